@@ -1,0 +1,29 @@
+"""Thermometer calibration on the ITS-90. The names listed here are the public API; the rest is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from t90.errors import InputError as InputError
+    from t90.errors import T90Error as T90Error
+    from t90.errors import T90Warning as T90Warning
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "InputError": "t90.errors",
+    "T90Error": "t90.errors",
+    "T90Warning": "t90.errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 't90' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from t90.cli import main
+
+main()

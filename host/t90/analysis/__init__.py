@@ -1,0 +1,1 @@
+"""Pure functions over plain values: they know no file, port or screen."""

@@ -1,0 +1,28 @@
+"""The command line: one thin module for each command. They import their work only when they run."""
+
+import sys
+
+import typer
+
+from t90.errors import InputError, T90Error
+
+app = typer.Typer(
+    help="Calibrate thermometers on the ITS-90.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _root() -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and turn an expected failure into one message and an exit status."""
+    try:
+        app(arguments, prog_name="t90")
+    except T90Error as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,1 @@
+"""Formulas and streaming logic that run unchanged on MicroPython and CPython."""
