@@ -1,0 +1,55 @@
+"""What a command asks of a table, and how a heading is matched to it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from t90.files.units import conversion, fold, is_unit
+
+_BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}]")
+_SUFFIXED = re.compile(r"(.+?)(?: in |[\s_/,-]+)((?:deg\w*[\s_.]*)?[^\s_/,-]+)")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a command can use.
+
+    `name` is the usual heading, such as "resistance_ohm"; it also matches without its unit. `aliases` are
+    other headings, without a unit. Numbers are converted to `unit`: ohm, C, mK (a difference), mA, mm, kPa
+    or s.
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    unit: str | None = None
+
+    def stated_unit(self, heading: str) -> str | None:
+        """The unit in a heading that names this column: "" if it has none, None if it names another."""
+        heading = " ".join(fold(heading).lstrip("#").split())
+        stems = {_key(stem) for stem in (self.name.removesuffix(f"_{self.unit}"), *self.aliases)}
+        if len(heading) > 80:
+            return None
+        if _key(heading) in stems:
+            return ""
+        if (match := _BRACKETED.fullmatch(heading)) and _key(match[1]) in stems | {_key(self.name)}:
+            unit = match[2].strip()
+            # "t (s)" is not a temperature, but "R (furlong)" is a resistance in a unit that will be refused.
+            return unit if conversion(unit, self.unit) or not is_unit(unit) else None
+        if (match := _SUFFIXED.fullmatch(heading)) and _key(match[1]) in stems:
+            unit = match[2].replace("_", "")
+            return unit if conversion(unit, self.unit) and unit != "1" else None
+        if _key(heading) == _key(self.name):
+            return self.unit or ""
+        # A unit alone, such as "Ohms", is a heading too.
+        bare = heading.strip("()[] ")
+        alone = self.unit in ("ohm", "C", "mA", "s") and (len(bare) > 1 or not bare.isascii())
+        return bare if alone and conversion(bare, self.unit) else None
+
+
+def named_columns(heading: str, columns: Sequence[Column]) -> list[Column]:
+    """The columns that a heading could name."""
+    return [column for column in columns if column.stated_unit(heading) is not None]
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\s_.:*'\"-]+", "", fold(heading))

@@ -1,0 +1,133 @@
+"""Timestamps as loggers and spreadsheets write them, turned into elapsed seconds."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+_DAY_S = 86400
+_HOUR_S = 3600
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_STAMP = re.compile(
+    r"(?P<date>.*?\d[.,]?(?=[\sT_])|)[\sT_]*(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-6]\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:Z|UTC|GMT)?\s*(?:(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?",
+    re.IGNORECASE,
+)
+
+
+class TimeError(ValueError):
+    """The cell at `index` is no time."""
+
+    def __init__(self, index: int) -> None:
+        self.index = index
+
+
+def looks_like_time(cell: str) -> bool:
+    """Whether a cell is a timestamp or a time of day, rather than a number."""
+    return ":" in cell or bool(re.fullmatch(r"\d{8}T\d{6}.*|\d{4}-\d\d-\d\d", cell))
+
+
+def elapsed_seconds(cells: Sequence[str], warn: Callable[[int, str], None]) -> NDArray[np.float64]:
+    """Seconds since the first cell. `warn` gets the index and the wording of each assumption made."""
+    try:
+        stamps = [datetime.fromisoformat(cell) for cell in cells]
+        seconds = np.array([(stamp - stamps[0]).total_seconds() for stamp in stamps])
+        zoned = stamps[0].tzinfo is not None
+    except (ValueError, TypeError):
+        seconds, zoned = _spelled_seconds(cells, warn)
+    return seconds if zoned else _without_clock_changes(seconds, warn)
+
+
+def _spelled_seconds(
+    cells: Sequence[str], warn: Callable[[int, str], None]
+) -> tuple[NDArray[np.float64], bool]:
+    dates, clock_s, zoned = [], [], False
+    for index, cell in enumerate(cells):
+        match = _STAMP.fullmatch(cell) if len(cell) < 60 else None
+        if match:
+            day, hour, minute, second, half, sign, zone_h, zone_min = match.groups()
+            hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
+            time_s = hours * _HOUR_S + int(minute) * 60 + float((second or "0").replace(",", "."))
+            if sign:
+                zoned = True
+                time_s -= int(sign + "1") * (int(zone_h) * _HOUR_S + int(zone_min or 0) * 60)
+        else:
+            # Spreadsheets write midnight as the date alone.
+            day, hours, time_s = cell, 0, 0.0
+        if not cell or (day and (hours > 24 or not any(_day_numbers(day)))):
+            raise TimeError(index)
+        if dates and bool(day) != bool(dates[0]):
+            raise TimeError(index)
+        dates.append(day)
+        clock_s.append(time_s)
+    seconds = np.array(clock_s)
+    if dates[0]:
+        seconds += _days(dates, warn) * _DAY_S
+    else:
+        seconds[1:] -= np.cumsum(np.round(np.diff(seconds) / _DAY_S)) * _DAY_S
+    return seconds - seconds[0], zoned
+
+
+def _days(dates: list[str], warn: Callable[[int, str], None]) -> NDArray[np.float64]:
+    day_first, month_first = np.array([_day_numbers(text) for text in dates], dtype=float).T
+    if not (day_first.all() or month_first.all()):
+        raise TimeError(max(int(np.argmin(day_first)), int(np.argmin(month_first))))
+    readings = [days - days[0] for days in (day_first, month_first) if days.all()]
+    if np.array_equal(readings[0], readings[-1]):
+        return np.asarray(readings[0])
+    shorter = int(np.ptp(readings[1]) < np.ptp(readings[0]))
+    index = int(np.argmax(readings[0] != readings[1]))
+    warn(
+        index,
+        f"{dates[index]!r} was read with the {('day', 'month')[shorter]} first, which gives the shorter log. "
+        "Write dates as YYYY-MM-DD to leave no doubt.",
+    )
+    return np.asarray(readings[shorter])
+
+
+@lru_cache(maxsize=1024)
+def _day_numbers(text: str) -> tuple[int, int]:
+    """The date's ordinal if read day first, and if read month first; 0 where that is no date."""
+    fields = re.findall(r"\d+", text)
+    months = [word[:3] for word in re.findall(r"[a-z]{3,}", text.lower()) if word[:3] in _MONTHS]
+    if len(months) == 1 and len(fields) == 2:
+        day, year = fields[::-1] if len(fields[0]) == 4 else fields
+        fields = [year.rjust(3, "0").rjust(4, "2"), str(_MONTHS.index(months[0]) + 1), day]
+    if len(fields) != 3:
+        return 0, 0
+    a, b, c = map(int, fields)
+    if len(fields[0]) == 4:
+        return _ordinal(a, b, c), _ordinal(a, b, c)
+    c += 2000 if c < 100 else 0
+    return _ordinal(c, b, a), _ordinal(c, a, b)
+
+
+def _ordinal(year: int, month: int, day: int) -> int:
+    try:
+        return date(year, month, day).toordinal()
+    except (ValueError, OverflowError):
+        return 0
+
+
+def _without_clock_changes(
+    seconds: NDArray[np.float64], warn: Callable[[int, str], None]
+) -> NDArray[np.float64]:
+    """Take out a daylight-saving change: a step of the usual interval plus or minus one hour."""
+    steps = np.diff(seconds)
+    usual_s = float(np.median(steps)) if len(steps) > 10 else 0.0
+    if not 0 < usual_s <= 600:
+        return seconds
+    for index in np.flatnonzero(np.abs(np.abs(steps - usual_s) - _HOUR_S) <= usual_s / 2) + 1:
+        if steps[index - 1] < 0:
+            seconds[index:] += _HOUR_S
+            warn(int(index), "the clock goes back an hour. This was taken as the end of daylight saving.")
+        else:
+            warn(
+                int(index),
+                "the clock jumps an hour. This was taken as a gap; if daylight saving began, "
+                "later times are an hour too long.",
+            )
+    return seconds

@@ -1,0 +1,73 @@
+"""Units as people write them in a header or after a number."""
+
+import unicodedata
+from typing import NamedTuple
+
+# For each unit that a column can ask for: the spellings it accepts, with their scale and offset.
+_OHM = {"ohm ohms ω": 1.0, "mohm mohms mω milliohm": 1e-3, "kohm kohms kω": 1e3, "uohm μohm μω": 1e-6}
+_CELSIUS = "c °c degc celsius"
+_FAHRENHEIT = "f °f degf fahrenheit"
+_SCALES: dict[str, dict[str, float]] = {
+    "ohm": _OHM,
+    "C": {_CELSIUS: 1.0, "k kelvin": 1.0, _FAHRENHEIT: 5 / 9},
+    "mK": {"mk m°c": 1.0, "uk μk": 1e-3, f"k kelvin {_CELSIUS}": 1e3},
+    "mA": {"ma": 1.0, "ua μa": 1e-3, "a amp amps": 1e3},
+    "mm": {"mm": 1.0, "cm": 10.0, "m": 1e3, "inch inches": 25.4},
+    "kPa": {
+        "kpa": 1.0,
+        "pa": 1e-3,
+        "hpa mbar": 0.1,
+        "bar": 100.0,
+        "atm": 101.325,
+        "torr mmhg": 101.325 / 760,
+        "psi psia": 6.894757293168,
+    },
+    "s": {
+        "s sec secs second seconds": 1.0,
+        "ms msec": 1e-3,
+        "min mins minute minutes": 60.0,
+        "h hr hrs hour hours": 3600.0,
+        "d day days": 86400.0,
+    },
+}
+_OFFSETS = {("C", "k kelvin"): -273.15, ("C", _FAHRENHEIT): -32 * 5 / 9}
+
+
+class Conversion(NamedTuple):
+    """wanted = stated × scale + offset"""
+
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+_CONVERSIONS = {
+    (wanted, spelling): Conversion(scale, _OFFSETS.get((wanted, spellings), 0.0))
+    for wanted, scales in _SCALES.items()
+    for spellings, scale in scales.items()
+    for spelling in spellings.split()
+}
+
+
+def fold(text: str) -> str:
+    """One spelling for text that differs only in case, width or look-alike signs."""
+    return unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold().strip()
+
+
+def conversion(stated: str, wanted: str | None) -> Conversion | None:
+    """How to get from the `stated` unit to the `wanted` one, or None where it is no such unit."""
+    spelling = "".join(fold(stated).replace("degrees", "deg").replace(".", "").split())
+    if wanted is None:
+        return Conversion() if spelling in ("1", "-", "ω/ω", "ohm/ohm") else None
+    return _CONVERSIONS.get((wanted, spelling))
+
+
+def is_unit(stated: str) -> bool:
+    """Whether this is a unit of any quantity."""
+    return any(conversion(stated, wanted) for wanted in _SCALES)
+
+
+def choices(wanted: str | None) -> str:
+    """The units that a column accepts, for a message."""
+    if wanted is None:
+        return "no unit"
+    return ", ".join(spellings.split()[0] for spellings in _SCALES[wanted]) + " (in any letter case)"
