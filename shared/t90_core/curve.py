@@ -1,0 +1,119 @@
+"""One thermometer's resistance against temperature, with the guards that keep a fault from becoming one."""
+
+import math
+
+from t90_core import cvd, its90
+from t90_core.subranges import SUBRANGES, Deviation
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any
+
+MARGIN_K = 5.0
+# The reference function turns over not far below the hydrogen point.
+_COLDEST_C = -259.85
+_SCAN_STEPS = 20
+
+
+class OutOfRange(ValueError):
+    """A value that this thermometer cannot have given."""
+
+
+class _Its90:
+    """The reference functions, with one deviation function for each side of the water point."""
+
+    def __init__(self, below: Deviation, above: Deviation) -> None:
+        self._below = below
+        self._above = above
+
+    def ratio_below(self, t90_C: float, maths: "Any" = math) -> float:
+        return self._below.measured_ratio(its90.ratio_below(t90_C, maths), maths)
+
+    def ratio_above(self, t90_C: float, maths: "Any" = math) -> float:
+        return self._above.measured_ratio(its90.ratio_above(t90_C), maths)
+
+    def temperature_below(self, w: float, maths: "Any" = math) -> float:
+        return its90.temperature_below(w - self._below.at(w, maths), maths)
+
+    def temperature_above(self, w: float, maths: "Any" = math) -> float:
+        return its90.temperature_above(w - self._above.at(w, maths))
+
+
+class Curve:
+    """Converts one value at a time. Build it with `its90_curve` or `cvd_curve`.
+
+    `model` holds the formulas, in R/`reference_ohm`, for each side of the seam. `span_C` is what the
+    coefficients are meant for. `limits_C` and `limits_ohm` are what is accepted: a margin more, but only
+    as far from the seam as the resistance stays positive and rises with temperature.
+    """
+
+    def __init__(
+        self,
+        model: "_Its90 | cvd.CallendarVanDusen",
+        reference_ohm: float,
+        seam_C: float,
+        span_C: "tuple[float, float]",
+    ) -> None:
+        self.model = model
+        self.reference_ohm = reference_ohm
+        self.seam_C = seam_C
+        self.seam_ohm = self._resistance(seam_C)
+        self.span_C = span_C
+        low_C = self._reach(max(span_C[0] - MARGIN_K, _COLDEST_C))
+        high_C = self._reach(span_C[1] + MARGIN_K)
+        if not low_C < seam_C < high_C:
+            raise ValueError("resistance does not rise with temperature")
+        self.limits_C = (low_C, high_C)
+        self.limits_ohm = (self._resistance(low_C), self._resistance(high_C))
+
+    def temperature(self, resistance_ohm: float) -> float:
+        """The temperature in °C. Raises OutOfRange outside `limits_ohm`, and for NaN."""
+        if not self.limits_ohm[0] <= resistance_ohm <= self.limits_ohm[1]:
+            raise OutOfRange(resistance_ohm)
+        return self._temperature(resistance_ohm)
+
+    def resistance(self, temperature_C: float) -> float:
+        """The resistance in ohms. Raises OutOfRange outside `limits_C`, and for NaN."""
+        if not self.limits_C[0] <= temperature_C <= self.limits_C[1]:
+            raise OutOfRange(temperature_C)
+        return self._resistance(temperature_C)
+
+    def _temperature(self, resistance_ohm: float) -> float:
+        half = (
+            self.model.temperature_below if resistance_ohm < self.seam_ohm else self.model.temperature_above
+        )
+        return half(resistance_ohm / self.reference_ohm)
+
+    def _resistance(self, temperature_C: float) -> float:
+        half = self.model.ratio_below if temperature_C < self.seam_C else self.model.ratio_above
+        return self.reference_ohm * half(temperature_C)
+
+    def _reach(self, end_C: float) -> float:
+        """How far towards `end_C` the curve can be followed and inverted."""
+        step_K = (end_C - self.seam_C) / _SCAN_STEPS
+        reached_C, reached_ohm = self.seam_C, self.seam_ohm
+        for remaining in range(_SCAN_STEPS - 1, -1, -1):
+            t_C = end_C - remaining * step_K
+            try:
+                ohm = self._resistance(t_C)
+                rises = ohm > 0 and (ohm - reached_ohm) * step_K > 0
+                if not (rises and abs(self._temperature(ohm) - t_C) < 0.01):
+                    break
+            except (ValueError, ArithmeticError):
+                break
+            reached_C, reached_ohm = t_C, ohm
+        return reached_C
+
+
+def its90_curve(r_tpw_ohm: float, coefficients: "Mapping[int, Mapping[str, float]]") -> Curve:
+    """Of the sub-ranges given, the lowest serves below 0.01 °C and the highest from there up."""
+    subranges = [SUBRANGES[number] for number in coefficients]
+    lowest = min(subranges, key=lambda s: (s.low_C, -s.high_C))
+    highest = max(subranges, key=lambda s: (s.high_C, -s.low_C))
+    below, above = (Deviation(s, coefficients[s.number]) for s in (lowest, highest))
+    return Curve(_Its90(below, above), r_tpw_ohm, its90.TPW_C, (lowest.low_C, highest.high_C))
+
+
+def cvd_curve(r0_ohm: float, a: float, b: float, c: float) -> Curve:
+    return Curve(cvd.CallendarVanDusen(a, b, c), r0_ohm, 0.0, (cvd.LOW_C, cvd.HIGH_C))

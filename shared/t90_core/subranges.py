@@ -1,0 +1,106 @@
+"""The eleven sub-ranges of the ITS-90, in NIST's numbering, and their deviation functions.
+
+Source: Preston-Thomas, Metrologia 27, 3 (1990), equations 12 to 14. The formulas also take arrays
+(see `numerics`).
+"""
+
+import math
+
+from t90_core.fixed_points import POINTS
+from t90_core.its90 import ratio_above
+from t90_core.numerics import newton
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any
+
+
+class SubRange:
+    """A span of the scale, the points besides TPW that calibrate it, and the terms of its deviation.
+
+    `powers` gives each coefficient's term as (i, j) in (W − 1)ⁱ(ln W)ʲ. The d term is not of that form.
+    """
+
+    def __init__(
+        self, number: int, low: str, high: str, points: str, names: str, powers: "list[tuple[int, int]]"
+    ) -> None:
+        self.number = number
+        self.low_C = 0.0 if low == "ice" else POINTS[low].t90_C
+        self.high_C = POINTS[high].t90_C
+        self.points = tuple(points.split())
+        self.coefficient_names = tuple(names.split())
+        self.powers = powers
+
+
+_LINEAR = [(1, 0)]
+_QUADRATIC = [(1, 0), (2, 0)]
+_CUBIC = [(1, 0), (2, 0), (3, 0)]
+
+SUBRANGES = {
+    subrange.number: subrange
+    for subrange in (
+        SubRange(
+            1,
+            "eH2",
+            "TPW",
+            "eH2 eH2-17 eH2-20 Ne O2 Ar Hg",
+            "a b c1 c2 c3 c4 c5",
+            _QUADRATIC + [(0, 3), (0, 4), (0, 5), (0, 6), (0, 7)],
+        ),
+        SubRange(2, "Ne", "TPW", "eH2 Ne O2 Ar Hg", "a b c1 c2 c3", _QUADRATIC + [(0, 1), (0, 2), (0, 3)]),
+        SubRange(3, "O2", "TPW", "O2 Ar Hg", "a b c1", _QUADRATIC + [(0, 2)]),
+        SubRange(4, "Ar", "TPW", "Ar Hg", "a b", _LINEAR + [(1, 1)]),
+        SubRange(5, "Hg", "Ga", "Hg Ga", "a b", _QUADRATIC),
+        SubRange(6, "ice", "Ag", "Sn Zn Al Ag", "a b c d", _CUBIC),
+        SubRange(7, "ice", "Al", "Sn Zn Al", "a b c", _CUBIC),
+        SubRange(8, "ice", "Zn", "Sn Zn", "a b", _QUADRATIC),
+        SubRange(9, "ice", "Sn", "In Sn", "a b", _QUADRATIC),
+        SubRange(10, "ice", "In", "In", "a", _LINEAR),
+        SubRange(11, "ice", "Ga", "Ga", "a", _LINEAR),
+    )
+}
+
+
+class Deviation:
+    """One thermometer's W − Wr over one sub-range, as a function of its measured W."""
+
+    def __init__(self, subrange: SubRange, coefficients: "Mapping[str, float]") -> None:
+        self.subrange = subrange
+        names = subrange.coefficient_names
+        self._terms = [(coefficients[name], i, j) for name, (i, j) in zip(names, subrange.powers)]
+        self._uses_log = any(j for _, j in subrange.powers)
+        self._d = 0.0
+        if "d" in names and coefficients["d"]:
+            # This thermometer's own W at aluminium follows from a, b and c alone.
+            self._w_al = self.measured_ratio(ratio_above(POINTS["Al"].t90_C))
+            self._d = coefficients["d"]
+
+    def at(self, w: float, maths: "Any" = math) -> float:
+        """W − Wr at a measured W."""
+        x = w - 1
+        log_w = maths.log(w) if self._uses_log else 0.0
+        total = 0.0
+        for coefficient, i, j in self._terms:
+            # Repeated products, because NumPy's power of a negative base is many times slower.
+            term = coefficient
+            for factor in (x,) * i + (log_w,) * j:
+                term *= factor
+            total += term
+        if self._d:
+            excess = w - self._w_al
+            total += self._d * excess * excess * (excess > 0)
+        return total
+
+    def measured_ratio(self, wr: float, maths: "Any" = math) -> float:
+        """The W that this thermometer shows where the reference function is `wr`."""
+
+        def step(w: float) -> float:
+            deviation = self.at(w, maths)
+            nudge = 1e-4 * w
+            return (w - wr - deviation) / (1 - (self.at(w + nudge, maths) - deviation) / nudge)
+
+        # Start from the a term alone: near 14 K it can be larger than Wr itself.
+        a = min(self._terms[0][0], 0.0)
+        start = (wr - a) / (1 - a)
+        return newton(step, start, 1e-6 * start)
