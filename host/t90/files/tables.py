@@ -81,6 +81,10 @@ class Table:
             "Add or rename a column, or name the columns in order with --columns."
         )
 
+    def row(self, index: int) -> int:
+        """A row's number in the file, from 1."""
+        return self._rows[index][0]
+
     def where(self, index: int) -> str:
         """The file and row, to open a message with."""
         return f"{self.source}, row {self._rows[index][0]}"
