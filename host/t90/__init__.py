@@ -4,14 +4,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from t90.analysis.fixed_point_fit import Calibration as Calibration
+    from t90.analysis.fixed_point_fit import fit_fixed_points as fit_fixed_points
+    from t90.analysis.point_readings import PointReading as PointReading
+    from t90.analysis.probe import Probe as Probe
     from t90.errors import InputError as InputError
     from t90.errors import T90Error as T90Error
     from t90.errors import T90Warning as T90Warning
+    from t90.files.probe_file import load_probe as load_probe
+    from t90.files.probe_file import save_probe as save_probe
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
+    "Calibration": "t90.analysis.fixed_point_fit",
+    "fit_fixed_points": "t90.analysis.fixed_point_fit",
+    "PointReading": "t90.analysis.point_readings",
+    "Probe": "t90.analysis.probe",
+    "load_probe": "t90.files.probe_file",
+    "save_probe": "t90.files.probe_file",
     "InputError": "t90.errors",
     "T90Error": "t90.errors",
     "T90Warning": "t90.errors",

@@ -60,8 +60,8 @@ class Curve:
         self.seam_C = seam_C
         self.seam_ohm = self._resistance(seam_C)
         self.span_C = span_C
-        low_C = self._reach(max(span_C[0] - MARGIN_K, _COLDEST_C))
-        high_C = self._reach(span_C[1] + MARGIN_K)
+        low_C = self._reach(span_C[0], max(span_C[0] - MARGIN_K, _COLDEST_C))
+        high_C = self._reach(span_C[1], span_C[1] + MARGIN_K)
         if not low_C < seam_C < high_C:
             raise ValueError("resistance does not rise with temperature")
         self.limits_C = (low_C, high_C)
@@ -89,15 +89,15 @@ class Curve:
         half = self.model.ratio_below if temperature_C < self.seam_C else self.model.ratio_above
         return self.reference_ohm * half(temperature_C)
 
-    def _reach(self, end_C: float) -> float:
-        """How far towards `end_C` the curve can be followed and inverted."""
+    def _reach(self, end_C: float, limit_C: float) -> float:
+        """How far the curve can be followed and inverted, to the span's end and on to the limit."""
         step_K = (end_C - self.seam_C) / _SCAN_STEPS
+        stops_C = [end_C - i * step_K for i in range(_SCAN_STEPS - 1, -1, -1) if abs(step_K) > 0.1]
         reached_C, reached_ohm = self.seam_C, self.seam_ohm
-        for remaining in range(_SCAN_STEPS - 1, -1, -1):
-            t_C = end_C - remaining * step_K
+        for t_C in stops_C + [limit_C]:
             try:
                 ohm = self._resistance(t_C)
-                rises = ohm > 0 and (ohm - reached_ohm) * step_K > 0
+                rises = ohm > 0 and (ohm - reached_ohm) * (t_C - reached_C) > 0
                 if not (rises and abs(self._temperature(ohm) - t_C) < 0.01):
                     break
             except (ValueError, ArithmeticError):

@@ -1,0 +1,106 @@
+"""t90 convert. With values on the command line it loads neither NumPy nor the table reader."""
+
+import warnings
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from t90.cli.output import ColumnsOption, JsonFlag, SheetOption, emit
+from t90.errors import InputError, T90Warning
+
+# Lets -40 through as a value, without the -- before it.
+SETTINGS = {"ignore_unknown_options": True}
+
+
+class Target(StrEnum):
+    temperature = "temperature"
+    resistance = "resistance"
+
+
+def convert(
+    probe: Annotated[Path, typer.Option(metavar="PROBE.toml", help="The thermometer's probe file.")],
+    values: Annotated[
+        list[str] | None, typer.Argument(metavar="VALUE...", help="Ohms; or °C, with --to resistance.")
+    ] = None,
+    to: Annotated[
+        Target, typer.Option(case_sensitive=False, help="What to convert to.")
+    ] = Target.temperature,
+    file: Annotated[Path | None, typer.Option(help="Take the values from a table or a list.")] = None,
+    subrange: Annotated[
+        int | None, typer.Option(metavar="N", help="Use only this one of the probe's sub-ranges.")
+    ] = None,
+    columns: ColumnsOption = None,
+    sheet: SheetOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Convert resistance to temperature, or back, with a probe file."""
+    from t90.files.probe_file import load_probe
+
+    given, wanted = "resistance_ohm", "temperature_C"
+    if to is Target.resistance:
+        given, wanted = wanted, given
+    inputs = [_number(text, given.rpartition("_")[2]) for text in values or ()]
+    if bool(inputs) == bool(file):
+        raise InputError("give either the values to convert or --file FILE, and not both.")
+
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+        function = getattr(load_probe(probe, subrange), to.value)
+        try:
+            if file:
+                inputs, results, notes = _convert_file(function, file, given, columns, sheet)
+            else:
+                results = [function(value) for value in inputs]
+        except InputError as error:
+            # Wrong coefficients are a likely reason for a value to seem out of range.
+            doubts = [f"{probe}: {w.message}" for w in caught if "platinum" in str(w.message)]
+            raise InputError(" Also, ".join([str(error), *doubts])) from None
+    notes += dict.fromkeys(str(warning.message) for warning in caught)
+
+    table = {given: inputs, wanted: results}
+    emit(table, lambda: _text(table), notes, as_json=as_json)
+
+
+def _number(text: str, unit: str) -> float:
+    try:
+        return float(text.replace("_", "?"))
+    except ValueError:
+        from t90.files.numbers import parse_number
+        from t90.files.units import Conversion, conversion
+
+    try:
+        value, stated = parse_number(text, None if "," in text else ".")
+        if found := conversion(stated, unit) if stated else Conversion():
+            return value * found.scale + found.offset
+    except ValueError:
+        pass
+    if text.startswith("--"):
+        raise InputError(f"there is no option {text}. See t90 convert --help.")
+    raise InputError(
+        f"{text[:60]!r} is not a value in {'ohms' if unit == 'ohm' else '°C'}. Write it as 25.5, with a "
+        "decimal point and spaces between values; for a file, use --file."
+    )
+
+
+def _convert_file(
+    function: Callable[[Any], Any], file: Path, given: str, columns: str | None, sheet: str | None
+) -> tuple[list[float], list[float], list[str]]:
+    from t90.analysis.probe import RangeError
+    from t90.files.value_table import read_value_table
+
+    table = read_value_table(file, given, columns, sheet)
+    inputs = table.numbers(given)
+    try:
+        return inputs.tolist(), function(inputs).tolist(), table.warnings
+    except RangeError as error:
+        raise InputError(f"{table.where(error.index)}: {error.reason}") from None
+
+
+def _text(table: dict[str, list[float]]) -> str:
+    """Headed so that t90 can read it back. Ohms get nine digits, for 0.25 Ω and 1000 Ω alike."""
+    styles = ["z16.5f" if name == "temperature_C" else "#16.9g" for name in table]
+    rows = (f"{a:{styles[0]}}{b:{styles[1]}}" for a, b in zip(*table.values(), strict=True))
+    return "\n".join(["".join(f"{name:>16}" for name in table), *rows])

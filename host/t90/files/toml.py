@@ -1,0 +1,30 @@
+"""The one reader of users' TOML files."""
+
+import re
+import tomllib
+from os import PathLike
+from typing import Any
+
+from t90.errors import InputError
+from t90.files.decoding import read_text
+
+_MAX_BYTES = 1_000_000
+# What a word processor or a PDF makes of plain signs.
+_PLAIN = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "\xa0": " ", "\u202f": " "})
+
+
+def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
+    """A TOML file in any usual encoding. A guessed encoding is added to `warnings`."""
+    text = read_text(path, warnings, _MAX_BYTES)
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(text.translate(_PLAIN))
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = f" in {text.split(chr(10))[int(place[1]) - 1].strip()[:80]!r}" if place else ""
+        raise InputError(
+            f"{path}: is not valid TOML: {error}{line}. Write each key once, numbers as a = -1.2e-4 with a "
+            "decimal point and no spaces, and text in quotation marks."
+        ) from None
