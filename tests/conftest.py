@@ -1,5 +1,10 @@
 import json
+import os
+import shutil
+import sysconfig
 from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -31,3 +36,16 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def micropython():
+    """The path of a real MicroPython interpreter."""
+    folders = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+    return shutil.which("micropython", path=folders) or pytest.skip("no MicroPython for this platform")
+
+
+@pytest.fixture(scope="session")
+def examples():
+    """The folder of published data that ships with t90."""
+    return Path(str(files("t90") / "examples"))
