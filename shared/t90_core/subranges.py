@@ -71,6 +71,7 @@ class Deviation:
         self._terms = [(coefficients[name], i, j) for name, (i, j) in zip(names, subrange.powers)]
         self._uses_log = any(j for _, j in subrange.powers)
         self._d = 0.0
+        self._typical_slope = min(-2 * self.at(0.5), 0.0)
         if "d" in names and coefficients["d"]:
             # This thermometer's own W at aluminium follows from a, b and c alone.
             self._w_al = self.measured_ratio(ratio_above(POINTS["Al"].t90_C))
@@ -100,7 +101,6 @@ class Deviation:
             nudge = 1e-4 * w
             return (w - wr - deviation) / (1 - (self.at(w + nudge, maths) - deviation) / nudge)
 
-        # Start from the a term alone: near 14 K it can be larger than Wr itself.
-        a = min(self._terms[0][0], 0.0)
-        start = (wr - a) / (1 - a)
+        # Wr alone is a poor start: near 14 K the deviation can be the larger of the two.
+        start = (wr - self._typical_slope) / (1 - self._typical_slope)
         return newton(step, start, 1e-6 * start)

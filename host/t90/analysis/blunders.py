@@ -99,7 +99,7 @@ def _within(visit: Visit, limits: Limits) -> Iterator[str]:
     elif heating_mK > limits.self_heating_mK:
         yield (
             f"{where}: self-heating at {visit.point} is {heating_mK:.1f} mK, where "
-            f"{limits.self_heating_mK:g} mK is the most to expect. Check the readings' digits and the currents."
+            f"{limits.self_heating_mK:g} mK is the most to expect. Check the readings' digits and currents."
         )
     if visit.nonlinearity_mK > _NONLINEARITY_MK + _NONLINEARITY_SHARE * abs(heating_mK):
         yield (

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_ratio
-from t90_core.subranges import SUBRANGES, Deviation
+from t90_core.subranges import SUBRANGES, Deviation, SubRange
 
 _SLOPE_LIMITS = (-0.05, 2e-4)
 _SLOPE_SCATTER = 1.5e-4
@@ -32,7 +32,7 @@ def its90_doubts(r_tpw_ohm: float | None, coefficients: Mapping[int, Mapping[str
             doubt = "describe no rising curve"
         if doubt:
             doubts.append(f"sub-range {number}'s {listed} {doubt}")
-        else:
+        elif not _is_cryogenic(deviation.subrange):
             near_tpw[number] = _slope(deviation, 1.001)
     if near_tpw:
         least, most = min(near_tpw, key=near_tpw.__getitem__), max(near_tpw, key=near_tpw.__getitem__)
@@ -53,6 +53,11 @@ def cvd_doubts(coefficients: Mapping[str, float]) -> list[str]:
     ]
 
 
+def _is_cryogenic(subrange: SubRange) -> bool:
+    """Below argon the rule holds less well, and the many terms swing between the points."""
+    return subrange.low_C < POINTS["Ar"].t90_C
+
+
 def _slope(deviation: Deviation, w: float) -> float:
     return deviation.at(w) / (w - 1)
 
@@ -67,9 +72,8 @@ def _shape_doubt(deviation: Deviation, r_tpw_ohm: float | None) -> str | None:
         return "would need a wire purer than any known"
     if not middle > _SLOPE_LIMITS[0]:
         return "deviate further than the least pure wire does"
-    # Matthiessen's rule holds less well below argon.
-    share = 0.5 if subrange.low_C < POINTS["Ar"].t90_C else 0.1
-    if max(slopes) - min(slopes) > _SLOPE_SCATTER + share * abs(middle):
+    allowed = _SLOPE_SCATTER + 0.1 * abs(slopes[0]) + min(0.5 * abs(slopes[0]), _SLOPE_SCATTER)
+    if max(slopes) - min(slopes) > allowed * (4 if _is_cryogenic(subrange) else 1):
         return "bend the curve more than impurity or strain can"
     if r_tpw_ohm and r_tpw_ohm < _SPRT_MAX_OHM and _NEITHER_GRADE[0] < middle < _NEITHER_GRADE[1]:
         return f"deviate too far for an SPRT of {r_tpw_ohm:.3g} Ω"
