@@ -1,0 +1,45 @@
+"""A least-squares line, built one value at a time."""
+
+from math import sqrt
+
+
+class Line:
+    """Weighted moments about the running means, which keep their digits in single precision."""
+
+    def __init__(self) -> None:
+        self.weight = self.time_s = self.mean = 0.0
+        self._tt = self._tv = self._vv = 0.0
+
+    def add(self, time_s: float, value: float, weight: float = 1.0) -> None:
+        total = self.weight + weight
+        dt, dv, share = time_s - self.time_s, value - self.mean, weight / total
+        cross = self.weight * share
+        self._tt += cross * dt * dt
+        self._tv += cross * dt * dv
+        self._vv += cross * dv * dv
+        self.time_s += share * dt
+        self.mean += share * dv
+        self.weight = total
+
+    def absorb(self, other: "Line") -> None:
+        """Take in all the values of another line."""
+        if other.weight:
+            self.add(other.time_s, other.mean, other.weight)
+            self._tt += other._tt
+            self._tv += other._tv
+            self._vv += other._vv
+
+    def at(self, time_s: float) -> float:
+        return self.mean + self.slope * (time_s - self.time_s)
+
+    @property
+    def slope(self) -> float:
+        return self._tv / self._tt if self._tt else 0.0
+
+    @property
+    def residual_squares(self) -> float:
+        return max(0.0, self._vv - self.slope * self._tv)
+
+    def slope_uncertainty(self, noise: float) -> float:
+        """The slope's standard uncertainty, where a value of weight 1 has this noise."""
+        return noise / sqrt(self._tt) if self._tt else float("inf")

@@ -1,0 +1,191 @@
+"""The state of a plateau, reading by reading."""
+
+from math import sqrt
+
+from t90_core.plateau.trace import Bin, Trace
+from t90_core.plateau.despiker import Despiker
+from t90_core.plateau.dips import DipFinder
+from t90_core.plateau.figures import FREEZE, MELT, Figures, measure
+from t90_core.plateau.stretch import AWAY_K, Stretch
+
+SEARCHING = "searching"
+RECALESCENCE = "recalescence"
+PLATEAU = "plateau"
+ENDED = "ended"
+
+_BIN_S = 20
+_FLAT_S = 300
+_FLAT_K = 0.005
+_FLAT_AFTER_RAMP_K = 0.03
+_RECENT_BINS = 40
+_APPROACH_BINS = 96
+_MIN_RISE_K = 0.008
+_RISE_S = 120
+
+
+class PlateauTracker:
+    """Follows one plateau through `phase`: searching, recalescence, plateau, ended.
+
+    `kind` is "freeze", "melt", or None to tell from the curve. Given "freeze", only a flat stretch that the
+    temperature rose to is a plateau, so a supercooled liquid on hold is not. An ended plateau resumes if it
+    was only interrupted, as by a rod. `stretches` holds the last `keep` flat stretches, plateau or not.
+    """
+
+    def __init__(self, kind: str | None = None, keep: int = 1) -> None:
+        if kind not in (FREEZE, MELT, None):
+            raise ValueError("the kind of plateau must be freeze or melt")
+        self.phase = SEARCHING
+        self.stretches: list[Stretch] = []
+        self._kind = kind
+        self._keep = keep
+        self._origin = (0.0, 0.0)
+        self._last_s: float | None = None
+        self._despiker = Despiker()
+        self._dips = DipFinder()
+        self._rise_K = 1e9  # the least rise that is no noise
+        self._times_s: list[float] = []
+        self._values: list[float] = []
+        self._recent: list[Bin] = []
+        self._approach = Trace(_APPROACH_BINS)
+        self._open: Stretch | None = None
+        self._plateau: Stretch | None = None
+        self._floor = 0.0  # the lowest recent value, when the readings were last flat
+        self._nucleated: float | None = None  # the value from which the present recalescence rose
+        self._judged_s = -1.0
+
+    def add(self, time_s: float, temperature_C: float) -> None:
+        """Take a reading. NaN, and a time that is not later than the last, are passed over."""
+        if temperature_C - temperature_C != 0:
+            return
+        if self._last_s is None:
+            self._origin = (time_s, temperature_C)
+        elif not time_s > self._last_s:
+            return
+        self._last_s = time_s
+        reading = self._despiker.add(time_s - self._origin[0], temperature_C - self._origin[1])
+        if reading is None:
+            return
+        time_s, value = reading
+        self._dips.add(time_s, value, self._rise_K)
+        if self._times_s and time_s - self._times_s[0] >= _BIN_S:
+            self._add_bin(self._close_bin())
+        self._times_s.append(time_s)
+        self._values.append(value)
+
+    @property
+    def kind(self) -> str | None:
+        """The kind that was given, or else the one that the curve shows so far."""
+        if self._kind:
+            return self._kind
+        figures = self.result()
+        return figures.kind if figures else FREEZE if self.phase == RECALESCENCE else None
+
+    def result(self) -> Figures | None:
+        """The plateau's figures so far. This takes some milliseconds: poll `phase` instead."""
+        return measure(self._plateau, self._kind) if self._plateau else None
+
+    def _close_bin(self) -> Bin:
+        times_s, values = self._times_s, sorted(self._values)
+        self._times_s, self._values = [], []
+        count = len(values)
+        # The mean of the middle half ignores a burst of spikes that is too long for the despiker.
+        middle = values[count // 4 : count - count // 4]
+        mean = middle[0] + sum([value - middle[0] for value in middle]) / len(middle)
+        return Bin(times_s[0], times_s[-1], (times_s[0] + times_s[-1]) / 2, mean, count)
+
+    def _add_bin(self, newest: Bin) -> None:
+        noise_K = self._despiker.noise_K
+        self._rise_K = max(_MIN_RISE_K, 8 * noise_K) if noise_K else 1e9
+        self._recent = self._recent[1 - _RECENT_BINS :] + [newest]
+        stretch = self._open
+        if stretch is None:
+            self._approach.add(newest, noise_K)
+            self._watch_for_recalescence(newest)
+            if self._is_flat():
+                self._open_stretch(newest)
+            return
+        stretch.add(newest, noise_K)
+        if self._kind != MELT and stretch.entry <= 0 and self._rises_from_hold():
+            stretch.near_s = stretch.inside_s = self._recent[-3].time_s
+            self._close_stretch(stretch)
+            if self._plateau in (None, stretch):
+                self._plateau, self._nucleated, self.phase = None, self._floor, RECALESCENCE
+        elif stretch.left:
+            self._close_stretch(stretch)
+
+    def _is_flat(self) -> bool:
+        """Whether the last five minutes were flat. If so, `_floor` is their lowest value."""
+        recent = self._recent
+        start = len(recent) - 5
+        while start >= 0 and recent[-1].last_s - recent[start].first_s < _FLAT_S:
+            start -= 1
+        if start < 0:
+            return False
+        values = [b.value for b in recent[start:]]
+        # After a steep ramp, a melt in a hot furnace stands out even though it slopes.
+        ramp_K = abs(values[0] - recent[max(0, start - len(values))].value)
+        limit_K = max(_FLAT_K, min(ramp_K / 30, _FLAT_AFTER_RAMP_K)) if self._open is None else _FLAT_K
+        if max(values) - min(values) > limit_K + 4 * self._despiker.noise_K / sqrt(recent[-1].count):
+            return False
+        self._floor = min(values)
+        return True
+
+    def _rises_from_hold(self) -> bool:
+        if self._is_flat():
+            self._judged_s = self._recent[-1].time_s
+            return False
+        before, last = self._recent[-2:]
+        sudden = before.time_s - self._judged_s < _RISE_S + last.time_s - before.time_s
+        return sudden and min(before.value, last.value) > self._floor + self._rise_K
+
+    def _watch_for_recalescence(self, newest: Bin) -> None:
+        if self._nucleated is not None and newest.value < self._nucleated:
+            self._nucleated, self.phase = None, ENDED if self._plateau else SEARCHING
+        if self._kind == MELT or not self._dips.dips or (self._kind and self._plateau):
+            return
+        dip = self._dips.dips[-1]
+        if dip.seen_s > self._judged_s and newest.first_s > dip.seen_s:
+            self._judged_s = dip.seen_s
+            if dip.high - dip.low > AWAY_K and dip.seen_s - dip.rise_s <= _RISE_S and newest.value > dip.low:
+                self._nucleated, self.phase = dip.low, RECALESCENCE
+
+    def _open_stretch(self, newest: Bin) -> None:
+        previous = self.stretches[-1] if self.stretches else None
+        since_s = previous.trace.bins[-1].last_s if previous else -1.0
+        # A dip belongs to this stretch unless it is the run-off of the one before.
+        dips = [d for d in self._dips.dips if not previous or d.seen_s > previous.inside_s]
+        if previous and not previous.left_abruptly:
+            dips = [d for d in dips if d.rise_s > previous.inside_s]
+        bins = [b for b in self._recent if b.first_s > since_s]
+        stretch = Stretch(self._origin, self._approach.bins, dips, newest.value)
+        for b in bins:
+            stretch.add(b, self._despiker.noise_K)
+        frozen_after_melt = previous and previous.trace.bins[-1].value > previous.level and stretch.supercool
+        if previous and previous.resumes_at(newest) and not frozen_after_melt:
+            stretch = previous
+            for b in bins:
+                stretch.add(b, self._despiker.noise_K)
+        else:
+            self.stretches = (self.stretches + [stretch])[-self._keep :]
+        self._open, self._nucleated, self._judged_s = stretch, None, newest.time_s
+        if self._is_the_plateau(stretch):
+            self._plateau, self.phase = stretch, PLATEAU
+        else:
+            self.phase = ENDED if self._plateau else SEARCHING
+
+    def _is_the_plateau(self, stretch: Stretch) -> bool:
+        if self._kind == FREEZE and stretch.entry <= 0:
+            return False
+        # What follows a plateau is the furnace's hold, unless the first was never seen to begin.
+        if self._plateau is None or self._plateau is stretch or not self._plateau.entry:
+            return True
+        return self._kind is None and stretch.supercool is not None
+
+    def _close_stretch(self, stretch: Stretch) -> None:
+        self._open = None
+        self._approach = Trace(_APPROACH_BINS)
+        for b in self._recent:
+            if b.time_s >= stretch.inside_s - _BIN_S:
+                self._approach.add(b, self._despiker.noise_K)
+        if stretch is self._plateau:
+            self.phase = ENDED

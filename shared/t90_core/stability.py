@@ -1,0 +1,76 @@
+"""Whether a reading has settled: its mean, scatter and drift over a moving window."""
+
+from math import sqrt
+
+from t90_core.line import Line
+
+_SLICES = 20
+
+
+class Trend:
+    """Statistics of the last `window_s` seconds, in constant memory.
+
+    Old values leave a slice at a time, so the window reaches back up to a tenth further.
+    The figures are 0 until there are enough values to give them: check `full` first.
+    """
+
+    def __init__(self, window_s: float) -> None:
+        if not window_s > 0:
+            raise ValueError("the window must be longer than 0 s")
+        self.window_s = window_s
+        self.clear()
+
+    def clear(self) -> None:
+        self._slices: list[tuple[float, Line]] = []  # each with the time of its last value
+        self._older = Line()
+        self._newest = Line()
+        self._whole: Line | None = None
+        self._origin: tuple[float, float] | None = None
+        self._slice_start_s = self._last_s = 0.0
+
+    def add(self, time_s: float, value: float) -> None:
+        """Take a value. NaN is passed over. A gap of over half the window, or a step back, starts afresh."""
+        if value - value != 0:
+            return
+        if self._origin is None or not 0 <= time_s - self._origin[0] - self._last_s <= self.window_s / 2:
+            self.clear()
+            self._origin = (time_s, value)
+        time_s -= self._origin[0]
+        if time_s - self._slice_start_s >= self.window_s / _SLICES:
+            self._start_slice(time_s)
+        self._newest.add(time_s, value - self._origin[1])
+        self._last_s = time_s
+        self._whole = None
+
+    @property
+    def full(self) -> bool:
+        """Whether the values cover the window."""
+        return self._last_s >= self.window_s
+
+    @property
+    def mean(self) -> float:
+        return self._origin[1] + self._line().mean if self._origin else 0.0
+
+    @property
+    def scatter(self) -> float:
+        """The standard deviation about the fitted line."""
+        line = self._line()
+        return sqrt(line.residual_squares / (line.weight - 2)) if line.weight > 2 else 0.0
+
+    @property
+    def drift_per_s(self) -> float:
+        return self._line().slope
+
+    def _start_slice(self, time_s: float) -> None:
+        self._slices.append((self._last_s, self._newest))
+        self._slices = [entry for entry in self._slices if entry[0] >= time_s - self.window_s]
+        self._older, self._newest, self._slice_start_s = Line(), Line(), time_s
+        for _, line in self._slices:
+            self._older.absorb(line)
+
+    def _line(self) -> Line:
+        if self._whole is None:
+            self._whole = Line()
+            self._whole.absorb(self._older)
+            self._whole.absorb(self._newest)
+        return self._whole
