@@ -1,0 +1,74 @@
+"""The wiring: the one module that imports the hardware, and hands it to the drivers."""
+
+import os
+import select
+import sys
+import time
+
+import machine
+import micropython
+from machine import PWM, SPI, Pin
+
+from t90_fw import pins
+from t90_fw.drivers.ads1263 import Ads1263
+from t90_fw.drivers.current_source import CurrentSource
+from t90_fw.drivers.dac80501 import Dac80501
+from t90_fw.drivers.heaters import Heaters
+from t90_fw.drivers.max31856 import Max31856
+from t90_fw.drivers.spi_device import SpiDevice
+from t90_fw.drivers.usb import UsbSerial
+
+# Slow enough for a zero-crossing relay, and out of step with 50 Hz and 60 Hz mains.
+_HEATER_HZ = 11
+
+
+def _low(number: int) -> Pin:
+    return Pin(number, Pin.OUT, value=0)
+
+
+def _bus(number: int, sck: int, mosi: int, miso: int) -> SPI:
+    return SPI(number, baudrate=1_000_000, polarity=0, phase=1, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
+
+
+def _device(bus: SPI, chip_select: int) -> SpiDevice:
+    return SpiDevice(bus, Pin(chip_select, Pin.OUT, value=1))
+
+
+class Board:
+    def __init__(self) -> None:
+        # Pins keep their levels through a soft reset, so these go low before anything can fail.
+        contactor, enable = _low(pins.CONTACTOR), _low(pins.CURRENT_ENABLE)
+        relays = [PWM(_low(number), freq=_HEATER_HZ, duty_u16=0) for number in pins.HEATERS]
+        self.heaters = Heaters(relays, contactor)
+
+        analog = _bus(pins.ANALOG_SPI, pins.ANALOG_SCK, pins.ANALOG_MOSI, pins.ANALOG_MISO)
+        self.adc = Ads1263(_device(analog, pins.ADC_CS))
+        self.source = CurrentSource(
+            Dac80501(_device(analog, pins.DAC_CS)),
+            enable,
+            _low(pins.CURRENT_REVERSE),
+            [_low(number) for number in pins.CHANNEL_ADDRESS],
+        )
+        bus = _bus(
+            pins.THERMOCOUPLE_SPI, pins.THERMOCOUPLE_SCK, pins.THERMOCOUPLE_MOSI, pins.THERMOCOUPLE_MISO
+        )
+        self.thermocouples = [Max31856(_device(bus, number)) for number in pins.THERMOCOUPLE_CS]
+
+        micropython.kbd_intr(-1)  # or a stray 03 byte would stop the program
+        incoming, outgoing = select.poll(), select.poll()
+        incoming.register(sys.stdin, select.POLLIN)
+        outgoing.register(sys.stdout, select.POLLOUT)
+        self.usb = UsbSerial(sys.stdin.buffer, sys.stdout.buffer, incoming, outgoing)
+
+        self.serial_number = machine.unique_id().hex().upper()
+        self.boot_id = int.from_bytes(os.urandom(4), "big") % (1 << 29) + 1
+        self.sleep_ms = time.sleep_ms
+        self._ticks_ms = time.ticks_ms()
+        self._uptime_ms = 0
+
+    def uptime_ms(self) -> int:
+        """Time since start. The ticks wrap every 12 days; this never does, so nothing else need care."""
+        ticks_ms = time.ticks_ms()
+        self._uptime_ms += time.ticks_diff(ticks_ms, self._ticks_ms)
+        self._ticks_ms = ticks_ms
+        return self._uptime_ms

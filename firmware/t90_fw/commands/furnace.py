@@ -1,0 +1,96 @@
+"""Setpoints, tuning, limits and trips."""
+
+from t90_core import records
+from t90_fw.drivers.max31856 import TYPES
+from t90_fw.furnace.control import Refused
+from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, choice, number, switch
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator, Sequence
+    from typing import Any
+
+    from t90_fw.app import App
+
+_celsius = number(0, 1300)
+_offset = number(-10, 10)
+_rate = number(0.01, 20)
+
+
+def _zone(text: str) -> int:
+    return records.ZONE_NAMES.index(choice(records.ZONE_NAMES)(text).lower())
+
+
+def _listed(values: "Sequence[float]") -> str:
+    return ",".join([f"{value:.3f}" for value in values])
+
+
+def add(app: "App") -> None:
+    scpi, furnace, settings = app.scpi, app.furnace, app.settings
+
+    def action(header: str, handler: "Callable[..., None]", *parsers: "Callable[[str], Any]") -> None:
+        def act(*values: "Any") -> None:
+            try:
+                handler(*values)
+            except Refused as refusal:
+                raise ScpiError(-221, str(refusal)) from None
+
+        scpi.add(header, act, *parsers)
+
+    def setting(header: str, name: str, parse: "Callable[[str], Any]", wiring: bool = False) -> None:
+        def write(value: object) -> "Iterator[None]":
+            rewired = wiring and value != getattr(settings, name)
+            if rewired and furnace.powered:
+                raise ScpiError(-221, "switch the heat off first")
+            setattr(settings, name, value)
+            if rewired:
+                yield from app.restart_zones()
+
+        def read() -> object:
+            value = getattr(settings, name)
+            return _listed([value]) if isinstance(value, float) else value
+
+        scpi.add(header, write, parse)
+        scpi.add(header + "?", read)
+
+    def set_offsets(top_K: float, bottom_K: float) -> None:
+        settings.offsets_K = [0.0, top_K, bottom_K]
+
+    def set_pid(zone: int, *tuning: float) -> None:
+        settings.pid[zone] = list(tuning)
+
+    def temperatures() -> str:
+        zones = furnace.zones
+        texts = [_listed([temperature_C]) for temperature_C in zones.temperatures_C]
+        return ",".join([NOT_A_NUMBER if zones.faults[z] else texts[z] for z in range(settings.zones)])
+
+    def trip() -> str:
+        trip = furnace.trip
+        if not trip:
+            return '0,"none"'
+        values = _listed([trip.measured, trip.required])
+        return f'{trip.cause},"{records.TRIP_NAMES[trip.cause]}",{records.ZONE_NAMES[trip.zone].upper()},{values}'
+
+    for header in ("OUTPut", "OUTPut:STATe"):
+        action(header, lambda on: furnace.heat() if on else furnace.off(), switch)
+        scpi.add(header + "?", lambda: int(furnace.powered))
+    action("FURNace:SETPoint", furnace.aim, _celsius)
+    scpi.add("FURNace:SETPoint?", lambda: _listed([furnace.ramp.target_C]))
+    scpi.add("FURNace:SETPoint:WORKing?", lambda: _listed([furnace.ramp.setpoint_C]))
+    setting("FURNace:RATE", "rate_K_per_min", _rate)
+    action("FURNace:COOL", furnace.cool)
+    setting("FURNace:COOL:RATE", "cooling_K_per_min", _rate)
+    action("FURNace:OFFSet", set_offsets, _offset, _offset)
+    scpi.add("FURNace:OFFSet?", lambda: _listed(settings.offsets_K[1:]))
+    action("FURNace:PID", set_pid, _zone, number(0.1, 500), number(10, 20000), number(0, 2000))
+    scpi.add("FURNace:PID?", lambda zone: _listed(settings.pid[zone]), _zone)
+    setting("FURNace:LIMit", "furnace_limit_C", _celsius)
+    setting("FURNace:LIMit:CELL", "cell_limit_C", _celsius)
+    setting("FURNace:ZONes", "zones", lambda text: int(choice((1, 3))(text)), wiring=True)
+    setting("FURNace:THERmocouple", "thermocouple", choice(TYPES), wiring=True)
+    setting("SYSTem:LFRequency", "mains_Hz", lambda text: int(choice((50, 60))(text)), wiring=True)
+    scpi.add("FURNace:STATe?", lambda: records.STATE_NAMES[furnace.state].upper())
+    scpi.add("FURNace:TEMPerature?", temperatures)
+    scpi.add("FURNace:POWer?", lambda: _listed(furnace.zones.powers[: settings.zones]))
+    scpi.add("FURNace:TRIP?", trip)
+    action("FURNace:TRIP:CLEar", furnace.clear_trip)

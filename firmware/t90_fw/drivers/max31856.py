@@ -1,0 +1,52 @@
+"""Maxim MAX31856, thermocouple converter (data sheet 19-7534), converting continuously."""
+
+from t90_core import records
+from t90_fw.drivers.spi_device import SpiDevice
+
+TYPES = "BEJKNRST"
+
+_CONTINUOUS_WITH_OPEN_TEST = 0x90
+_REJECT_50_HZ = 0x01
+_AVERAGE_OF_8 = 0x30
+_OPEN = 0x01
+_OUT_OF_RANGE = 0xC0
+_OVERVOLTAGE = 0x02  # conversions stop, and the last temperature stays
+_READ_ALL = bytes(17)
+
+
+class Max31856:
+    def __init__(self, device: SpiDevice) -> None:
+        self._device = device
+        self._reply = bytearray(len(_READ_ALL))
+        self._mode = 0
+        self._sensor = 0
+        self.temperature_C = 0.0
+
+    def configure(self, kind: str, mains_Hz: int) -> None:
+        """The first result comes within half a second."""
+        self._mode = _CONTINUOUS_WITH_OPEN_TEST | (_REJECT_50_HZ if mains_Hz == 50 else 0)
+        self._sensor = _AVERAGE_OF_8 | TYPES.index(kind)
+        self._restart()
+
+    def _restart(self) -> None:
+        # The filter and the averaging may change only while it is stopped.
+        self._device.exchange(b"\x80\x00")
+        self._device.exchange(bytes((0x80, self._mode & _REJECT_50_HZ, self._sensor)))
+        self._device.exchange(bytes((0x80, self._mode)))
+
+    def read(self) -> int:
+        """Update `temperature_C` and return NO_TRIP, or leave it and return what is wrong."""
+        reply = self._reply
+        self._device.exchange(_READ_ALL, reply)
+        # With no ID and no checksum, only its settings show that the chip is there and was not reset.
+        if reply[1] != self._mode or reply[2] != self._sensor:
+            self._restart()
+            return records.SENSOR_STALE
+        status = reply[16]
+        if status & (_OPEN | _OUT_OF_RANGE):
+            return records.SENSOR_OPEN
+        if status & _OVERVOLTAGE:
+            return records.SENSOR_STALE
+        code = reply[13] << 11 | reply[14] << 3 | reply[15] >> 5
+        self.temperature_C = (code - (1 << 19) if code >> 18 else code) / 128
+        return records.NO_TRIP

@@ -1,0 +1,60 @@
+"""Lines over the USB serial port, without ever waiting for the host.
+
+A poll promises one byte only, in either direction, so both go a byte at a time.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+LONGEST_LINE = 250
+_BYTES_PER_PASS = 256  # so that a flood cannot starve the control loop
+_LONGEST_BACKLOG = 1024
+_RETRY_MS = 20
+
+
+class UsbSerial:
+    def __init__(self, reader: "Any", writer: "Any", incoming: "Any", outgoing: "Any") -> None:
+        self._reader = reader
+        self._writer = writer
+        self._incoming = incoming
+        self._outgoing = outgoing
+        self._line = bytearray(LONGEST_LINE + 1)
+        self._length = 0
+        self.backlog = b""
+        self.dropped_lines = 0
+
+    def wait(self, timeout_ms: int) -> None:
+        """Sleep until the time is up or the host sends something."""
+        self._incoming.poll(min(timeout_ms, _RETRY_MS) if self.backlog else timeout_ms)
+
+    def read_line(self) -> bytes | None:
+        """The next whole line, if there is one. An overlong one is cut to LONGEST_LINE + 1 bytes."""
+        budget = _BYTES_PER_PASS
+        while budget and self._incoming.poll(0):
+            budget -= 1
+            byte = self._reader.read(1)[0]
+            if byte == 10 or byte == 13:
+                length, self._length = self._length, 0
+                if length:
+                    return bytes(self._line[:length])
+            elif self._length <= LONGEST_LINE:
+                self._line[self._length] = byte
+                self._length += 1
+        return None
+
+    def write(self, line: bytes) -> None:
+        """Queue a line, or drop it whole where the host has stopped reading."""
+        if len(self.backlog) > _LONGEST_BACKLOG:
+            self.dropped_lines += 1
+        else:
+            self.backlog += line
+        self.flush()
+
+    def flush(self) -> None:
+        backlog, poll, write = self.backlog, self._outgoing.poll, self._writer.write
+        sent, length = 0, len(backlog)
+        while sent < length and poll(0):
+            write(backlog[sent : sent + 1])
+            sent += 1
+        self.backlog = backlog[sent:]

@@ -1,0 +1,1 @@
+"""Furnace zones: ramps, PID and the trips that keep them safe."""

@@ -1,0 +1,37 @@
+"""The working setpoint: a straight ramp to the target, with its corners rounded."""
+
+
+class Ramp:
+    """Both parts are kept as distances from the target, where single precision is at its finest."""
+
+    def __init__(self) -> None:
+        self.target_C = 20.0
+        self._straight_K = 0.0
+        self._rounded_K = 0.0
+
+    @property
+    def setpoint_C(self) -> float:
+        return self.target_C + self._rounded_K
+
+    @property
+    def direction(self) -> int:
+        """1 while it rises, -1 while it falls, and 0 once the straight part has arrived."""
+        return (self._straight_K < 0) - (self._straight_K > 0)
+
+    def start_from(self, temperature_C: float) -> None:
+        self._straight_K = self._rounded_K = temperature_C - self.target_C
+
+    def aim(self, target_C: float) -> None:
+        shift_K = self.target_C - target_C
+        self.target_C = target_C
+        self._straight_K += shift_K
+        self._rounded_K += shift_K
+
+    def advance(self, elapsed_s: float, rate_K_per_min: float, rounding_s: float) -> None:
+        """Rounding over the PID's integral time unwinds that integral on arrival, so nothing overshoots."""
+        step_K = rate_K_per_min * elapsed_s / 60
+        if abs(self._straight_K) <= step_K:
+            self._straight_K = 0.0
+        else:
+            self._straight_K += step_K * self.direction
+        self._rounded_K += (self._straight_K - self._rounded_K) * elapsed_s / (elapsed_s + rounding_s)

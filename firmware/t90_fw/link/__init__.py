@@ -1,0 +1,1 @@
+"""The serial link: lines, SCPI, frames and the stream of records."""

@@ -1,0 +1,1 @@
+"""Resistance ratios: the reversal sequence, its checks, ranging and scanning."""

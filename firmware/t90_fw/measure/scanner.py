@@ -1,0 +1,58 @@
+"""Which channel is read next: one that was asked for, else the next of the scan, else none."""
+
+from t90_core import records
+from t90_fw.link.stream import Stream
+from t90_fw.measure.bridge import Bridge, Reading
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+NEVER = -1
+
+
+class Scanner:
+    def __init__(self, bridge: Bridge, stream: Stream) -> None:
+        self._bridge = bridge
+        self._stream = stream
+        self._work: Iterator[int] = iter(())
+        self._asked = 0
+        self._answer: Reading | None = None
+        self.channels: list[int] = []
+        self.due_ms = NEVER
+
+    def scan(self, channels: list[int]) -> None:
+        """Read these channels in turn until told otherwise. An empty list stops."""
+        self.channels = channels
+        self.restart()
+
+    def restart(self) -> None:
+        """Drop the reading in progress, whose settings are out of date."""
+        self._bridge.rest()
+        self._work = self._readings()
+        self.due_ms = 0
+
+    def read(self, channel: int) -> "Generator[None, None, Reading]":
+        """Take one fresh reading, ahead of the scan."""
+        self._asked, self._answer = channel, None
+        self.restart()
+        while True:
+            if self._answer:
+                return self._answer
+            yield None
+
+    def step(self, now_ms: int) -> None:
+        try:
+            self.due_ms = now_ms + next(self._work)
+        except StopIteration:
+            self.due_ms = NEVER
+
+    def _readings(self) -> "Iterator[int]":
+        if self._asked:
+            self._answer = yield from self._bridge.measure(self._asked)
+            self._asked = 0
+        while self.channels:
+            for channel in self.channels:
+                reading = yield from self._bridge.measure(channel)
+                self._stream.add(records.READING, reading.fields())
+        self._bridge.rest()

@@ -1,0 +1,1 @@
+"""The chips at register level, and the analog circuit between them."""

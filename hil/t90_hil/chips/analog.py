@@ -1,0 +1,109 @@
+"""The circuit between the DAC and the ADC: current source, switches, leads and resistors.
+
+The standard and the addressed thermometer are in series, and their junction is held at mid-supply.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from t90_hil.clock import Clock, chance
+from t90_hil.physics.lab import Lab
+
+SUPPLY_V = 5.0
+_MIDDLE_V = SUPPLY_V / 2
+_COMPLIANCE_V = 2.15  # on either side of the junction
+_SENSE_OHM = 156.25
+_SWITCHES_OHM = 8.0
+_SETTLING_MS = 5.0
+_INPUT_OHM = 1e9
+_JOHNSON_V2_PER_OHM_HZ = 4 * 1.380649e-23 * 300
+# Not from a data sheet: a board must be built to hold its current this well from one conversion to the next.
+_CURRENT_NOISE = 0.05e-6
+_CURRENT_WANDER = 20e-6
+_WANDER_MS = 1_800_000
+
+
+@dataclass
+class Wiring:
+    """One four-wire connection."""
+
+    emf_V: float
+    emf_drift_V_per_s: float = 0.0
+    lead_ohm: float = 0.5
+
+
+class Analog:
+    def __init__(self, clock: Clock, lab: Lab, seed: int) -> None:
+        self._clock = clock
+        self._lab = lab
+        self._noise = chance(seed, "analog noise")
+        random = chance(seed, "analog")
+        self.wiring = [Wiring(random.gauss(0, 1e-6)) for _ in range(5)]  # the standard's, then the channels'
+        self.mains_Hz = 50 + random.uniform(-0.05, 0.05)
+        self.mains_pickup_V = 100e-6
+        self._amperes_per_volt = (1 + random.uniform(-1e-3, 1e-3)) / _SENSE_OHM
+        self.before_change: Callable[[], None] = lambda: None
+
+        self._controls = {"dac_V": 0.0, "enable": 0.0, "reverse": 0.0, "address_0": 0.0, "address_1": 0.0}
+        self.channel = 1
+        self.current_A = 0.0  # as asked of the source, with its sign
+        self._previous_A = 0.0
+        self._changed_ms = 0
+
+    def control(self, name: str, value: float) -> None:
+        controls = self._controls
+        self.before_change()
+        controls[name] = value
+        self._lab.channels[self.channel].current_A = 0.0
+        self.channel = 1 + int(controls["address_0"] + 2 * controls["address_1"])
+        size_A = controls["dac_V"] * self._amperes_per_volt * controls["enable"]
+        self._lab.channels[self.channel].current_A = size_A
+        current_A = -size_A if controls["reverse"] else size_A
+        if current_A != self.current_A:
+            left = math.exp((self._changed_ms - self._clock.now_ms) / _SETTLING_MS)
+            self._previous_A = self.current_A + (self._previous_A - self.current_A) * left
+            self.current_A, self._changed_ms = current_A, self._clock.now_ms
+
+    def pickup_V(self, time_ms: float) -> float:
+        return self.mains_pickup_V * math.sin(math.tau * self.mains_Hz * time_ms / 1000)
+
+    def inputs(self, mux: int, start_ms: float, end_ms: float, bias_A: float) -> tuple[float, float]:
+        """The mean difference of two ADC inputs over a conversion, and the voltage midway between them."""
+        positive, negative = mux >> 4, mux & 0x0F
+        pair = positive >> 1
+        if pair > 4 or positive ^ negative != 1:
+            return 0.0, _MIDDLE_V  # nothing else is wired
+        lab, wiring = self._lab, self.wiring[pair]
+        middle_ms = (start_ms + end_ms) / 2
+        share = lab.step_share(middle_ms)
+        loop_ohm = lab.channels[self.channel].resistance_ohm(share)
+        if pair == self.channel:
+            resistance_ohm = loop_ohm
+        else:
+            resistance_ohm = (lab.channels[pair] if pair else lab.standard).resistance_ohm(share)
+
+        current_A = 0.0
+        if pair in (0, self.channel):
+            loop_ohm = max(loop_ohm + 2 * self.wiring[self.channel].lead_ohm, lab.standard.value_ohm)
+            limit_A = _COMPLIANCE_V / (loop_ohm + _SWITCHES_OHM)
+            current_A = max(-limit_A, min(limit_A, self._mean_current_A(start_ms, end_ms)))
+            current_A *= 1 + _CURRENT_WANDER * math.sin(math.tau * middle_ms / _WANDER_MS)
+
+        source_ohm = resistance_ohm + 2 * wiring.lead_ohm
+        signal_V = current_A * resistance_ohm * _INPUT_OHM / (_INPUT_OHM + source_ohm)
+        johnson_V2 = _JOHNSON_V2_PER_OHM_HZ * source_ohm * 500 / (end_ms - start_ms)
+        noise_V = self._noise.gauss(0, math.sqrt(johnson_V2 + (signal_V * _CURRENT_NOISE) ** 2))
+        emf_V = wiring.emf_V * (1 + 0.5 * math.sin(middle_ms / 200_000 + pair))
+        emf_V += wiring.emf_drift_V_per_s * middle_ms / 1000
+        input_V = signal_V + noise_V + emf_V + bias_A * source_ohm
+        above_V = current_A * wiring.lead_ohm + signal_V / 2
+        return -input_V if positive & 1 else input_V, _MIDDLE_V + (above_V if pair else -above_V)
+
+    def _mean_current_A(self, start_ms: float, end_ms: float) -> float:
+        """A conversion that begins too soon after a change takes in some of the old current."""
+        since_ms = start_ms - self._changed_ms
+        old_ms = max(0.0, -since_ms) + _SETTLING_MS * (
+            math.exp(-max(0.0, since_ms) / _SETTLING_MS) - math.exp((self._changed_ms - end_ms) / _SETTLING_MS)
+        )
+        return self.current_A + (self._previous_A - self.current_A) * old_ms / (end_ms - start_ms)

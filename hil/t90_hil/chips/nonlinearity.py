@@ -1,0 +1,30 @@
+"""The ADC's integral non-linearity, after the typical curve of its data sheet (SBAS661, figures 21 and 23)."""
+
+from random import Random
+
+_SEGMENTS = 32
+
+
+class Nonlinearity:
+    """A jagged curve of 2 to 3 ppm of full scale: a bow, kinks near a quarter of the range, and scatter."""
+
+    def __init__(self, random: Random) -> None:
+        shares = [2 * knot / _SEGMENTS - 1 for knot in range(_SEGMENTS + 1)]
+        bow, twist, kink = (random.choice((-1, 1)) * random.uniform(0.5, 1) for _ in range(3))
+        kink_at = random.uniform(0.22, 0.28)
+
+        def shape(x: float) -> float:
+            tooth = min(abs(x) / kink_at, (1 - abs(x)) / (1 - kink_at)) * (1 if x > 0 else -1)
+            return 0.8 * bow * (1 - x * x) + 2 * twist * x * (1 - x * x) + kink * tooth
+
+        knots = [shape(x) + random.gauss(0, 0.2) * (abs(x) < 1) for x in shares]
+        scale = random.uniform(2e-6, 3e-6) / max(map(abs, knots))
+        self._knots = [knot * scale for knot in knots]
+
+    def error(self, share: float) -> float:
+        """The error at a share of the range from -1 to 1, as a share of the range too."""
+        position = (share + 1) * _SEGMENTS / 2
+        if not 0 <= position < _SEGMENTS:
+            return 0.0
+        knot = int(position)
+        return self._knots[knot] + (self._knots[knot + 1] - self._knots[knot]) * (position - knot)

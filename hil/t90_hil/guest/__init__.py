@@ -1,0 +1,1 @@
+"""Code that runs beside the firmware, in its interpreter: it must suit MicroPython too."""

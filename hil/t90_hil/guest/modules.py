@@ -1,0 +1,92 @@
+"""The hardware modules that the firmware imports, built on a Peripherals object or a proxy for one."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_TICKS_PERIOD = 1 << 30
+_POLLIN = 1
+_POLLOUT = 4
+_SLOWEST_PWM_HZ = 9
+
+
+class _Module:
+    def __init__(self, **names: "Any") -> None:
+        for name, value in names.items():
+            setattr(self, name, value)
+
+
+def _ticks_diff(later: int, earlier: int) -> int:
+    return (later - earlier + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
+
+
+def _machine(pico: "Any") -> _Module:
+    pin_write, spi_transfer = pico.pin_write, pico.spi_transfer
+
+    class Pin:
+        IN, OUT = 0, 1
+
+        def __init__(self, number: int, mode: int = -1, value: "int | None" = None) -> None:
+            self.number = number
+            if value is not None:
+                self(value)
+
+        def __call__(self, value: object) -> None:
+            pin_write(self.number, 1 if value else 0)
+
+    class PWM:
+        def __init__(self, pin: Pin, freq: int, duty_u16: int) -> None:
+            if freq < _SLOWEST_PWM_HZ:
+                raise ValueError("freq too small")
+            self._number = pin.number
+            self.duty_u16(duty_u16)
+
+        def duty_u16(self, duty: int) -> None:
+            pin_write(self._number, duty / 65535)
+
+    class SPI:
+        def __init__(self, bus: int, baudrate: int, polarity: int = 0, phase: int = 0, **pins: Pin) -> None:
+            self._bus = bus
+            pico.spi_setup(bus, baudrate, polarity, phase)
+
+        def write(self, sent: bytes) -> None:
+            spi_transfer(self._bus, bytes(sent))
+
+        def write_readinto(self, sent: bytes, received: bytearray) -> None:
+            if len(sent) != len(received):
+                raise ValueError("buffers must be the same length")
+            received[:] = spi_transfer(self._bus, bytes(sent))
+
+    return _Module(Pin=Pin, PWM=PWM, SPI=SPI, unique_id=pico.unique_id)
+
+
+def _select(pico: "Any") -> _Module:
+    class Poll:
+        """It watches the serial port in one direction."""
+
+        def register(self, stream: object, events: int) -> None:
+            self._ready = pico.usb_waiting if events == _POLLIN else pico.usb_room
+            self._result = ((stream, events),)
+
+        def poll(self, timeout_ms: int) -> "tuple[tuple[object, int], ...]":
+            if self._ready():
+                return self._result
+            if timeout_ms:
+                pico.idle(timeout_ms)
+            return ()
+
+    return _Module(poll=Poll, POLLIN=_POLLIN, POLLOUT=_POLLOUT)
+
+
+def hardware_modules(pico: "Any") -> "dict[str, object]":
+    return {
+        "machine": _machine(pico),
+        "micropython": _Module(kbd_intr=pico.kbd_intr),
+        "os": _Module(urandom=pico.urandom),
+        "select": _select(pico),
+        "sys": _Module(
+            stdin=_Module(buffer=_Module(read=pico.usb_read)),
+            stdout=_Module(buffer=_Module(write=pico.usb_write)),
+        ),
+        "time": _Module(ticks_ms=pico.ticks_ms, ticks_diff=_ticks_diff, sleep_ms=pico.sleep_ms),
+    }

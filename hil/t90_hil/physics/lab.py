@@ -1,0 +1,72 @@
+"""Everything on the bench, and where it is now."""
+
+from t90_core.fixed_points import POINTS
+from t90_core.subranges import SUBRANGES
+from t90_hil.clock import Clock, chance
+from t90_hil.physics.cell import SUBSTANCES, Cell
+from t90_hil.physics.furnace import HEAT_PIPE, STEP_S, THREE_ZONE, Furnace, FurnaceDesign, Room
+from t90_hil.physics.thermometer import Resistor, Sprt
+
+_STEP_MS = round(STEP_S * 1000)
+
+
+class Lab:
+    """Channel 1 is the SPRT to calibrate, 2 a monitor SPRT, and 3 and 4 are resistors of 100 Ω and 25 Ω."""
+
+    def __init__(self, clock: Clock, seed: int, subrange: int, design: FurnaceDesign = THREE_ZONE) -> None:
+        self._clock = clock
+        self.room = Room(chance(seed, "room"))
+        self.cells = {point: Cell(point, chance(seed, point)) for point in SUBSTANCES}
+        self.baths_C: dict[str, float] = {}  # the cells that sit in apparatus with its own controller
+        self._seed = seed
+        self._designs = {"three-zone": design, "heat-pipe": HEAT_PIPE}
+        self.furnace = Furnace(design, chance(seed, "three-zone"))  # the one that is wired to the board
+        self.loaded: Cell | None = None
+        self.powers = [0.0, 0.0, 0.0]  # what the relays pass, as shares of the heaters' ratings
+
+        water = self.cells["TPW"]
+        water.bring_to(0.0)
+        water.melt_share(0.7)  # a mantle, frozen days ago
+        self.baths_C["TPW"] = 0.007
+        water.step(self.baths_C["TPW"])
+
+        # Only thermometers of low resistance keep their insulation at the silver point.
+        high = SUBRANGES[subrange].high_C > POINTS["Al"].t90_C
+        nominal_ohm = 2.5 if high else 25.5
+        terms = "".join(SUBRANGES[subrange].coefficient_names)
+        self.standard = Resistor(10.0 if high else 25.0)
+        self.unit = Sprt(f"SIM-{seed}", nominal_ohm, terms, water, chance(seed, "unit"))
+        self.monitor = Sprt(f"SIM-{seed}-M", nominal_ohm, "ab", self.room, chance(seed, "monitor"))
+        self.channels: dict[int, Resistor] = {
+            1: self.unit,
+            2: self.monitor,
+            3: Resistor(100.0),
+            4: Resistor(25.0),
+        }
+        self._stepped_ms = clock.now_ms
+        clock.call_in(_STEP_MS, self._step)
+
+    def connect(self, kind: str) -> None:
+        """Wire the board to the "three-zone" or the "heat-pipe" furnace. The other one has been standing cold."""
+        if self.furnace.design is not self._designs[kind]:
+            self.furnace = Furnace(self._designs[kind], chance(self._seed, kind))
+
+    def step_share(self, time_ms: float) -> float:
+        return (time_ms - self._stepped_ms) / _STEP_MS
+
+    def _step(self) -> None:
+        clock, room, cell = self._clock, self.room, self.loaded
+        self._stepped_ms = clock.now_ms
+        clock.call_in(_STEP_MS, self._step)
+        room.step(clock.now_ms / 1000)
+
+        load_W = 0.0
+        if cell is not None and cell.lifted:
+            cell.step(room.temperature_C)
+        elif cell is not None:
+            load_W = cell.step(self.furnace.temperature_C)
+        self.furnace.step([power * room.mains_power for power in self.powers], room.temperature_C, load_W)
+        for point, bath_C in self.baths_C.items():
+            self.cells[point].step(bath_C)
+        for resistor in self.channels.values():
+            resistor.step()

@@ -1,0 +1,119 @@
+"""The person at the bench, who takes time over everything."""
+
+from collections.abc import Iterator
+from random import Random
+
+from t90_core.fixed_points import POINTS
+from t90_hil.clock import Clock
+from t90_hil.physics.cell import Cell
+from t90_hil.physics.lab import Lab
+from t90_hil.physics.thermometer import Sprt
+
+_ROD_J_PER_K = 8.0  # the immersed part of a quartz rod, or of a thermometer
+ACTIONS = ("load", "insert", "preheat", "withdraw", "chill", "lift", "lower", "start_melt", "free_mantle")
+
+
+class Operator:
+    """Each action is a generator of the shortest and longest seconds that its next part takes."""
+
+    def __init__(self, lab: Lab, clock: Clock, random: Random) -> None:
+        self._lab = lab
+        self._clock = clock
+        self._random = random
+        self._tasks: list[Iterator[tuple[float, float]]] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks)
+
+    def begin(self, action: str, point: str = "TPW", channel: int = 1) -> None:
+        thermometer = self._lab.channels.get(channel)
+        if action not in ACTIONS or point not in self._lab.cells or not isinstance(thermometer, Sprt):
+            raise ValueError(f"the emulated operator cannot {action} with {point} and channel {channel}")
+        self._tasks.append(getattr(self, "_" + action)(self._lab.cells[point], thermometer))
+        if len(self._tasks) == 1:
+            self._go_on()
+
+    def _go_on(self) -> None:
+        while self._tasks:
+            span_s = next(self._tasks[0], None)
+            if span_s is not None:
+                self._clock.call_in(round(self._random.uniform(*span_s) * 1000), self._go_on)
+                return
+            self._tasks.pop(0)
+
+    def _empty(self, well: object) -> Sprt | None:
+        for thermometer in self._lab.channels.values():
+            if isinstance(thermometer, Sprt) and thermometer.place is well:
+                thermometer.place = self._lab.room
+                return thermometer
+        return None
+
+    def _put(self, thermometer: Sprt, cell: Cell) -> None:
+        thermometer.place = cell
+        cell.add_heat(_ROD_J_PER_K * (thermometer.temperature_C - cell.metal_C))
+
+    def _load(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+        lab = self._lab
+        yield 30, 120
+        self._empty(lab.loaded)
+        self._empty(lab.furnace)
+        lab.loaded = None
+        yield 180, 420
+        lab.connect("heat-pipe" if cell.point in ("Al", "Ag") else "three-zone")
+        cell.bring_to(lab.room.temperature_C)
+        cell.lifted = False
+        lab.loaded = cell
+
+    def _insert(self, cell: Cell, thermometer: Sprt) -> Iterator[tuple[float, float]]:
+        yield 20, 60
+        if thermometer.place is cell:
+            return
+        self._empty(cell)
+        if thermometer.temperature_C > cell.metal_C + 30:  # it cools in the air first
+            thermometer.place = self._lab.room
+            yield 300, 420
+        yield 5, 15
+        self._put(thermometer, cell)
+
+    def _preheat(self, _: Cell, thermometer: Sprt) -> Iterator[tuple[float, float]]:
+        yield 20, 60
+        thermometer.place = self._lab.furnace
+
+    def _withdraw(self, _: Cell, thermometer: Sprt) -> Iterator[tuple[float, float]]:
+        yield 20, 60
+        thermometer.place = self._lab.room
+
+    def _chill(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+        yield 20, 60
+        thermometer = self._empty(cell)
+        for _rod in range(2):
+            cell.chill(_ROD_J_PER_K * (cell.metal_C - self._lab.room.temperature_C))
+            yield 60, 120
+        if thermometer:
+            self._put(thermometer, cell)
+
+    def _lift(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+        yield 20, 60
+        cell.lifted = True
+
+    def _lower(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+        yield 5, 15
+        cell.lifted = False
+
+    def _start_melt(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+        t90_C = POINTS[cell.point].t90_C
+        self._empty(cell)
+        yield 1200, 2400  # freezing it through
+        cell.bring_to(t90_C - 1)
+        self._lab.baths_C[cell.point] = t90_C + 0.5
+        yield 300, 600
+        cell.melt_share(self._random.uniform(0.08, 0.12))
+
+    def _free_mantle(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+        yield 20, 60
+        thermometer = self._empty(cell)
+        yield 30, 60
+        cell.melt_share(0.002)
+        if thermometer:
+            self._put(thermometer, cell)

@@ -1,0 +1,77 @@
+"""What is wired to a channel: an SPRT with a true deviation from the scale, or a plain resistor."""
+
+from random import Random
+from typing import Protocol
+
+from t90_core.fixed_points import POINTS
+from t90_core.its90 import reference_ratio
+from t90_hil.physics.furnace import STEP_S
+
+_LAG_S = 40.0
+_SELF_HEATING_LAG_S = 6.0
+_SPANS = {"a": (-3e-4, -0.5e-4), "b": (-3e-5, 1e-5), "c": (-3e-6, 3e-6), "d": (-5e-5, 5e-5)}
+
+
+class Place(Protocol):
+    temperature_C: float
+
+
+class Resistor:
+    def __init__(self, value_ohm: float) -> None:
+        self.value_ohm = value_ohm
+        self.current_A = 0.0
+
+    def resistance_ohm(self, step_share: float) -> float:
+        """The value at a moment, given as the share of a step since the lab was last advanced."""
+        return self.value_ohm
+
+    def step(self) -> None:
+        pass
+
+
+class Sprt(Resistor):
+    def __init__(self, serial: str, nominal_ohm: float, terms: str, place: Place, random: Random) -> None:
+        """`terms` names the coefficients of its deviation, from "a" to "abcd"."""
+        super().__init__(nominal_ohm * random.uniform(0.99, 1.01))
+        self.serial = serial
+        self.nominal_ohm = nominal_ohm
+        self.place = place
+        drawn = {name: random.uniform(*span) for name, span in _SPANS.items()}
+        self.coefficients = {name: drawn[name] for name in terms}
+        self._a, self._b, self._c = (self.coefficients.get(name, 0.0) for name in "abc")
+        self._d = self._w_aluminium = 0.0
+        self._w_aluminium = self.w(POINTS["Al"].t90_C)
+        self._d = self.coefficients.get("d", 0.0)
+
+        self.self_heating_K_per_W = random.uniform(30, 80)  # 0.8 to 2 mK for 25.5 Ω at 1 mA
+        self._sheath_C = self._element_C = self._previous_C = place.temperature_C
+        self._self_heating_K = 0.0
+        self._present_ohm = self.value_ohm
+
+    @property
+    def r_tpw_ohm(self) -> float:
+        return self.value_ohm
+
+    @property
+    def temperature_C(self) -> float:
+        return self._sheath_C
+
+    def w(self, temperature_C: float) -> float:
+        """The deviation depends on W itself, and is so small that three substitutions settle it."""
+        w = wr = reference_ratio(temperature_C)
+        for _ in range(3):
+            x = w - 1
+            beyond = w - self._w_aluminium
+            w = wr + x * (self._a + x * (self._b + x * self._c)) + (self._d * beyond**2 if beyond > 0 else 0)
+        return w
+
+    def resistance_ohm(self, step_share: float) -> float:
+        element_C = self._previous_C + (self._element_C - self._previous_C) * step_share
+        self._present_ohm = self.value_ohm * self.w(element_C)
+        return self._present_ohm
+
+    def step(self) -> None:
+        self._sheath_C += (self.place.temperature_C - self._sheath_C) * STEP_S / _LAG_S
+        settled_K = self.self_heating_K_per_W * self._present_ohm * self.current_A**2
+        self._self_heating_K += (settled_K - self._self_heating_K) * STEP_S / _SELF_HEATING_LAG_S
+        self._previous_C, self._element_C = self._element_C, self._sheath_C + self._self_heating_K

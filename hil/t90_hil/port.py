@@ -1,0 +1,70 @@
+"""A pyserial port whose far end is a rig in this process."""
+
+import time
+
+import serial
+
+from t90_hil.rig import Rig
+
+
+class Pace:
+    """Holds a virtual clock back to `speed` times real time. It never hurries to make up for a pause."""
+
+    def __init__(self, speed: float | None) -> None:
+        self.speed = speed
+        self._due = time.monotonic()
+
+    def passed(self, virtual_s: float) -> None:
+        if self.speed:
+            now = time.monotonic()
+            self._due = max(self._due, now - 0.25) + virtual_s / self.speed
+            if self._due - now > 0.005:
+                time.sleep(self._due - now)
+
+
+class RigPort(serial.SerialBase):
+    """Time passes only while the host waits to read, so a seed gives the same bytes at any speed.
+
+    The timeout is in virtual seconds.
+    """
+
+    def __init__(self, rig: Rig, timeout: float = 5.0, pace: Pace | None = None) -> None:
+        super().__init__(timeout=timeout)
+        self._rig = rig
+        self._pace = pace or Pace(None)
+        self.open()
+
+    def open(self) -> None:
+        self.is_open = self._rig.usb.host_open = True
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open = self._rig.usb.host_open = False
+
+    @property
+    def in_waiting(self) -> int:
+        return len(self._rig.usb.to_host)
+
+    def read(self, size: int = 1) -> bytes:
+        rig = self._rig
+        if len(rig.usb.to_host) >= size:
+            return rig.usb.host_read(size)
+        data = b""
+        start_ms = rig.clock.now_ms
+        end_ms = start_ms + round((self.timeout or 0) * 1000)
+        while True:
+            rig.run((end_ms - rig.clock.now_ms) / 1000, until_output=True)
+            data += rig.usb.host_read(size - len(data))
+            if len(data) == size or rig.clock.now_ms >= end_ms:
+                self._pace.passed((rig.clock.now_ms - start_ms) / 1000)
+                return data
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        self._rig.usb.host_write(data)
+        return len(data)
+
+    def reset_input_buffer(self) -> None:
+        self._rig.usb.host_read()
+
+    def _reconfigure_port(self) -> None:
+        pass

@@ -1,0 +1,127 @@
+"""A rig's serial port on a loopback socket, for one client after another."""
+
+import math
+import select
+import socket
+import time
+from typing import Self
+
+from t90_core import frames
+from t90_hil.rig import Rig
+
+_LONGEST_HOLD_S = 2.0  # of real time; a host that takes longer has fallen silent
+_LONGEST_STRIDE_S = 5.0
+_IDLE_S = 0.1
+
+
+class Turns:
+    """Listens in on a framed session, to tell when the board is waiting for the host to think.
+
+    The clock stands still meanwhile, so the host never falls behind, and a run is the same at any speed.
+    """
+
+    def __init__(self) -> None:
+        self.hosts_turn = False
+        self._unacknowledged = 0
+        self._partial = {"host": b"", "board": b""}
+
+    def hear(self, speaker: str, data: bytes) -> None:
+        *lines, partial = (self._partial[speaker] + data).split(b"\n")
+        self._partial[speaker] = partial[-300:]
+        for mark, number, _ in filter(None, map(frames.decode, lines)):
+            if mark == frames.RECORD:
+                self._unacknowledged = number + 1
+            if mark == frames.ACK:
+                self.hosts_turn = number < self._unacknowledged
+            else:
+                self.hosts_turn = speaker == "board"
+
+
+class Server:
+    def __init__(self, rig: Rig, speed: float = 1.0) -> None:
+        self._rig = rig
+        self._speed = speed
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._client: socket.socket | None = None
+        self._turns = Turns()
+        self._stopped = False
+        self.url = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._hang_up()
+        self._listener.close()
+
+    def stop(self) -> None:
+        """Make `serve` return; for another thread to call."""
+        self._stopped = True
+
+    def serve(self) -> None:
+        """The clock starts with the first client, and from then on runs between clients too."""
+        rig = self._rig
+        while self._client is None and not self._stopped:
+            self._listen(_IDLE_S)
+        real_s = time.monotonic()  # the real time that the virtual clock has reached
+        while not self._stopped:
+            rig.run(0)
+            self._send()
+            if self._turns.hosts_turn:
+                if not self._listen(_LONGEST_HOLD_S):
+                    self._turns.hosts_turn = False
+                real_s = max(real_s, time.monotonic() - _IDLE_S)
+                continue
+            # Sleep until the firmware's next move is due in real time, or the client speaks.
+            due_s = real_s + (rig.pico.wake_ms - rig.clock.now_ms) / 1000 / self._speed
+            if self._listen(min(_IDLE_S, max(0.0, due_s - time.monotonic()))):
+                continue
+            now_s, start_ms = time.monotonic(), rig.clock.now_ms
+            real_s = max(real_s, now_s - 1)  # where the machine cannot keep up, the debt is forgiven
+            stride_s = _LONGEST_STRIDE_S if math.isinf(self._speed) else (now_s - real_s) * self._speed
+            rig.run(min(max(stride_s, 0.001), _LONGEST_STRIDE_S), until_output=self._writable())
+            real_s += (rig.clock.now_ms - start_ms) / 1000 / self._speed
+
+    def _writable(self) -> bool:
+        return self._client is not None and not self._rig.usb.to_host
+
+    def _listen(self, timeout_s: float) -> bool:
+        """Take a new client, or what the present one has sent. False where the time ran out."""
+        if not select.select([self._client or self._listener], [], [], timeout_s)[0]:
+            return False
+        if self._client is None:
+            self._client, _ = self._listener.accept()
+            self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._client.setblocking(False)
+            self._rig.usb.to_host.clear()
+            self._rig.usb.host_open = True
+            self._turns = Turns()
+            self._turns.hosts_turn = True
+            return True
+        try:
+            data = self._client.recv(4096)
+        except OSError:
+            data = b""
+        if data:
+            self._turns.hosts_turn = False
+            self._turns.hear("host", data)
+            self._rig.usb.host_write(data)
+        else:
+            self._hang_up()
+        return True
+
+    def _send(self) -> None:
+        usb = self._rig.usb
+        if self._client is not None and usb.to_host:
+            try:
+                self._turns.hear("board", usb.host_read(self._client.send(usb.to_host)))
+            except BlockingIOError:
+                pass  # the client has stopped reading, and the board's buffer fills
+            except OSError:
+                self._hang_up()
+
+    def _hang_up(self) -> None:
+        if self._client is not None:
+            self._client.close()
+        self._client = None
+        self._rig.usb.host_open = self._turns.hosts_turn = False

@@ -1,0 +1,59 @@
+"""What the board streams: a letter and a row of integers, and the meaning of its codes."""
+
+# R, time_ms, channel, current_nA, gain, conversions, sum_x, sum_s, faults
+READING = "R"
+# Z, time_ms, state, trip, setpoint_mC, then main, top and bottom in m°C, then their power in 1/1000
+ZONES = "Z"
+
+NO_TEMPERATURE_mC = -999999
+ZONE_NAMES = ("main", "top", "bottom")
+
+# A reading's faults, as bits. The sums of a reading with any of them mean nothing.
+OPEN = 1
+SHORT = 2
+REVERSED = 4
+OVERRANGE = 8
+COMPLIANCE = 16
+UNSTEADY = 32
+CHECKSUM = 64
+ADC_RESET = 128
+ADC_SILENT = 256
+REFERENCE = 512
+FAULT_NAMES = (
+    "open circuit",
+    "short circuit",
+    "leads reversed",
+    "overrange",
+    "current not as set",
+    "unsteady contact",
+    "ADC checksum",
+    "ADC reset",
+    "ADC silent",
+    "ADC reference",
+)
+
+# The furnace's states.
+OFF = 0
+HEATING = 1
+COOLING = 2
+TUNING = 3
+TRIPPED = 4
+STATE_NAMES = ("off", "heating", "cooling", "tuning", "tripped")
+
+# Why it tripped.
+NO_TRIP = 0
+FURNACE_TOO_HOT = 1
+CELL_TOO_HOT = 2
+SENSOR_OPEN = 3
+SENSOR_STALE = 4
+TRIP_NAMES = (
+    "none",
+    "furnace over-temperature",
+    "cell over-temperature",
+    "thermocouple open",
+    "thermocouple stale",
+)
+
+
+def fault_names(faults: int) -> list[str]:
+    return [name for bit, name in enumerate(FAULT_NAMES) if faults >> bit & 1]
