@@ -170,6 +170,7 @@ def test_w_uses_the_following_tpw_or_else_the_one_before():
             {"Ga": [*visit("Ga"), PointReading("Ga", ohm("Ga") + 6 * OHM_PER_MK["Ga"], current_mA=2)]},
             "from a line",
         ),
+        ({"Ga": visit("Ga", correction_mK=1) + visit("Ga", correction_mK=0)}, "runs from 0 to 1"),
         ({"Ga": visit("Ga", depth_mm=0.18)}, "depth_mm 0.18 is unusual"),
         ({"Ga": visit("Ga", pressure_kPa=1.01)}, "pressure_kPa 1.01 is unusual"),
         ({"Ga": visit("Ga", -80, correction_mK=80)}, "correction_mK 80 is unusual"),

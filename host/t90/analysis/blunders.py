@@ -5,6 +5,7 @@ docs/fit.md lists the limits.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from t90.analysis.point_readings import PointReading
 from t90.analysis.visits import Visit
@@ -26,6 +27,8 @@ _ROUNDING_MK = 0.02
 _NONLINEARITY_SHARE = 0.1
 _NONLINEARITY_MK = 0.2
 _CELL_OFFSET_MK = 50.0
+# Changes worth about 0.05 mK.
+_STEADY = {"depth_mm": 10.0, "pressure_kPa": 1.0, "correction_mK": 0.05, "temperature_C": 5e-5}
 
 
 def unusual_conditions(readings: Sequence[PointReading]) -> list[str]:
@@ -50,6 +53,19 @@ def unusual_conditions(readings: Sequence[PointReading]) -> list[str]:
                 "given; check its digits, unit and column.",
             )
     return list(found.values())
+
+
+def changing_conditions(readings: Sequence[PointReading]) -> Iterator[str]:
+    """A visit has one depth, pressure, correction and temperature. Rows that disagree are averaged."""
+    for point, group in groupby(readings, lambda reading: reading.point):
+        rows = list(group)
+        for name, tolerance in _STEADY.items():
+            given = [value for row in rows if (value := getattr(row, name)) is not None]
+            if given and max(given) - min(given) > tolerance:
+                yield (
+                    f"row {rows[0].row}: {name} runs from {min(given):.9g} to {max(given):.9g} within one "
+                    f"{point} visit, and its mean was used. Give one value, or leave the other rows blank."
+                )
 
 
 def visit_warnings(visits: Sequence[Visit], limits: Limits) -> Iterator[str]:

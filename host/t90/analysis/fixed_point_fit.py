@@ -97,7 +97,7 @@ def fit_fixed_points(
     """
     span = subrange_by_number(subrange)
     readings, quantity = checked_readings(readings)
-    notes = blunders.unusual_conditions(readings)
+    notes = [*blunders.unusual_conditions(readings), *blunders.changing_conditions(readings)]
     if standard_ohm is not None:
         if not 1e-3 <= standard_ohm <= 1e5:
             raise InputError(f"the standard resistor cannot be {standard_ohm:g} Ω. Give its value in ohms.")

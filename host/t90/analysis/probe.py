@@ -202,7 +202,7 @@ def _subrange_coefficients(number: int, values: Mapping[str, float]) -> dict[str
 
 def _finite(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e30:
-        raise InputError(f"{name} is {value!r}, which is not a usable number. Copy it from the certificate.")
+        raise InputError(f"{name} is {value!r}, not a usable number. Write it as -1.2e-4, with no quotes.")
     return float(value)
 
 

@@ -49,6 +49,7 @@ def convert(
     notes: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
         function = getattr(load_probe(probe, subrange), to.value)
+        doubts = [str(warning.message) for warning in caught]
         try:
             if file:
                 inputs, results, notes = _convert_file(function, file, given, columns, sheet)
@@ -56,7 +57,6 @@ def convert(
                 results = [function(value) for value in inputs]
         except InputError as error:
             # Wrong coefficients are a likely reason for a value to seem out of range.
-            doubts = [f"{probe}: {w.message}" for w in caught if "platinum" in str(w.message)]
             raise InputError(" Also, ".join([str(error), *doubts])) from None
     notes += dict.fromkeys(str(warning.message) for warning in caught)
 
