@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from t90.analysis.fixed_point_fit import Calibration as Calibration
     from t90.analysis.fixed_point_fit import fit_fixed_points as fit_fixed_points
+    from t90.analysis.plateau import Plateau as Plateau
+    from t90.analysis.plateau import find_plateau as find_plateau
+    from t90.analysis.plateau_choice import NoPlateauError as NoPlateauError
     from t90.analysis.point_readings import PointReading as PointReading
     from t90.analysis.probe import Probe as Probe
     from t90.errors import InputError as InputError
@@ -20,6 +23,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "Calibration": "t90.analysis.fixed_point_fit",
     "fit_fixed_points": "t90.analysis.fixed_point_fit",
+    "Plateau": "t90.analysis.plateau",
+    "find_plateau": "t90.analysis.plateau",
+    "NoPlateauError": "t90.analysis.plateau_choice",
     "PointReading": "t90.analysis.point_readings",
     "Probe": "t90.analysis.probe",
     "load_probe": "t90.files.probe_file",

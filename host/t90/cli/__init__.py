@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from t90.cli import convert, fit
+from t90.cli import convert, demo, emulate, fit
 from t90.errors import InputError, T90Error
 
 app = typer.Typer(
@@ -13,8 +13,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(demo.demo)
 app.command()(fit.fit)
 app.command(context_settings=convert.SETTINGS)(convert.convert)
+app.command()(plateau.plateau)
+app.command()(emulate.emulate)
 
 
 @app.callback()

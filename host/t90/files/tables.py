@@ -94,6 +94,10 @@ class Table:
         cell = self._rows[index][1][self._places[name]].strip()
         return InputError(f"{self.where(index)}: {name} {cell[:60]!r} {problem}")
 
+    def stated_unit(self, name: str) -> str:
+        """The unit in a column's heading, or "" if it has none."""
+        return self._columns[name].stated_unit(self._layout.headings[self._places[name]]) or ""
+
     def text(self, name: str) -> list[str]:
         """A column's cells, trimmed."""
         place = self._places[self.require(name)]
@@ -204,7 +208,7 @@ class Table:
         cells = self.text(name)
         column = self._columns[name]
         heading = self._layout.headings[self._places[name]]
-        stated = column.stated_unit(heading)
+        stated = self.stated_unit(name)
         usual = units.conversion(stated, column.unit) if stated else units.Conversion()
         if usual is None:
             raise InputError(

@@ -57,9 +57,14 @@ def _without_bumps(bins: list[Bin], noise_K: float, group_s: float) -> tuple[lis
             groups[-1] = groups[-1].joined(b)
         else:
             groups.append(b)
+    if len(groups) < 5:
+        return bins, 0.0
     slopes = sorted((b.value - a.value) / (b.time_s - a.time_s) for a, b in zip(groups, groups[3:]))
-    slope = slopes[len(slopes) // 2] if slopes else 0.0
+    slope = slopes[len(slopes) // 2]
     levels = [group.value - slope * (group.time_s - bins[0].time_s) for group in groups]
+    drops = [
+        min(levels[i - 2] - levels[i], groups[i - 2].value - groups[i].value) for i in range(len(groups))
+    ]
     longest_s = min(_LONGEST_BUMP_S, 0.6 * (bins[-1].last_s - bins[0].first_s))
 
     largest_K = 0.0
@@ -68,22 +73,23 @@ def _without_bumps(bins: list[Bin], noise_K: float, group_s: float) -> tuple[lis
         # The step lies within the group after this one, or spills into the next. It starts from flat ground,
         # which the rise onto the plateau does not.
         base, top = groups[at], groups[at + 2]
-        size_K = levels[at + 2] - levels[at]
+        size_K = min(levels[at + 2] - levels[at], top.value - base.value)
         error_K = noise_K * sqrt(1 / base.count + 1 / top.count)
         stride = min(4.0, (top.time_s - base.time_s) / (base.time_s - groups[at - 1].time_s))
-        if size_K > max(_MIN_STEP_K, 4 * error_K, 1.5 * stride * (levels[at] - levels[at - 1])):
-            size_K = max(size_K, levels[at + 3] - levels[at])
+        if size_K - stride * max(0.0, levels[at] - levels[at - 1]) / 2 > max(
+            _MIN_STEP_K, 4 * error_K, size_K / 1.5
+        ):
             end = at + 3
-            while end < len(groups) and levels[end] > levels[at] + size_K / 3:
+            while end < len(groups) and drops[end] < max(0.6 * size_K, 3.5 * error_K):
                 end += 1
-            fell = end < len(groups) and max(levels[end - 3 : end]) - levels[end] > size_K / 2
+            fell = end < len(groups) and drops[end] < 3 * size_K
             if fell and groups[end].first_s - top.first_s < longest_s:
-                until_s = min(groups[end].last_s, groups[end].first_s + 3 * group_s)
+                until_s = min(groups[end].last_s, groups[end].first_s + group_s) + 2 * group_s
                 bins = [b for b in bins if b.time_s < base.time_s or b.first_s > until_s]
-                at = end
+                at = end + 1
             elif size_K > 6 * error_K and at + 6 < len(groups):
-                beyond = levels[at + 3 : at + 7] + levels[max(0, at - 3) : at + 1]
-                drift_K = max(beyond[:4]) - min(beyond[:4]) + max(beyond[4:]) - min(beyond[4:])
-                largest_K = max(largest_K, size_K if drift_K < size_K * 0.7 else 0.0)
+                sides = levels[max(0, at - 3) : at + 1], levels[at + 2 : at + 7]
+                if at > 2 and sum(max(side) - min(side) for side in sides) < 0.7 * size_K:
+                    largest_K = max(largest_K, size_K)
         at += 1
     return bins, largest_K

@@ -27,7 +27,8 @@ class Figures:
     span_K: float  # over the central 80 %
     noise_K: float  # of one reading
     wander_K: float  # r.m.s. about a curve that never turns back, over the central 80 %, beyond the noise
-    disturbed: float  # the share of the readings left out, for dips, spikes and steps in the current
+    astray: float  # the share of the readings that left the plateau and came back
+    disturbed: float  # the share left out in all: those, spikes and steps in the current
     step_K: float  # the largest step up that was not undone
     entry: int  # the way the temperature was going as it arrived: 1 up, -1 down, 0 not seen
     exit: int  # and as it left
@@ -52,7 +53,7 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
         return None
     first, end = pairs[0], pairs[-1] + 2
     clean = without_excursions(bins[first:end], misses[first:end], band_K)
-    noise_K = noise(clean)
+    noise_K, calm = noise(clean), sum(b.count for b in clean)
     clean, step_K = without_bumps(without_spikes(clean, noise_K) or clean, noise_K)
     if len(clean) < _MIN_BINS:
         return None
@@ -62,7 +63,8 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
     figures = Figures()
     figures.start_s, figures.end_s, figures.duration_s = origin_s + start_s, origin_s + end_s, end_s - start_s
     figures.noise_K, figures.step_K = noise_K, step_K
-    figures.disturbed = 1 - sum(b.count for b in clean) / sum(b.count for b in bins[first:end])
+    readings = sum(b.count for b in bins[first:end])
+    figures.astray, figures.disturbed = 1 - calm / readings, 1 - sum(b.count for b in clean) / readings
     figures.entry = stretch.entry
     figures.exit = 0 if abs(misses[-1]) < 2 * band_K else 1 if misses[-1] > 0 else -1
     figures.kind = kind or _kind(figures.entry, figures.exit, dip is not None, centre.slope)
@@ -129,16 +131,16 @@ def _maximum(bins: list[Bin], noise_K: float) -> tuple[float, float]:
     """The time and value of the smoothed maximum.
 
     The highest mean would be the luckiest noise. So this takes the run of bins whose mean is highest after
-    three standard errors are taken off: long on a flat plateau, short on a steep one.
+    taking off what luck could add to it: a long run on a flat plateau, a short one on a steep plateau.
     """
-    base = median(bins)
+    base, readings = median(bins), sum(b.count for b in bins)
     best = (-1e9, 0, len(bins))
     for first in range(len(bins)):
         total = count = 0.0
         for last in range(first, len(bins)):
             total += bins[last].count * (bins[last].value - base)
             count += bins[last].count
-            bound = total / count - 3 * noise_K / sqrt(count)
+            bound = total / count - (2 + sqrt(2 + 2 * log(readings / count))) * noise_K / sqrt(count)
             if bound > best[0] and count >= 3 and bins[last].last_s - bins[first].first_s >= 60:
                 best = (bound, first, last + 1)
     run = bins[best[1] : best[2]]
@@ -146,8 +148,10 @@ def _maximum(bins: list[Bin], noise_K: float) -> tuple[float, float]:
     # On a falling plateau that mean lies below the peak, so follow the fall back towards the run's start.
     length_s = run[-1].last_s - run[0].first_s
     fall = fit(between(bins, run[0].first_s, run[-1].last_s + length_s))
-    time_s = top.time_s - length_s / 4
-    return (time_s, fall.at(time_s)) if fall.at(time_s) > top.mean else (top.time_s, top.mean)
+    if fall.slope > -3 * fall.slope_uncertainty(noise_K):
+        return top.time_s, top.mean
+    time_s = top.time_s - length_s / 3
+    return time_s, top.mean + fall.slope * (time_s - top.time_s)
 
 
 def _flattest(bins: list[Bin], noise_K: float) -> tuple[float, float]:

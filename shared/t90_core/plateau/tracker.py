@@ -42,7 +42,7 @@ class PlateauTracker:
         self._last_s: float | None = None
         self._despiker = Despiker()
         self._dips = DipFinder()
-        self._rise_K = 1e9  # the least rise that is no noise
+        self._rise_K = 2 * _MIN_RISE_K  # the least rise that is no noise
         self._times_s: list[float] = []
         self._values: list[float] = []
         self._recent: list[Bin] = []
@@ -51,7 +51,8 @@ class PlateauTracker:
         self._plateau: Stretch | None = None
         self._floor = 0.0  # the lowest recent value, when the readings were last flat
         self._nucleated: float | None = None  # the value from which the present recalescence rose
-        self._judged_s = -1.0
+        self._unflat_bins = 0
+        self._judged_s = -1.0  # dips seen before this have been dealt with
 
     def add(self, time_s: float, temperature_C: float) -> None:
         """Take a reading. NaN, and a time that is not later than the last, are passed over."""
@@ -95,7 +96,7 @@ class PlateauTracker:
 
     def _add_bin(self, newest: Bin) -> None:
         noise_K = self._despiker.noise_K
-        self._rise_K = max(_MIN_RISE_K, 8 * noise_K) if noise_K else 1e9
+        self._rise_K = max(_MIN_RISE_K, 8 * noise_K) if noise_K else self._rise_K
         self._recent = self._recent[1 - _RECENT_BINS :] + [newest]
         stretch = self._open
         if stretch is None:
@@ -131,12 +132,10 @@ class PlateauTracker:
         return True
 
     def _rises_from_hold(self) -> bool:
-        if self._is_flat():
-            self._judged_s = self._recent[-1].time_s
-            return False
-        before, last = self._recent[-2:]
-        sudden = before.time_s - self._judged_s < _RISE_S + last.time_s - before.time_s
-        return sudden and min(before.value, last.value) > self._floor + self._rise_K
+        """Whether a liquid that was held supercooled has just nucleated."""
+        self._unflat_bins = 0 if self._is_flat() else self._unflat_bins + 1
+        risen = min(b.value for b in self._recent[-2:]) > self._floor + self._rise_K
+        return risen and 0 < self._unflat_bins <= _RISE_S // _BIN_S + 2
 
     def _watch_for_recalescence(self, newest: Bin) -> None:
         if self._nucleated is not None and newest.value < self._nucleated:
@@ -153,9 +152,10 @@ class PlateauTracker:
         previous = self.stretches[-1] if self.stretches else None
         since_s = previous.trace.bins[-1].last_s if previous else -1.0
         # A dip belongs to this stretch unless it is the run-off of the one before.
-        dips = [d for d in self._dips.dips if not previous or d.seen_s > previous.inside_s]
-        if previous and not previous.left_abruptly:
-            dips = [d for d in dips if d.rise_s > previous.inside_s]
+        dips = self._dips.dips
+        if previous:
+            own_s = previous.near_s - _FLAT_S if previous.left_abruptly else previous.inside_s
+            dips = [dip for dip in dips if dip.seen_s > own_s]
         bins = [b for b in self._recent if b.first_s > since_s]
         stretch = Stretch(self._origin, self._approach.bins, dips, newest.value)
         for b in bins:
@@ -167,7 +167,7 @@ class PlateauTracker:
                 stretch.add(b, self._despiker.noise_K)
         else:
             self.stretches = (self.stretches + [stretch])[-self._keep :]
-        self._open, self._nucleated, self._judged_s = stretch, None, newest.time_s
+        self._open, self._nucleated, self._unflat_bins = stretch, None, 0
         if self._is_the_plateau(stretch):
             self._plateau, self.phase = stretch, PLATEAU
         else:
@@ -182,7 +182,7 @@ class PlateauTracker:
         return self._kind is None and stretch.supercool is not None
 
     def _close_stretch(self, stretch: Stretch) -> None:
-        self._open = None
+        self._open, self._judged_s = None, self._recent[-1].last_s
         self._approach = Trace(_APPROACH_BINS)
         for b in self._recent:
             if b.time_s >= stretch.inside_s - _BIN_S:

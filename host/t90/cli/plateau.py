@@ -1,0 +1,71 @@
+"""t90 plateau."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from t90.cli.output import ColumnsOption, JsonFlag, SheetOption, emit
+from t90.errors import InputError
+
+
+class Kind(StrEnum):
+    freeze = "freeze"
+    melt = "melt"
+
+
+def plateau(
+    file: Annotated[
+        Path, typer.Argument(help="A log: time_s or a timestamp, and resistance_ohm or temperature_C.")
+    ],
+    kind: Annotated[
+        Kind | None,
+        typer.Option(case_sensitive=False, help="What to look for, where the log leaves it open."),
+    ] = None,
+    probe: Annotated[
+        Path | None,
+        typer.Option(metavar="PROBE.toml", help="The thermometer's probe file, for a log in ohms."),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PICTURE", help="Save a picture: .png, .svg or .pdf.")
+    ] = None,
+    channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The channel, if there are several.")
+    ] = None,
+    columns: ColumnsOption = None,
+    sheet: SheetOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find the melt or freeze in a log, and its value."""
+    from t90.analysis.plateau import find_plateau
+    from t90.analysis.plateau_choice import NoPlateauError
+    from t90.files.log_table import read_log
+    from t90.report.plateau import plateau_text
+    from t90.report.plateau_plot import save_plateau_plot
+
+    log = read_log(file, columns, sheet, channel)
+    in_ohms = log.quantity == "resistance_ohm"
+    thermometer = None
+    if probe:
+        from t90.files.probe_file import load_probe
+
+        if not in_ohms:
+            raise InputError(f"{file}: holds temperatures, so it needs no probe. Leave out --probe.")
+        thermometer = load_probe(probe)
+    try:
+        found = find_plateau(
+            log.time_s,
+            resistance_ohm=log.values if in_ohms else None,
+            temperature_C=None if in_ohms else log.values,
+            probe=thermometer,
+            kind=kind.value if kind else None,
+        )
+    except NoPlateauError as error:
+        if plot:
+            save_plateau_plot(plot, log.time_s, log.values, "ohm" if in_ohms else "C", None)
+        raise NoPlateauError(" Also, ".join([f"{file}: {error}", *log.warnings])) from None
+    if plot:
+        save_plateau_plot(plot, log.time_s, log.values, found.unit, found)
+    emit(asdict(found), lambda: plateau_text(found), [*log.warnings, *found.warnings], as_json=as_json)

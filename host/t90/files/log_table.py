@@ -1,0 +1,110 @@
+"""A thermometer's log: times, and resistances or temperatures."""
+
+from dataclasses import dataclass
+from os import PathLike
+
+import numpy as np
+from numpy.typing import NDArray
+
+from t90.errors import InputError
+from t90.files.tables import Column, Table, read_table
+from t90.files.times import looks_like_time
+
+COLUMNS = (
+    Column("time_s", ("t", "time of day", "zeit"), "s"),
+    Column("elapsed_s", ("elapsed time", "time elapsed"), "s"),
+    Column("timestamp", ("date time", "date/time", "time utc", "utc"), "s"),
+    Column("date", ("datum",)),
+    Column("resistance_ohm", ("r", "res", "rt", "rx"), "ohm"),
+    Column("temperature_C", ("t", "t90", "temp", "temperatur"), "C"),
+    Column("current_mA", ("i",), "mA"),
+    Column("channel", ("ch", "chan")),
+)
+_SELF_HEATING_S = 180
+
+
+@dataclass(frozen=True)
+class Log:
+    """Times that rise, and good readings of `quantity`: "resistance_ohm" or "temperature_C"."""
+
+    time_s: NDArray[np.float64]
+    values: NDArray[np.float64]
+    quantity: str
+    warnings: list[str]
+
+
+def read_log(
+    path: str | PathLike[str], names: str | None = None, sheet: str | None = None, channel: str | None = None
+) -> Log:
+    """Read one channel of a log at its usual current. Rows that are left out are counted in a warning."""
+    table = read_table(path, COLUMNS, names=names, sheet=sheet, log=True)
+    quantity = table.require("resistance_ohm", "temperature_C")
+    if quantity == "resistance_ohm" and "temperature_C" in table:
+        table.warnings.append(
+            f"{table.source}: has resistances and temperatures. The resistances were used; "
+            "--columns can pass them over."
+        )
+    rows = _channel_rows(table, channel)
+    rows, time_s = _in_time_order(table, rows)
+    values = table.readings(quantity)[rows]
+    faults = values <= (0 if quantity == "resistance_ohm" else -273.15)
+    if faults.any():
+        problem = f"is a fault, not a reading. Rows skipped for that: {faults.sum()}."
+        table.warnings.append(str(table.error(rows[faults][0], quantity, problem)))
+    good = ~np.isnan(values) & ~faults & _at_usual_current(table, rows, time_s)
+    if not good.any():
+        raise InputError(f"{table.source}: holds no usable {quantity}. Check the column and the leads.")
+    return Log(time_s[good], values[good], quantity, table.warnings)
+
+
+def _channel_rows(table: Table, channel: str | None) -> NDArray[np.intp]:
+    if channel is None and "channel" not in table:
+        return np.arange(len(table))
+    cells = table.text("channel")
+    channels = list(dict.fromkeys(cells))
+    if channel is None and len(channels) == 1:
+        return np.arange(len(table))
+    wanted = {name for name in channels if channel and name.casefold() == channel.casefold()}
+    if not wanted:
+        listed = ", ".join(repr(name[:20]) for name in channels[:12])
+        raise InputError(f"{table.source}: holds the channels {listed}. Pick one of them with --channel.")
+    return np.flatnonzero([cell in wanted for cell in cells])
+
+
+def _in_time_order(table: Table, rows: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    name = next((name for name in ("elapsed_s", "time_s", "timestamp", "date") if name in table), "")
+    name = name or table.require("time_s", "timestamp")
+    time_s = table.seconds(name, date="date")[rows]
+    stamped = looks_like_time(table.text(name)[0])
+    if not stamped and not table.stated_unit(name) and table.text(name)[0][-1].isdigit():
+        table.warnings.append(f"{table.source}: the times have no unit, and were taken as seconds.")
+    if time_s[-1] < time_s[0] and (np.diff(time_s) <= 0).all():
+        rows, time_s = rows[::-1], time_s[::-1] - (time_s[-1] if stamped else 0)
+    steps = np.diff(time_s)
+    if (steps < 0).any():
+        problem = "is earlier than the row before. Sort the rows by time, or put each run in its own file."
+        raise table.error(rows[np.argmax(steps < 0) + 1], name, problem)
+    if len(steps) and not steps.any():
+        raise table.error(rows[1], name, "is the same in every row. Give the time of each reading.")
+    if not steps.all():
+        problem = "repeats the time before. Such rows were spread evenly over the clock's next tick."
+        table.warnings.append(str(table.error(rows[np.argmin(steps) + 1], name, problem)))
+        _, first, group, sizes = np.unique(time_s, return_index=True, return_inverse=True, return_counts=True)
+        time_s = time_s + steps[steps > 0].min() * (np.arange(len(rows)) - first[group]) / sizes[group]
+    return rows, time_s
+
+
+def _at_usual_current(table: Table, rows: NDArray[np.intp], time_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Leave out other currents, and the minutes after them in which their self-heating dies away."""
+    if "current_mA" not in table:
+        return np.ones(len(rows), bool)
+    current_mA = np.abs(table.readings("current_mA")[rows])
+    usual_mA = np.nanquantile(current_mA, 0.5, method="lower")
+    other = np.abs(current_mA - usual_mA) > 0.05 * usual_mA
+    usual = time_s - np.maximum.accumulate(np.where(other, time_s, -np.inf)) > _SELF_HEATING_S
+    if other.any():
+        table.warnings.append(
+            f"{table.source}: the result is at {usual_mA:.4g} mA. "
+            f"Rows skipped at or just after another current: {(~usual).sum()}."
+        )
+    return np.asarray(usual & ~np.isnan(current_mA))
