@@ -11,7 +11,9 @@ class Settings:
     def reset(self) -> None:
         self.standard_nohm = 25_000_000_000
         self.current_nA = [1_000_000] * CHANNELS
-        self.peak_current_nA = [0] * CHANNELS  # ranging leaves room for this, so that a √2 step keeps its gain
+        self.peak_current_nA = [
+            0
+        ] * CHANNELS  # ranging leaves room for this, so that a √2 step keeps its gain
         self.gain = [AUTO_GAIN] * CHANNELS
 
         self.mains_Hz = 50

@@ -19,7 +19,12 @@ _UNTIL_WRAP_MS = 600_000  # every run of any length sees the ticks wrap
 
 class Rig:
     def __init__(
-        self, seed: int = 0, *, subrange: int = 8, ideal_adc: bool = False, furnace: FurnaceDesign = THREE_ZONE
+        self,
+        seed: int = 0,
+        *,
+        subrange: int = 8,
+        ideal_adc: bool = False,
+        furnace: FurnaceDesign = THREE_ZONE,
     ) -> None:
         """`subrange` is the form of the SPRT's true deviation; `ideal_adc` removes the non-linearity alone."""
         self.clock = clock = Clock()

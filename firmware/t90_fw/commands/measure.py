@@ -37,7 +37,9 @@ def add(app: "App") -> None:
             return NOT_A_NUMBER
         return decimal((10 * billionths * reading.sum_x + reading.sum_s // 2) // reading.sum_s, 10)
 
-    def by_channel(header: str, name: str, parse: "Callable[[str], int]", show: "Callable[[int], str]") -> None:
+    def by_channel(
+        header: str, name: str, parse: "Callable[[str], int]", show: "Callable[[int], str]"
+    ) -> None:
         def write(value: int, listed: "Sequence[int]" = _ALL) -> None:
             for channel in listed:
                 getattr(settings, name)[channel - 1] = value

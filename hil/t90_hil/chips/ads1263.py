@@ -126,7 +126,9 @@ class Ads1263:
         step = 0 if registers[_MODE2] & 0x80 else min(registers[_MODE2] >> 4, 5)
         gain = 1 << step
         start_ms = end_ms - self._window_ms
-        input_V, middle_V = analog.inputs(registers[_INPMUX], start_ms, end_ms, _BIAS_A[registers[_MODE1] & 7])
+        input_V, middle_V = analog.inputs(
+            registers[_INPMUX], start_ms, end_ms, _BIAS_A[registers[_MODE1] & 7]
+        )
         input_V += analog.pickup_V((start_ms + end_ms) / 2) * self._mains_passed(analog.mains_Hz)
         input_V += self._noise.gauss(0, self._noise_uV[step] * 1e-6)
 

@@ -104,6 +104,7 @@ class Analog:
         """A conversion that begins too soon after a change takes in some of the old current."""
         since_ms = start_ms - self._changed_ms
         old_ms = max(0.0, -since_ms) + _SETTLING_MS * (
-            math.exp(-max(0.0, since_ms) / _SETTLING_MS) - math.exp((self._changed_ms - end_ms) / _SETTLING_MS)
+            math.exp(-max(0.0, since_ms) / _SETTLING_MS)
+            - math.exp((self._changed_ms - end_ms) / _SETTLING_MS)
         )
         return self.current_A + (self._previous_A - self.current_A) * old_ms / (end_ms - start_ms)

@@ -70,7 +70,9 @@ class Max31856:
         else:
             registers[15] = 0
         misread = _SEEBECK_UV_PER_K[_TYPE_N] / _SEEBECK_UV_PER_K[registers[1] & 7]
-        temperature_C = ROOM_C + (junction_C - ROOM_C) * misread + self._random.gauss(0, _NOISE_K / samples**0.5)
+        temperature_C = (
+            ROOM_C + (junction_C - ROOM_C) * misread + self._random.gauss(0, _NOISE_K / samples**0.5)
+        )
         if not -200 <= temperature_C <= 1300:
             registers[15] |= 0x40
         code = round(max(-2047.0, min(2047.0, temperature_C)) * 128)

@@ -113,7 +113,11 @@ class Cell:
         if self._supercool_K is not None:
             self.liquid_fraction, sensible_K, self.inner_front = 1.0, superheat_K, False
         elif enthalpy_J <= 0:
-            self.liquid_fraction, sensible_K, self.inner_front = 0.0, enthalpy_J / self._capacity_J_per_K, False
+            self.liquid_fraction, sensible_K, self.inner_front = (
+                0.0,
+                enthalpy_J / self._capacity_J_per_K,
+                False,
+            )
         else:
             self.liquid_fraction, sensible_K = enthalpy_J / self._latent_J, 0.0
         # Scheil's law: the liquid that is left holds ever more of the impurity.

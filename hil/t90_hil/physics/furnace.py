@@ -55,7 +55,9 @@ class Furnace:
         for index in range(len(self.zones) - 1, -1, -1):  # the main zone last
             zone = self.zones[index]
             part, temperature_C = zone.design, zone.temperature_C
-            zone.delivered_W += (powers[index] * part.heater_W - zone.delivered_W) * STEP_S / design.heater_lag_s
+            zone.delivered_W += (
+                (powers[index] * part.heater_W - zone.delivered_W) * STEP_S / design.heater_lag_s
+            )
             net_W = zone.delivered_W - part.loss_W_per_K * (temperature_C - room_C) - part.share * load_W
             if index:
                 flow_W = design.coupling_W_per_K * (temperature_C - main_C)

@@ -17,6 +17,9 @@ def boot(pico: Peripherals) -> App:
         return hardware.get(name) or __import__(name, *arguments)
 
     source = files("t90_fw") / "board.py"
-    module: dict[str, Any] = {"__name__": "t90_fw.board", "__builtins__": vars(builtins) | {"__import__": import_}}
+    module: dict[str, Any] = {
+        "__name__": "t90_fw.board",
+        "__builtins__": vars(builtins) | {"__import__": import_},
+    }
     exec(compile(source.read_bytes(), str(source), "exec"), module)
     return App(module["Board"]())

@@ -1,0 +1,33 @@
+"""t90 emulate"""
+
+import contextlib
+from typing import Annotated
+
+import typer
+
+from t90.errors import InputError
+
+SeedOption = Annotated[int, typer.Option(metavar="N", help="Chooses the emulated equipment and its noise.")]
+IdealAdcFlag = Annotated[
+    bool, typer.Option("--ideal-adc", help="Leave out the ADC's non-linearity. All noise stays.")
+]
+
+
+def checked_speed(speed: float) -> float:
+    if not speed > 0:
+        raise InputError(f"--speed is {speed:g}: give a number above 0, such as 1 for real time, or inf")
+    return speed
+
+
+def emulate(
+    speed: Annotated[
+        float, typer.Option(metavar="X", help="Times real time; inf is as fast as possible.")
+    ] = 1.0,
+    seed: SeedOption = 0,
+    ideal_adc: IdealAdcFlag = False,
+) -> None:
+    """Serve an emulated board on a loopback socket. The first line printed is its pyserial URL."""
+    from t90.emulation import serve
+
+    with contextlib.suppress(KeyboardInterrupt):
+        serve(lambda url: print(url, flush=True), seed=seed, speed=checked_speed(speed), ideal_adc=ideal_adc)

@@ -1,0 +1,1 @@
+"""Readouts and heat sources: the two interfaces that procedures use, and one file for each instrument."""

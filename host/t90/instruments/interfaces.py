@@ -1,0 +1,60 @@
+"""What a procedure may ask of a readout and of a heat source, and what they give back."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from t90.equipment import Furnace
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One reading, on the instrument's own clock. With a fault, its resistance is NaN."""
+
+    time_s: float
+    channel: int
+    current_mA: float
+    resistance_ohm: float
+    fault: str = ""  # the cause and the remedy
+
+
+@dataclass(frozen=True, slots=True)
+class FurnaceState:
+    time_s: float
+    state: str  # off, heating, cooling, tuning or tripped
+    setpoint_C: float  # the working one, which follows the ramp
+    zones_C: tuple[float | None, ...]  # main, top, bottom
+    powers: tuple[float, ...]  # from 0 to 1
+    trip: str = ""  # the cause and the remedy
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """Something that befell the instrument or its link."""
+
+    text: str
+
+
+class Readout(Protocol):
+    def select(self, channel: int, current_mA: float, peak_mA: float) -> float:
+        """Read one channel from now on, on a range with room for `peak_mA`. Return the current as it is set."""
+
+    def read(self) -> Reading | Notice | None:
+        """The next thing to report, or None within about a second."""
+
+    def rest(self) -> None:
+        """Stop reading, and switch the excitation off."""
+
+
+class HeatSource(Protocol):
+    def prepare(self, furnace: Furnace, cell_limit_C: float) -> None:
+        """Take up a furnace, with the heat off."""
+
+    def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None: ...
+
+    def cool(self, rate_K_per_min: float) -> None:
+        """Ramp down and then switch off, with no further word from the host."""
+
+    def off(self) -> None: ...
+
+    def state(self) -> FurnaceState | None:
+        """The latest state, without waiting."""
