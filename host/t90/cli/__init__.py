@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from t90.cli import convert, demo, emulate, fit
+from t90.cli import convert, demo, emulate, fit, plateau
 from t90.errors import InputError, T90Error
 
 app = typer.Typer(
