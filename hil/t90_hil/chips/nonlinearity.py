@@ -10,15 +10,16 @@ class Nonlinearity:
 
     def __init__(self, random: Random) -> None:
         shares = [2 * knot / _SEGMENTS - 1 for knot in range(_SEGMENTS + 1)]
-        bow, twist, kink = (random.choice((-1, 1)) * random.uniform(0.5, 1) for _ in range(3))
+        bow, twist = random.uniform(-0.6, 0.6), random.uniform(-0.3, 1)
+        kink = random.uniform(0.8, 1.2)
         kink_at = random.uniform(0.22, 0.28)
 
         def shape(x: float) -> float:
             tooth = min(abs(x) / kink_at, (1 - abs(x)) / (1 - kink_at)) * (1 if x > 0 else -1)
-            return 0.8 * bow * (1 - x * x) + 2 * twist * x * (1 - x * x) + kink * tooth
+            return bow * (1 - x * x) + 2 * twist * x * (1 - x * x) + kink * tooth
 
         knots = [shape(x) + random.gauss(0, 0.2) * (abs(x) < 1) for x in shares]
-        scale = random.uniform(2e-6, 3e-6) / max(map(abs, knots))
+        scale = random.choice((-1, 1)) * random.uniform(2e-6, 3e-6) / max(map(abs, knots))
         self._knots = [knot * scale for knot in knots]
 
     def error(self, share: float) -> float:

@@ -15,7 +15,7 @@ _FAULTS = {
     records.ADC_SILENT: _ADC,
     records.REFERENCE: _ADC,
 }
-_TOO_HOT = "The {zone} zone read {measured:.1f} °C, above the limit of {required:.1f} °C. Check the setpoint and the relay"
+_TOO_HOT = "The {zone} zone read {measured:.1f} °C, above the limit of {required:.1f} °C. Check its relay"
 _BAD_SAMPLES = "The {zone} zone gave {measured:.0f} bad samples in a row, where {required:.0f} are allowed. "
 _TRIPS = {
     records.FURNACE_TOO_HOT: _TOO_HOT,

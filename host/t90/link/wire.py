@@ -62,7 +62,7 @@ class Wire:
     def _open(self) -> serial.SerialBase:
         port = self._opener()
         port.timeout = port.write_timeout = SILENCE_S
-        port.reset_input_buffer()
+        port.reset_input_buffer()  # type: ignore[attr-defined]
         return port
 
     def _read(self) -> bytes:

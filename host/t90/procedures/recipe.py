@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Recipe:
     heating_K_per_min: float = 5.0
     soak_below_K: float = 5.0
-    soak_drift_mK_per_min: float = 10.0
+    soak_drift_mK_per_min: float = 2.0
     melting_K_per_min: float = 3.0
     melt_above_K: float = 5.0
     slow_K_per_min: float = 0.1

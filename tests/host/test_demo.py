@@ -1,0 +1,56 @@
+"""Whole calibrations. tools/bench_demo.py runs every sub-range over many seeds."""
+
+import pytest
+
+from t90.demo import Demo
+from t90.procedures.events import Prompt, StepStarted
+
+
+def test_the_demo_command_meets_its_contract(cli):
+    outcome = cli("demo", "--subrange", 5, "--seed", 3, "--ideal-adc", "--json")
+    result = outcome.json
+    assert (outcome.status, result["subrange"], result["warnings"]) == (0, 5, [])
+    assert list(result["coefficients"]) == list(result["true_coefficients"]) == ["a", "b"]
+    assert result["max_error_mK"] < 1
+    assert result["simulated_s"] > 3 * 3600 > result["wall_s"]
+    # Worked out apart: the change of the deviation at mercury, over the slope there.
+    x = result["w"]["Hg"] - 1
+    a, b = (result["coefficients"][name] - result["true_coefficients"][name] for name in "ab")
+    assert result["max_error_mK"] >= 0.99 * abs(a * x + b * x * x) / 4.037e-6
+    assert "Hg: Start the melt" in outcome.err
+
+
+def test_freezes_of_zinc_and_tin_end_within_a_millikelvin():
+    events = []
+    result = Demo(8, seed=1, ideal_adc=True).run(
+        lambda event: isinstance(event, StepStarted | Prompt) and events.append(event)
+    )
+    assert result.max_error_mK < 1
+    assert result.calibration.warnings == []
+    measured = [event.point for event in events if getattr(event, "title", "") == "Measure SIM-1"]
+    assert measured == ["TPW", "Zn", "TPW", "Sn", "TPW"]
+    assert sum("Lift the Sn cell" in getattr(event, "text", "") for event in events) == 1
+    assert events[0].total_s == pytest.approx(result.simulated_s, rel=0.25)
+
+
+def test_a_seed_gives_the_same_result_at_any_speed(monkeypatch):
+    monkeypatch.setattr("t90_hil.port.time.sleep", lambda seconds: None)
+    fast, paced = (Demo(11, seed=2, speed=speed).run() for speed in (None, 50))
+    assert fast.calibration.coefficients == paced.calibration.coefficients
+    assert fast.simulated_s == paced.simulated_s
+
+
+def test_with_no_terminal_it_prints_progress_and_the_result(cli):
+    outcome = cli("demo", "--subrange", 11)
+    assert outcome.status == 0
+    for text in ("Ga: Wait for the plateau", "Operator: ", "Fitted", "Largest error", "non-linearity"):
+        assert text in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "remedy"), [("--subrange", 12, "5 to 11"), ("--speed", 0, "above 0")]
+)
+def test_bad_options(cli, option, value, remedy):
+    outcome = cli("demo", option, value)
+    assert outcome.status == 2
+    assert remedy in outcome.err
