@@ -44,7 +44,7 @@ class Demo:
         if not 5 <= subrange <= 11:
             raise InputError(f"the demo has no sub-range {subrange}: choose one from 5 to 11")
         self.subrange = subrange
-        self.seed = seed
+        self.speed = speed
         self.ideal_adc = ideal_adc
         self.emulator = Emulator(seed, subrange=subrange, ideal_adc=ideal_adc, speed=speed)
 

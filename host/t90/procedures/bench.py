@@ -16,7 +16,8 @@ _SCALE_W = (0.0011, 4.4)
 
 
 class Aborted(T90Error):
-    """The operator stopped the run."""
+    def __init__(self) -> None:
+        super().__init__("the run was stopped before its end, and has no result")
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Bench:
 
     def _next(self) -> Sample | None:
         if self._stop_requested():
-            raise Aborted("the run was stopped before its end, and has no result")
+            raise Aborted
         item = self.readout.read()
         zones = self.furnace.state()
         if zones is not self._zones and zones is not None:
