@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from t90.analysis.probe import Probe
 from t90_core.fixed_points import POINTS
@@ -20,7 +20,7 @@ class Scale:
 
     def __init__(self, temperature_C: NDArray[np.float64], resistance_ohm: NDArray[np.float64]) -> None:
         def extended(x: NDArray[np.float64]) -> NDArray[np.float64]:
-            return np.r_[x[0] - 1e5 * (x[1] - x[0]), x, x[-1] + 1e5 * (x[-1] - x[-2])]
+            return np.concatenate([[x[0] - 1e5 * (x[1] - x[0])], x, [x[-1] + 1e5 * (x[-1] - x[-2])]])
 
         self._temperature_C, self._resistance_ohm = extended(temperature_C), extended(resistance_ohm)
 
@@ -34,8 +34,8 @@ class Scale:
         temperature_C = np.linspace(-250.0, 961.0, 1212)
         return cls(temperature_C, r_tpw_ohm * np.array([reference_ratio(t) for t in temperature_C.tolist()]))
 
-    def temperature(self, resistance_ohm: ArrayLike) -> NDArray[np.float64]:
-        return np.interp(np.asarray(resistance_ohm, float), self._resistance_ohm, self._temperature_C)
+    def temperature(self, resistance_ohm: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(np.interp(resistance_ohm, self._resistance_ohm, self._temperature_C))
 
     def resistance(self, temperature_C: float) -> float:
         return float(np.interp(temperature_C, self._temperature_C, self._resistance_ohm))

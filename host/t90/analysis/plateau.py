@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,7 +81,7 @@ def find_plateau(
         low_C, high_C = probe.range_C
         if not low_C - 1 < best.figures.value < high_C + 1:
             raise InputError(
-                f"the plateau at {scale.resistance(best.figures.value):.6g} Ω lies outside the probe's range, "
+                f"the plateau at {scale.resistance(best.figures.value):.6g} Ω is outside the probe's range, "
                 f"{low_C:g} °C to {high_C:g} °C. Use this thermometer's probe file, or none."
             )
         return _plateau(best, others, scale, True, [])
@@ -97,7 +98,7 @@ def _checked(
     if times.ndim != 1 or times.shape != readings.shape:
         raise InputError("times and readings must be two lists of the same length.")
     if not np.isfinite(times).all() or (np.diff(times) <= 0).any():
-        raise InputError("each time must be later than the one before. Sort the readings, and drop repeats.")
+        raise InputError("each time must be later than the one before. Sort them, and drop repeats.")
     good = np.isfinite(readings)
     if not good.any() or (readings[good] <= above).any():
         raise InputError(f"there must be readings, each above {above:g}. Mark faulty ones as NaN.")
@@ -117,8 +118,8 @@ def _without_probe(times: NDArray[np.float64], values: NDArray[np.float64], kind
     notes = []
     if len(guesses) > 1 or not guesses[0].point:
         notes.append(
-            f"the figures in K and mK assume a thermometer of {assumed.r_tpw_ohm:.3g} Ω, which the log leaves "
-            "in doubt. Give its --probe. The value in ohms hardly depends on it."
+            f"the figures in K and mK assume a thermometer of {assumed.r_tpw_ohm:.3g} Ω, which the log "
+            "leaves in doubt. Give its --probe. The value in ohms hardly depends on it."
         )
     return _plateau(best, others, scale, False, notes)
 
@@ -171,31 +172,38 @@ def _plateau(
         point=best.point,
         temperature_C=figures.value if calibrated else None,
         ohm_per_K=in_unit(figures.value + 0.5) - in_unit(figures.value - 0.5) if scale else None,
-        others=tuple(FlatStretch(name, f.start_s, f.end_s, in_unit(f.value)) for name, f in others),
+        others=tuple(
+            FlatStretch(name, f.start_s, f.end_s, in_unit(f.mean_C if name == "hold" else f.value))
+            for name, f in others
+        ),
         warnings=(*notes, *_doubts(best, [name for name, _ in others if name != "hold"])),
     )
 
 
-def _doubts(best: Candidate, rivals: list[str]) -> list[str]:
+def _doubts(best: Candidate, rivals: list[str]) -> Iterator[str]:
     figures = best.figures
-    rising = figures.kind == FREEZE and figures.slope_K_per_s > 0 and figures.span_K > 1e-4
-    unconfirmed = rising and figures.end_s - figures.value_s < 0.1 * figures.duration_s
-    doubts = {
-        f"the log also holds a {' and a '.join(rivals[:5])}. This result is the {figures.kind} that starts at "
-        f"{figures.start_s:.0f} s; the others are listed. Choose with --kind, or cut the log.": rivals,
-        "the plateau is at no ITS-90 fixed point. Check that it is a cell, and not the furnace on hold.": (
-            not best.point
-        ),
-        f"the stretch was taken for a {figures.kind} on your word: it {best.doubt()}.": best.doubt(),
-        "the log begins on the plateau, so its start, and a freeze's maximum, may be missing.": not figures.entry,
-        "the log stops before the plateau does, so its end, duration and span are those seen so far.": (
-            not figures.exit
-        ),
-        "the freeze is highest at its end, so the maximum is not confirmed. Log for longer.": unconfirmed,
-        f"{figures.disturbed:.0%} of the plateau was left out, for dips or for steps such as self-heating.": (
-            figures.disturbed > 0.05
-        ),
-        f"the plateau steps up by {1e3 * figures.step_K:.2f} mK and stays there. If the current was raised, "
-        "the value includes that self-heating: cut the log there, or add a current_mA column.": figures.step_K,
-    }
-    return [text for text, applies in doubts.items() if applies]
+    if rivals:
+        yield (
+            f"the log also holds a {' and a '.join(rivals[:5])}. This is the {figures.kind} that starts at "
+            f"{figures.start_s:.0f} s; the others are listed. Choose with --kind, or cut the log."
+        )
+    if not best.point:
+        yield "the plateau is at no ITS-90 fixed point. Check that it is a cell, and not the furnace on hold."
+    if best.doubt():
+        yield f"the stretch was taken for a {figures.kind} on your word: it {best.doubt()}."
+    if not figures.entry:
+        yield "the log begins on the plateau, so its start, and a freeze's maximum, may be missing."
+    if not figures.exit:
+        yield "the log stops before the plateau does, so its figures are those of the part that was seen."
+    rising = figures.kind == FREEZE and figures.slope_K_per_s > 0 and figures.span_K > 2 * figures.noise_K
+    if rising and figures.end_s - figures.value_s < 0.1 * figures.duration_s:
+        yield "the freeze is highest at its end, so the maximum is not confirmed. Log for longer."
+    if figures.disturbed > 0.05:
+        yield f"{figures.disturbed:.0%} of the plateau was left out, for dips or steps such as self-heating."
+    if figures.step_K:
+        yield (
+            f"the plateau steps up by {1e3 * figures.step_K:.2f} mK and stays there. If the current was "
+            "raised, the value includes that self-heating: cut the log there, or add a current_mA column."
+        )
+    elif figures.wander_K > max(1e-4, figures.noise_K / 2):
+        yield f"the plateau wanders by {1e3 * figures.wander_K:.2f} mK r.m.s. Look at it with --plot."

@@ -54,12 +54,14 @@ class Candidate:
         if figures.duration_s < _SHORTEST_S:
             return f"lasts less than {_SHORTEST_S / 60:g} min"
         if figures.wander_K > max(allowance * 0.001, figures.noise_K / 3):
-            return f"is too unsteady for a cell: it wanders by {1e3 * figures.wander_K:.1f} mK r.m.s."
+            return f"is too unsteady for a cell: it wanders by {1e3 * figures.wander_K:.1f} mK rms"
         if figures.astray > (0.5 if self.supercooled and self.point else 0.3):
             return f"is too unsteady for a cell: it is off its level for {figures.astray:.0%} of the time"
         if figures.noise_K > allowance * 0.006:
             return f"is too unsteady for a cell: its readings scatter by {1e3 * figures.noise_K:.0f} mK"
-        if figures.span_K > 0.015 * (3 if self.supercooled or self.at_known_point else 1):
+        if figures.span_K > 0.015 * (
+            3 if self.supercooled or (self.at_known_point and self.passed_through) else 1
+        ):
             return f"drifts by {1e3 * figures.span_K:.0f} mK, as a ramp or a furnace does"
         return None
 
@@ -68,9 +70,11 @@ class Candidate:
         figures = self.figures
         if self.supercooled:
             return None
+        if figures.entry < 0 < figures.exit and self.point not in MELTED_POINTS:
+            return "is reached by cooling and left by warming, as a supercooled liquid or a furnace is"
         slow = figures.settling_s > _SLOWEST_SETTLING_S
         if slow and not (figures.exit and self.point and (self.passed_through or self.calibrated)):
-            return f"is approached as a furnace's setpoint is, with a time constant of {figures.settling_s:.0f} s"
+            return f"settles as a furnace does, with a time constant of {figures.settling_s:.0f} s"
         if self.passed_through or self.at_known_point or (self.point and figures.entry):
             return None
         return (
@@ -152,10 +156,10 @@ def _why_none(candidates: list[Candidate], plateaus: list[Candidate], kind: str 
     if plateaus:
         return f"no {kind} was found, but a {plateaus[0].figures.kind} was. Leave out --kind to see it."
     if not candidates:
-        return "no plateau was found: the readings never stay within a few mK for minutes on end."
+        return "no plateau was found: the readings never stay within 5 mK for five minutes."
     longest = max(candidates, key=lambda c: c.figures.duration_s)
     reason = longest.unsteadiness()
     remedy = "" if reason or kind else " If you know it to be one, add --kind freeze or --kind melt."
     reason = reason or longest.doubt() or "is a supercooled liquid"
-    figures = longest.figures
-    return f"no plateau was found. The stretch from {figures.start_s:.0f} s to {figures.end_s:.0f} s {reason}.{remedy}"
+    when = f"from {longest.figures.start_s:.0f} s to {longest.figures.end_s:.0f} s"
+    return f"no plateau was found. The stretch {when} {reason}.{remedy}"

@@ -61,7 +61,10 @@ def decode(data: bytes, source: str, warnings: list[str]) -> str:
     # DOS programs end a file with Ctrl-Z, and a logger that loses power leaves zeros.
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{source}: is not a text file. Save it as UTF-8 text, or a table as CSV or xlsx.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{source}: line {line} has a zero byte, so this is not text. Save it as UTF-8, CSV or xlsx."
+        )
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -75,6 +75,8 @@ def find_layout(
     first_line = trials[separator][start][0] - 1
     rows = _split(lines[first_line:], separator, source, first_line)
     layout = _layout(source, above + rows, start, columns, names, separator)
+    if names and above:
+        warnings.append(f"{source}: the table was taken to start at row {first_line + 1}.")
     layout.last_line_open = bool(lines[-1].strip())
     if layout.is_spaced and any(len(cells) != len(layout.headings) for _, cells in layout.rows):
         _align(layout, lines, [] if names else [lines[first_line]])
@@ -123,7 +125,7 @@ def _layout(
         header = rows[start][1]
         body = [row for row in body if row[1] != header]
         if body and _is_unit_row(body[0][1], headings, columns):
-            units = [cell.strip("()[] ") for cell in body.pop(0)[1]] + [""] * len(headings)
+            units = [cell.strip("()[] -") for cell in body.pop(0)[1]] + [""] * len(headings)
             headings = [f"{a} ({b})" if b else a for a, b in zip(headings, units, strict=False)]
     return Layout(source, headings, body, separator, rows[:start])
 
@@ -163,7 +165,7 @@ def _split_quoted(lines: list[str], separator: str, source: str, skipped: int, s
 
 def _filled(rows: Iterable[Row]) -> list[Row]:
     """Without blank rows, and without ruled lines such as ---- or |---|---|."""
-    return [row for row in rows if "".join(row[1]).strip(" \t\xa0-=|+:")]
+    return [row for row in rows if "".join(row[1]).strip(" \t\xa0-=|+:`")]
 
 
 def _header(

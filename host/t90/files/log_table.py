@@ -76,8 +76,6 @@ def _in_time_order(table: Table, rows: NDArray[np.intp]) -> tuple[NDArray[np.int
     name = name or table.require("time_s", "timestamp")
     time_s = table.seconds(name, date="date")[rows]
     stamped = looks_like_time(table.text(name)[0])
-    if not stamped and not table.stated_unit(name) and table.text(name)[0][-1].isdigit():
-        table.warnings.append(f"{table.source}: the times have no unit, and were taken as seconds.")
     if time_s[-1] < time_s[0] and (np.diff(time_s) <= 0).all():
         rows, time_s = rows[::-1], time_s[::-1] - (time_s[-1] if stamped else 0)
     steps = np.diff(time_s)

@@ -36,7 +36,7 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
                 sheets = {}
                 for sheet in book.worksheets:
                     if sheet.sheet_state == "visible":
-                        sheet.reset_dimensions()  # type: ignore[union-attr]
+                        sheet.reset_dimensions()
                         sheets[sheet.title] = _rows(sheet.iter_rows(), source)
                 readings.append(sheets)
     except InputError:
@@ -55,7 +55,7 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
 
 
 def _rows(cells: Iterable[Sequence[Any]], source: str) -> list[list[str | None]]:
-    rows = []
+    rows: list[list[str | None]] = []
     for row in cells:
         if len(rows) == _LAST_ROW or any(cell.value is not None for cell in row[MAX_COLUMNS:]):
             raise InputError(

@@ -20,6 +20,7 @@ __all__ = ["Column", "Table", "read_table"]
 
 # SCPI instruments send 9.9E37 for an overload and 9.91E37 for "not a number".
 _OVERLOAD = 9e37
+_SERIAL_DAYS = (30_000, 70_000)
 _EVIDENCE_ROWS = 2000
 
 
@@ -94,7 +95,7 @@ class Table:
         cell = self._rows[index][1][self._places[name]].strip()
         return InputError(f"{self.where(index)}: {name} {cell[:60]!r} {problem}")
 
-    def stated_unit(self, name: str) -> str:
+    def _stated_unit(self, name: str) -> str:
         """The unit in a column's heading, or "" if it has none."""
         return self._columns[name].stated_unit(self._layout.headings[self._places[name]]) or ""
 
@@ -132,7 +133,7 @@ class Table:
         """
         cells = self.text(name)
         if not any(map(looks_like_time, cells[:2])):
-            return self.numbers(name)
+            return self._counted_seconds(name)
         if date and date in self and date != name and re.match(r"\d+:", cells[0]):
             cells = [
                 f"{day.removesuffix(' 00:00:00')} {time}"
@@ -148,6 +149,18 @@ class Table:
                 "other rows. Write times as 2026-03-04 10:15:02, or as seconds."
             ) from None
 
+    def _counted_seconds(self, name: str) -> NDArray[np.float64]:
+        values = self.numbers(name)
+        if self._stated_unit(name):
+            return values
+        # A spreadsheet counts days from 1900. No logger takes 20 readings a second for a plateau.
+        if _SERIAL_DAYS[0] < values[0] < _SERIAL_DAYS[1] and 0 < np.ptp(values) < 0.05 * len(values):
+            self.warnings.append(f"{self.source}: the times were taken as a spreadsheet's serial dates.")
+            return np.asarray(np.round((values - values[0]) * 86400, 3))
+        if self.text(name)[0][-1].isdigit():
+            self.warnings.append(f"{self.source}: the times have no unit, and were taken as seconds.")
+        return values
+
     def _match_headings(self, log: bool) -> dict[str, int]:
         headings = self._layout.headings
         matches = [named_columns(heading, list(self._columns.values())) for heading in headings]
@@ -162,8 +175,8 @@ class Table:
                 )
             if names and names[0] in places:
                 raise InputError(
-                    f"{self.source}: both {headings[places[names[0]]]!r} and {heading!r} could be {names[0]}. "
-                    "Rename one, or name the columns in order with --columns, with - for those to pass over."
+                    f"{self.source}: both {headings[places[names[0]]]!r} and {heading!r} could be "
+                    f"{names[0]}. Rename one, or name the columns with --columns, where - passes one over."
                 )
             if names:
                 places[names[0]] = place
@@ -208,7 +221,7 @@ class Table:
         cells = self.text(name)
         column = self._columns[name]
         heading = self._layout.headings[self._places[name]]
-        stated = self.stated_unit(name)
+        stated = self._stated_unit(name)
         usual = units.conversion(stated, column.unit) if stated else units.Conversion()
         if usual is None:
             raise InputError(

@@ -44,7 +44,8 @@ def elapsed_seconds(cells: Sequence[str], warn: Callable[[int, str], None]) -> N
 def _spelled_seconds(
     cells: Sequence[str], warn: Callable[[int, str], None]
 ) -> tuple[NDArray[np.float64], bool]:
-    dates, clock_s, zoned = [], [], False
+    dates: list[str] = []
+    clock_s, zoned = [], False
     for index, cell in enumerate(cells):
         match = _STAMP.fullmatch(cell) if len(cell) < 60 else None
         if match:

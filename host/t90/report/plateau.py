@@ -37,7 +37,8 @@ def plateau_text(plateau: Plateau) -> str:
     if plateau.others:
         lines += ["", "Other flat stretches"]
         lines += [
-            f"  {other.kind:<8}{other.start_s:8.0f} s to {other.end_s:.0f} s, {value_text(other.value, plateau.unit)}"
+            f"  {other.kind:<8}{other.start_s:8.0f} s to {other.end_s:.0f} s, "
+            f"{value_text(other.value, plateau.unit)}"
             for other in plateau.others
         ]
     return "\n".join(lines)

@@ -3,9 +3,9 @@
 from math import log, sqrt
 
 from t90_core.line import Line
-from t90_core.plateau.trace import Bin, between, fit, median, noise
-from t90_core.plateau.disturbances import without_bumps, without_excursions, without_spikes
+from t90_core.plateau.disturbances import settled_from, without_bumps, without_excursions, without_spikes
 from t90_core.plateau.stretch import AWAY_K, Stretch
+from t90_core.plateau.trace import Bin, between, fit, median, noise
 
 FREEZE = "freeze"
 MELT = "melt"
@@ -23,6 +23,7 @@ class Figures:
     duration_s: float
     value: float
     value_s: float  # when the value was read
+    mean_C: float  # over the central 80 %
     slope_K_per_s: float  # over the central 80 %
     span_K: float  # over the central 80 %
     noise_K: float  # of one reading
@@ -42,7 +43,7 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
     """The figures of a stretch as the given kind, or as the kind it looks like. None if it is too short."""
     dip = stretch.supercool
     bins = [b for b in stretch.trace.bins if not dip or b.first_s > dip.rise_s]
-    inside = [b for b in bins if abs(b.value - stretch.level) < 2 * AWAY_K]
+    inside = [b for b in bins if abs(b.value - stretch.level) < 2 * AWAY_K and b.first_s <= stretch.inside_s]
     if len(inside) < _MIN_BINS:
         return None
     centre, band_K = _centre_line(inside)
@@ -52,7 +53,8 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
     if not pairs:
         return None
     first, end = pairs[0], pairs[-1] + 2
-    clean = without_excursions(bins[first:end], misses[first:end], band_K)
+    settled = settled_from(misses[:end], first)
+    clean = without_excursions(bins[settled:end], misses[settled:end], band_K)
     noise_K, calm = noise(clean), sum(b.count for b in clean)
     clean, step_K = without_bumps(without_spikes(clean, noise_K) or clean, noise_K)
     if len(clean) < _MIN_BINS:
@@ -63,13 +65,16 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
     figures = Figures()
     figures.start_s, figures.end_s, figures.duration_s = origin_s + start_s, origin_s + end_s, end_s - start_s
     figures.noise_K, figures.step_K = noise_K, step_K
-    readings = sum(b.count for b in bins[first:end])
+    readings = sum(b.count for b in bins[settled:end])
     figures.astray, figures.disturbed = 1 - calm / readings, 1 - sum(b.count for b in clean) / readings
     figures.entry = stretch.entry
-    figures.exit = 0 if abs(misses[-1]) < 2 * band_K else 1 if misses[-1] > 0 else -1
+    left = stretch.left or abs(misses[-1]) > 2 * band_K
+    figures.exit = 0 if not left else 1 if bins[-1].value > stretch.level else -1
     figures.kind = kind or _kind(figures.entry, figures.exit, dip is not None, centre.slope)
     margin_s = 0.1 * figures.duration_s
-    _add_shape(figures, between(clean, start_s + margin_s, end_s - margin_s) or clean, margin_s)
+    central = between(clean, start_s + margin_s, end_s - margin_s) or clean
+    figures.mean_C = origin_C + fit(central).mean
+    _add_shape(figures, central, margin_s)
     value_s, value = _maximum(clean, noise_K) if figures.kind == FREEZE else _flattest(clean, noise_K)
     figures.value_s, figures.value = origin_s + value_s, origin_C + value
     lead_in = [b for b in stretch.approach if b.last_s < stretch.trace.bins[0].first_s] + stretch.trace.bins

@@ -1,7 +1,7 @@
 """A flat stretch of the readings, with the way that led to it. It may be a plateau or a furnace's hold."""
 
-from t90_core.plateau.trace import Bin, Trace, median
 from t90_core.plateau.dips import Dip
+from t90_core.plateau.trace import Bin, Trace, median
 
 AWAY_K = 0.05  # further than this from its level, the temperature has left a stretch
 NEAR_K = 0.01

@@ -2,11 +2,11 @@
 
 from math import sqrt
 
-from t90_core.plateau.trace import Bin, Trace
 from t90_core.plateau.despiker import Despiker
 from t90_core.plateau.dips import DipFinder
 from t90_core.plateau.figures import FREEZE, MELT, Figures, measure
 from t90_core.plateau.stretch import AWAY_K, Stretch
+from t90_core.plateau.trace import Bin, Trace
 
 SEARCHING = "searching"
 RECALESCENCE = "recalescence"
@@ -108,11 +108,15 @@ class PlateauTracker:
         stretch.add(newest, noise_K)
         if self._kind != MELT and stretch.entry <= 0 and self._rises_from_hold():
             stretch.near_s = stretch.inside_s = self._recent[-3].time_s
+            stretch.left = True
             self._close_stretch(stretch)
             if self._plateau in (None, stretch):
                 self._plateau, self._nucleated, self.phase = None, self._floor, RECALESCENCE
-        elif stretch.left:
+        elif stretch.left and not self._is_flat():
             self._close_stretch(stretch)
+        elif stretch is self._plateau:
+            # A slow drift ends a plateau too, but must not be cut into pieces that each look like one.
+            self.phase = ENDED if stretch.left else PLATEAU
 
     def _is_flat(self) -> bool:
         """Whether the last five minutes were flat. If so, `_floor` is their lowest value."""
@@ -156,6 +160,11 @@ class PlateauTracker:
         if previous:
             own_s = previous.near_s - _FLAT_S if previous.left_abruptly else previous.inside_s
             dips = [dip for dip in dips if dip.seen_s > own_s]
+            if dips and previous.entry < 0 and self._nucleated is not None:
+                # After a long wait, the lowest reading is only the lowest noise, and may have split the dip.
+                dips[0].high = max(b.value for b in previous.approach)
+                dips[0].low = max(dips[0].low, self._nucleated)
+                dips[0].rise_s = max(dips[0].rise_s, min(dips[0].seen_s, previous.inside_s))
         bins = [b for b in self._recent if b.first_s > since_s]
         stretch = Stretch(self._origin, self._approach.bins, dips, newest.value)
         for b in bins:

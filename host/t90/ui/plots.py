@@ -1,0 +1,91 @@
+"""The live curve, and the millikelvin zoom on its last stretch."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from textual_plot import HiResMode, PlotWidget
+
+from t90.ui.run_view import NEAR_K, RunView
+
+THERMOMETER_STYLE = "#5fd7ff"
+FURNACE_STYLE = "#d7875f"
+_AVERAGED = 8  # readings in each point of the zoom
+_ZOOM_K = 0.015
+_SETTLED_K = 0.001  # the approach from further off would hide the detail
+
+Points = Sequence[tuple[float, float]]
+
+
+class Plot(PlotWidget):
+    can_focus = False
+
+    def __init__(self, title: str = "", id: str | None = None) -> None:
+        super().__init__(allow_pan_and_zoom=False, id=id)
+        self.border_title = title
+
+    def on_mount(self) -> None:
+        self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 8
+
+    def draw(
+        self, curves: Sequence[tuple[Points, str]], least_span: float, band: float | None = None
+    ) -> None:
+        """Draw curves in their styles. Values are cut off at ±`band`, and the axis spans `least_span` or more."""
+        self.clear()
+        arrays = [(np.array(points), style) for points, style in curves if len(points) > 1]
+        if not arrays:
+            return
+        for array, style in arrays:
+            if band is not None:
+                array[:, 1] = array[:, 1].clip(-band, band)
+            self.plot(array[:, 0], array[:, 1], line_style=style, hires_mode=HiResMode.BRAILLE)
+        everything = np.vstack([array for array, _ in arrays])
+        (left, low), (right, high) = everything.min(axis=0), everything.max(axis=0)
+        margin = max(least_span - (high - low), 0.08 * (high - low)) / 2
+        self.set_xlimits(left, right)
+        self.set_ylimits(low - margin, high + margin)
+
+
+class Curve(Plot):
+    """The present point so far. Once the thermometer is near it, the axis closes in to a few kelvin."""
+
+    def show(self, view: RunView) -> None:
+        with view.lock:
+            curves = [(view.furnace.points(), FURNACE_STYLE), (view.thermometer.points(), THERMOMETER_STYLE)]
+            since_s, point_C, point = view.near_since_s, view.point_C, view.step.point if view.step else ""
+        origin_C = 0.0 if since_s is None else point_C
+        self.border_title = (
+            "°C against hours" if since_s is None else f"K from the {point} point, against hours"
+        )
+        self.border_subtitle = f"[{THERMOMETER_STYLE}]thermometer[/]" + (
+            f" [{FURNACE_STYLE}]furnace sensor[/]" if curves[0][0] else ""
+        )
+        shown = [
+            (
+                [(time_s / 3600, value - origin_C) for time_s, value in points if time_s >= (since_s or 0)],
+                style,
+            )
+            for points, style in curves
+        ]
+        self.draw(shown, least_span=0.5, band=None if since_s is None else NEAR_K)
+
+
+class Zoom(Plot):
+    """The last readings that lie within 15 mK of the latest, about their median."""
+
+    def show(self, view: RunView) -> None:
+        with view.lock:
+            recent = np.array(view.recent).reshape(-1, 2)
+        blocks = recent[len(recent) % _AVERAGED :].reshape(-1, _AVERAGED, 2).mean(axis=1)
+        far = np.flatnonzero(np.abs(blocks[:, 1] - blocks[-1:, 1]) > _ZOOM_K)
+        blocks = blocks[far[-1] + 1 :] if len(far) else blocks
+        if len(blocks) < 2 * _AVERAGED:
+            self.border_title, self.border_subtitle = "Plateau: none yet", ""
+            self.clear()
+            self.set_xlimits(-40, 0)
+            self.set_ylimits(-1, 1)
+            return
+        level_C = float(np.median(blocks[:, 1]))
+        blocks = blocks[np.argmax(np.abs(blocks[:, 1] - level_C) < _SETTLED_K) :]
+        self.border_title, self.border_subtitle = "mK against minutes", f"about {level_C:.4f} °C"
+        points = [((time_s - blocks[-1, 0]) / 60, (value - level_C) * 1000) for time_s, value in blocks]
+        self.draw([(points, THERMOMETER_STYLE)], least_span=1.0)
