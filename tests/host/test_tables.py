@@ -66,7 +66,13 @@ def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     start = datetime.datetime(2026, 3, 4, 23, 59, 58)
     later = start + datetime.timedelta(seconds=4)
-    for row in (["Title"], [], ["timestamp", "t (°C)", "R"], [start, -38.8344, 21.563901], [later, 29.7646, 28.561074]):
+    for row in (
+        ["Title"],
+        [],
+        ["timestamp", "t (°C)", "R"],
+        [start, -38.8344, 21.563901],
+        [later, 29.7646, 28.561074],
+    ):
         book.active.append(row)
     book.save(tmp_path / "book.xlsx")
     table = read_table(tmp_path / "book.xlsx", COLUMNS)
