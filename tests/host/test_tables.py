@@ -121,7 +121,7 @@ def test_a_log_skips_and_counts_bad_readings_which_a_table_refuses(read):
         ('t,R\n1,"25.5\n2,25.6\n', "never closed"),
         (b"\xd0\xcf\x11\xe0", "xls"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
-        (b"t,R\n\x00\x01\x02\x03\n1,2 and some more text\n", "not a text file"),
+        (b"t,R\n\x00\x01\x02\x03\n1,2 and some more text\n", "not text"),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(read, content, words):

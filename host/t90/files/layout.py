@@ -183,7 +183,8 @@ def _header(
         else:
             words = [cell for cell in cells if not _NUMERIC.match(cell)]
             found = len({column.name for cell in words for column in named_columns(cell, columns)[:1]})
-            if found < max(best[0][0], 1) or _splits_a_heading(cells, columns):
+            repeated = best[0][0] and cells == rows[best[1]][1]
+            if found < max(best[0][0], 1) or repeated or _splits_a_heading(cells, columns):
                 continue
         below = [row[1] for row in rows[index + 1 : index + 21]]
         width = len(names or cells)
@@ -191,7 +192,8 @@ def _header(
         score = (found, (regular + 0.5) / (len(below) + 1))
         if names:
             return score, index
-        if score > best[0]:
+        # A header that repeats further down must not cost the rows above it.
+        if score > best[0] and not (best[0][0] and cells == rows[best[1]][1]):
             best = score, index
     return best
 
