@@ -1,4 +1,4 @@
-"""The accuracy of `t90 plateau` on synthetic logs, and its speed as a whole process."""
+"""The accuracy and speed of the plateau finder, for docs/plateau.md: python tools/bench_plateau.py [LOGS]"""
 
 import subprocess
 import sys
@@ -10,39 +10,63 @@ import numpy as np
 from plateau_logs import freeze, random_log, spoiled
 
 import t90
+from t90_core.plateau import PlateauTracker
+from t90_core.stability import Trend
 
 
-def accuracy(kind: str, step_s: float, count: int = 100) -> None:
-    errors_mK = []
-    for seed in range(count):
-        rng = np.random.default_rng(seed)
-        log = random_log(kind, rng, step_s, 10_000)
-        times, values = spoiled(log.time_s, log.clean_C, rng)
-        try:
-            found = t90.find_plateau(times, temperature_C=values)
-        except t90.NoPlateauError:
-            continue
-        errors_mK.append(abs(found.value - log.value_C) * 1000 if found.kind == kind else np.inf)
+def accuracy(logs: int) -> None:
     print(
-        f"{kind:6} every {step_s:2g} s: found {len(errors_mK)} of {count}, {sum(e <= 0.1 for e in errors_mK)} "
-        f"within 0.1 mK; median {np.median(errors_mK):.3f} mK, worst {max(errors_mK):.3f} mK"
+        "| Kind | Interval | Mean error | 95 % within | Worst | Within 0.1 mK | Missed |\n" + "|---" * 7 + "|"
     )
+    for kind in ("freeze", "melt"):
+        for step_s in (0.5, 2, 10, 60):
+            errors_mK = []
+            for seed in range(1000, 1000 + logs):
+                rng = np.random.default_rng([seed, int(2 * step_s)])
+                log = random_log(kind, rng, step_s)
+                time_s, values = spoiled(log.time_s, log.clean_C, rng)
+                try:
+                    plateau = t90.find_plateau(time_s, temperature_C=values)
+                except t90.NoPlateauError:
+                    continue
+                if plateau.kind == kind:
+                    errors_mK.append(1e3 * (plateau.value - log.value_C))
+            sizes = np.abs(errors_mK)
+            print(
+                f"| {kind} | {step_s:g} s | {np.mean(errors_mK):+.3f} mK | {np.quantile(sizes, 0.95):.3f} mK "
+                f"| {sizes.max():.2f} mK | {np.sum(sizes <= 0.1) / logs:.1%} | {logs - len(sizes)} |"
+            )
 
 
-def speed(days: int) -> None:
-    log = freeze(step_s=1.0, length_s=days * 86400 - 5400)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "log.csv")
-        rows = np.column_stack(spoiled(log.time_s, log.clean_C, np.random.default_rng(0)))
-        np.savetxt(path, rows, "%.0f,%.5f", header="time_s,temperature_C", comments="")
-        started = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "t90", "plateau", path], check=True, capture_output=True)
-        print(f"{days:2} day(s) at 1 Hz: {time.perf_counter() - started:.2f} s")
+def best_s(work, repeats: int = 3) -> float:
+    """The shortest of a few runs."""
+    times_s = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times_s.append(time.perf_counter() - start)
+    return min(times_s)
+
+
+def speed(folder: Path) -> None:
+    for days, stamped in ((1, False), (1, True), (10, False)):
+        log = freeze(step_s=1, length_s=days * 86400 - 5400)
+        time_s, values = spoiled(log.time_s, log.clean_C, np.random.default_rng(0))
+        times = np.datetime64("2026-03-04T00:00:00") + time_s.astype(int) if stamped else time_s
+        path = folder / "log.csv"
+        path.write_text("time_s,temperature_C\n" + "".join(map("{},{:.6f}\n".format, times, values)))
+        command = [sys.executable, "-m", "t90", "plateau", path, "--json"]
+        took_s = best_s(lambda command=command: subprocess.run(command, check=True, capture_output=True))
+        print(f"t90 plateau, {days} d at 1 Hz{', timestamps' * stamped}: {took_s:.2f} s")
+
+    log = freeze(step_s=2, length_s=86400)
+    time_s, values = (part.tolist() for part in spoiled(log.time_s, log.clean_C, np.random.default_rng(0)))
+    for name, make in (("PlateauTracker", PlateauTracker), ("Trend", lambda: Trend(600))):
+        took_s = best_s(lambda make=make: list(map(make().add, time_s, values)))
+        print(f"{name}.add, a reading every 2 s: {1e6 * took_s / len(values):.1f} µs")
 
 
 if __name__ == "__main__":
-    for kind in ("freeze", "melt"):
-        for step_s in (2, 10):
-            accuracy(kind, step_s)
-    speed(1)
-    speed(10)
+    with tempfile.TemporaryDirectory() as scratch:
+        speed(Path(scratch))
+    accuracy(int(sys.argv[1]) if len(sys.argv) > 1 else 200)

@@ -1,14 +1,17 @@
 """The one reader gives the clean file's numbers, or says why it cannot."""
 
+import contextlib
 import datetime
+import zipfile
 
+import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from t90.errors import InputError
-from t90.files import layout
+from t90.files import layout, sheets
 from t90.files.columns import Column
 from t90.files.decoding import read_bytes
 from t90.files.numbers import parse_number
@@ -143,3 +146,154 @@ def test_limits_and_missing_files(read, tmp_path, monkeypatch):
 @given(st.floats(-1e9, 1e9), st.sampled_from(".,"))
 def test_any_float_is_read_back_with_either_decimal_mark(value, mark):
     assert parse_number(repr(value).replace(".", mark), mark) == (value, "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```\n| t (C) | R |\n|---|---|\n| -38.8344 | 21.563901 |\n| 29.7646 | 28.561074 |\n```",
+        "I   t (°C)     R\n----------\n    -38.834 4  21.563901\n1   29.7646    28.561074\n",
+        "t in °C;R, mΩ\r-38,8344;21.563,901\r29,7646;28.561,074\r",
+        "Resistance, 25.5\nLab 3\n\nt,R\n234.3156 K,21563.9010mOhm\n29.7646℃,28.561074 Ω\n",
+    ],
+    ids=["Markdown", "aligned", "grouped", "units in cells"],
+)
+def test_rarer_forms(read, text):
+    assert_clean(read(text))
+
+
+def test_a_code_page_is_guessed_aloud(read):
+    table = read("Тройная точка воды в ампуле\n" + CLEAN, "cp1251")
+    assert_clean(table)
+    assert "cp1251" in table.warnings[0]
+
+
+@pytest.mark.parametrize("heading", ["R", "R, Ω", "R (Ω)", "Ohms"])
+def test_decimal_commas_in_a_single_column_are_not_separators(read, heading):
+    assert read(f"{heading}\n25,14\n26,5\n").numbers("resistance_ohm").tolist() == [25.14, 26.5]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        *((f"t,R\n1,{cell}\n", "not a number") for cell in ("nan", "inf", "1_0", "25 14", "1e999")),
+        ("t,R\n1,\n", "is blank"),
+        ("t,R\n1,25.1 mA\n", "unit that is not known"),
+        ("t,I\n1,1\n", "no column resistance_ohm; its headings are 't', 'I'"),
+        ("t,R,\n1,25,14\n", "3 cells for 2 columns"),
+        ("t I R\n0.01 1 25.14\n30 21.2\n", "2 cells for 3 columns"),
+        ('t,R\n1,"1,234"\n', "thousands"),
+        (CLEAN.encode("utf-16")[:-1], "damaged"),
+    ],
+)
+def test_cells_that_could_pass_for_numbers_are_refused(read, content, words):
+    with pytest.raises(InputError, match=words):
+        read(content).numbers("resistance_ohm")
+
+
+def test_a_heading_with_two_meanings_is_refused(tmp_path):
+    (tmp_path / "t.csv").write_text("t\n1\n")
+    with pytest.raises(InputError, match="could mean time_s or temperature_C"):
+        read_table(tmp_path / "t.csv", [Column("time_s", ("t",), "s"), COLUMNS[2]])
+
+
+def test_nothing_is_left_out_in_silence(read):
+    table = read("5,65.1,1\nt,R,curent\n0,25.1,1\n# 9,47.1,1\n")
+    assert (len(table), table.optional_numbers("time_s")) == (1, [None])
+    for text in ("'curent' is not used", "row 4: begins with #", "row 1: is above the header"):
+        assert text in " ".join(table.warnings)
+
+
+def test_a_loggers_file_with_a_title_and_a_last_line_cut_short(read):
+    content = "Logger 7\n0;x;2.50E+001\n1;x;2.51E+001\n2;x;2.52E+001\n3;x;2.5"
+    table = read(content, names="time_s,-,R (mohm)", log=True)
+    assert table.readings("resistance_ohm") == pytest.approx([0.025, 0.0251, 0.0252])
+    for text in ("start at row 2", "row 5: looks cut short"):
+        assert text in " ".join(table.warnings)
+    with pytest.raises(InputError, match="'ohmage' is not known"):
+        read(content, names="time_s,-,ohmage")
+    with pytest.raises(InputError, match="nor is any other"):
+        read(content, names="time_s,R,-").readings("resistance_ohm")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warning"),
+    [
+        ("28 Feb 2026 23:59", "1 Mar 2026", ""),
+        ("04/03/2026 10:00", "04/03/2026 10:01", ""),
+        ("03/04/2026 23:59", "03/05/2026 00:00", "month first"),
+        ("46085.5", "46085.50069444", "serial dates"),
+        ("0", "60", "taken as seconds"),
+        ("0 min", "1 min", ""),
+    ],
+)
+def test_what_is_assumed_about_times_is_said(read, first, second, warning):
+    table = read(f"time;R\n{first};1\n{second};1\n")
+    assert table.seconds("time_s").tolist() == [0, 60]
+    assert [warning in text for text in table.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("content", ["date,time,R\n{},{},1\n{},{},1\n", "time R\n{} {} 1\n{} {} 1\n"])
+def test_a_date_apart_from_its_time(tmp_path, content):
+    (tmp_path / "t.csv").write_text(content.format("2026-03-04", "10:00:00", "2026-03-06", "10:00:01"))
+    table = read_table(tmp_path / "t.csv", [*COLUMNS, Column("date")])
+    assert table.seconds("time_s", date="date").tolist() == [0, 172801]
+
+
+@pytest.mark.parametrize("cell", ["Total", "", "31.02.2026 10:00", "10:01"])
+def test_a_bad_time_names_its_row(read, cell):
+    with pytest.raises(InputError, match=f"row 3: '{cell}' is not a time"):
+        read(f"time,R\n13.02.2026 10:00,1\n{cell},1\n").seconds("time_s")
+
+
+@pytest.mark.parametrize(("hours", "last_s", "warning"), [(-1, 1140, "goes back"), (1, 4740, "jumps")])
+def test_daylight_saving(read, hours, last_s, warning):
+    start = datetime.datetime(2026, 10, 25, 2, 50)
+    stamps = [start + datetime.timedelta(minutes=i, hours=hours * (i >= 10)) for i in range(20)]
+    table = read("time,R\n" + "".join(f"{stamp},1\n" for stamp in stamps))
+    assert table.seconds("time_s")[-1] == last_s
+    assert f"row 12: the clock {warning}" in table.warnings[0]
+
+
+def test_sheets_and_formulas_without_values(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    for title in ("first", "second"):
+        sheet = book.create_sheet(title)
+        sheet.append(["R", "t"])
+        sheet.append([25.125, "=1+1"])
+    book.save(path)
+    table = read_table(path, COLUMNS, sheet="second")
+    assert table.numbers("resistance_ohm").tolist() == [25.125]
+    with pytest.raises(InputError, match=r"sheet second, row 2: temperature_C '=1\+1' is not a number"):
+        table.optional_numbers("temperature_C")
+    for sheet, words in ((None, "Pick one with --sheet"), ("third", "has no sheet 'third'")):
+        with pytest.raises(InputError, match=words):
+            read_table(path, COLUMNS, sheet=sheet)
+
+
+def test_limits_on_columns_and_on_unpacking(read, tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="limit of 1000 columns"):
+        read("R" + ",x" * 1000 + "\n1\n")
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book.active.append(["R"] * 1001)
+    book.save(path)
+    with pytest.raises(InputError, match="1000 columns"):
+        read_table(path, COLUMNS)
+    monkeypatch.setattr(sheets, "MAX_UNPACKED_BYTES", 1_000_000)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(2_000_000))
+    with pytest.raises(InputError, match="unpacks to more"):
+        read_table(path, COLUMNS)
+
+
+PIECES = ["time", "R", "(Ω)", "1", "25.1", "1,234", "10:15", "2026-03-04", "e9", *',;\t |"#-\n\n\n']
+
+
+@given(st.sampled_from(["", "time,R\n", "time R\n"]), st.lists(st.sampled_from(PIECES), max_size=40))
+def test_any_text_gives_finite_numbers_or_an_input_error(tmp_path_factory, header, pieces):
+    path = tmp_path_factory.getbasetemp() / "any.csv"
+    path.write_text(header + "".join(pieces), encoding="utf-8")
+    with contextlib.suppress(InputError):
+        table = read_table(path, COLUMNS, log=True)
+        assert np.isfinite(table.seconds("time_s")).all()
+        assert np.isfinite(table.numbers("resistance_ohm")).all()

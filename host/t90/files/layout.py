@@ -78,7 +78,7 @@ def find_layout(
     if names and above:
         warnings.append(f"{source}: the table was taken to start at row {first_line + 1}.")
     layout.last_line_open = bool(lines[-1].strip())
-    if layout.is_spaced and any(len(cells) != len(layout.headings) for _, cells in layout.rows):
+    if layout.is_spaced and _is_ragged(layout, lines):
         _align(layout, lines, [] if names else [lines[first_line]])
     return layout
 
@@ -183,8 +183,7 @@ def _header(
         else:
             words = [cell for cell in cells if not _NUMERIC.match(cell)]
             found = len({column.name for cell in words for column in named_columns(cell, columns)[:1]})
-            repeated = best[0][0] and cells == rows[best[1]][1]
-            if found < max(best[0][0], 1) or repeated or _splits_a_heading(cells, columns):
+            if found < max(best[0][0], 1) or _splits_a_heading(cells, columns):
                 continue
         below = [row[1] for row in rows[index + 1 : index + 21]]
         width = len(names or cells)
@@ -192,8 +191,10 @@ def _header(
         score = (found, (regular + 0.5) / (len(below) + 1))
         if names:
             return score, index
-        # A header that repeats further down must not cost the rows above it.
-        if score > best[0] and not (best[0][0] and cells == rows[best[1]][1]):
+        # A title gives way to a header as good. A header does not, or one further down would cost rows.
+        chosen = rows[best[1]][1]
+        is_title = len(chosen) != len(cells) or any(map(_NUMERIC.match, chosen))
+        if found > best[0][0] or (is_title and score > best[0]):
             best = score, index
     return best
 
@@ -213,6 +214,13 @@ def _is_unit_row(cells: list[str], headings: list[str], columns: Sequence[Column
         for heading, cell in zip(headings, cells, strict=False)
         for column in named_columns(heading, columns)
     )
+
+
+def _is_ragged(layout: Layout, lines: list[str]) -> bool:
+    """Wide gaps are counted too, because a blank cell and a space within a number can cancel out."""
+    width = len(layout.headings)
+    gapped = [lines[number - 1] for number, _ in layout.rows if _WIDE_GAP in lines[number - 1]]
+    return any(len(cells) != width for _, cells in layout.rows + _split(gapped, _WIDE_GAP, layout.source))
 
 
 def _align(layout: Layout, lines: list[str], header: list[str]) -> None:

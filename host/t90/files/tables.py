@@ -199,8 +199,9 @@ class Table:
         if not rows:
             raise InputError(f"{self.source}: has a header but no rows under it. Add the readings.")
         for number, cells in layout.above:
-            if len(cells) == width and decimal_marks(cells) and not log:
+            if len(cells) == width and decimal_marks(cells):
                 self.warnings.append(f"{self.source}, row {number}: is above the header, and was not read.")
+                break
         # A separator at the end of the header opens no column for half of a number to fall into.
         named = max(place for place, heading in enumerate(layout.headings, 1) if heading)
         limit = named if layout.separator == "," else width
