@@ -1,6 +1,14 @@
 """What the Pico runs at power-on."""
 
-from t90_fw.app import App
-from t90_fw.board import Board
+import gc
 
-App(Board()).run()
+gc.threshold(8192)  # frequent collections pack the code tightly, and leave the free heap in one piece
+
+from t90_fw.app import App  # noqa: E402
+from t90_fw.board import Board  # noqa: E402
+
+board = Board()
+if not board.service_requested():
+    app = App(board)
+    gc.threshold(-1)
+    app.run()

@@ -1,7 +1,10 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 import sysconfig
+from contextlib import ExitStack
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -49,3 +52,18 @@ def micropython():
 def examples():
     """The folder of published data that ships with t90."""
     return Path(str(files("t90") / "examples"))
+
+
+@pytest.fixture
+def emulate():
+    """Start `t90 emulate` as a process of its own, and give its URL."""
+    with ExitStack() as stack:
+
+        def start(*options):
+            command = [sys.executable, "-m", "t90", "emulate", *map(str, options)]
+            process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+            stack.callback(process.terminate)
+            return process.stdout.readline().strip()
+
+        start.stop = stack.close
+        yield start

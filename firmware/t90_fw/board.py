@@ -1,5 +1,6 @@
 """The wiring: the one module that imports the hardware, and hands it to the drivers."""
 
+import io
 import os
 import select
 import sys
@@ -7,19 +8,22 @@ import time
 
 import machine
 import micropython
-from machine import PWM, SPI, Pin
+from machine import PWM, SPI, UART, WDT, Pin, Timer
 
 from t90_fw import pins
 from t90_fw.drivers.ads1263 import Ads1263
 from t90_fw.drivers.current_source import CurrentSource
 from t90_fw.drivers.dac80501 import Dac80501
+from t90_fw.drivers.flash import Flash
 from t90_fw.drivers.heaters import Heaters
 from t90_fw.drivers.max31856 import Max31856
+from t90_fw.drivers.modbus import Modbus
 from t90_fw.drivers.spi_device import SpiDevice
 from t90_fw.drivers.usb import UsbSerial
 
 # Slow enough for a zero-crossing relay, and out of step with 50 Hz and 60 Hz mains.
 _HEATER_HZ = 11
+_WATCHDOG_MS = 8000
 
 
 def _low(number: int) -> Pin:
@@ -39,7 +43,7 @@ class Board:
         # Pins keep their levels through a soft reset, so these go low before anything can fail.
         contactor, enable = _low(pins.CONTACTOR), _low(pins.CURRENT_ENABLE)
         relays = [PWM(_low(number), freq=_HEATER_HZ, duty_u16=0) for number in pins.HEATERS]
-        self.heaters = Heaters(relays, contactor)
+        self.heaters = Heaters(relays, contactor, Timer(-1))
 
         analog = _bus(pins.ANALOG_SPI, pins.ANALOG_SCK, pins.ANALOG_MOSI, pins.ANALOG_MISO)
         self.adc = Ads1263(_device(analog, pins.ADC_CS))
@@ -54,7 +58,9 @@ class Board:
         )
         self.thermocouples = [Max31856(_device(bus, number)) for number in pins.THERMOCOUPLE_CS]
 
-        micropython.kbd_intr(-1)  # or a stray 03 byte would stop the program
+        self.modbus = Modbus(UART(pins.MODBUS_UART, tx=Pin(pins.MODBUS_TX), rx=Pin(pins.MODBUS_RX)))
+        self.flash = Flash(io, os)
+
         incoming, outgoing = select.poll(), select.poll()
         incoming.register(sys.stdin, select.POLLIN)
         outgoing.register(sys.stdout, select.POLLOUT)
@@ -65,6 +71,24 @@ class Board:
         self.sleep_ms = time.sleep_ms
         self._ticks_ms = time.ticks_ms()
         self._uptime_ms = 0
+
+    def take_over(self) -> WDT:
+        """From here on, no byte stops the program, and only the control loop keeps the board from a reset."""
+        micropython.kbd_intr(-1)
+        return WDT(timeout=_WATCHDOG_MS)
+
+    def make_safe(self) -> None:
+        self.heaters.off()
+        self.source.off()
+
+    def restart_for_service(self) -> None:
+        """The watchdog cannot be stopped, so the way to MicroPython's prompt is through a reset."""
+        self.make_safe()
+        self.flash.write("service", True)
+        machine.reset()
+
+    def service_requested(self) -> bool:
+        return self.flash.remove("service")
 
     def uptime_ms(self) -> int:
         """Time since start. The ticks wrap every 12 days; this never does, so nothing else need care."""

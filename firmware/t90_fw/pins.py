@@ -1,5 +1,9 @@
 """The Pico 2's GPIO numbers."""
 
+MODBUS_UART = 0
+MODBUS_TX = 0
+MODBUS_RX = 1
+
 HEATERS = (6, 7, 8)  # main, top, bottom
 CONTACTOR = 9
 

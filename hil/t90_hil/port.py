@@ -35,19 +35,24 @@ class RigPort(serial.SerialBase):
         self.open()
 
     def open(self) -> None:
+        self._check_cable()
         self.is_open = self._rig.usb.host_open = True
 
     def close(self) -> None:
         if self.is_open:
             self.is_open = self._rig.usb.host_open = False
 
+    def __del__(self) -> None:
+        pass  # a port that was dropped must not close the one that took its place
+
     @property
     def in_waiting(self) -> int:
-        return len(self._rig.usb.to_host)
+        return self._rig.usb.host_waiting()
 
     def read(self, size: int = 1) -> bytes:
         rig = self._rig
-        if len(rig.usb.to_host) >= size:
+        self._check_cable()
+        if rig.usb.host_waiting() >= size:
             return rig.usb.host_read(size)
         data = b""
         start_ms = rig.clock.now_ms
@@ -60,11 +65,16 @@ class RigPort(serial.SerialBase):
                 return data
 
     def write(self, data: bytes) -> int:  # type: ignore[override]
+        self._check_cable()
         self._rig.usb.host_write(data)
         return len(data)
 
     def reset_input_buffer(self) -> None:
         self._rig.usb.host_read()
+
+    def _check_cable(self) -> None:
+        if not self._rig.usb.plugged or (self.is_open and not self._rig.usb.host_open):
+            raise serial.SerialException("the device is not connected")
 
     def _reconfigure_port(self) -> None:
         pass

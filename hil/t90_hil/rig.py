@@ -1,23 +1,33 @@
 """The whole emulator: a lab, the chips on it, and the firmware, wired together on one virtual clock."""
 
 from functools import partial
+from typing import Self
 
 from t90_fw import pins
 from t90_hil.chips.ads1263 import Ads1263
 from t90_hil.chips.analog import Analog
 from t90_hil.chips.dac80501 import Dac80501
+from t90_hil.chips.eurotherm import Eurotherm
 from t90_hil.chips.max31856 import Max31856
 from t90_hil.clock import Clock, chance
-from t90_hil.physics.furnace import THREE_ZONE, FurnaceDesign
+from t90_hil.physics.furnace import ROOM_C, THREE_ZONE, FurnaceDesign
 from t90_hil.physics.lab import Lab
 from t90_hil.physics.operator import Operator
-from t90_hil.pico import cpython
+from t90_hil.pico.cpython import CPython
+from t90_hil.pico.micropython import Lines, LocalGuest, MicroPython
 from t90_hil.pico.peripherals import TICKS_PERIOD, Peripherals
 
 _UNTIL_WRAP_MS = 600_000  # every run of any length sees the ticks wrap
+_STOPPED_STRIDE_MS = 100
 
 
 class Rig:
+    """`subrange` is the form of the SPRT's true deviation. `ideal_adc` removes the non-linearity alone.
+
+    `controllers` gives the furnace its own Eurotherms. `micropython` runs the firmware under the real
+    interpreter: True for the one on this machine, or the open serial port of a Pico.
+    """
+
     def __init__(
         self,
         seed: int = 0,
@@ -25,34 +35,82 @@ class Rig:
         subrange: int = 8,
         ideal_adc: bool = False,
         furnace: FurnaceDesign = THREE_ZONE,
+        controllers: bool = False,
+        micropython: bool | Lines = False,
     ) -> None:
-        """`subrange` is the form of the SPRT's true deviation; `ideal_adc` removes the non-linearity alone."""
         self.clock = clock = Clock()
         self.lab = Lab(clock, seed, subrange, furnace)
         self.operator = Operator(self.lab, clock, chance(seed, "operator"))
         self.analog = Analog(clock, self.lab, seed)
         self.adc = Ads1263(clock, self.analog, seed, linear=ideal_adc)
         self.dac = Dac80501(partial(self.analog.control, "dac_V"))
-        self.converters = [
-            Max31856(clock, partial(self._junction_C, zone), chance(seed, f"thermocouple {zone}"))
-            for zone in range(3)
-        ]
         self.pico = Peripherals(clock, chance(seed, "pico"), TICKS_PERIOD - _UNTIL_WRAP_MS)
         self.usb = self.pico.usb
+
+        # What faults change.
+        self.thermocouple_wiring = ["sound"] * 3  # or "open", "shorted", "reversed" or "chafed"
+        self.stuck_powers: list[float | None] = [None] * 3  # 0 for a broken heater, 1 for a welded relay
+        self.hung = False
+
+        sensors = [partial(self._junction_C, zone) for zone in range(3)]
+        self.converters = [
+            Max31856(clock, sensor, chance(seed, f"thermocouple {zone}"))
+            for zone, sensor in enumerate(sensors)
+        ]
+        self.controllers: list[Eurotherm] = []
         self._wire()
-        self._firmware = cpython.boot(self.pico)
+        if controllers:
+            self.controllers = [
+                Eurotherm(clock, zone + 1, sensors[zone], self.switch_heaters) for zone in range(3)
+            ]
+            self.pico.uart_devices = [controller.answer for controller in self.controllers]
+
+        self.interpreter: CPython | MicroPython = CPython(self.pico)
+        if micropython:
+            self.interpreter = MicroPython(self.pico, LocalGuest() if micropython is True else micropython)
+        try:
+            self.interpreter.boot()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.interpreter.close()
 
     def run(self, duration_s: float, *, until_output: bool = False) -> None:
-        """Let time pass. With `until_output`, stop early when the firmware has sent something and gone idle."""
+        """Let time pass. With `until_output`, stop early once the firmware has sent something and is idle."""
         clock, pico, usb = self.clock, self.pico, self.usb
         end_ms = clock.now_ms + round(duration_s * 1000)
         while True:
             while usb.to_board or pico.wake_ms <= clock.now_ms:
+                if pico.must_boot:
+                    pico.must_boot = self.hung = False
+                    self.interpreter.boot()
                 pico.wake_ms = 0
-                self._firmware.step()
-            if clock.now_ms >= end_ms or (until_output and usb.to_host):
+                if self.hung or not self.interpreter.step():
+                    pico.wake_ms = clock.now_ms + _STOPPED_STRIDE_MS
+                    break
+            if clock.now_ms >= end_ms or (until_output and usb.to_host and usb.host_waiting()):
                 return
             clock.advance_to(min(pico.wake_ms, end_ms))
+
+    def switch_heaters(self, _level: float = 0) -> None:
+        levels = self.pico.levels
+        if self.controllers:
+            asked = [controller.power for controller in self.controllers]
+        else:
+            asked = [levels[pin] for pin in pins.HEATERS]
+        closed = levels[pins.CONTACTOR]
+        self.lab.powers = [
+            closed * (power if stuck is None else stuck)
+            for power, stuck in zip(asked, self.stuck_powers, strict=True)
+        ]
 
     def _wire(self) -> None:
         pico = self.pico
@@ -65,12 +123,16 @@ class Rig:
         for bit, pin in enumerate(pins.CHANNEL_ADDRESS):
             pico.wire(pin, partial(self.analog.control, f"address_{bit}"))
         for pin in (*pins.HEATERS, pins.CONTACTOR):
-            pico.wire(pin, self._switch_heaters)
-
-    def _switch_heaters(self, _level: float) -> None:
-        levels = self.pico.levels
-        self.lab.powers = [levels[pin] * levels[pins.CONTACTOR] for pin in pins.HEATERS]
+            pico.wire(pin, self.switch_heaters)
 
     def _junction_C(self, zone: int) -> float | None:
-        zones = self.lab.furnace.zones
-        return zones[zone].indicated_C if zone < len(zones) else None
+        zones, wiring = self.lab.furnace.zones, self.thermocouple_wiring[zone]
+        if zone >= len(zones) or wiring == "open":
+            return None
+        indicated_C = zones[zone].indicated_C
+        if wiring == "sound":
+            return indicated_C
+        # A short halfway along the cable reads whatever is there.
+        return {"shorted": ROOM_C, "reversed": 2 * ROOM_C - indicated_C}.get(
+            wiring, (ROOM_C + indicated_C) / 2
+        )

@@ -65,25 +65,34 @@ class Server:
             self._listen(_IDLE_S)
         real_s = time.monotonic()  # the real time that the virtual clock has reached
         while not self._stopped:
-            rig.run(0)
-            self._send()
             if self._turns.hosts_turn:
                 if not self._listen(_LONGEST_HOLD_S):
                     self._turns.hosts_turn = False
                 real_s = max(real_s, time.monotonic() - _IDLE_S)
-                continue
-            # Sleep until the firmware's next move is due in real time, or the client speaks.
-            due_s = real_s + (rig.pico.wake_ms - rig.clock.now_ms) / 1000 / self._speed
-            if self._listen(min(_IDLE_S, max(0.0, due_s - time.monotonic()))):
-                continue
-            now_s, start_ms = time.monotonic(), rig.clock.now_ms
-            real_s = max(real_s, now_s - 1)  # where the machine cannot keep up, the debt is forgiven
-            stride_s = _LONGEST_STRIDE_S if math.isinf(self._speed) else (now_s - real_s) * self._speed
-            rig.run(min(max(stride_s, 0.001), _LONGEST_STRIDE_S), until_output=self._writable())
-            real_s += (rig.clock.now_ms - start_ms) / 1000 / self._speed
+            else:
+                # Sleep until the firmware's next move is due in real time, or the client speaks.
+                due_s = real_s + max(1, rig.pico.wake_ms - rig.clock.now_ms) / 1000 / self._speed
+                self._listen(min(_IDLE_S, max(0.0, due_s - time.monotonic())))
+            self._run(0)
+            if not self._turns.hosts_turn:
+                now_s, start_ms = time.monotonic(), rig.clock.now_ms
+                real_s = max(real_s, now_s - 1)  # where the machine cannot keep up, the debt is forgiven
+                owed_s = math.inf if math.isinf(self._speed) else (now_s - real_s) * self._speed
+                self._run(max(0.0, min(owed_s, _LONGEST_STRIDE_S)))
+                real_s += (rig.clock.now_ms - start_ms) / 1000 / self._speed
 
-    def _writable(self) -> bool:
-        return self._client is not None and not self._rig.usb.to_host
+    def _run(self, duration_s: float) -> None:
+        usb = self._rig.usb
+        self._rig.run(duration_s, until_output=not usb.host_waiting())
+        if self._client is not None and not (usb.plugged and usb.host_open):
+            self._hang_up()
+        if self._client is not None and usb.host_waiting():
+            try:
+                self._turns.hear("board", usb.host_read(self._client.send(usb.to_host)))
+            except BlockingIOError:
+                pass  # the client has stopped reading, and the board's buffer fills
+            except OSError:
+                self._hang_up()
 
     def _listen(self, timeout_s: float) -> bool:
         """Take a new client, or what the present one has sent. False where the time ran out."""
@@ -94,7 +103,7 @@ class Server:
             self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._client.setblocking(False)
             self._rig.usb.to_host.clear()
-            self._rig.usb.host_open = True
+            self._rig.usb.host_open = self._rig.usb.plugged
             self._turns = Turns()
             self._turns.hosts_turn = True
             return True
@@ -109,16 +118,6 @@ class Server:
         else:
             self._hang_up()
         return True
-
-    def _send(self) -> None:
-        usb = self._rig.usb
-        if self._client is not None and usb.to_host:
-            try:
-                self._turns.hear("board", usb.host_read(self._client.send(usb.to_host)))
-            except BlockingIOError:
-                pass  # the client has stopped reading, and the board's buffer fills
-            except OSError:
-                self._hang_up()
 
     def _hang_up(self) -> None:
         if self._client is not None:

@@ -29,6 +29,17 @@ class Terminal:
             raise BoardError(f"no answer to {line!r}")
         return reply.decode("ascii", "replace").strip()
 
+    def resynchronise(self) -> None:
+        """Pass over whatever the board was still sending."""
+        self.send("SYST:VERS?")
+        for _ in range(200):
+            line = self.port.readline()
+            if line.rstrip().endswith(b"1999.0"):
+                return
+            if not line:
+                break
+        raise BoardError("it does not answer. Check the port, and that t90's firmware is on it")
+
     def do(self, *lines: str) -> None:
         """Send commands, and raise the first error that they cause."""
         for line in lines:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from t90.errors import T90Warning as T90Warning
     from t90.files.probe_file import load_probe as load_probe
     from t90.files.probe_file import save_probe as save_probe
+    from t90.link.ports import connect as connect
 
 __version__ = "0.1.0"
 
@@ -30,6 +31,7 @@ _HOMES = {
     "Probe": "t90.analysis.probe",
     "load_probe": "t90.files.probe_file",
     "save_probe": "t90.files.probe_file",
+    "connect": "t90.link.ports",
     "InputError": "t90.errors",
     "T90Error": "t90.errors",
     "T90Warning": "t90.errors",

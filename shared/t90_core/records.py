@@ -46,12 +46,32 @@ FURNACE_TOO_HOT = 1
 CELL_TOO_HOT = 2
 SENSOR_OPEN = 3
 SENSOR_STALE = 4
+SENSOR_SHORTED = 5
+SENSOR_REVERSED = 6
+SENSOR_ERRATIC = 7
+NO_HEATING = 8
+UNPOWERED_RISE = 9
+ZONES_APART = 10
+LEASE_EXPIRED = 11
+HOST_SILENT = 12
+CONTROLLER = 13
+MEMORY_LOST = 14
 TRIP_NAMES = (
     "none",
     "furnace over-temperature",
     "cell over-temperature",
     "thermocouple open",
     "thermocouple stale",
+    "thermocouple shorted",
+    "thermocouple reversed",
+    "thermocouple erratic",
+    "no heating",
+    "rise at zero power",
+    "zones apart",
+    "control loop stalled",
+    "host silent",
+    "controller not following",
+    "memory lost",
 )
 
 

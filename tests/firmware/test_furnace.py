@@ -48,7 +48,7 @@ def test_a_controlled_cooling_ends_with_the_heat_off(rig, board):
 @pytest.mark.parametrize("limit", ["FURN:LIM", "FURN:LIM:CELL"])
 def test_a_setpoint_at_a_limit_is_refused(board, limit):
     board.do(f"{limit} 200")
-    with pytest.raises(BoardError, match=r"below the limit of 200\.0"):
+    with pytest.raises(BoardError, match=r"not below the limit of 200\.0"):
         board.do("FURN:SETP 200")
 
 

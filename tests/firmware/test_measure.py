@@ -107,3 +107,57 @@ def test_the_excitation_is_off_whenever_nothing_is_measured(rig, board):
         assert abs(rig.analog.current_A) == pytest.approx(1e-3, rel=0.01)
         board.do(stop)
         assert rig.analog.current_A == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "channel", "words"),
+    [
+        ("current_lead_open", 4, "open circuit"),
+        ("sense_lead_open", 4, "open circuit"),
+        ("current_lead_open", 0, "open circuit"),
+        ("sense_lead_open", 0, "open circuit"),
+        ("leads_shorted", 4, "short circuit"),
+        ("leads_swapped", 4, "leads reversed"),
+        ("leads_swapped", 0, "current not as set"),
+        ("lead_resistance", 4, "current not as set"),
+        ("adc_checksum", 4, "ADC checksum"),
+        ("adc_missing", 4, "ADC silent"),
+    ],
+)
+def test_a_fault_is_flagged_and_readings_return_after_it(board, faults, kind, channel, words):
+    raw(board, 4)
+    faults.inject(kind, channel=channel, for_s=20)
+    assert (
+        board.query("MEAS:FRES? (@4);:SYST:ERR?")
+        == f'9.91E37;-230,"Data corrupt or stale;channel 4: {words}"'
+    )
+    assert (raw(board, 4)["sum_x"], raw(board, 4)["sum_s"]) == (0, 0)
+    board.wait(20)
+    assert board.number("MEAS:FRES? (@4)") == pytest.approx(25, rel=3e-6)
+
+
+@pytest.mark.parametrize("at_s", [0, 0.3, 1.0])
+def test_an_adc_reset_is_flagged(board, faults, at_s):
+    raw(board, 4)
+    faults.inject("adc_reset", at_s=at_s)
+    assert board.query("MEAS:RAT? (@4);:SYST:ERR?").endswith('ADC reset"')
+    assert board.number("MEAS:RAT? (@4)") == pytest.approx(1, rel=3e-6)
+
+
+def test_overrange_at_a_fixed_gain_and_a_wrong_standard_are_flagged(board):
+    assert board.query("SENS:GAIN 32;:MEAS:RAT? (@3);:SYST:ERR?").endswith('overrange"')
+    assert board.query("SENS:GAIN AUTO;STAN 100;:MEAS:RAT? (@3);:SYST:ERR?").endswith('current not as set"')
+
+
+@pytest.mark.parametrize("kind", ["current_lead_open", "sense_lead_open", "leads_shorted", "leads_swapped"])
+def test_a_fault_for_part_of_a_cycle_never_gives_a_wrong_number(board, faults, kind):
+    flagged = 0
+    for at_s in range(0, 2200, 110):
+        for for_s in (0.25, 0.5, 1.0, 1.5):
+            raw(board, 4)
+            faults.inject(kind, channel=4, at_s=at_s / 1000, for_s=for_s)
+            ratio = board.number("MEAS:RAT? (@4)")
+            assert ratio == 9.91e37 or ratio == pytest.approx(1, rel=3e-6)
+            flagged += ratio == 9.91e37
+            board.wait(2)
+    assert flagged > 40

@@ -12,6 +12,7 @@ from t90.procedures.calibration import calibrate
 from t90.procedures.freeze import Freeze
 from t90.procedures.measure import await_plateau
 from t90.procedures.recipe import RECIPES
+from t90_hil.faults import Faults
 from t90_hil.physics import cell as cell_physics
 
 QUICK = {"heating_K_per_min": 9, "hold_min": 1, "slow_K_per_min": 0.5}
@@ -105,10 +106,9 @@ def test_a_trip_stops_the_run_with_its_values():
     lab = Lab()
     load, trim, *_ = lab.freeze("In")
     load()
-    lab.bench.furnace.ramp(100, 5)
-    lab.emulator._rig.clock.call_in(60_000, lambda: setattr(lab.truth.furnace.zones[1], "temperature_C", 300))
+    Faults(lab.emulator._rig).inject("relay_welded", zone="top", at_s=1800)
     with pytest.raises(
-        T90Error, match=r"cell over-temperature.*top zone read \d+\.\d °C, above the limit of 171\.6"
+        T90Error, match=r"rise at zero power.*top zone rose by 8\.\d K, and 8\.0 K is allowed"
     ):
         trim()
 

@@ -1,9 +1,11 @@
 """Setpoints, tuning, limits and trips."""
 
 from t90_core import records
+from t90_fw.drivers.eurotherm import REMOTE_SETPOINT
 from t90_fw.drivers.max31856 import TYPES
 from t90_fw.furnace.control import Refused
-from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, choice, number, switch
+from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, choice, count, number, switch
+from t90_fw.settings import NO_CONTROLLER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +21,18 @@ _rate = number(0.01, 20)
 
 def _zone(text: str) -> int:
     return records.ZONE_NAMES.index(choice(records.ZONE_NAMES)(text).lower())
+
+
+def _one_of(*values: int) -> "Callable[[str], int]":
+    return lambda text: int(choice(values)(text))
+
+
+def _units(text: str) -> list[int]:
+    """Three Modbus addresses, such as (1,2,3)."""
+    units = [count(unit.strip()) for unit in text.strip("()").split(",")]
+    if len(units) != 3 or len(set(units)) != 3 or not 1 <= min(units) <= max(units) <= 247:
+        raise ScpiError(-222, "give three different units from 1 to 247, as (1,2,3)")
+    return units
 
 
 def _listed(values: "Sequence[float]") -> str:
@@ -48,6 +62,8 @@ def add(app: "App") -> None:
 
         def read() -> object:
             value = getattr(settings, name)
+            if isinstance(value, list):
+                return "(" + ",".join(map(str, value)) + ")"
             return _listed([value]) if isinstance(value, float) else value
 
         scpi.add(header, write, parse)
@@ -86,9 +102,18 @@ def add(app: "App") -> None:
     scpi.add("FURNace:PID?", lambda zone: _listed(settings.pid[zone]), _zone)
     setting("FURNace:LIMit", "furnace_limit_C", _celsius)
     setting("FURNace:LIMit:CELL", "cell_limit_C", _celsius)
-    setting("FURNace:ZONes", "zones", lambda text: int(choice((1, 3))(text)), wiring=True)
+    setting("FURNace:LIMit:SPRead", "spread_limit_K", number(1, 200))
+    setting("FURNace:RESPonse", "response_s", number(20, 7200))
+    setting("SYSTem:HOST:TIMeout", "host_timeout_s", number(10, 604800))
+    action("FURNace:TUNE", furnace.tune)
+    setting(
+        "FURNace:CONTroller", "controller", choice([NO_CONTROLLER] + sorted(REMOTE_SETPOINT)), wiring=True
+    )
+    setting("FURNace:CONTroller:UNITs", "controller_units", _units, wiring=True)
+    setting("FURNace:CONTroller:BAUD", "controller_baud", _one_of(4800, 9600, 19200), wiring=True)
+    setting("FURNace:ZONes", "zones", _one_of(1, 3), wiring=True)
     setting("FURNace:THERmocouple", "thermocouple", choice(TYPES), wiring=True)
-    setting("SYSTem:LFRequency", "mains_Hz", lambda text: int(choice((50, 60))(text)), wiring=True)
+    setting("SYSTem:LFRequency", "mains_Hz", _one_of(50, 60), wiring=True)
     scpi.add("FURNace:STATe?", lambda: records.STATE_NAMES[furnace.state].upper())
     scpi.add("FURNace:TEMPerature?", temperatures)
     scpi.add("FURNace:POWer?", lambda: _listed(furnace.zones.powers[: settings.zones]))

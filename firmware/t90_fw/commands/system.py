@@ -2,7 +2,7 @@
 
 from t90_core import frames
 from t90_fw import VERSION
-from t90_fw.link.parameters import count, decimal
+from t90_fw.link.parameters import ScpiError, count, decimal, number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,8 +21,23 @@ def add(app: "App") -> None:
     def handshake() -> str:
         return f"{frames.PROTOCOL},{VERSION},{board.boot_id},{app.console.last_command},{stream.count}"
 
+    def save(_register: int = 0) -> None:
+        try:
+            board.flash.write("settings", app.settings.document())
+        except OSError:
+            raise ScpiError(-250, "the flash is full or failing; the earlier settings are kept") from None
+
+    def service() -> None:
+        if app.furnace.powered:
+            raise ScpiError(-221, "switch the heat off first")
+        try:
+            board.restart_for_service()
+        except OSError:
+            raise ScpiError(-250) from None
+
     scpi.add("*IDN?", lambda: f"t90,front-end,{board.serial_number},{VERSION}")
     scpi.add("*RST", app.reset)
+    scpi.add("*SAV", save, number(0, 0), optional=1)
     scpi.add("*CLS", scpi.errors.clear)
     scpi.add("*OPC?", lambda: 1)  # commands run one after another, so all before it are complete
     scpi.add("*WAI", lambda: None)
@@ -33,5 +48,6 @@ def add(app: "App") -> None:
     scpi.add("SYSTem:UPTime?", lambda: decimal(board.uptime_ms(), 3))
     scpi.add("SYSTem:LINK?", handshake)
     scpi.add("SYSTem:DROPped?", lambda: board.usb.dropped_lines)
+    scpi.add("SYSTem:SERVice", service)
     scpi.add("STReam:STARt?", stream.start, count)
     scpi.add("STReam:STOP", stream.stop)

@@ -1,17 +1,24 @@
-"""A solid-state relay for each zone, all behind one contactor."""
+"""A solid-state relay for each zone, all behind one contactor. Heat is a lease, which runs out unless renewed."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine import PWM, Pin
+    from machine import PWM, Pin, Timer
+
+LEASE_MS = 3000
 
 
 class Heaters:
-    def __init__(self, relays: "list[PWM]", contactor: "Pin") -> None:
+    def __init__(self, relays: "list[PWM]", contactor: "Pin", timer: "Timer") -> None:
         self._relays = relays
         self._contactor = contactor
+        self._timer = timer
+        self.expired = False  # until it is acknowledged by `off`, nothing heats
 
     def drive(self, powers: list[float]) -> None:
-        """Set each zone's power, from 0 to 1."""
+        """Set each zone's power, from 0 to 1, and renew the lease."""
+        if self.expired:
+            return
+        self._timer.init(mode=self._timer.ONE_SHOT, period=LEASE_MS, callback=self._expire)
         for relay, power in zip(self._relays, powers):
             relay.duty_u16(int(power * 65535))
         self._contactor(1)
@@ -20,3 +27,9 @@ class Heaters:
         self._contactor(0)
         for relay in self._relays:
             relay.duty_u16(0)
+        self._timer.deinit()
+        self.expired = False
+
+    def _expire(self, _timer: object) -> None:
+        self.off()
+        self.expired = True

@@ -21,6 +21,7 @@ class Max31856:
         self._mode = 0
         self._sensor = 0
         self.temperature_C = 0.0
+        self.cold_junction_C = 0
 
     def configure(self, kind: str, mains_Hz: int) -> None:
         """The first result comes within half a second."""
@@ -49,4 +50,5 @@ class Max31856:
             return records.SENSOR_STALE
         code = reply[13] << 11 | reply[14] << 3 | reply[15] >> 5
         self.temperature_C = (code - (1 << 19) if code >> 18 else code) / 128
+        self.cold_junction_C = reply[11] - 256 if reply[11] >> 7 else reply[11]
         return records.NO_TRIP

@@ -1,7 +1,10 @@
 """The furnace's state, and one pass of measuring, checking and heating."""
 
 from t90_core import records
-from t90_fw.furnace.guard import Guard, Trip
+from t90_fw.drivers.flash import Flash
+from t90_fw.furnace import autotune
+from t90_fw.furnace.guard import Guard, Trip, too_hot
+from t90_fw.furnace.own_zones import OwnZones
 from t90_fw.furnace.ramp import Ramp
 from t90_fw.furnace.zones import Zones
 from t90_fw.settings import Settings
@@ -15,13 +18,21 @@ class Refused(Exception):
 
 
 class Furnace:
-    def __init__(self, zones: Zones, settings: Settings) -> None:
+    def __init__(self, zones: Zones, settings: Settings, flash: Flash) -> None:
         self.zones = zones
         self.ramp = Ramp()
         self.state = records.OFF
         self.trip: Trip | None = None
         self._settings = settings
-        self._guard = Guard(settings)
+        self._flash = flash
+        self._guard = Guard(zones, settings)
+        self._autotune: autotune.Autotune | None = None
+        try:
+            stored = flash.read("trip")
+        except ValueError:
+            stored = [records.MEMORY_LOST, 0, 0, 0]
+        if stored:
+            self.trip, self.state = Trip(*stored), records.TRIPPED
 
     @property
     def powered(self) -> bool:
@@ -29,48 +40,83 @@ class Furnace:
 
     def heat(self) -> None:
         """Ramp from where the furnace is to the target."""
-        if self.trip:
-            raise Refused("the furnace has tripped: see FURN:TRIP?")
         self._check_target(self.ramp.target_C)
-        if not self.powered:
-            for zone in range(self._settings.zones):
-                if self.zones.faults[zone]:
-                    raise Refused("no temperature from the " + records.ZONE_NAMES[zone] + " zone")
-            self.ramp.start_from(self.zones.temperatures_C[0])
+        self._switch_on()
         self.state = records.HEATING
 
     def aim(self, target_C: float) -> None:
         self._check_target(target_C)
         if self.state == records.COOLING:
+            self._switch_on()
             self.state = records.HEATING
+        elif self.state == records.TUNING:
+            raise Refused("it is tuning: wait, or send OUTP OFF")
         self.ramp.aim(target_C)
+
+    def tune(self) -> None:
+        if self.powered or not isinstance(self.zones, OwnZones):
+            raise Refused("tuning needs the heat off, and the board's own relays")
+        highest_C = max(self.zones.temperatures_C[: self._settings.zones]) + 2 * autotune.RISE_K
+        self._check_target(highest_C)
+        self._switch_on()
+        self.ramp.start_from(highest_C)  # for the guard, which then expects full power to show
+        self._autotune, self.state = autotune.Autotune(self.zones), records.TUNING
 
     def cool(self) -> None:
         """Ramp down and switch off: cutting the power on a molten cell can ruin it."""
-        if self.powered:
+        if self.state == records.TUNING:
+            self.off()
+        elif self.powered:
+            self.ramp.start_from(self.ramp.setpoint_C)
             self.ramp.aim(min(_COOL_C, self.ramp.setpoint_C))
             self.state = records.COOLING
 
     def off(self) -> None:
         self.zones.off()
+        self._autotune = None
         self.state = records.TRIPPED if self.trip else records.OFF
 
+    def latch(self, trip: Trip) -> None:
+        """The heat goes off first, except for a silent host, which leaves nothing unsafe about a ramp down."""
+        self.trip = trip
+        if trip.cause == records.HOST_SILENT:
+            self.cool()
+        else:
+            self.off()
+        try:
+            self._flash.write("trip", [trip.cause, trip.zone, trip.measured, trip.required])
+        except OSError:
+            pass  # it still holds until a reset, and nothing heats unasked after one
+
     def clear_trip(self) -> None:
-        if self.trip:
-            self.trip = None
+        self.trip = None
+        self._flash.remove("trip")
+        if self.state == records.TRIPPED:
             self.state = records.OFF
 
-    def control(self, elapsed_s: float) -> None:
-        self.zones.measure()
-        trip = self._guard.check(self.zones, self.powered)
-        if trip and not self.trip:
-            self.trip = trip
+    def control(self, elapsed_s: float, host_silent_s: float) -> None:
+        zones, settings, powered = self.zones, self._settings, self.powered
+        zones.measure(powered)
+        trip = None if self.state == records.TRIPPED else too_hot(zones, settings)
+        if powered and not trip:
+            trip = self._guard.check(self.ramp.setpoint_C, elapsed_s)
+            if not trip and self.state != records.COOLING and host_silent_s > settings.host_timeout_s:
+                trip = Trip(records.HOST_SILENT, 0, host_silent_s, settings.host_timeout_s)
+        if trip:
+            self.latch(trip)
+
+        if self._autotune:
+            if self._autotune.advance(elapsed_s):
+                self.off()
+        elif self.state == records.COOLING and self.ramp.arrived:
             self.off()
-        if self.state == records.COOLING and not self.ramp.direction:
-            self.off()
-        if self.powered:
-            self.ramp.advance(elapsed_s, self._rate_K_per_min(), self._settings.pid[0][1])
-            self.zones.drive(self.ramp.setpoint_C, elapsed_s)
+        elif self.powered:
+            if not self._lagging():
+                rate = (
+                    settings.cooling_K_per_min if self.state == records.COOLING else settings.rate_K_per_min
+                )
+                self.ramp.advance(elapsed_s, rate, settings.pid[0][1])
+            zones.drive(self.ramp.setpoint_C, elapsed_s)
 
     def fields(self, now_ms: int) -> list[int]:
         """The integers of a ZONES record."""
@@ -81,17 +127,28 @@ class Furnace:
             fields.append(round(zones.temperatures_C[zone] * 1000) if known else records.NO_TEMPERATURE_mC)
         return fields + [round(power * 1000) for power in zones.powers]
 
-    def _rate_K_per_min(self) -> float:
-        settings, direction = self._settings, self.ramp.direction
-        if direction:
-            setpoint_C = self.ramp.setpoint_C
-            for zone in range(settings.zones):
-                lag_K = setpoint_C + settings.offsets_K[zone] - self.zones.temperatures_C[zone]
-                if lag_K * direction > _HOLD_BACK_K:
-                    return 0.0
-        return settings.cooling_K_per_min if self.state == records.COOLING else settings.rate_K_per_min
+    def _switch_on(self) -> None:
+        if self.trip:
+            raise Refused("the furnace has tripped: see FURN:TRIP?")
+        if self.state == records.TUNING:
+            raise Refused("it is tuning: wait, or send OUTP OFF")
+        if not self.powered:
+            for zone in range(self._settings.zones):
+                if self.zones.faults[zone]:
+                    cause = records.TRIP_NAMES[self.zones.faults[zone]]
+                    raise Refused(f"no temperature from the {records.ZONE_NAMES[zone]} zone: {cause}")
+            self.ramp.start_from(self.zones.temperatures_C[0])
+            self._guard = Guard(self.zones, self._settings)
+
+    def _lagging(self) -> bool:
+        setpoint_C, direction = self.ramp.setpoint_C, self.ramp.direction
+        for zone in range(self._settings.zones):
+            lag_K = setpoint_C + self._settings.offsets_K[zone] - self.zones.temperatures_C[zone]
+            if lag_K * direction > _HOLD_BACK_K:
+                return True
+        return False
 
     def _check_target(self, target_C: float) -> None:
         limit_C = min(self._settings.furnace_limit_C, self._settings.cell_limit_C)
         if target_C + max(self._settings.offsets_K) >= limit_C:
-            raise Refused(f"the setpoint must be below the limit of {limit_C:.1f} C")
+            raise Refused(f"{target_C:.1f} C is not below the limit of {limit_C:.1f} C")

@@ -15,8 +15,13 @@ class Ramp:
 
     @property
     def direction(self) -> int:
-        """1 while it rises, -1 while it falls, and 0 once the straight part has arrived."""
-        return (self._straight_K < 0) - (self._straight_K > 0)
+        """1 where the target lies above the setpoint, and -1 where it lies below."""
+        return 1 if self._rounded_K < 0 else -1
+
+    @property
+    def arrived(self) -> bool:
+        """Whether only the last corner is left."""
+        return not self._straight_K
 
     def start_from(self, temperature_C: float) -> None:
         self._straight_K = self._rounded_K = temperature_C - self.target_C
@@ -33,5 +38,5 @@ class Ramp:
         if abs(self._straight_K) <= step_K:
             self._straight_K = 0.0
         else:
-            self._straight_K += step_K * self.direction
+            self._straight_K += step_K if self._straight_K < 0 else -step_K
         self._rounded_K += (self._straight_K - self._rounded_K) * elapsed_s / (elapsed_s + rounding_s)

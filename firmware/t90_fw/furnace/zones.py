@@ -1,49 +1,60 @@
-"""Zones that the board runs itself: its thermocouples, its PID and its relays."""
+"""A furnace's zones as the control loop sees them, however they are read and heated."""
 
 from t90_core import records
 from t90_fw.drivers.heaters import Heaters
-from t90_fw.drivers.max31856 import Max31856
-from t90_fw.furnace.pid import Pid
 from t90_fw.settings import Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+LARGEST_STEP_K = 10.0  # from one sample to the next
+LOWEST_BELOW_JUNCTION_K = 15.0
 
 
 class Zones:
     """The lists hold main, top and bottom. A temperature is current only where its fault is NO_TRIP."""
 
-    def __init__(self, thermocouples: list[Max31856], heaters: Heaters, settings: Settings) -> None:
-        self._thermocouples = thermocouples
-        self._heaters = heaters
-        self._settings = settings
-        self._pids = [Pid() for _ in thermocouples]
-        self.temperatures_C = [0.0, 0.0, 0.0]
+    READY_MS = 0  # from construction to the first temperatures
+
+    def __init__(self, heaters: Heaters, settings: Settings) -> None:
+        self.heaters = heaters
+        self.settings = settings
+        self.temperatures_C = [0.0, 0.0, 0.0]  # the last that were believed
+        self.samples_C = [0.0, 0.0, 0.0]  # the last that were read
         self.faults = [records.SENSOR_STALE] * 3
         self.powers = [0.0, 0.0, 0.0]
+        self.cold_junction_C = 20.0
 
-    def configure(self) -> None:
-        for zone, thermocouple in enumerate(self._thermocouples):
-            thermocouple.configure(self._settings.thermocouple, self._settings.mains_Hz)
-            self.faults[zone] = records.SENSOR_STALE
+    def background(self) -> "Iterator[int]":
+        """What must go on between control passes, as a task."""
+        return iter(())
 
-    def measure(self) -> None:
-        for zone in range(self._settings.zones):
-            thermocouple = self._thermocouples[zone]
-            self.faults[zone] = thermocouple.read()
-            self.temperatures_C[zone] = thermocouple.temperature_C
+    def sample(self, zone: int) -> int:
+        """Update `samples_C`, and return NO_TRIP or what is wrong."""
+        raise NotImplementedError
 
     def drive(self, setpoint_C: float, elapsed_s: float) -> None:
-        settings = self._settings
-        for zone in range(settings.zones):
-            if not self.faults[zone]:  # a bad sample leaves the power as it was, until the guard trips
-                self.powers[zone] = self._pids[zone].power(
-                    settings.pid[zone],
-                    setpoint_C + settings.offsets_K[zone],
-                    self.temperatures_C[zone],
-                    elapsed_s,
-                )
-        self._heaters.drive(self.powers)
+        raise NotImplementedError
 
     def off(self) -> None:
-        self._heaters.off()
-        for zone, pid in enumerate(self._pids):
-            pid.reset()
-            self.powers[zone] = 0.0
+        self.heaters.off()
+        self.powers = [0.0, 0.0, 0.0]
+
+    def measure(self, powered: bool) -> None:
+        for zone in range(self.settings.zones):
+            # With the heat off, a leap is someone moving the plugs to another furnace.
+            self.faults[zone] = self.sample(zone) or (self._implausible(zone) if powered else records.NO_TRIP)
+            if not self.faults[zone]:
+                self.temperatures_C[zone] = self.samples_C[zone]
+
+    def _implausible(self, zone: int) -> int:
+        above_junction_K = self.samples_C[zone] - self.cold_junction_C
+        if above_junction_K < -LOWEST_BELOW_JUNCTION_K:
+            return records.SENSOR_REVERSED
+        if abs(self.samples_C[zone] - self.temperatures_C[zone]) <= LARGEST_STEP_K:
+            return records.NO_TRIP
+        # A shorted thermocouple reads the temperature of the short, which is usually at the plug.
+        return (
+            records.SENSOR_SHORTED if above_junction_K < LOWEST_BELOW_JUNCTION_K else records.SENSOR_ERRATIC
+        )

@@ -19,6 +19,7 @@ class Console:
         self._scpi = scpi
         self._stream = stream
         self._jobs: list[Iterator[None]] = []  # commands run in order; a measurement makes the rest wait
+        self.heard = False  # set by each sound command or acknowledgement; noise is no sign of a host
         self._last_text = ""
         self._last_reply = b""
         # Numbering starts afresh at each boot, so a command resent across a reset is refused.
@@ -58,6 +59,7 @@ class Console:
             self._jobs.append(self._plain(line.decode()))
 
     def _accept_frame(self, mark: str, number: int, text: str) -> None:
+        self.heard = True
         if mark == frames.ACK:
             self._stream.acknowledge(number)
         elif mark != frames.COMMAND or len(self._jobs) >= _WAITING_LINES:
@@ -76,6 +78,7 @@ class Console:
         replies: list[str] = []
         try:
             yield from self._scpi.execute(text, replies)
+            self.heard = True
         except ScpiError as error:
             self._scpi.report(error)
         if replies:

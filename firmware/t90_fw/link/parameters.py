@@ -18,6 +18,8 @@ _MESSAGES = {
     -222: "Data out of range",
     -224: "Illegal parameter value",
     -230: "Data corrupt or stale",
+    -250: "Mass storage error",
+    -314: "Save/recall memory lost",
     -350: "Queue overflow",
     -363: "Input buffer overrun",
 }

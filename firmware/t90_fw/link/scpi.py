@@ -21,10 +21,21 @@ def _split(text: str, separator: str) -> list[str]:
     return [part.strip() for part in parts]
 
 
+def _matches(pattern: str, header: str) -> bool:
+    """Whether a header in capitals is the pattern, with each of its words in short or long form."""
+    if pattern[:3] != header[:3] or pattern.endswith("?") != header.endswith("?"):
+        return False
+    words, written = pattern.rstrip("?").split(":"), header.replace("?", "", 1).split(":")
+    return len(words) == len(written) and all(
+        text in (word.upper(), word.rstrip("abcdefghijklmnopqrstuvwxyz"))
+        for word, text in zip(words, written)
+    )
+
+
 class Scpi:
     def __init__(self) -> None:
-        self._short_forms: dict[str, str] = {}
-        self._commands: dict[str, tuple[Callable[..., Any], tuple[Callable[[str], Any], ...], int]] = {}
+        # A list to search, since a table of every form would take a tenth of the board's heap.
+        self._commands: list[tuple[Any, ...]] = []
         self.errors: list[ScpiError] = []
 
     def add(
@@ -34,10 +45,7 @@ class Scpi:
 
         Its handler returns a reply, None, or a generator that yields until it can return the reply.
         """
-        for word in header.rstrip("?").split(":"):
-            short = word.rstrip("abcdefghijklmnopqrstuvwxyz")
-            self._short_forms[word.upper()] = self._short_forms[short] = short
-        self._commands[self._key(header)] = (handler, parsers, len(parsers) - optional)
+        self._commands.append((header, handler, optional) + parsers)
 
     def report(self, error: ScpiError) -> None:
         if len(self.errors) < _QUEUE_LENGTH:
@@ -52,17 +60,16 @@ class Scpi:
             if not command:
                 continue
             header, _, text = command.partition(" ")
-            key = self._key(path + header)  # after a semicolon, a header may go on from the last one
-            if key not in self._commands:
-                key = self._key(header[1:] if header[0] == ":" else header)
-            if key not in self._commands:
+            # After a semicolon, a header may go on from the last one.
+            found = self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
+            if not found:
                 raise ScpiError(-113, header)
-            if key[0] != "*":
-                path = key[: key.rfind(":") + 1]
+            pattern, handler, optional, *parsers = found
+            if pattern[0] != "*":
+                path = pattern[: pattern.rfind(":") + 1]
 
-            handler, parsers, required = self._commands[key]
             texts = _split(text, ",") if text else []
-            if len(texts) < required:
+            if len(texts) < len(parsers) - optional:
                 raise ScpiError(-109, header)
             if len(texts) > len(parsers):
                 raise ScpiError(-108, header)
@@ -72,7 +79,9 @@ class Scpi:
             if reply is not None:
                 replies.append(str(reply))
 
-    def _key(self, header: str) -> str:
-        query = "?" if header.endswith("?") else ""
-        words = header[: len(header) - len(query)].upper().split(":")
-        return ":".join([self._short_forms.get(word, "?") for word in words]) + query
+    def _find(self, header: str) -> "tuple[Any, ...] | None":
+        header = header.upper()
+        for command in self._commands:
+            if _matches(command[0], header):
+                return command
+        return None

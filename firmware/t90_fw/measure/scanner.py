@@ -3,23 +3,21 @@
 from t90_core import records
 from t90_fw.link.stream import Stream
 from t90_fw.measure.bridge import Bridge, Reading
+from t90_fw.task import Task
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
-
-NEVER = -1
 
 
 class Scanner:
     def __init__(self, bridge: Bridge, stream: Stream) -> None:
         self._bridge = bridge
         self._stream = stream
-        self._work: Iterator[int] = iter(())
         self._asked = 0
         self._answer: Reading | None = None
         self.channels: list[int] = []
-        self.due_ms = NEVER
+        self.task = Task()
 
     def scan(self, channels: list[int]) -> None:
         """Read these channels in turn until told otherwise. An empty list stops."""
@@ -29,8 +27,7 @@ class Scanner:
     def restart(self) -> None:
         """Drop the reading in progress, whose settings are out of date."""
         self._bridge.rest()
-        self._work = self._readings()
-        self.due_ms = 0
+        self.task.start(self._readings())
 
     def read(self, channel: int) -> "Generator[None, None, Reading]":
         """Take one fresh reading, ahead of the scan."""
@@ -40,12 +37,6 @@ class Scanner:
             if self._answer:
                 return self._answer
             yield None
-
-    def step(self, now_ms: int) -> None:
-        try:
-            self.due_ms = now_ms + next(self._work)
-        except StopIteration:
-            self.due_ms = NEVER
 
     def _readings(self) -> "Iterator[int]":
         if self._asked:

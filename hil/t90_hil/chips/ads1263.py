@@ -38,6 +38,7 @@ class Ads1263:
         self._offset_V = random.gauss(0, 250e-6)  # at the amplifier's output
         self.curves = None if linear else [Nonlinearity(random) for _ in range(6)]
         self._shift = self._shifter()
+        self.noisy_line = False  # which flips a bit of each result on its way out
         self.reset()
 
     def reset(self) -> None:
@@ -163,4 +164,6 @@ class Ads1263:
         if interface & 0x03:
             frame += bytes((_crc(word) if interface & 0x02 else (sum(word) + 0x9B) & 0xFF,))
         self._status &= ~_NEW
+        if self.noisy_line:
+            return frame[:2] + bytes((frame[2] ^ 0x04,)) + frame[3:]
         return frame

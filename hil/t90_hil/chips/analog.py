@@ -31,6 +31,10 @@ class Wiring:
     emf_V: float
     emf_drift_V_per_s: float = 0.0
     lead_ohm: float = 0.5
+    current_lead_open: bool = False
+    sense_lead_open: bool = False
+    shorted: bool = False
+    swapped: bool = False
 
 
 class Analog:
@@ -83,8 +87,15 @@ class Analog:
         else:
             resistance_ohm = (lab.channels[pair] if pair else lab.standard).resistance_ohm(share)
 
+        if wiring.sense_lead_open:
+            return _MIDDLE_V, 1.5 * _MIDDLE_V  # the input's own current has charged it to the rail
+        if wiring.shorted:
+            resistance_ohm = loop_ohm = 0.0005
+
         current_A = 0.0
-        if pair in (0, self.channel):
+        if pair in (0, self.channel) and not (
+            self.wiring[0].current_lead_open or self.wiring[self.channel].current_lead_open
+        ):
             loop_ohm = max(loop_ohm + 2 * self.wiring[self.channel].lead_ohm, lab.standard.value_ohm)
             limit_A = _COMPLIANCE_V / (loop_ohm + _SWITCHES_OHM)
             current_A = max(-limit_A, min(limit_A, self._mean_current_A(start_ms, end_ms)))
@@ -98,7 +109,9 @@ class Analog:
         emf_V += wiring.emf_drift_V_per_s * middle_ms / 1000
         input_V = signal_V + noise_V + emf_V + bias_A * source_ohm
         above_V = current_A * wiring.lead_ohm + signal_V / 2
-        return -input_V if positive & 1 else input_V, _MIDDLE_V + (above_V if pair else -above_V)
+        return -input_V if positive & 1 != wiring.swapped else input_V, _MIDDLE_V + (
+            above_V if pair else -above_V
+        )
 
     def _mean_current_A(self, start_ms: float, end_ms: float) -> float:
         """A conversion that begins too soon after a change takes in some of the old current."""

@@ -21,6 +21,8 @@ class Max31856:
         self._junction_C = junction_C
         self._random = random
         self._address: int | None = None
+        self.overvoltage = False  # conversions stop, and the status says so
+        self.hung = False  # conversions stop, and nothing says so
         self.reset()
 
     def reset(self) -> None:
@@ -29,7 +31,9 @@ class Max31856:
 
     def select(self) -> None:
         self._address = None
-        if self._due_ms is not None and self._due_ms <= self._clock.now_ms:
+        if self.overvoltage:
+            self.registers[15] = 0x02
+        elif self._due_ms is not None and self._due_ms <= self._clock.now_ms and not self.hung:
             self._convert()
 
     def transfer(self, sent: bytes) -> bytes:

@@ -57,7 +57,52 @@ def _machine(pico: "Any") -> _Module:
                 raise ValueError("buffers must be the same length")
             received[:] = spi_transfer(self._bus, bytes(sent))
 
-    return _Module(Pin=Pin, PWM=PWM, SPI=SPI, unique_id=pico.unique_id)
+    class UART:
+        def __init__(self, number: int, **pins: Pin) -> None:
+            self.write = pico.uart_write
+
+        def init(self, baudrate: int, **framing: object) -> None:
+            pico.uart_setup(baudrate)
+
+        def read(self) -> "Any":
+            return pico.uart_read() or None
+
+    class Timer:
+        ONE_SHOT = 0
+
+        def __init__(self, number: int) -> None:
+            self.deinit = pico.timer_stop
+            pico.on_timer = lambda: self._callback(self)
+
+        def init(self, mode: int, period: int, callback: "Any") -> None:
+            self._callback = callback
+            pico.timer_start(period)
+
+    class WDT:
+        def __init__(self, timeout: int) -> None:
+            self.feed = pico.watchdog_feed
+            pico.watchdog_start(timeout)
+
+    return _Module(
+        Pin=Pin, PWM=PWM, SPI=SPI, UART=UART, Timer=Timer, WDT=WDT, unique_id=pico.unique_id, reset=pico.reset
+    )
+
+
+def _io(pico: "Any") -> _Module:
+    class File:
+        """One that is read or written whole."""
+
+        def __init__(self, name: str, mode: str) -> None:
+            self.read = lambda: pico.file_read(name)
+            self.write = lambda data: pico.file_write(name, data)
+
+        def __enter__(self) -> "File":
+            return self
+
+        def __exit__(self, *exception: object) -> None:
+            pass
+
+    return _Module(open=File)
 
 
 def _select(pico: "Any") -> _Module:
@@ -80,9 +125,10 @@ def _select(pico: "Any") -> _Module:
 
 def hardware_modules(pico: "Any") -> "dict[str, object]":
     return {
+        "io": _io(pico),
         "machine": _machine(pico),
         "micropython": _Module(kbd_intr=pico.kbd_intr),
-        "os": _Module(urandom=pico.urandom),
+        "os": _Module(urandom=pico.urandom, rename=pico.file_rename, remove=pico.file_remove),
         "select": _select(pico),
         "sys": _Module(
             stdin=_Module(buffer=_Module(read=pico.usb_read)),

@@ -1,7 +1,7 @@
 """Furnaces: heated blocks that lose heat to the room and to each other."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 STEP_S = 1.0
@@ -27,6 +27,11 @@ class FurnaceDesign:
 _END = ZoneDesign(600, 3000, 0.45, 0.1)
 THREE_ZONE = FurnaceDesign((ZoneDesign(1500, 8000, 0.6, 0.8), _END, _END))
 HEAT_PIPE = FurnaceDesign((ZoneDesign(3000, 14000, 1.5, 1.0),))
+HEAVY = FurnaceDesign(
+    tuple(replace(zone, capacity_J_per_K=6 * zone.capacity_J_per_K) for zone in THREE_ZONE.zones),
+    heater_lag_s=150,
+    sensor_lag_s=20,
+)
 
 
 class Zone:

@@ -6,20 +6,37 @@ from typing import Any
 
 from t90_fw.app import App
 from t90_hil.guest.modules import hardware_modules
-from t90_hil.pico.peripherals import Peripherals
+from t90_hil.pico.peripherals import Crash, Peripherals
 
 
-def boot(pico: Peripherals) -> App:
-    """Each boot gets its own copy of the board module, so that rigs can stand side by side."""
-    hardware = hardware_modules(pico)
+class CPython:
+    def __init__(self, pico: Peripherals) -> None:
+        self._pico = pico
+        self._app: App | None = None
 
-    def import_(name: str, *arguments: Any) -> object:
-        return hardware.get(name) or __import__(name, *arguments)
+    def boot(self) -> None:
+        """As main.py does. Each boot gets its own copy of the board module, so rigs can stand side by side."""
+        hardware = hardware_modules(self._pico)
 
-    source = files("t90_fw") / "board.py"
-    module: dict[str, Any] = {
-        "__name__": "t90_fw.board",
-        "__builtins__": vars(builtins) | {"__import__": import_},
-    }
-    exec(compile(source.read_bytes(), str(source), "exec"), module)
-    return App(module["Board"]())
+        def import_(name: str, *arguments: Any) -> object:
+            return hardware.get(name) or __import__(name, *arguments)
+
+        source = files("t90_fw") / "board.py"
+        module: dict[str, Any] = {
+            "__name__": "t90_fw.board",
+            "__builtins__": vars(builtins) | {"__import__": import_},
+        }
+        exec(compile(source.read_bytes(), str(source), "exec"), module)
+        board = module["Board"]()
+        self._app = None if board.service_requested() else App(board)
+
+    def step(self) -> bool:
+        if self._app is not None:
+            try:
+                self._app.step()
+            except Crash:
+                self._app = None
+        return self._app is not None
+
+    def close(self) -> None:
+        pass

@@ -1,6 +1,8 @@
 """What the firmware can reach, as plain calls on numbers and bytes. `guest.modules` dresses them as `machine`."""
 
+import errno
 from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import Protocol
 
@@ -8,6 +10,12 @@ from t90_hil.clock import Clock
 from t90_hil.pico.usb import Usb
 
 TICKS_PERIOD = 1 << 30
+_LONGEST_WATCHDOG_MS = 8388
+_REPLY_LATENCY_MS = 8
+
+
+class Crash(Exception):
+    """An exception that a fault raises inside the firmware."""
 
 
 class SpiChip(Protocol):
@@ -28,8 +36,20 @@ class Peripherals:
         self._phases: dict[int, int] = {}
         self.levels: dict[int, float] = {}  # 0 or 1, or the duty of a PWM output
         self.wake_ms = 0
+        self.files: dict[str, bytes] = {}
+        self.flash_full = False
+        self.unanswering: set[SpiChip] = set()
+        self.uart_devices: list[Callable[[bytes, int], bytes]] = []
+        self._uart_baud = 0
+        self._uart_received = bytearray()
+        self.on_timer: Callable[[], None] = lambda: None
+        self._timer_ms: int | None = None
+        self._watchdog_timeout_ms = self._fed_ms = 0
+        self.boots = 1
+        self.must_boot = False
+        self.crash_next = False
 
-        self.usb = usb = Usb(clock)
+        self.usb = usb = Usb(clock, random)
         self.usb_waiting, self.usb_read = usb.waiting, usb.read
         self.usb_room, self.usb_write = usb.room, usb.write
 
@@ -52,7 +72,7 @@ class Peripherals:
         self.wire(chip_select, follow, rest=1)
 
     def pin_write(self, pin: int, level: float) -> None:
-        if self.levels[pin] != level:
+        if self.levels[pin] != level and not self.must_boot:
             self.levels[pin] = level
             self._listeners[pin](level)
 
@@ -60,8 +80,12 @@ class Peripherals:
         self._phases[bus] = phase if baudrate <= 5_000_000 and not polarity else 0
 
     def spi_transfer(self, bus: int, sent: bytes) -> bytes:
+        if self.crash_next:
+            self.crash_next = False
+            raise Crash
         selected = self._selected[bus]
-        if len(selected) == 1 and self._phases[bus]:  # all three kinds of chip need mode 1
+        # All three kinds of chip need mode 1.
+        if len(selected) == 1 and self._phases[bus] and selected[0] not in self.unanswering:
             return selected[0].transfer(sent)
         return b"\xff" * len(sent)
 
@@ -83,3 +107,72 @@ class Peripherals:
 
     def urandom(self, size: int) -> bytes:
         return self._random.randbytes(size)
+
+    def uart_setup(self, baudrate: int) -> None:
+        self._uart_baud = baudrate
+
+    def uart_write(self, sent: bytes) -> None:
+        for device in self.uart_devices:
+            if reply := device(sent, self._uart_baud):
+                delay_ms = (len(sent) + len(reply)) * 10_000 // self._uart_baud + _REPLY_LATENCY_MS
+                self._clock.call_in(delay_ms, partial(self._uart_received.extend, reply))
+
+    def uart_read(self) -> bytes:
+        received = bytes(self._uart_received)
+        self._uart_received.clear()
+        return received
+
+    def file_read(self, name: str) -> bytes:
+        if name not in self.files:
+            raise OSError(errno.ENOENT)
+        return self.files[name]
+
+    def file_write(self, name: str, data: bytes) -> None:
+        if self.flash_full:
+            raise OSError(errno.ENOSPC)
+        self.files[name] = data
+
+    def file_remove(self, name: str) -> None:
+        self.file_read(name)
+        del self.files[name]
+
+    def file_rename(self, name: str, new_name: str) -> None:
+        self.files[new_name] = self.file_read(name)
+        del self.files[name]
+
+    def timer_start(self, period_ms: int) -> None:
+        self._timer_ms = self._clock.now_ms + period_ms
+        self._clock.call_in(period_ms, self._check_timer)
+
+    def timer_stop(self) -> None:
+        self._timer_ms = None
+
+    def watchdog_start(self, timeout_ms: int) -> None:
+        if timeout_ms > _LONGEST_WATCHDOG_MS:
+            raise ValueError("the watchdog cannot wait that long")
+        self._watchdog_timeout_ms, self._fed_ms = timeout_ms, self._clock.now_ms
+        self._check_watchdog(self.boots)
+
+    def watchdog_feed(self) -> None:
+        self._fed_ms = self._clock.now_ms
+
+    def reset(self) -> None:
+        """The chip lets go of every pin, and starts again. Only the flash is kept."""
+        for pin, rest in self._rests.items():
+            self.pin_write(pin, rest)
+        self.usb.interrupt_byte, self._timer_ms = 3, None
+        self.usb.to_board.clear()
+        self.boots += 1
+        self.must_boot, self.wake_ms = True, 0
+
+    def _check_timer(self) -> None:
+        if self._timer_ms == self._clock.now_ms:
+            self._timer_ms = None
+            self.on_timer()
+
+    def _check_watchdog(self, boot: int) -> None:
+        left_ms = self._fed_ms + self._watchdog_timeout_ms - self._clock.now_ms
+        if boot == self.boots and left_ms > 0:
+            self._clock.call_in(left_ms, partial(self._check_watchdog, boot))
+        elif boot == self.boots:
+            self.reset()

@@ -1,27 +1,55 @@
 """The USB serial port as MicroPython presents it, with the habits that trip firmware up."""
 
+from random import Random
+
 from t90_hil.clock import Clock
 
 _DEVICE_BUFFER = 256
 _HOST_BUFFER = 4096
 _STALL_MS = 500
+_LONGEST_REPEAT = 150
+
+
+class Cable:
+    """One direction of the link. Each rate is the chance for one byte."""
+
+    def __init__(self, random: Random) -> None:
+        self._random = random
+        self._recent = b""
+        self.rates: dict[str, float] = {}  # "drop", "corrupt" and "repeat"
+
+    def carry(self, data: bytes) -> bytes:
+        random, rates, carried = self._random, self.rates, bytearray()
+        for byte in data:
+            self._recent = self._recent[1 - _LONGEST_REPEAT :] + bytes((byte,))
+            if random.random() >= rates.get("drop", 0):
+                carried.append(random.randrange(256) if random.random() < rates.get("corrupt", 0) else byte)
+            if random.random() < rates.get("repeat", 0):
+                carried += self._recent[-random.randint(1, _LONGEST_REPEAT) :]
+        return bytes(carried)
 
 
 class Usb:
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, random: Random) -> None:
         self._clock = clock
+        self.inward, self.outward = Cable(random), Cable(random)
         self.to_board = bytearray()
         self.to_host = bytearray()
+        self.plugged = True
         self.host_open = False
+        self.host_stalled = False
         self.interrupt_byte = 3
         self.stalled_ms = 0
 
     def host_write(self, data: bytes) -> None:
-        self.to_board += data
+        self.to_board += self.inward.carry(data) if self.inward.rates else data
+
+    def host_waiting(self) -> int:
+        return len(self.to_host) if self.host_open and not self.host_stalled else 0
 
     def host_read(self, size: int = _DEVICE_BUFFER + _HOST_BUFFER) -> bytes:
-        data = bytes(self.to_host[:size])
-        del self.to_host[:size]
+        data = bytes(self.to_host[: min(size, self.host_waiting())])
+        del self.to_host[: len(data)]
         return data
 
     def waiting(self) -> int:
@@ -42,12 +70,12 @@ class Usb:
 
     def write(self, data: bytes) -> int:
         to_host = self.to_host
-        to_host += data
+        to_host += self.outward.carry(data) if self.outward.rates else data
         if not self.host_open:
             del to_host[:-_DEVICE_BUFFER]  # with the port closed, new bytes push out the old
         elif (excess := len(to_host) - _DEVICE_BUFFER - _HOST_BUFFER) > 0:
             del to_host[-excess:]
             self.stalled_ms += _STALL_MS
             self._clock.advance_to(self._clock.now_ms + _STALL_MS)
-            return len(data) - excess
+            return max(0, len(data) - excess)
         return len(data)

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from t90.cli import convert, demo, emulate, fit, plateau
+from t90.cli import convert, demo, emulate, firmware, fit, hil, plateau, ports
 from t90.errors import InputError, T90Error
 
 app = typer.Typer(
@@ -18,6 +18,9 @@ app.command()(fit.fit)
 app.command(context_settings=convert.SETTINGS)(convert.convert)
 app.command()(plateau.plateau)
 app.command()(emulate.emulate)
+app.command()(ports.ports)
+app.add_typer(firmware.app, name="firmware")
+app.add_typer(hil.app, name="hil")
 
 
 @app.callback()

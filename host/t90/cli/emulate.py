@@ -1,6 +1,7 @@
 """t90 emulate"""
 
 import contextlib
+import signal
 from typing import Annotated
 
 import typer
@@ -25,9 +26,27 @@ def emulate(
     ] = 1.0,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
+    scenario: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|FILE", help="What fails, and when: a TOML file, or a shipped name."),
+    ] = None,
+    micropython: Annotated[
+        bool, typer.Option("--micropython", help="Run the firmware under real MicroPython.")
+    ] = False,
+    board: Annotated[
+        str | None, typer.Option(metavar="PORT", help="Run it on a Pico that was deployed with --forwarding.")
+    ] = None,
 ) -> None:
     """Serve an emulated board on a loopback socket. The first line printed is its pyserial URL."""
     from t90.emulation import serve
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it tidies up then too
     with contextlib.suppress(KeyboardInterrupt):
-        serve(lambda url: print(url, flush=True), seed=seed, speed=checked_speed(speed), ideal_adc=ideal_adc)
+        serve(
+            lambda url: print(url, flush=True),
+            seed=seed,
+            speed=checked_speed(speed),
+            ideal_adc=ideal_adc,
+            scenario=scenario,
+            micropython=board or micropython,
+        )

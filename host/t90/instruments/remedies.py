@@ -17,11 +17,28 @@ _FAULTS = {
 }
 _TOO_HOT = "The {zone} zone read {measured:.1f} °C, above the limit of {required:.1f} °C. Check its relay"
 _BAD_SAMPLES = "The {zone} zone gave {measured:.0f} bad samples in a row, where {required:.0f} are allowed. "
+_LEAP = "The {zone} zone leapt to {measured:.1f} °C from {required:.1f} °C. "
 _TRIPS = {
     records.FURNACE_TOO_HOT: _TOO_HOT,
     records.CELL_TOO_HOT: _TOO_HOT,
     records.SENSOR_OPEN: _BAD_SAMPLES + "Check its thermocouple and plug",
-    records.SENSOR_STALE: _BAD_SAMPLES + "Check its converter, and for leakage from the heater",
+    records.SENSOR_STALE: _BAD_SAMPLES + "Check its converter or controller, and for leakage from the heater",
+    records.SENSOR_SHORTED: _LEAP + "Look for a short in its thermocouple's cable",
+    records.SENSOR_ERRATIC: _LEAP + "Look for a loose or chafed thermocouple cable",
+    records.SENSOR_REVERSED: "The {zone} zone read {measured:.1f} °C, below the {required:.1f} °C that a heated "
+    "furnace can have. Swap its thermocouple's wires",
+    records.NO_HEATING: "At full power the {zone} zone gained {measured:.1f} K, and {required:.1f} K is required. "
+    "Check its heater and fuse, and that its thermocouple is in place and not shorted",
+    records.UNPOWERED_RISE: "With no power the {zone} zone rose by {measured:.1f} K, and {required:.1f} K is "
+    "allowed. Its relay may be welded: replace it",
+    records.ZONES_APART: "The {zone} zone was {measured:.1f} K from the main one, and {required:.1f} K is allowed. "
+    "Check both heaters and thermocouples",
+    records.LEASE_EXPIRED: "The control loop paused for {measured:.1f} s, and {required:.1f} s is allowed. "
+    "Report this as a firmware fault",
+    records.HOST_SILENT: "No host spoke for {measured:.0f} s, and {required:.0f} s is allowed. Check the PC and "
+    "the cable",
+    records.CONTROLLER: _BAD_SAMPLES + "Put its controller in auto and remote, and check its setpoint limits",
+    records.MEMORY_LOST: "The board's flash is damaged, or from later firmware. Check every setting, and send *SAV",
 }
 
 
@@ -32,7 +49,8 @@ def explain_faults(channel: int, faults: int) -> str:
 
 def explain_trip(cause: int, reply: str) -> str:
     """`reply` is the board's answer to FURN:TRIP?, which may by now be about another trip, or none."""
-    opening = f"The furnace tripped ({records.TRIP_NAMES[cause]}), and its heat is off."
+    outcome = "it ramps down" if cause == records.HOST_SILENT else "its heat is off"
+    opening = f"The furnace tripped ({records.TRIP_NAMES[cause]}), and {outcome}."
     code, _name, *details = reply.split(",")
     if int(code) != cause:
         return opening

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 from t90 import __version__
 from t90.errors import InputError, T90Error
@@ -61,6 +62,12 @@ class Session:
         except BaseException:
             wire.close()
             raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def close(self) -> None:
         self._wire.close()

@@ -1,0 +1,138 @@
+"""What can be made to fail. Each kind is a function that switches its fault on or off."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from t90_core.records import ZONE_NAMES
+from t90_hil.rig import Rig
+
+
+@dataclass(frozen=True)
+class Target:
+    zone: int
+    channel: int  # 0 is the standard resistor
+    amount: float | None
+
+
+Switch = Callable[[Rig, Target, bool], None]
+
+
+def _attribute(
+    owner: Callable[[Rig, Target], object], name: str, bad: object = True, sound: object = False
+) -> Switch:
+    def switch(rig: Rig, target: Target, on: bool) -> None:
+        value = bad if target.amount is None or isinstance(bad, bool) else target.amount
+        setattr(owner(rig, target), name, value if on else sound)
+
+    return switch
+
+
+def _event(action: Callable[[Rig], None]) -> Switch:
+    return lambda rig, _target, on: action(rig) if on else None
+
+
+def _thermocouple(wiring: str, rig: Rig, target: Target, on: bool) -> None:
+    rig.thermocouple_wiring[target.zone] = wiring if on else "sound"
+
+
+def _stuck(power: float, rig: Rig, target: Target, on: bool) -> None:
+    rig.stuck_powers[target.zone] = power if on else None
+    rig.switch_heaters()
+
+
+def _noise(kind: str, rig: Rig, target: Target, on: bool) -> None:
+    for cable in (rig.usb.inward, rig.usb.outward):
+        cable.rates.pop(kind, None)
+        if on:
+            cable.rates[kind] = 0.002 if target.amount is None else target.amount
+
+
+def _cable_pulled(rig: Rig, _target: Target, on: bool) -> None:
+    """The board has a supply of its own. The host must open the port again."""
+    rig.usb.plugged = not on
+    if on:
+        rig.usb.host_open = False
+
+
+def _adc_missing(rig: Rig, _target: Target, on: bool) -> None:
+    rig.pico.unanswering = {rig.adc} if on else set()
+
+
+def _damage_flash(rig: Rig) -> None:
+    rig.pico.files["settings.t90"] = rig.pico.files.get("settings.t90", b"")[:-1] + b"?"
+    rig.pico.reset()
+
+
+def _leads(rig: Rig, target: Target) -> object:
+    return rig.analog.wiring[target.channel]
+
+
+def _converter(rig: Rig, target: Target) -> object:
+    return rig.converters[target.zone]
+
+
+def _controller(rig: Rig, target: Target) -> object:
+    return rig.controllers[target.zone]
+
+
+KINDS: dict[str, Switch] = {
+    **{
+        f"thermocouple_{how}": partial(_thermocouple, how)
+        for how in ("open", "shorted", "reversed", "chafed")
+    },
+    "thermocouple_overvoltage": _attribute(_converter, "overvoltage"),
+    "thermocouple_frozen": _attribute(_converter, "hung"),
+    "heater_broken": partial(_stuck, 0.0),
+    "relay_welded": partial(_stuck, 1.0),
+    "controller_silent": _attribute(_controller, "silent"),
+    "controller_manual": _attribute(_controller, "manual"),
+    "current_lead_open": _attribute(_leads, "current_lead_open"),
+    "sense_lead_open": _attribute(_leads, "sense_lead_open"),
+    "leads_shorted": _attribute(_leads, "shorted"),
+    "leads_swapped": _attribute(_leads, "swapped"),
+    "lead_resistance": _attribute(_leads, "lead_ohm", 2000.0, 0.5),
+    "adc_checksum": _attribute(lambda rig, _: rig.adc, "noisy_line"),
+    "adc_reset": _event(lambda rig: rig.adc.reset()),
+    "adc_missing": _adc_missing,
+    **{f"{kind}_bytes": partial(_noise, kind) for kind in ("drop", "corrupt", "repeat")},
+    "cable_pulled": _cable_pulled,
+    "host_stalled": _attribute(lambda rig, _: rig.usb, "host_stalled"),
+    "firmware_hang": _attribute(lambda rig, _: rig, "hung"),
+    "firmware_crash": _event(lambda rig: setattr(rig.pico, "crash_next", True)),
+    "board_reset": _event(lambda rig: rig.pico.reset()),
+    "flash_full": _attribute(lambda rig, _: rig.pico, "flash_full"),
+    "flash_damaged": _event(_damage_flash),
+}
+
+
+class Faults:
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+
+    def inject(
+        self,
+        kind: str,
+        *,
+        at_s: float = 0,
+        for_s: float | None = None,
+        zone: str = "main",
+        channel: int = 1,
+        amount: float | None = None,
+    ) -> None:
+        """Make something fail `at_s` from now, for good or `for_s` long."""
+        if kind not in KINDS:
+            raise ValueError(f"there is no fault {kind!r}. Choose from: {', '.join(KINDS)}")
+        if zone not in ZONE_NAMES or channel not in range(5):
+            raise ValueError(
+                "the zones are main, top and bottom; the channels are 1 to 4, and 0 for the standard"
+            )
+        if kind.startswith("controller") and not self._rig.controllers:
+            raise ValueError(f"{kind} needs a furnace with controllers: set controllers = true")
+        switch = partial(KINDS[kind], self._rig, Target(ZONE_NAMES.index(zone), channel, amount))
+        if at_s:
+            self._rig.clock.call_in(round(at_s * 1000), partial(switch, True))
+        else:
+            switch(True)
+        if for_s is not None:
+            self._rig.clock.call_in(round((at_s + for_s) * 1000), partial(switch, False))

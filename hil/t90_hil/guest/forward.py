@@ -1,0 +1,121 @@
+"""Runs main.py under MicroPython with its hardware forwarded to the emulator, over stdin and stdout.
+
+The guest sends a list of calls, and the emulator answers the last of them. Calls that need no answer wait for
+one that does. While the guest waits, the emulator may interrupt it: "timer", "heap" or "reset".
+"""
+
+import gc
+import json
+import sys
+
+from t90_hil.guest import messages
+from t90_hil.guest.modules import hardware_modules
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_UNANSWERED = "pin_write spi_setup kbd_intr uart_setup uart_write timer_start timer_stop watchdog_feed"
+_ANSWERED = (
+    "spi_transfer sleep_ms unique_id urandom uart_read file_read file_write file_remove file_rename "
+    "watchdog_start reset"
+)
+
+
+class _Reset(BaseException):
+    pass
+
+
+class Proxy:
+    def __init__(self) -> None:
+        self.restart()
+        self._ticks_ms = self._room = 0
+        self.on_timer: Any = None
+        for name in _UNANSWERED.split():
+            setattr(self, name, lambda *arguments, name=name: self._queue(name, *arguments))
+        for name in _ANSWERED.split():
+            setattr(self, name, lambda *arguments, name=name: self.call(name, *arguments))
+
+    def restart(self) -> None:
+        self._calls: list[Any] = []
+        self._received = b""
+        self._sending = bytearray()
+        self._resetting = False
+
+    def ticks_ms(self) -> int:
+        return self._ticks_ms
+
+    def idle(self, timeout_ms: int) -> None:
+        self._received += self.call("idle", timeout_ms)
+
+    def usb_waiting(self) -> int:
+        return len(self._received)
+
+    def usb_read(self, size: int) -> bytes:
+        data, self._received = self._received[:size], self._received[size:]
+        return data
+
+    def usb_room(self) -> int:
+        return self._room - len(self._sending)
+
+    def usb_write(self, data: bytes) -> int:
+        self._sending.extend(data)
+        return len(data)
+
+    def call(self, name: str, *arguments: object) -> "Any":
+        if self._resetting:  # a real reset runs no handlers, so what the firmware's do goes nowhere
+            return None
+        self._send(name, *arguments)
+        while True:
+            text = sys.stdin.buffer.readline()
+            if not text:
+                raise SystemExit
+            try:
+                kind, value, self._ticks_ms, self._room = messages.unpack(json.loads(text))
+            except (ValueError, TypeError):
+                continue  # debris from an earlier session
+            if kind == "value":
+                return value
+            if kind == "timer":
+                self.on_timer()
+                self._send("resume", 0)
+            elif kind == "heap":
+                gc.collect()
+                self._send("resume", gc.mem_alloc())  # type: ignore[attr-defined]
+            elif kind == "reset":
+                self._resetting = True
+                raise _Reset(value)
+            else:
+                raise OSError(value) if kind == "OSError" else RuntimeError(kind)
+
+    def _queue(self, *call: object) -> None:
+        self._calls.append(messages.pack(call))
+
+    def _send(self, *call: object) -> None:
+        if self._sending:
+            self._queue("usb_write", bytes(self._sending))
+            self._sending = bytearray()
+        self._queue(*call)
+        sys.stdout.buffer.write(messages.line(self._calls))
+        self._calls = []
+
+
+def run(main: str) -> None:
+    """Import the module `main` at each reset, for as long as the emulator is there."""
+    proxy, token = Proxy(), ""
+    failure = ""
+    while True:
+        try:
+            proxy.call("stopped", failure, token)
+            failure = token = ""
+            for name in list(sys.modules):
+                if name.startswith("t90_fw") or name == main:
+                    del sys.modules[name]
+            sys.modules.update(hardware_modules(proxy))  # type: ignore[arg-type]
+            gc.collect()
+            __import__(main)
+        except _Reset as reset:
+            proxy.restart()
+            failure, token = "", reset.args[0]  # its echo tells the emulator that both ends are in step
+        except Exception as error:
+            failure = repr(error)

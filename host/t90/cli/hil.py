@@ -1,0 +1,50 @@
+"""t90 hil check"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from t90.cli.output import JsonFlag, emit
+from t90.errors import InputError
+
+app = typer.Typer(help="Test a board or an emulator.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.command()
+def check(
+    port: Annotated[
+        str | None, typer.Option(help="A port or pyserial URL.  [default: start an emulator]")
+    ] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the results as JUnit XML.")
+    ] = None,
+    allow_heat: Annotated[
+        bool, typer.Option("--allow-heat", help="Let it warm the furnace at --port by about 10 K.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Check that a board answers, measures and guards as it should."""
+    from t90.emulation import check_board
+    from t90.report.junit import junit_xml
+
+    outcomes = []
+    for outcome in check_board(port, allow_heat):
+        outcomes.append(outcome)
+        if not as_json:
+            print(f"{outcome.status:<8}{outcome.name}: {outcome.detail}", flush=True)
+    counts = {status: sum(o.status == status for o in outcomes) for status in ("passed", "failed", "skipped")}
+    summary = ", ".join(f"{count} {status}" for status, count in counts.items())
+    emit(
+        {**counts, "checks": [asdict(outcome) for outcome in outcomes]}, lambda: summary, [], as_json=as_json
+    )
+    if junit:
+        try:
+            junit.write_bytes(
+                junit_xml("t90 hil check", [(o.name, o.status, o.detail, o.seconds) for o in outcomes])
+            )
+        except OSError as error:
+            raise InputError(f"{junit}: cannot be written ({error.strerror}). Name another place.") from None
+    if counts["failed"]:
+        raise typer.Exit(1)

@@ -1,0 +1,31 @@
+"""t90 ports"""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from t90.cli.output import JsonFlag, emit
+
+
+def ports(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[PORT]...", help="Try these, instead of listing USB ports.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List serial ports, and say whether each is free, absent, busy or forbidden."""
+    from t90.link.ports import list_ports
+
+    found = list_ports(names)
+    lines = [
+        f"{port.name:<22} {port.state:<10} {' '.join(filter(None, (port.description, port.remedy)))}".rstrip()
+        for port in found
+    ]
+    nothing = (
+        "No USB serial port is there. Check that the cable carries data, and that MicroPython is on the Pico."
+    )
+    values = {"ports": [asdict(port) | {"remedy": port.remedy} for port in found]}
+    emit(values, lambda: "\n".join(lines) or nothing, [], as_json=as_json)
+    if names and any(port.state != "free" for port in found):
+        raise typer.Exit(1)

@@ -1,0 +1,94 @@
+"""Finding and opening serial ports, and telling why one cannot be had."""
+
+import errno
+import sys
+from dataclasses import dataclass
+
+import serial
+from serial.tools.list_ports import comports
+
+from t90.errors import InputError
+from t90.link.session import Session
+from t90.link.wire import Wire
+
+_PICO_VENDOR = 0x2E8A
+_REMEDIES = {
+    "absent": "Check the cable and the name; `t90 ports` lists what is there.",
+    "busy": "Close the program that holds it, such as another t90, a terminal or Thonny.",
+    "forbidden": "On Linux, join its group (usually: sudo usermod -aG dialout $USER), and log in again.",
+    "unusable": "Name a serial port, or a pyserial URL such as socket://127.0.0.1:4000.",
+}
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    state: str  # free, absent, busy, forbidden or unusable; "not tried" for another maker's device
+    description: str = ""
+    is_pico: bool = False
+
+    @property
+    def remedy(self) -> str:
+        return _REMEDIES.get(self.state, "")
+
+
+def list_ports(names: list[str] | None = None) -> list[Port]:
+    """The named ports, or all USB ones. Opening a port can reset its device, so other makers' are left alone."""
+    known = {info.device: info for info in comports()}
+    ports = []
+    for name in names or sorted(name for name, info in known.items() if info.vid):
+        info = known.get(name)
+        is_pico = info is not None and info.vid == _PICO_VENDOR
+        description = " ".join(filter(None, (info.description, info.serial_number))) if info else ""
+        ports.append(Port(name, _try(name) if names or is_pico else "not tried", description, is_pico))
+    return ports
+
+
+def only_pico() -> str:
+    picos = [info.device for info in comports() if info.vid == _PICO_VENDOR]
+    if len(picos) != 1:
+        found = (
+            f"there are several Picos, on {', '.join(sorted(picos))}" if picos else "no Pico is plugged in"
+        )
+        raise InputError(f"{found}. Name the port with --port; `t90 ports` lists what is there.")
+    return picos[0]
+
+
+def open_port(name: str) -> serial.SerialBase:
+    try:
+        return _open(name)
+    except (OSError, ValueError) as error:
+        state = _state(error)
+        raise InputError(f"the port {name} is {state}. {_REMEDIES[state]}") from None
+
+
+def connect(port: str | None = None) -> Session:
+    """A framed session with the board on a port or pyserial URL; by default, with the only Pico there is."""
+    name = port or only_pico()
+    first = [open_port(name)]  # only the first failure is an error: after that, the link keeps trying
+    return Session(Wire(lambda: first.pop() if first else _open(name)))
+
+
+def _open(name: str) -> serial.SerialBase:
+    return serial.serial_for_url(name, baudrate=115200, exclusive=True)
+
+
+def _try(name: str) -> str:
+    try:
+        _open(name).close()
+    except (OSError, ValueError) as error:
+        return _state(error)
+    return "free"
+
+
+def _state(error: Exception) -> str:
+    cause = error.__context__
+    number = getattr(error, "errno", None) or getattr(cause, "errno", None)
+    if sys.platform == "win32" and not number:
+        # There pyserial gives only text, and a port in use is "access denied".
+        return "busy" if "PermissionError" in str(error) else "absent"
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.ECONNREFUSED):
+        return "absent"
+    if number in (errno.EBUSY, errno.EAGAIN):
+        return "busy"
+    return "forbidden" if number in (errno.EACCES, errno.EPERM) else "unusable"

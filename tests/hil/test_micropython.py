@@ -1,0 +1,110 @@
+"""The firmware under the real interpreter, with its buses forwarded."""
+
+import os
+import subprocess
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+import serial
+
+from t90.emulation import Emulator
+from t90.instruments.front_end import FrontEnd
+from t90.procedures.bench import Bench
+from t90.procedures.freeze import Freeze
+from t90.procedures.recipe import RECIPES
+from t90_hil import image
+from t90_hil.conformance import Conformance
+from t90_hil.pico.peripherals import TICKS_PERIOD
+from t90_hil.terminal import Terminal
+
+pytestmark = pytest.mark.usefixtures("micropython")
+
+
+def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow():
+    with closing(Emulator(1, ideal_adc=True, micropython=True)) as emulator:
+        rig = emulator._rig
+        board = FrontEnd(emulator.connect(), 25)
+        bench = Bench(board, board, emulator)
+        bench.r_tpw_ohm[2] = rig.lab.monitor.r_tpw_ohm
+        recipe = replace(RECIPES["In"], heating_K_per_min=9, hold_min=1, slow_K_per_min=0.5)
+        freeze = Freeze(bench, emulator.cells["In"], recipe, emulator.thermometer, emulator.monitor)
+        assert rig.pico.ticks_ms() > TICKS_PERIOD - 600_000
+        heaps = []
+        for step in freeze.steps():
+            step.run()
+            heaps.append(rig.interpreter.heap_bytes())
+        assert (rig.pico.ticks_ms() < TICKS_PERIOD // 2, rig.pico.boots) == (True, 1)
+    low, high, again = (row.resistance_ohm for row in freeze.rows)
+    true_ohm = rig.lab.unit.r_tpw_ohm * rig.lab.unit.w(rig.lab.loaded.temperature_C)
+    assert low + again - high == pytest.approx(true_ohm, abs=3e-5)  # 0.3 mK
+    # 10 000 records have passed since the second step: a leak of even a byte each would show.
+    assert max(heaps[2:]) - heaps[1] < 3000
+
+
+@pytest.mark.t90(micropython=True)
+def test_it_conforms(board):
+    assert [o for o in Conformance(board, may_heat=True).run() if o.status != "passed"] == []
+
+
+@pytest.mark.t90(micropython=True)
+def test_the_lease_the_watchdog_and_the_flash_work_there_too(rig, board, faults):
+    board.do("SENS:STAN 25.000000123", "*SAV", "FURN:SETP 100", "OUTP ON", "ROUT:SCAN (@1)")
+    board.wait(30)
+    faults.inject("firmware_crash")
+    rig.run(0.5)
+    assert (rig.lab.powers, rig.analog.current_A) == ([0, 0, 0], 0)
+    rig.run(10)
+    assert (rig.pico.boots, board.query("SENS:STAN?")) == (2, "25.000000123")
+    board.do("FURN:SETP 100", "OUTP ON")
+    board.wait(30)
+    faults.inject("firmware_hang", for_s=5)
+    rig.run(3)
+    assert rig.lab.powers == [0, 0, 0]
+    rig.run(3)
+    faults.inject("board_reset")
+    rig.run(2)
+    assert "control loop stalled" in board.query("FURN:TRIP?")
+
+
+@pytest.mark.t90(micropython=True, controllers=True)
+def test_modbus_and_autotune_run_there_too(board):
+    board.do("FURN:TUNE")
+    board.wait(10)
+    board.do("OUTP OFF", "FURN:CONT 3200", "FURN:SETP 60", "OUTP ON")
+    board.wait(200)
+    assert board.query("FURN:STAT?") == "HEATING"
+    assert min(board.numbers("FURN:TEMP?")) > 24
+
+
+def test_the_emulate_command_runs_it(emulate):
+    with serial.serial_for_url(emulate("--micropython", "--speed", 50)) as port:
+        assert Terminal(port).number("MEAS:FRES? (@3)") == pytest.approx(100, rel=1e-4)
+
+
+def test_a_pico_on_a_serial_port_runs_against_one_emulator_after_another(emulate, micropython, tmp_path):
+    import tty
+
+    image.build(tmp_path, forwarding=True)
+    pico_end, host_end = os.openpty()
+    tty.setraw(host_end)
+    with subprocess.Popen([micropython, "main.py"], cwd=tmp_path, stdin=pico_end, stdout=pico_end) as pico:
+        try:
+            for seed in (1, 2):
+                url = emulate("--board", os.ttyname(host_end), "--speed", 50, "--seed", seed)
+                with serial.serial_for_url(url) as port:
+                    assert Terminal(port).number("MEAS:FRES? (@3)") == pytest.approx(100, rel=1e-4)
+                emulate.stop()
+        finally:
+            pico.kill()
+            os.close(pico_end)
+            os.close(host_end)
+
+
+def test_a_port_with_no_guest_on_it_is_explained(cli, monkeypatch):
+    monkeypatch.setattr("t90.emulation._GUEST_TIMEOUT_S", 0.01)
+    silent_end, host_end = os.openpty()
+    outcome = cli("emulate", "--board", os.ttyname(host_end))
+    os.close(silent_end)
+    os.close(host_end)
+    assert (outcome.status, "deploy --forwarding" in outcome.err) == (1, True)
