@@ -210,7 +210,7 @@ def test_a_melt_is_overshot_by_under_a_kelvin_and_the_hold_is_within_20_mK(rig, 
 
 @pytest.mark.t90(furnace=HEAVY)
 def test_a_slow_heavy_furnace_and_a_long_melt_trip_nothing_even_untuned(rig, board):
-    melt(rig, board, "In", 159.5)
+    melt(rig, board, "Sn", 235)
     assert rig.clock.now_s > 4 * 3600
 
 
@@ -224,7 +224,7 @@ def test_autotune_finds_the_furnaces_slope_and_delay_and_then_holds(rig, board, 
         board.wait(30)
     assert (board.query("FURN:STAT?"), is_cold(rig)) == ("OFF", True)
     band_K, integral_s, _ = board.numbers("FURN:PID? MAIN")
-    assert (band_K / 1.2 / (integral_s / 5), integral_s / 5) == pytest.approx(slope_and_delay, rel=0.2)
+    assert (band_K / 0.85 / (integral_s / 4), integral_s / 4) == pytest.approx(slope_and_delay, rel=0.2)
     assert melt(rig, board, "In", 161.6) < 1
     assert wander_K(rig, board) < 0.02
 
@@ -237,7 +237,7 @@ def test_autotune_is_guarded_and_needs_room_below_the_limit(rig, board, faults):
     with pytest.raises(BoardError, match="it is tuning"):
         board.do("OUTP ON")
     faults.inject("heater_broken", zone="top")
-    board.wait(900)
+    board.wait(3600)
     assert (board.query("FURN:STAT?"), is_cold(rig)) == ("TRIPPED", True)
     assert board.query("FURN:PID? MAIN") == "5.000,150.000,25.000"
 

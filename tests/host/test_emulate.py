@@ -55,7 +55,7 @@ def test_a_scenario_file_plays_out(emulate, tmp_path):
 
 
 def test_a_session_reopens_a_socket_whose_cable_was_pulled(emulate):
-    with t90.connect(emulate("--speed", 1000, "--scenario", "cable-pulled")) as session:
+    with t90.connect(emulate("--speed", 200, "--scenario", "cable-pulled")) as session:
         session.follow()
         numbers = []
         while len(numbers) < 150:

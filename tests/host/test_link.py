@@ -119,9 +119,11 @@ def test_a_terminal_that_asks_and_never_reads_stalls_nothing(rig, board, faults)
 @pytest.mark.parametrize("seed", range(4))
 def test_any_bytes_leave_the_board_answering(rig, board, seed):
     chance = random.Random(seed)
-    words = ["MEAS", "RAT", "FURN", "SETP", "SENS", "CURR", "STR", "STAR", "GAIN", "PID", "CONT", "UNIT", "ROUT", "SCAN", "*RST", "*SAV", "SYST", "ERR", "1e", "9e39", "-0", "."]
+    words = (
+        "MEAS RAT FURN SETP SENS CURR STR STAR GAIN PID CONT UNIT ROUT SCAN *RST *SAV SYST ERR 1e 9e39 -0 ."
+    )
     pieces = [
-        *(word.encode() for word in words),
+        *(word.encode() for word in words.split()),
         *(bytes([b]) for b in b':::;;??  ,,()@0123"\x03\x04\n\r>=#*'),
     ]
     for _ in range(600):

@@ -54,6 +54,6 @@ class Autotune:
         for zone, (first_s, last_s) in enumerate(self._marks_s):
             slope_K_per_s = (RISE_K - _FIRST_MARK_K) / (last_s - first_s)
             delay_s = max(_SHORTEST_DELAY_S, last_s - RISE_K / slope_K_per_s)
-            settings.pid[zone] = [1.2 * slope_K_per_s * delay_s, 5 * delay_s, 0.6 * delay_s]
+            settings.pid[zone] = [0.85 * slope_K_per_s * delay_s, 4 * delay_s, 0.6 * delay_s]
             longest_s = max(longest_s, delay_s + 1 / slope_K_per_s)
         settings.response_s = max(60.0, 8 * longest_s)

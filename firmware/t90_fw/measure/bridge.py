@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _STANDARD = 0  # its input pair; channel n is pair n
 _SETTLING_MS = 136  # after any change of current; it also rounds the cycle to 2 s
 _LATE_POLLS = 10
+_MOST_CYCLES = 3
 # Shares of the ADC's range: a gain is chosen below the first and kept below the second.
 _CHOOSE_BELOW = 0.92
 _KEEP_BELOW = 0.97
@@ -65,10 +66,10 @@ class Bridge:
         try:
             if not self._configured:
                 yield from self._configure()
-            remembered = self._largest_ohm[index] > 0
-            yield from self._cycle(reading)
-            if reading.faults == records.OVERRANGE and remembered:
-                yield from self._cycle(reading)  # the thermometer has changed since: range afresh
+            for _ in range(_MOST_CYCLES):
+                yield from self._cycle(reading)
+                if not self._was_misranged(reading):
+                    break
         except AdcError as error:
             self._configured = False
             reading.time_ms = self._uptime_ms()
@@ -77,6 +78,17 @@ class Bridge:
             reading.sum_x = reading.sum_s = 0
             self.rest()
         return reading
+
+    def _was_misranged(self, reading: Reading) -> bool:
+        """Whether the thermometer has changed since the gain was chosen, so that another would do better."""
+        index = reading.channel - 1
+        if self._settings.gain[index] != AUTO_GAIN:
+            return False
+        if reading.faults:
+            return reading.faults == records.OVERRANGE and reading.gain > 1
+        return (
+            self._choose_gain(index, self._largest_ohm[index], reading.current_nA * 1e-9) > 2 * reading.gain
+        )
 
     def _configure(self) -> "Generator[int, None, None]":
         yield 500  # so that a dead chip is not reported in a tight loop
@@ -125,6 +137,9 @@ class Bridge:
                 yield ads1263.QUICK_CONVERSION_MS
                 code = yield from self._late_result()
                 largest_ohm = max(largest_ohm, abs(cycle.volts(code, 1)) / current_A)
+        return self._choose_gain(index, largest_ohm, current_A)
+
+    def _choose_gain(self, index: int, largest_ohm: float, current_A: float) -> int:
         peak_A = max(current_A, self._settings.peak_current_nA[index] * 1e-9)
         share = largest_ohm * peak_A / ads1263.REFERENCE_V
         gain = self._gains[index]

@@ -108,6 +108,7 @@ def run(main: str) -> None:
         try:
             proxy.call("stopped", failure, token)
             failure = token = ""
+            proxy.on_timer = None  # it holds on to the last boot's objects
             for name in list(sys.modules):
                 if name.startswith("t90_fw") or name == main:
                     del sys.modules[name]

@@ -39,8 +39,14 @@ class LocalGuest:
             )
         self._folder = tempfile.TemporaryDirectory(prefix="t90-guest-")
         image.build(Path(self._folder.name), forwarding=True)
+        self._command = [program, "-X", f"heapsize={HEAP_BYTES}", "main.py"]
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def restart(self) -> None:
+        """A new process, since a reset must leave nothing behind on so small a heap."""
+        self._stop()
         self._process = subprocess.Popen(
-            [program, "-X", f"heapsize={HEAP_BYTES}", "main.py"],
+            self._command,
             cwd=self._folder.name,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -57,9 +63,13 @@ class LocalGuest:
         return self._output.readline()
 
     def close(self) -> None:
-        with self._process:
-            self._process.kill()
+        self._stop()
         self._folder.cleanup()
+
+    def _stop(self) -> None:
+        if self._process:
+            with self._process:
+                self._process.kill()
 
 
 class MicroPython:
@@ -71,6 +81,8 @@ class MicroPython:
 
     def boot(self) -> None:
         """Whatever the guest was doing, even for an earlier emulator, it stops and starts main.py."""
+        if isinstance(self._guest, LocalGuest):
+            self._guest.restart()
         self._guest.write(b"\n")
         self._running = False
         token, debris = os.urandom(4).hex(), b""

@@ -1,5 +1,6 @@
 """The command line: one thin module for each command. They import their work only when they run."""
 
+import io
 import sys
 
 import typer
@@ -30,6 +31,9 @@ def _root() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and turn an expected failure into one message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page has no Ω
     try:
         app(arguments, prog_name="t90")
     except T90Error as error:

@@ -50,6 +50,7 @@ class Session:
         self._last_command: int | None = None
         self._expected: int | None = None  # the next record's number, while the stream is followed
         self._behind = False
+        self._openings = wire.openings  # when the stream was last started
         self._owes_ack = False
         self._quiet_s = 0.0
         self.boot_id = 0
@@ -98,7 +99,7 @@ class Session:
     def poll(self) -> Record | Gap | None:
         """The next item of the stream, or None after a short silence. It reconnects as needed."""
         while not self._queue:
-            if self._behind or self._quiet_s >= _QUIET_S:
+            if self._behind or self._openings != self._wire.openings or self._quiet_s >= _QUIET_S:
                 try:
                     self._restart_stream(2 * SILENCE_S)
                 except LinkLost:
@@ -161,7 +162,7 @@ class Session:
         if first > self._expected:
             self._queue.append(Gap(self._expected, first - self._expected))
             self._expected = first
-        self._behind, self._quiet_s = False, 0.0
+        self._behind, self._quiet_s, self._openings = False, 0.0, self._wire.openings
 
     def _take(self, number: int, text: str) -> None:
         self._owes_ack = True

@@ -24,6 +24,7 @@ class Wire:
         self._pause = pause
         self._frames: deque[Frame] = deque()
         self._partial = b""
+        self.openings = 0
         self._port: serial.SerialBase | None = self._open()
 
     @property
@@ -63,6 +64,7 @@ class Wire:
         port = self._opener()
         port.timeout = port.write_timeout = SILENCE_S
         port.reset_input_buffer()  # type: ignore[attr-defined]
+        self.openings += 1
         return port
 
     def _read(self) -> bytes:
