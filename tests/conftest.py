@@ -12,7 +12,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from t90 import Job, Lab, Station
 from t90.cli import main
+from t90.emulation import Emulator
+from t90.procedures.events import StepStarted
+from t90_core.fixed_points import POINTS
+from t90_core.its90 import reference_slope
+from t90_hil.faults import Faults
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -63,7 +69,89 @@ def emulate():
             command = [sys.executable, "-m", "t90", "emulate", *map(str, options)]
             process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
             stack.callback(process.terminate)
-            return process.stdout.readline().strip()
+            url = process.stdout.readline().strip()
+            start.operator_url = url and process.stdout.readline().split()[-1]
+            return url
 
         start.stop = stack.close
         yield start
+
+
+QUICK = {
+    "heating_K_per_min": 9,
+    "hold_min": 1,
+    "slow_K_per_min": 0.5,
+    "uniformity_mm": 0,
+    "plateau_wait_min": 10,
+    "plateau_drift_mK_per_h": 3,
+    "thermometer_wait_min": 11,
+    "current_wait_min": 0.7,
+}
+
+
+class Trial:
+    """A lab folder with short recipes, its emulator, and an operator with answers at the ready."""
+
+    def __init__(self, folder, recipe=(), **options):
+        self.emulator = Emulator(4, ideal_adc=True, **options)
+        self.rig = self.emulator._rig
+        self.truth, self.faults = self.rig.lab, Faults(self.rig)
+        config = self.emulator.config().model_copy(update={"recipes": {"all": QUICK | dict(recipe)}})
+        self.lab = Lab.create(folder, config)
+        self.events, self.answers, self.on_event = [], [], lambda event: None
+
+    def begin(self, task):
+        self._answer = self.answers.pop(0) if self.answers else False
+
+    def answer(self):
+        return self._answer
+
+    def station(self, pulse=lambda: None):
+        def listen(event):
+            self.events.append(event)
+            self.on_event(event)
+
+        return Station(self.lab, self, listen, pulse, emulator=self.emulator)
+
+    def run(self, *subranges, alone=False, both=False, **job):
+        """`alone` makes the thermometer its own monitor."""
+        if alone:
+            self.lab.config = self.lab.config.model_copy(update={"monitor": "SIM-4"})
+        serials = ["SIM-4", "SIM-4-M"] if both else ["SIM-4"]
+        with self.station() as station:
+            return station.run(Job(subranges=dict.fromkeys(serials, subranges), **job))
+
+    def resume(self):
+        with self.station() as station:
+            return station.resume()
+
+    def at_step(self, words, action):
+        """Do something the first time that a step with these words starts."""
+        waiting = [action]
+
+        def watch(event):
+            if waiting and isinstance(event, StepStarted) and words in f"{event.point}: {event.title}":
+                waiting.pop()()
+
+        self.on_event = watch
+
+    def said(self):
+        return "\n".join(event.text for event in self.events if hasattr(event, "text"))
+
+    def error_mK(self, results, point, sprt=None):
+        sprt, t90_C = sprt or self.truth.unit, POINTS[point].t90_C
+        return (results.calibrations[sprt.serial][0].w[point] - sprt.w(t90_C)) / reference_slope(t90_C) * 1000
+
+
+@pytest.fixture
+def trial(tmp_path):
+    made = []
+
+    def make(**options):
+        made.append(Trial(tmp_path / f"lab{len(made)}", **options))
+        return made[-1]
+
+    yield make
+    for one in made:
+        one.lab.close()
+        one.emulator.close()

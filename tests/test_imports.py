@@ -13,12 +13,13 @@ ALLOWED = {"t90_core": set(), "t90_fw": {"t90_core"}, "t90": {"t90_core"}, "t90_
 # What each part of the host may import from the others. Unlisted parts sit on top, and may import any.
 HOST_LAYERS = {
     "errors": set(),
-    "equipment": set(),
+    "config": set(),
     "analysis": set(),
-    "files": {"analysis"},
+    "files": {"analysis", "config"},
     "link": set(),
-    "instruments": {"link", "equipment"},
-    "procedures": {"instruments", "equipment", "analysis"},
+    "instruments": {"link", "config"},
+    "procedures": {"instruments", "config", "analysis"},
+    "lab": {"procedures", "instruments", "link", "config", "analysis", "files", "emulation"},
 }
 
 

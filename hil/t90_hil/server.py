@@ -1,5 +1,6 @@
 """A rig's serial port on a loopback socket, for one client after another."""
 
+import json
 import math
 import select
 import socket
@@ -43,8 +44,10 @@ class Server:
         self._speed = speed
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._client: socket.socket | None = None
+        self._bell = socket.create_server(("127.0.0.1", 0))
+        self.operator_url = f"socket://127.0.0.1:{self._bell.getsockname()[1]}"
+        self._caller: socket.socket | None = None
         self._turns = Turns()
-        self._stopped = False
         self.url = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
     def __enter__(self) -> Self:
@@ -52,19 +55,16 @@ class Server:
 
     def __exit__(self, *_: object) -> None:
         self._hang_up()
-        self._listener.close()
-
-    def stop(self) -> None:
-        """Make `serve` return; for another thread to call."""
-        self._stopped = True
+        for open_socket in filter(None, (self._listener, self._bell, self._caller)):
+            open_socket.close()
 
     def serve(self) -> None:
         """The clock starts with the first client, and from then on runs between clients too."""
         rig = self._rig
-        while self._client is None and not self._stopped:
+        while self._client is None:
             self._listen(_IDLE_S)
         real_s = time.monotonic()  # the real time that the virtual clock has reached
-        while not self._stopped:
+        while True:
             if self._turns.hosts_turn:
                 if not self._listen(_LONGEST_HOLD_S):
                     self._turns.hosts_turn = False
@@ -96,8 +96,14 @@ class Server:
 
     def _listen(self, timeout_s: float) -> bool:
         """Take a new client, or what the present one has sent. False where the time ran out."""
-        if not select.select([self._client or self._listener], [], [], timeout_s)[0]:
+        ready = select.select(
+            [self._client or self._listener, self._caller or self._bell], [], [], timeout_s
+        )[0]
+        if not ready:
             return False
+        if (self._caller or self._bell) in ready:
+            self._attend()
+            return True
         if self._client is None:
             self._client, _ = self._listener.accept()
             self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -118,6 +124,28 @@ class Server:
         else:
             self._hang_up()
         return True
+
+    def _attend(self) -> None:
+        """The operator's line takes a JSON list: a task's arguments, or none. It answers "busy", "idle" or an error."""
+        if self._caller is None:
+            self._caller, _ = self._bell.accept()
+            return
+        operator = self._rig.operator
+        try:
+            request = self._caller.recv(4096)
+            try:
+                if request and (task := json.loads(request)):
+                    operator.begin(*task)
+                answer = "busy" if operator.busy else "idle"
+            except (ValueError, TypeError) as error:
+                answer = str(error)
+            if request:
+                self._caller.sendall(answer.encode() + b"\n")
+                return
+        except OSError:
+            pass
+        self._caller.close()
+        self._caller = None
 
     def _hang_up(self) -> None:
         if self._client is not None:

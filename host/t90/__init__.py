@@ -11,12 +11,19 @@ if TYPE_CHECKING:
     from t90.analysis.plateau_choice import NoPlateauError as NoPlateauError
     from t90.analysis.point_readings import PointReading as PointReading
     from t90.analysis.probe import Probe as Probe
+    from t90.config.lab import Job as Job
     from t90.errors import InputError as InputError
     from t90.errors import T90Error as T90Error
     from t90.errors import T90Warning as T90Warning
     from t90.files.probe_file import load_probe as load_probe
     from t90.files.probe_file import save_probe as save_probe
+    from t90.lab.folder import Lab as Lab
+    from t90.lab.results import Results as Results
+    from t90.lab.station import Interrupted as Interrupted
+    from t90.lab.station import Station as Station
     from t90.link.ports import connect as connect
+    from t90.procedures.bench import Aborted as Aborted
+    from t90.procedures.operator import Nobody as Nobody
 
 __version__ = "0.1.0"
 
@@ -31,6 +38,13 @@ _HOMES = {
     "Probe": "t90.analysis.probe",
     "load_probe": "t90.files.probe_file",
     "save_probe": "t90.files.probe_file",
+    "Job": "t90.config.lab",
+    "Lab": "t90.lab.folder",
+    "Results": "t90.lab.results",
+    "Station": "t90.lab.station",
+    "Interrupted": "t90.lab.station",
+    "Aborted": "t90.procedures.bench",
+    "Nobody": "t90.procedures.operator",
     "connect": "t90.link.ports",
     "InputError": "t90.errors",
     "T90Error": "t90.errors",

@@ -1,19 +1,23 @@
 """A calibration in the emulated lab, judged afterwards against the emulator's truth."""
 
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from t90.analysis.fixed_point_fit import Calibration
-from t90.analysis.probe import Probe
+from t90.analysis.probe import Probe, subrange_by_number
+from t90.config.lab import Job
 from t90.emulation import Emulator
-from t90.errors import InputError
-from t90.instruments.front_end import FrontEnd
-from t90.procedures.bench import Bench
-from t90.procedures.calibration import calibrate
+from t90.errors import InputError, T90Error
+from t90.lab.folder import SETTINGS, Lab
+from t90.lab.station import Interrupted, Station
+from t90.procedures.bench import Aborted
 from t90.procedures.events import Listener
+from t90.procedures.operator import Nobody
 from t90_core.subranges import SUBRANGES
 
 DEFAULT_SUBRANGE = 8
@@ -33,31 +37,54 @@ class DemoResult:
 
 
 class Demo:
+    """`speed` is the most times real time to run at. `folder` becomes a lab that keeps the run."""
+
     def __init__(
         self,
         subrange: int = DEFAULT_SUBRANGE,
         seed: int = 0,
         ideal_adc: bool = False,
         speed: float | None = None,
+        folder: Path | None = None,
     ) -> None:
-        """`speed` is the most times real time to run at; None is as fast as possible."""
-        if not 5 <= subrange <= 11:
-            raise InputError(f"the demo has no sub-range {subrange}: choose one from 5 to 11")
+        subrange_by_number(subrange)
         self.subrange = subrange
-        self.speed = speed
         self.ideal_adc = ideal_adc
+        self._folder = folder
         self.emulator = Emulator(seed, subrange=subrange, ideal_adc=ideal_adc, speed=speed)
 
     def run(
-        self, listener: Listener = lambda event: None, stop_requested: Callable[[], bool] = lambda: False
+        self, listener: Listener = lambda event: None, pulse: Callable[[], None] = lambda: None
     ) -> DemoResult:
         emulator, started_s = self.emulator, time.perf_counter()
-        board = FrontEnd(emulator.connect(), emulator.standard_ohm)
-        bench = Bench(board, board, emulator, listener, stop_requested)
-        calibration = calibrate(bench, emulator.thermometer, emulator.monitor, emulator.cells, self.subrange)
-        truth = emulator.true_coefficients()
+        with (
+            tempfile.TemporaryDirectory(prefix="t90-demo-") as scratch,
+            self._lab(self._folder or Path(scratch)) as lab,
+            Station(lab, Nobody(), listener, pulse, emulator=emulator) as station,
+        ):
+            serial = next(iter(lab.config.thermometers))
+            try:
+                results = station.run(Job(subranges={serial: (self.subrange,)}))
+            except Interrupted as error:
+                if self._folder is None and isinstance(error.__context__, KeyboardInterrupt):
+                    raise Aborted from None  # nothing is kept to resume
+                raise
+        if serial not in results.calibrations:
+            raise T90Error(" ".join(results.warnings))
+        calibration, truth = results.calibrations[serial][0], emulator.true_coefficients()
         errors_mK = _errors_mK(calibration, truth)
-        return DemoResult(calibration, truth, errors_mK, bench.now_s, time.perf_counter() - started_s)
+        return DemoResult(calibration, truth, errors_mK, results.duration_s, time.perf_counter() - started_s)
+
+    def _lab(self, folder: Path) -> Lab:
+        config = self.emulator.config()
+        if not (folder / SETTINGS).exists():
+            return Lab.create(folder, config)
+        lab = Lab(folder)
+        if (lab.config.port, lab.config.emulator) != (config.port, config.emulator):
+            with lab:
+                lab.lock().close()  # that another t90 is at work there is the more urgent news
+            raise InputError(f"{folder}: holds another lab, or a demo with other options. Name a new folder.")
+        return lab
 
 
 def _errors_mK(calibration: Calibration, truth: dict[str, float]) -> list[tuple[float, float]]:

@@ -1,16 +1,18 @@
 """Starts an emulator. It is the one module that imports t90_hil, and it hands on only what a lab would know."""
 
+import json
 from collections.abc import Callable, Iterator
+from datetime import date
 
 import serial
 
-from t90.equipment import Cell, Furnace, Thermometer
+from t90.config.lab import EMULATOR, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.toml import read_toml
 from t90.link.ports import open_port
 from t90.link.session import Session
 from t90.link.wire import Wire
-from t90.procedures.operator import Task
+from t90.procedures.operator import Operator, OperatorGone, Task
 from t90_core.fixed_points import POINTS
 from t90_hil.conformance import Conformance, Outcome
 from t90_hil.image import build
@@ -24,8 +26,30 @@ from t90_hil.terminal import BoardError, Terminal
 build_image = build
 
 _GUEST_TIMEOUT_S = 10.0
-_THREE_ZONE = Furnace("three-zone", zones=3, limit_C=700)
-_HEAT_PIPE = Furnace("heat-pipe", zones=1, limit_C=1000)
+_FURNACES = {"three-zone": {"zones": 3, "limit_C": 700}, "heat-pipe": {"zones": 1, "limit_C": 1000}}
+
+
+class Hands:
+    """An emulated operator, who does the tasks and leaves the questions to a real one."""
+
+    def __init__(self, begin: Callable[..., object], busy: Callable[[], bool], mind: Operator) -> None:
+        self._begin = begin
+        self._busy = busy
+        self._mind = mind
+        self._asking = False
+
+    def begin(self, task: Task) -> None:
+        self._asking = bool(task.question)
+        if self._asking:
+            self._mind.begin(task)
+            return
+        try:
+            self._begin(task.action, task.point, task.channel, task.amount)
+        except ValueError as error:
+            raise InputError(f"{error}. Its SPRTs are on channels 1 and 2.") from None
+
+    def answer(self) -> bool | None:
+        return self._mind.answer() if self._asking else None if self._busy() else True
 
 
 class Emulator:
@@ -41,34 +65,72 @@ class Emulator:
         micropython: bool = False,
     ) -> None:
         self._rig = Rig(seed, subrange=subrange, ideal_adc=ideal_adc, micropython=micropython)
-        self._pace = Pace(speed)
+        self._options = {"seed": seed, "subrange": subrange, "ideal_adc": ideal_adc}
+        self.pace = Pace(speed)
+
+    def config(self) -> LabConfig:
+        """A lab.toml for it, from its labels."""
         lab = self._rig.lab
-        self.standard_ohm = lab.standard.value_ohm
-        self.thermometer = Thermometer(lab.unit.serial, 1, lab.unit.nominal_ohm)
-        self.monitor = Thermometer(lab.monitor.serial, 2, lab.monitor.nominal_ohm)
-        self.cells = {
-            point: Cell(point, cell.depth_mm, cell.pressure_kPa, _furnace(point))
-            for point, cell in lab.cells.items()
+        standard = {
+            "certificate": "SIM",
+            "certified_ohm": lab.standard.value_ohm,
+            "certified_on": date.today(),
         }
+        cells = {
+            point: {"serial": f"SIM-{point}", "depth_mm": cell.depth_mm, "pressure_kPa": cell.pressure_kPa}
+            | _placing(point)
+            for point, cell in sorted(lab.cells.items(), key=lambda item: item[0] != "TPW")
+        }
+        sprts = {
+            sprt.serial: {"channel": n, "nominal_ohm": sprt.nominal_ohm}
+            for n, sprt in ((1, lab.unit), (2, lab.monitor))
+        }
+        document = {
+            "name": "Emulated lab",
+            "port": EMULATOR,
+            "standard": "SIM",
+            "monitor": lab.monitor.serial,
+        }
+        tables = {
+            "standards": {"SIM": standard},
+            "furnaces": _FURNACES,
+            "cells": cells,
+            "thermometers": sprts,
+        }
+        return LabConfig.model_validate({**document, **tables, "emulator": self._options})
 
     def connect(self) -> Session:
-        return Session(Wire(lambda: RigPort(self._rig, pace=self._pace), pause=self._rig.run))
+        return Session(Wire(lambda: RigPort(self._rig, pace=self.pace), pause=self._rig.run))
 
     def close(self) -> None:
         self._rig.close()
 
-    def set_speed(self, speed: float | None) -> None:
-        self._pace.speed = speed
-
-    def begin(self, task: Task) -> None:
-        self._rig.operator.begin(task.action, task.point, task.channel)
-
-    def done(self) -> bool:
-        return not self._rig.operator.busy
+    def operator(self, mind: Operator) -> Operator:
+        return Hands(self._rig.operator.begin, lambda: self._rig.operator.busy, mind)
 
     def true_coefficients(self) -> dict[str, float]:
         """For judging a finished calibration, and for nothing else."""
         return dict(self._rig.lab.unit.coefficients)
+
+
+def remote_operator(url: str, mind: Operator) -> Operator:
+    """The operator of a `t90 emulate` in another process."""
+    line = open_port(url)
+    line.timeout = _GUEST_TIMEOUT_S
+
+    def busy(*task: object) -> bool:
+        try:
+            line.write(json.dumps(task).encode())
+            answer = line.readline().decode(errors="replace").strip()
+        except OSError:
+            answer = ""
+        if not answer:
+            raise OperatorGone(f"the emulated operator at {url} does not answer")
+        if answer not in ("busy", "idle"):
+            raise ValueError(answer)
+        return answer == "busy"
+
+    return Hands(busy, busy, mind)
 
 
 def serve(
@@ -92,7 +154,7 @@ def serve(
             except ValueError as error:
                 raise InputError(f"{scenario}: {error}.") from None
             with Server(rig, speed) as server:
-                announce(server.url)
+                announce(f"{server.url}\nIts operator, for t90 run --operator: {server.operator_url}")
                 server.serve()
     except (GuestError, OSError) as error:
         raise T90Error(f"the emulator stopped: {error}") from None
@@ -123,7 +185,8 @@ def _scenario(name: str) -> Scenario:
         raise InputError(f"{path}: {error}.") from None
 
 
-def _furnace(point: str) -> Furnace | None:
-    if POINTS[point].kind != "freeze":
-        return None
-    return _HEAT_PIPE if point in ("Al", "Ag") else _THREE_ZONE
+def _placing(name: str) -> dict[str, object]:
+    point = POINTS[name]
+    if point.kind == "freeze":
+        return {"furnace": "heat-pipe" if name in ("Al", "Ag") else "three-zone"}
+    return {"temperature_C": point.t90_C} if point.kind == "vapour" else {}

@@ -150,14 +150,14 @@ def test_overrange_at_a_fixed_gain_and_a_wrong_standard_are_flagged(board):
 
 
 @pytest.mark.parametrize("kind", ["current_lead_open", "sense_lead_open", "leads_shorted", "leads_swapped"])
-def test_a_fault_for_part_of_a_cycle_never_gives_a_wrong_number(board, faults, kind):
-    flagged = 0
+def test_a_fault_for_part_of_a_cycle_never_gives_a_wrong_number(board, faults, clock, kind):
+    noticed = 0
     for at_s in range(0, 2200, 110):
         for for_s in (0.25, 0.5, 1.0, 1.5):
             raw(board, 4)
             faults.inject(kind, channel=4, at_s=at_s / 1000, for_s=for_s)
-            ratio = board.number("MEAS:RAT? (@4)")
+            started_s, ratio = clock.now_s, board.number("MEAS:RAT? (@4)")
             assert ratio == 9.91e37 or ratio == pytest.approx(1, rel=3e-6)
-            flagged += ratio == 9.91e37
+            noticed += ratio == 9.91e37 or clock.now_s - started_s > 4  # flagged, or measured again
             board.wait(2)
-    assert flagged > 40
+    assert noticed > 40

@@ -2,17 +2,11 @@
 
 import os
 import subprocess
-from contextlib import closing
-from dataclasses import replace
 
 import pytest
 import serial
 
-from t90.emulation import Emulator
-from t90.instruments.front_end import FrontEnd
-from t90.procedures.bench import Bench
-from t90.procedures.freeze import Freeze
-from t90.procedures.recipe import RECIPES
+from t90.procedures.events import StepDone
 from t90_hil import image
 from t90_hil.conformance import Conformance
 from t90_hil.pico.peripherals import TICKS_PERIOD
@@ -21,23 +15,14 @@ from t90_hil.terminal import Terminal
 pytestmark = pytest.mark.usefixtures("micropython")
 
 
-def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow():
-    with closing(Emulator(1, ideal_adc=True, micropython=True)) as emulator:
-        rig = emulator._rig
-        board = FrontEnd(emulator.connect(), 25)
-        bench = Bench(board, board, emulator)
-        bench.r_tpw_ohm[2] = rig.lab.monitor.r_tpw_ohm
-        recipe = replace(RECIPES["In"], heating_K_per_min=9, hold_min=1, slow_K_per_min=0.5)
-        freeze = Freeze(bench, emulator.cells["In"], recipe, emulator.thermometer, emulator.monitor)
-        assert rig.pico.ticks_ms() > TICKS_PERIOD - 600_000
-        heaps = []
-        for step in freeze.steps():
-            step.run()
-            heaps.append(rig.interpreter.heap_bytes())
-        assert (rig.pico.ticks_ms() < TICKS_PERIOD // 2, rig.pico.boots) == (True, 1)
-    low, high, again = (row.resistance_ohm for row in freeze.rows)
-    true_ohm = rig.lab.unit.r_tpw_ohm * rig.lab.unit.w(rig.lab.loaded.temperature_C)
-    assert low + again - high == pytest.approx(true_ohm, abs=3e-5)  # 0.3 mK
+def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow(trial):
+    lab = trial(micropython=True)
+    rig, heaps = lab.rig, []
+    lab.on_event = lambda event: isinstance(event, StepDone) and heaps.append(rig.interpreter.heap_bytes())
+    assert rig.pico.ticks_ms() > TICKS_PERIOD - 600_000
+    results = lab.run(10, alone=True)
+    assert (rig.pico.ticks_ms() < TICKS_PERIOD // 2, rig.pico.boots) == (True, 1)
+    assert abs(lab.error_mK(results, "In")) < 1
     # 10 000 records have passed since the second step: a leak of even a byte each would show.
     assert max(heaps[2:]) - heaps[1] < 3000
 

@@ -48,7 +48,7 @@ def test_with_no_terminal_it_prints_progress_and_the_result(cli):
 
 
 @pytest.mark.parametrize(
-    ("option", "value", "remedy"), [("--subrange", 12, "5 to 11"), ("--speed", 0, "above 0")]
+    ("option", "value", "remedy"), [("--subrange", 12, "1 to 11"), ("--speed", 0, "above 0")]
 )
 def test_bad_options(cli, option, value, remedy):
     outcome = cli("demo", option, value)

@@ -1,5 +1,6 @@
 """Fixed-point cells, followed by their enthalpy: latent heat, impurity, supercooling and head."""
 
+import math
 from dataclasses import dataclass
 from random import Random
 
@@ -14,6 +15,8 @@ _FIRST_LIQUID = 0.01  # the liquid fraction at which the impurities' eutectic en
 # How much of the surroundings' difference reaches the well, without and with a front around it.
 _BARE_LEAK = 2e-3
 _SHIELDED_LEAK = 6e-5
+_STEM_MM = 25.0  # the leak grows e-fold as a thermometer is raised by this
+_AXIAL_SHARE_PER_MM = 0.0015  # of the furnace's top-to-bottom difference, where no front holds the well even
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,16 @@ class Substance:
     impurity_exponents: tuple[float, float] = (-7, -6)  # 7N to 6N
 
 
+_HYDROGEN = Substance(
+    500, 2.016, 58.0, 9.0, (0, 0.01), 1.5
+)  # its two vapour-pressure points are plateaus here too
 SUBSTANCES = {
+    "eH2": _HYDROGEN,
+    "eH2-17": _HYDROGEN,
+    "eH2-20": _HYDROGEN,
+    "Ne": Substance(1800, 20.18, 16.5, 1.3, (0, 0.1), 1.5),
+    "O2": Substance(2200, 32.0, 13.9, 1.4, (0, 0.1), 1.5),
+    "Ar": Substance(1000, 39.95, 29.5, 0.8, (0, 0.1), 1.5),
     "Hg": Substance(2500, 200.59, 11.4, 0.14, (3, 8), 1.9),
     "TPW": Substance(600, 18.015, 333.6, 4.2, (5, 10), 1.0, (-7.5, -6.7)),
     "Ga": Substance(500, 69.723, 80.2, 0.38, (20, 40), 2.8),
@@ -64,6 +76,8 @@ class Cell:
         self._capacity_J_per_K = substance.mass_g * substance.heat_J_per_gK + _CRUCIBLE_J_PER_K
         self._enthalpy_J = 0.0  # zero for the solid at its melting point
         self._supercool_K: float | None = None  # while there is no solid to grow on
+        self._leak_K = 0.0
+        self.axial_K = 0.0
         self.inner_front = False
         self.lifted = False
         self.liquid_fraction = 0.0
@@ -98,8 +112,18 @@ class Cell:
             power_W = (self._substance.contact_W_per_K + radiation_W_per_K) * difference_K
         self.add_heat(power_W * STEP_S)
         leak = _SHIELDED_LEAK if self.inner_front else _BARE_LEAK
-        self.temperature_C = self.metal_C + self._head_K + leak * difference_K  # in the well, at the sensor
+        self._leak_K = leak * difference_K
+        self.temperature_C = self.metal_C + self._head_K + self._leak_K  # in the well, at the sensor
         return power_W
+
+    def change_K(self, raised_mm: float) -> float:
+        """How much warmer the well is, this far up."""
+        axial_K = 0.0 if 0 < self.liquid_fraction < 1 else self.axial_K * _AXIAL_SHARE_PER_MM * raised_mm
+        return (
+            axial_K
+            - self._head_K * raised_mm / self.depth_mm
+            + self._leak_K * math.expm1(raised_mm / _STEM_MM)
+        )
 
     def add_heat(self, heat_J: float) -> None:
         enthalpy_J = self._enthalpy_J = self._enthalpy_J + heat_J

@@ -33,10 +33,9 @@ class Lab:
         # Only thermometers of low resistance keep their insulation at the silver point.
         high = SUBRANGES[subrange].high_C > POINTS["Al"].t90_C
         nominal_ohm = 2.5 if high else 25.5
-        terms = "".join(SUBRANGES[subrange].coefficient_names)
         self.standard = Resistor(10.0 if high else 25.0)
-        self.unit = Sprt(f"SIM-{seed}", nominal_ohm, terms, water, chance(seed, "unit"))
-        self.monitor = Sprt(f"SIM-{seed}-M", nominal_ohm, "ab", self.room, chance(seed, "monitor"))
+        self.unit = Sprt(f"SIM-{seed}", nominal_ohm, subrange, water, chance(seed, "unit"))
+        self.monitor = Sprt(f"SIM-{seed}-M", nominal_ohm, 8, self.room, chance(seed, "monitor"))
         self.channels: dict[int, Resistor] = {
             1: self.unit,
             2: self.monitor,
@@ -65,6 +64,8 @@ class Lab:
             cell.step(room.temperature_C)
         elif cell is not None:
             load_W = cell.step(self.furnace.temperature_C)
+            ends = self.furnace.zones[1:]
+            cell.axial_K = ends[0].temperature_C - ends[1].temperature_C if ends else 0.0
         self.furnace.step([power * room.mains_power for power in self.powers], room.temperature_C, load_W)
         for point, bath_C in self.baths_C.items():
             self.cells[point].step(bath_C)

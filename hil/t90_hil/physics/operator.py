@@ -1,6 +1,7 @@
 """The person at the bench, who takes time over everything."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from random import Random
 
 from t90_core.fixed_points import POINTS
@@ -10,7 +11,7 @@ from t90_hil.physics.lab import Lab
 from t90_hil.physics.thermometer import Sprt
 
 _ROD_J_PER_K = 8.0  # the immersed part of a quartz rod, or of a thermometer
-ACTIONS = ("load", "insert", "preheat", "withdraw", "chill", "lift", "lower", "start_melt", "free_mantle")
+_Work = Iterator[tuple[float, float]]
 
 
 class Operator:
@@ -20,17 +21,31 @@ class Operator:
         self._lab = lab
         self._clock = clock
         self._random = random
-        self._tasks: list[Iterator[tuple[float, float]]] = []
+        self._tasks: list[_Work] = []
 
     @property
     def busy(self) -> bool:
         return bool(self._tasks)
 
-    def begin(self, action: str, point: str = "TPW", channel: int = 1) -> None:
+    def begin(self, action: str, point: str = "TPW", channel: int = 1, amount: float = 0.0) -> None:
+        actions: dict[str, Callable[[Cell, Sprt], _Work]] = {
+            "load": self._load,
+            "empty_furnace": partial(self._load, keep_out=True),
+            "insert": self._insert,
+            "hold_at": partial(self._hold_at, amount),
+            "preheat": self._preheat,
+            "withdraw": self._withdraw,
+            "chill": self._chill,
+            "lift": self._lift,
+            "lower": self._lower,
+            "start_melt": self._start_melt,
+            "realise": self._start_melt,
+            "free_mantle": self._free_mantle,
+        }
         thermometer = self._lab.channels.get(channel)
-        if action not in ACTIONS or point not in self._lab.cells or not isinstance(thermometer, Sprt):
+        if action not in actions or point not in self._lab.cells or not isinstance(thermometer, Sprt):
             raise ValueError(f"the emulated operator cannot {action} with {point} and channel {channel}")
-        self._tasks.append(getattr(self, "_" + action)(self._lab.cells[point], thermometer))
+        self._tasks.append(actions[action](self._lab.cells[point], thermometer))
         if len(self._tasks) == 1:
             self._go_on()
 
@@ -53,38 +68,45 @@ class Operator:
         thermometer.place = cell
         cell.add_heat(_ROD_J_PER_K * (thermometer.temperature_C - cell.metal_C))
 
-    def _load(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+    def _load(self, cell: Cell, _: Sprt, keep_out: bool = False) -> _Work:
         lab = self._lab
         yield 30, 120
         self._empty(lab.loaded)
-        self._empty(lab.furnace)
+        while self._empty(lab.furnace):
+            pass
         lab.loaded = None
         yield 180, 420
         lab.connect("heat-pipe" if cell.point in ("Al", "Ag") else "three-zone")
         cell.bring_to(lab.room.temperature_C)
         cell.lifted = False
-        lab.loaded = cell
+        lab.loaded = None if keep_out else cell
 
-    def _insert(self, cell: Cell, thermometer: Sprt) -> Iterator[tuple[float, float]]:
+    def _hold_at(self, raised_mm: float, _: Cell, thermometer: Sprt) -> _Work:
+        yield 10, 30
+        thermometer.raised_mm = raised_mm
+
+    def _insert(self, cell: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
+        thermometer.raised_mm = 0.0
         if thermometer.place is cell:
             return
-        self._empty(cell)
+        if (previous := self._empty(cell)) and cell is self._lab.loaded:
+            previous.place = self._lab.furnace  # it may be needed again, so it stays warm
         if thermometer.temperature_C > cell.metal_C + 30:  # it cools in the air first
             thermometer.place = self._lab.room
             yield 300, 420
         yield 5, 15
         self._put(thermometer, cell)
 
-    def _preheat(self, _: Cell, thermometer: Sprt) -> Iterator[tuple[float, float]]:
+    def _preheat(self, _: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
         thermometer.place = self._lab.furnace
 
-    def _withdraw(self, _: Cell, thermometer: Sprt) -> Iterator[tuple[float, float]]:
+    def _withdraw(self, _: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
         thermometer.place = self._lab.room
 
-    def _chill(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+    def _chill(self, cell: Cell, _: Sprt) -> _Work:
         yield 20, 60
         thermometer = self._empty(cell)
         for _rod in range(2):
@@ -93,24 +115,24 @@ class Operator:
         if thermometer:
             self._put(thermometer, cell)
 
-    def _lift(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+    def _lift(self, cell: Cell, _: Sprt) -> _Work:
         yield 20, 60
         cell.lifted = True
 
-    def _lower(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+    def _lower(self, cell: Cell, _: Sprt) -> _Work:
         yield 5, 15
         cell.lifted = False
 
-    def _start_melt(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+    def _start_melt(self, cell: Cell, _: Sprt) -> _Work:
         t90_C = POINTS[cell.point].t90_C
         self._empty(cell)
         yield 1200, 2400  # freezing it through
         cell.bring_to(t90_C - 1)
-        self._lab.baths_C[cell.point] = t90_C + 0.5
+        self._lab.baths_C = {"TPW": self._lab.baths_C["TPW"], cell.point: t90_C + 0.5}
         yield 300, 600
         cell.melt_share(self._random.uniform(0.08, 0.12))
 
-    def _free_mantle(self, cell: Cell, _: Sprt) -> Iterator[tuple[float, float]]:
+    def _free_mantle(self, cell: Cell, _: Sprt) -> _Work:
         yield 20, 60
         thermometer = self._empty(cell)
         yield 30, 60

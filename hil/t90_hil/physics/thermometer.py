@@ -1,14 +1,19 @@
 """What is wired to a channel: an SPRT with a true deviation from the scale, or a plain resistor."""
 
+import math
 from random import Random
 from typing import Protocol
 
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_ratio
+from t90_core.subranges import SUBRANGES
+from t90_hil.physics.cell import Cell
 from t90_hil.physics.furnace import STEP_S
 
 _LAG_S = 40.0
 _SELF_HEATING_LAG_S = 6.0
+_ANNEALS_ABOVE_C = 150.0
+_ANNEALING_S = 3600.0
 _SPANS = {"a": (-3e-4, -0.5e-4), "b": (-3e-5, 1e-5), "c": (-3e-6, 3e-6), "d": (-5e-5, 5e-5)}
 
 
@@ -30,15 +35,25 @@ class Resistor:
 
 
 class Sprt(Resistor):
-    def __init__(self, serial: str, nominal_ohm: float, terms: str, place: Place, random: Random) -> None:
-        """`terms` names the coefficients of its deviation, from "a" to "abcd"."""
+    def __init__(self, serial: str, nominal_ohm: float, subrange: int, place: Place, random: Random) -> None:
+        """Its true deviation has the form of that sub-range's."""
         super().__init__(nominal_ohm * random.uniform(0.99, 1.01))
         self.serial = serial
         self.nominal_ohm = nominal_ohm
         self.place = place
         drawn = {name: random.uniform(*span) for name, span in _SPANS.items()}
-        self.coefficients = {name: drawn[name] for name in terms}
-        self._a, self._b, self._c = (self.coefficients.get(name, 0.0) for name in "abc")
+        form = SUBRANGES[subrange]
+        # Each term in ln W is kept to a few parts in a million at the cold end, as on real certificates.
+        coldest_log = math.log(reference_ratio(min(POINTS[point].t90_C for point in form.points)))
+        for name, (_, j) in zip(form.coefficient_names, form.powers, strict=False):
+            if name not in drawn:
+                drawn[name] = random.uniform(-2e-6, 2e-6) / coldest_log**j
+        self.coefficients = {name: drawn[name] for name in form.coefficient_names}
+        self._terms = [
+            (drawn[name], i, j) for name, (i, j) in zip(form.coefficient_names, form.powers, strict=False)
+        ]
+        self.raised_mm = 0.0
+        self.strain = 0.0  # a share of R(TPW) that is added at every temperature, until annealing removes it
         self._d = self._w_aluminium = 0.0
         self._w_aluminium = self.w(POINTS["Al"].t90_C)
         self._d = self.coefficients.get("d", 0.0)
@@ -60,18 +75,24 @@ class Sprt(Resistor):
         """The deviation depends on W itself, and is so small that three substitutions settle it."""
         w = wr = reference_ratio(temperature_C)
         for _ in range(3):
-            x = w - 1
-            beyond = w - self._w_aluminium
-            w = wr + x * (self._a + x * (self._b + x * self._c)) + (self._d * beyond**2 if beyond > 0 else 0)
+            x, log, beyond = w - 1, math.log(w), w - self._w_aluminium
+            w = wr + (self._d * beyond**2 if beyond > 0 else 0)
+            for coefficient, i, j in self._terms:
+                w += coefficient * x**i * log**j
         return w
 
     def resistance_ohm(self, step_share: float) -> float:
         element_C = self._previous_C + (self._element_C - self._previous_C) * step_share
-        self._present_ohm = self.value_ohm * self.w(element_C)
+        self._present_ohm = self.value_ohm * (self.w(element_C) + self.strain)
         return self._present_ohm
 
     def step(self) -> None:
-        self._sheath_C += (self.place.temperature_C - self._sheath_C) * STEP_S / _LAG_S
+        around_C = self.place.temperature_C
+        if self.raised_mm and isinstance(self.place, Cell):
+            around_C += self.place.change_K(self.raised_mm)
+        self._sheath_C += (around_C - self._sheath_C) * STEP_S / _LAG_S
+        if self.strain and self._sheath_C > _ANNEALS_ABOVE_C:
+            self.strain *= 1 - STEP_S / _ANNEALING_S
         settled_K = self.self_heating_K_per_W * self._present_ohm * self.current_A**2
         self._self_heating_K += (settled_K - self._self_heating_K) * STEP_S / _SELF_HEATING_LAG_S
         self._previous_C, self._element_C = self._element_C, self._sheath_C + self._self_heating_K

@@ -10,6 +10,9 @@ from t90_hil.clock import Clock
 from t90_hil.pico.usb import Usb
 
 TICKS_PERIOD = 1 << 30
+_EMULATED = bytes.fromhex(
+    "7E905111"
+)  # its serial number begins so, and a host marks its results as simulated
 _LONGEST_WATCHDOG_MS = 8388
 _REPLY_LATENCY_MS = 8
 
@@ -27,9 +30,9 @@ class SpiChip(Protocol):
 class Peripherals:
     def __init__(self, clock: Clock, random: Random, first_tick_ms: int) -> None:
         self._clock = clock
-        self._random = random
         self._first_tick_ms = first_tick_ms
-        self._unique_id = random.randbytes(8)
+        self._unique_id = _EMULATED + random.randbytes(4)
+        self._entropy = Random()  # as on the chip, no seed foretells it
         self._listeners: dict[int, Callable[[float], None]] = {}
         self._rests: dict[int, float] = {}
         self._selected: dict[int, list[SpiChip]] = {}
@@ -106,7 +109,7 @@ class Peripherals:
         return self._unique_id
 
     def urandom(self, size: int) -> bytes:
-        return self._random.randbytes(size)
+        return self._entropy.randbytes(size)
 
     def uart_setup(self, baudrate: int) -> None:
         self._uart_baud = baudrate

@@ -2,19 +2,33 @@
 
 import io
 import sys
+from pathlib import Path
 
 import typer
 
-from t90.cli import convert, demo, emulate, firmware, fit, hil, plateau, ports
+from t90.cli import convert, demo, emulate, firmware, fit, hil, manual, plateau, ports, records, run, watch
+from t90.cli.console import LabOption, PortOption
 from t90.errors import InputError, T90Error
 
 app = typer.Typer(
-    help="Calibrate thermometers on the ITS-90.",
-    no_args_is_help=True,
+    help="Calibrate thermometers on the ITS-90. With no command, it opens the terminal UI.",
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 app.command()(demo.demo)
+for command in (
+    run.init,
+    run.run,
+    run.resume,
+    records.runs,
+    records.results,
+    records.export,
+    records.history,
+):
+    app.command()(command)
+app.command()(manual.read)
+app.command()(manual.furnace)
+app.command()(watch.watch)
 app.command()(fit.fit)
 app.command(context_settings=convert.SETTINGS)(convert.convert)
 app.command()(plateau.plateau)
@@ -24,9 +38,19 @@ app.add_typer(firmware.app, name="firmware")
 app.add_typer(hil.app, name="hil")
 
 
-@app.callback()
-def _root() -> None:
-    pass
+@app.callback(invoke_without_command=True)
+def _root(context: typer.Context, lab: LabOption = Path(), port: PortOption = None) -> None:
+    if context.invoked_subcommand:
+        if lab != Path() or port:
+            raise InputError(
+                f"write --lab and --port after the command: t90 {context.invoked_subcommand} --lab DIR."
+            )
+    elif sys.stdin.isatty() and sys.stdout.isatty():
+        from t90.ui.app import LabApp
+
+        LabApp(lab, port).run()
+    else:
+        print(context.get_help())
 
 
 def main(arguments: list[str] | None = None) -> None:

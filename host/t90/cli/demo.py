@@ -1,10 +1,12 @@
 """t90 demo"""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from t90.cli.console import log_to
 from t90.cli.emulate import IdealAdcFlag, SeedOption, checked_speed
 from t90.cli.output import JsonFlag, emit
 
@@ -15,7 +17,7 @@ def demo(
     headless: Annotated[
         bool, typer.Option("--headless", help="Print progress instead of opening a screen.")
     ] = False,
-    subrange: Annotated[int, typer.Option(metavar="N", help="The ITS-90 sub-range, 5 to 11.")] = 8,
+    subrange: Annotated[int, typer.Option(metavar="N", help="The ITS-90 sub-range, 1 to 11.")] = 8,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
     speed: Annotated[
@@ -24,29 +26,26 @@ def demo(
             metavar="X", help="Times real time.  [default: 700 on screen, else as fast as possible]"
         ),
     ] = None,
+    lab: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the run, in a lab made there.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Calibrate an SPRT in the emulated lab, and compare the result with the truth."""
     from t90.demo import Demo
-    from t90.procedures.events import Event
     from t90.report.demo import demo_text
-    from t90.report.progress import event_text
 
     on_screen = not (headless or as_json) and sys.stdout.isatty() and sys.stdin.isatty()
     if speed is not None:
         checked_speed(speed)
-    run = Demo(subrange, seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None))
-
-    def show(event: Event) -> None:
-        if line := event_text(event):
-            print(line, file=sys.stderr if as_json else sys.stdout, flush=True)
+    run = Demo(subrange, seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None), lab)
 
     if on_screen:
         from t90.ui.demo import show_demo
 
         result = show_demo(run)
     else:
-        result = run.run(show)
+        result = run.run(log_to(as_json))
     calibration = result.calibration
     values = {
         "subrange": subrange,

@@ -34,10 +34,14 @@ class Log:
 
 
 def read_log(
-    path: str | PathLike[str], names: str | None = None, sheet: str | None = None, channel: str | None = None
+    path: str | PathLike[str],
+    names: str | None = None,
+    sheet: str | None = None,
+    channel: str | None = None,
+    growing: bool = False,
 ) -> Log:
     """Read one channel of a log at its usual current. Rows that are left out are counted in a warning."""
-    table = read_table(path, COLUMNS, names=names, sheet=sheet, log=True)
+    table = read_table(path, COLUMNS, names=names, sheet=sheet, log=True, growing=growing)
     quantity = table.require("resistance_ohm", "temperature_C")
     if quantity == "resistance_ohm" and "temperature_C" in table:
         table.warnings.append(

@@ -31,12 +31,14 @@ def read_table(
     names: str | Sequence[str] | None = None,
     sheet: str | None = None,
     log: bool = False,
+    growing: bool = False,
 ) -> "Table":
     """Read whichever of `columns` a CSV, text or xlsx file holds.
 
     `names` gives the file's columns in order, as a list or as "time_s,-,R (mohm)", where it has no header or
     one that is not understood. `sheet` picks a workbook's sheet. With `log`, the file is a logger's: other
-    columns are expected, and a last line that was cut short is left out with a warning.
+    columns are expected, and a last line that was cut short is left out with a warning. With
+    `growing`, it is still being written, and any last line with no ending is left for next time.
     """
     if isinstance(names, str):
         names = names.split(",")
@@ -48,6 +50,8 @@ def read_table(
             )
     warnings: list[str] = []
     layout = find_layout(read_bytes(path), str(path), columns, names, sheet, warnings)
+    if growing and layout.last_line_open:
+        layout.rows, layout.last_line_open = layout.rows[:-1], False
     return Table(layout, columns, warnings, log=log)
 
 

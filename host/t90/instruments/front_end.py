@@ -1,48 +1,62 @@
 """The t90 board, as a readout and as a heat source."""
 
 import math
+from collections.abc import Mapping
 
-from t90.equipment import Furnace
-from t90.instruments.interfaces import FurnaceState, Notice, Reading
+from t90.config.equipment import Furnace
+from t90.instruments.interfaces import FurnaceState, Loss, Reading
 from t90.instruments.remedies import explain_faults, explain_trip
 from t90.link.session import Gap, Session
 from t90_core import records
 
+_EMULATED_SERIAL = "7E905111"  # how an emulator's serial number begins
+
 
 class FrontEnd:
-    def __init__(self, session: Session, standard_ohm: float) -> None:
+    """`offset_s` is added to the board's clock, and the stream starts at `first_record`."""
+
+    def __init__(
+        self, session: Session, standard_ohm: float, offset_s: float = 0.0, first_record: int | None = None
+    ) -> None:
         self._session = session
         self._standard_ohm = standard_ohm
+        self._offset_s = offset_s
         self._state: FurnaceState | None = None
-        self._connected = True
         session.command(f"SENS:STAN {standard_ohm:.9f}")
-        session.follow()
+        session.follow(first_record)
+
+    @property
+    def connected(self) -> bool:
+        return self._session.connected
+
+    def simulated(self) -> bool:
+        return self._session.command("*IDN?").split(",")[2].startswith(_EMULATED_SERIAL)
 
     def select(self, channel: int, current_mA: float, peak_mA: float) -> float:
-        command, listed = self._session.command, f"(@{channel})"
-        command(f"SENS:CURR {current_mA:.6f}mA,{listed}")
-        command(f"SENS:CURR:PEAK {peak_mA:.6f}mA,{listed}")
-        command(f"ROUT:SCAN {listed}")
-        return round(float(command(f"SENS:CURR? {listed}")) * 1e9) / 1e6
+        self.scan({channel: current_mA}, peak_mA)
+        return round(float(self._session.command(f"SENS:CURR? (@{channel})")) * 1e9) / 1e6
 
-    def read(self) -> Reading | Notice | None:
-        if self._connected != self._session.connected:
-            self._connected = self._session.connected
-            return Notice("The link is back." if self._connected else "The link is lost; reconnecting.")
+    def scan(self, currents_mA: Mapping[int, float], peak_mA: float = 0.0) -> None:
+        """Read these channels in turn, each at its current."""
+        for channel, current_mA in currents_mA.items():
+            self._session.command(f"SENS:CURR {current_mA:.6f}mA,(@{channel})")
+            self._session.command(f"SENS:CURR:PEAK {min(peak_mA, 15):.6f}mA,(@{channel})")
+        self._session.command(f"ROUT:SCAN (@{','.join(map(str, currents_mA))})" if currents_mA else "ABOR")
+
+    def read(self) -> Reading | Loss | None:
         item = self._session.poll()
         if item is None:
             return None
         if isinstance(item, Gap):
-            return Notice(f"{item.count} records were lost while the link was down.")
+            return Loss(item.count)
         if item.kind == records.READING:
-            time_ms, channel, current_nA, _gain, _count, sum_x, sum_s, faults = item.fields[:8]
-            if faults:
-                return Reading(
-                    time_ms / 1000, channel, current_nA / 1e6, math.nan, explain_faults(channel, faults)
-                )
-            return Reading(time_ms / 1000, channel, current_nA / 1e6, self._standard_ohm * sum_x / sum_s)
+            time_ms, channel, current_nA, gain, _count, sum_x, sum_s, faults = item.fields[:8]
+            ohm = math.nan if faults else self._standard_ohm * sum_x / sum_s
+            fault = explain_faults(channel, faults) if faults else ""
+            raw = gain, sum_x, sum_s
+            return Reading(self._seconds(time_ms), channel, current_nA / 1e6, ohm, fault, item.number, raw)
         if item.kind == records.ZONES:
-            self._take_zones(item.fields)
+            self._take_zones(item.fields, item.number)
         return None
 
     def rest(self) -> None:
@@ -56,6 +70,12 @@ class FrontEnd:
             f"FURN:LIM:CELL {cell_limit_C:.3f}",
         ):
             self._session.command(line)
+
+    def set_offsets(self, top_K: float, bottom_K: float) -> None:
+        self._session.command(f"FURN:OFFS {top_K:.3f},{bottom_K:.3f}")
+
+    def clear_trip(self) -> None:
+        self._session.command("FURN:TRIP:CLE")
 
     def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None:
         for line in (f"FURN:RATE {rate_K_per_min:.3f}", f"FURN:SETP {setpoint_C:.3f}", "OUTP ON"):
@@ -71,7 +91,10 @@ class FrontEnd:
     def state(self) -> FurnaceState | None:
         return self._state
 
-    def _take_zones(self, fields: tuple[int, ...]) -> None:
+    def _seconds(self, time_ms: int) -> float:
+        return round(time_ms / 1000 + self._offset_s, 3)
+
+    def _take_zones(self, fields: tuple[int, ...], number: int) -> None:
         time_ms, state, cause, setpoint_mC = fields[:4]
         trip = ""
         if cause:
@@ -79,10 +102,11 @@ class FrontEnd:
                 cause, self._session.command("FURN:TRIP?")
             )
         self._state = FurnaceState(
-            time_ms / 1000,
+            self._seconds(time_ms),
             records.STATE_NAMES[state],
             setpoint_mC / 1000,
             tuple(None if mC == records.NO_TEMPERATURE_mC else mC / 1000 for mC in fields[4:7]),
             tuple(thousandths / 1000 for thousandths in fields[7:10]),
             trip,
+            number,
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from t90.equipment import Furnace
+from t90.config.equipment import Furnace
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +15,8 @@ class Reading:
     current_mA: float
     resistance_ohm: float
     fault: str = ""  # the cause and the remedy
+    record: int | None = None  # the instrument's own number for it
+    raw: tuple[int, ...] | None = None  # gain, sum_x, sum_s
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,20 +27,24 @@ class FurnaceState:
     zones_C: tuple[float | None, ...]  # main, top, bottom
     powers: tuple[float, ...]  # from 0 to 1
     trip: str = ""  # the cause and the remedy
+    record: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Notice:
-    """Something that befell the instrument or its link."""
+class Loss:
+    """Records that can no longer be had."""
 
-    text: str
+    count: int
 
 
 class Readout(Protocol):
+    @property
+    def connected(self) -> bool: ...
+
     def select(self, channel: int, current_mA: float, peak_mA: float) -> float:
         """Read one channel from now on, on a range with room for `peak_mA`. Return the current as it is set."""
 
-    def read(self) -> Reading | Notice | None:
+    def read(self) -> Reading | Loss | None:
         """The next thing to report, or None within about a second."""
 
     def rest(self) -> None:
@@ -48,6 +54,8 @@ class Readout(Protocol):
 class HeatSource(Protocol):
     def prepare(self, furnace: Furnace, cell_limit_C: float) -> None:
         """Take up a furnace, with the heat off."""
+
+    def set_offsets(self, top_K: float, bottom_K: float) -> None: ...
 
     def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None: ...
 

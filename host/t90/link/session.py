@@ -11,6 +11,7 @@ from t90.link.wire import SILENCE_S, Wire
 from t90_core import frames
 
 _FIRST_PATIENCE_S = 5.0
+_DOUBT_S = 3.0
 _QUIET_S = 7.0  # the board sends a record every 5 s at least
 
 
@@ -149,6 +150,7 @@ class Session:
                     code, _, reply = frame[2].partition(",")
                     return int(code), reply
             waited_s += SILENCE_S
+            self.connected &= waited_s < _DOUBT_S
             self.on_silence()
         self.connected = False
         raise LinkLost(

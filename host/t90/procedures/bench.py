@@ -1,13 +1,15 @@
 """The instruments and the operator, as a procedure sees them. All waiting happens here."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from t90.equipment import Cell, Thermometer
+from t90.config.equipment import Thermometer
 from t90.errors import T90Error
-from t90.instruments.interfaces import FurnaceState, HeatSource, Notice, Readout
-from t90.procedures.events import Listener, Note, Prompt, Sample
+from t90.instruments.interfaces import FurnaceState, HeatSource, Loss, Reading, Readout
+from t90.procedures.events import Answer, Listener, Note, Prompt, Sample, Stale
 from t90.procedures.operator import Operator, Task
 from t90_core.its90 import reference_temperature
 
@@ -20,60 +22,76 @@ class Aborted(T90Error):
         super().__init__("the run was stopped before its end, and has no result")
 
 
+class PointFailed(T90Error):
+    """This realisation is spoilt, but another may do."""
+
+
 @dataclass(frozen=True)
 class Step:
+    """After an interruption, a step is run again from its top, unless `fragile` says why it cannot be."""
+
     title: str
     estimate_s: float
-    run: Callable[[], None]
+    watches: Thermometer
+    run: Callable[["Bench"], None]
+    heated: bool = False  # it relies on the furnace having stayed on
+    blind: bool = False  # it does not mind readings going missing
+    fragile: str = ""
 
 
 class Bench:
+    """`pulse` is called at least once a second, and may raise to stop the run."""
+
     def __init__(
         self,
         readout: Readout,
         furnace: HeatSource,
         operator: Operator,
         listener: Listener = lambda event: None,
-        stop_requested: Callable[[], bool] = lambda: False,
+        pulse: Callable[[], None] = lambda: None,
     ) -> None:
         self.readout = readout
         self.furnace = furnace
         self.tell = listener
         self._operator = operator
-        self._stop_requested = stop_requested
+        self._pulse = pulse
         self._watched: tuple[int, float] | None = None
         self._zones: FurnaceState | None = None
+        self._stale = False
+        self.thermometers: dict[int, Thermometer] = {}  # by channel
+        self.peak_factor = math.sqrt(2)  # the range leaves room for this multiple of the usual current
+        self.memory: dict[str, Any] = {"r_tpw_ohm": {}}
+        self.backlog: deque[Reading] = deque()  # what a resumed step had read before
+        self.guarding = True  # whether a trip stops the run
+        self.minds_loss = False
+        self.losses = 0
         self.now_s = 0.0
-        self.r_tpw_ohm: dict[int, float] = {}  # by channel: nominal at first, then as last measured
-        self.loaded: Cell | None = None
-        self.warnings: list[str] = []
 
     def note(self, text: str, *, warning: bool = False) -> None:
-        if warning:
-            self.warnings.append(text)
         self.tell(Note(self.now_s, text, warning))
 
-    def watch(self, thermometer: Thermometer, current_mA: float | None = None) -> None:
-        """Read this thermometer from now on, on a range that also holds √2 times its usual current."""
-        self.r_tpw_ohm.setdefault(thermometer.channel, thermometer.nominal_ohm)
-        peak_mA = thermometer.current_mA * math.sqrt(2)
-        actual_mA = self.readout.select(thermometer.channel, current_mA or thermometer.current_mA, peak_mA)
+    def watch(self, thermometer: Thermometer, factor: float = 1.0) -> None:
+        """Read this thermometer from now on, at a multiple of its usual current."""
+        self.thermometers[thermometer.channel] = thermometer
+        usual_mA = thermometer.usual_mA
+        actual_mA = self.readout.select(thermometer.channel, usual_mA * factor, usual_mA * self.peak_factor)
         self._watched = thermometer.channel, actual_mA
 
     def samples(self, limit_s: float) -> Iterator[Sample]:
-        """The watched thermometer's sound samples, until the time is up."""
-        sound_s = self.now_s
-        end_s = sound_s + limit_s
-        while self.now_s < end_s:
-            sample = self._next()
-            if sample is None:
+        """The watched thermometer's sound samples, those of the backlog first, until the time is up."""
+        sound_s = time_s = self.backlog[0].time_s if self.backlog else self.now_s
+        end_s = time_s + limit_s
+        while time_s < end_s:
+            sample = self._sample(self.backlog.popleft()) if self.backlog else self.poll()
+            time_s = self.backlog[0].time_s if self.backlog else self.now_s
+            if sample is None or (sample.reading.channel, sample.reading.current_mA) != self._watched:
                 continue
             reading = sample.reading
             if not math.isnan(sample.temperature_C):
-                sound_s = self.now_s
+                sound_s = time_s
                 yield sample
-            elif self.now_s - sound_s > _LONGEST_FAULT_S:
-                raise T90Error(
+            elif time_s - sound_s > _LONGEST_FAULT_S:
+                raise PointFailed(
                     reading.fault
                     or f"Channel {reading.channel} reads {reading.resistance_ohm:.4f} Ω, which is off the scale. "
                     "Check which thermometer is on it, and its nominal resistance."
@@ -87,35 +105,61 @@ class Bench:
         """The furnace's next state."""
         earlier = self._zones
         while self._zones is None or self._zones is earlier:
-            self._next()
+            self.poll()
         return self._zones
 
-    def ask(self, action: str, cell: Cell, thermometer: Thermometer) -> None:
-        """Wait for the operator. Faults are let pass meanwhile: thermometers are being handled."""
-        task = Task(action, cell.point, thermometer.serial, thermometer.channel)
-        self.tell(Prompt(self.now_s, task.text))
-        self._operator.begin(task)
-        while not self._operator.done():
-            self._next()
-        self.tell(Prompt(self.now_s, ""))
+    def ask(self, action: str, point: str, thermometer: Thermometer, amount: float = 0.0) -> None:
+        self._consult(Task(action, point, thermometer.serial, thermometer.channel, amount))
 
-    def _next(self) -> Sample | None:
-        if self._stop_requested():
-            raise Aborted
+    def confirm(self, question: str) -> bool:
+        return self._consult(Task("confirm", question=question))
+
+    def poll(self) -> Sample | None:
+        """Take in whatever comes next."""
+        self.beat()
         item = self.readout.read()
         zones = self.furnace.state()
         if zones is not self._zones and zones is not None:
             self._zones, self.now_s = zones, max(self.now_s, zones.time_s)
             self.tell(zones)
-            if zones.trip:
+            if zones.trip and self.guarding:
                 raise T90Error(zones.trip)
         if item is None:
             return None
-        if isinstance(item, Notice):
-            self.note(item.text)
+        if isinstance(item, Loss):
+            self.losses += 1
+            self.note(f"{item.count} records were lost while the board was out of reach.", warning=True)
+            if self.minds_loss:
+                raise PointFailed("Readings are missing, so the plateau cannot be vouched for.")
             return None
         self.now_s = max(self.now_s, item.time_s)
-        w = item.resistance_ohm / self.r_tpw_ohm.get(item.channel, math.nan)
-        sample = Sample(item, reference_temperature(w) if _SCALE_W[0] < w < _SCALE_W[1] else math.nan)
+        sample = self._sample(item)
         self.tell(sample)
-        return sample if (item.channel, item.current_mA) == self._watched else None
+        return sample
+
+    def beat(self) -> None:
+        """For any wait to call, also one inside an instrument."""
+        if self._stale == self.readout.connected:
+            self._stale = not self._stale
+            self.tell(Stale(self.now_s, self._stale))
+        self._pulse()
+
+    def know(self, thermometers: Iterable[Thermometer]) -> None:
+        self.thermometers.update({thermometer.channel: thermometer for thermometer in thermometers})
+
+    def _consult(self, task: Task) -> bool:
+        """Faults are let pass meanwhile: thermometers are being handled."""
+        self.backlog.clear()
+        self._operator.begin(task)
+        self.tell(Prompt(self.now_s, task.text, bool(task.question)))
+        while (answer := self._operator.answer()) is None:
+            self.poll()
+        self.tell(Answer(self.now_s, answer))
+        return answer
+
+    def _sample(self, reading: Reading) -> Sample:
+        w, known = math.nan, self.memory["r_tpw_ohm"]
+        if thermometer := self.thermometers.get(reading.channel):
+            w = reading.resistance_ohm / known.get(thermometer.serial, thermometer.nominal_ohm)
+        temperature_C = reference_temperature(w) if _SCALE_W[0] < w < _SCALE_W[1] else math.nan
+        return Sample(reading, temperature_C, thermometer is not None and thermometer.serial in known)

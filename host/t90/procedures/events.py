@@ -1,7 +1,11 @@
-"""What a run tells those who watch it. Times are the instrument's."""
+"""What a run tells those who watch it. Times are the instrument's, from the start of the run.
+
+The records keep each event under its class's name, with its fields: renaming one changes the stored format.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from t90.instruments.interfaces import FurnaceState, Reading
 
@@ -12,14 +16,28 @@ class Sample:
 
     reading: Reading
     temperature_C: float
+    referred: bool = True  # to its own value at the water point; if not, to its nominal one, and kelvins off
+
+
+@dataclass(frozen=True)
+class Connected:
+    time_s: float
+    boot_id: int
+    offset_s: float  # added to the board's clock
+    first_record: int
+    identity: str
+    t90_version: str
+    simulated: bool
 
 
 @dataclass(frozen=True)
 class StepStarted:
     time_s: float
+    stage: int  # these two count from 0
+    step: int
     point: str
     title: str
-    number: int  # from 1
+    number: int  # in the whole run, from 1
     count: int
     done_s: float  # these three are estimates: of the steps before, of this one, and of them all
     estimate_s: float
@@ -27,11 +45,39 @@ class StepStarted:
 
 
 @dataclass(frozen=True)
-class Prompt:
-    """What the operator is asked to do; empty once it is done."""
+class StepDone:
+    time_s: float
+    stage: int
+    step: int
+    last: bool  # of its stage
+    memory: dict[str, Any]  # all that later steps need to know
+
+
+@dataclass(frozen=True)
+class SetMeasured:
+    """Which readings make a set. Its purpose is "calibration", "stability" or "immersion"."""
 
     time_s: float
+    first_s: float
+    last_s: float
+    serial: str
+    channel: int
+    point: str
+    purpose: str
+    raised_mm: float = 0.0
+
+
+@dataclass(frozen=True)
+class Prompt:
+    time_s: float
     text: str
+    question: bool
+
+
+@dataclass(frozen=True)
+class Answer:
+    time_s: float
+    yes: bool
 
 
 @dataclass(frozen=True)
@@ -41,5 +87,21 @@ class Note:
     warning: bool = False
 
 
-Event = Sample | FurnaceState | StepStarted | Prompt | Note
+@dataclass(frozen=True)
+class Stale:
+    """The link was lost, so what is on show is old; or it is back."""
+
+    time_s: float
+    stale: bool
+
+
+@dataclass(frozen=True)
+class Ended:
+    time_s: float
+    status: str  # finished, failed, aborted or interrupted
+    reason: str = ""
+
+
+Occurrence = Connected | StepStarted | StepDone | SetMeasured | Prompt | Answer | Note | Stale | Ended
+Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]

@@ -1,11 +1,17 @@
-"""A freeze of In, Sn, Zn, Al or Ag, steered by a monitor SPRT."""
+"""A freeze of In, Sn, Zn, Al or Ag, steered by a monitor SPRT.
 
-from t90.analysis.point_readings import PointReading
-from t90.equipment import Cell, Thermometer
-from t90.errors import InputError, T90Error
-from t90.procedures.bench import Bench, Step
-from t90.procedures.measure import await_plateau, measure, measuring_s
-from t90.procedures.recipe import Recipe
+In the bench's memory, `trim_K` is what the main zone's sensor reads too high, and `melt_C` is the point as the
+monitor reads it.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+from t90.config.equipment import Furnace, Thermometer
+from t90.config.recipe import Recipe
+from t90.procedures.bench import Bench, PointFailed, Step
+from t90.procedures.furnace import cool_for_loading, offsets_K, take_up
+from t90.procedures.measure import OnPlateau, level_C
 from t90_core.fixed_points import POINTS
 from t90_core.plateau import FREEZE, MELT, RECALESCENCE, PlateauTracker
 from t90_core.stability import Trend
@@ -13,8 +19,12 @@ from t90_core.stability import Trend
 _SOAK_WINDOW_S = 600.0
 _LARGEST_TRIM_K = 4.0  # beyond it, the soak might not be below the melting point
 _LARGEST_SCALE_ERROR_K = 1.0  # of an SPRT that is read without its coefficients
-_FROZEN_BELOW_K = 50.0
 _LOAD_BELOW_K = 10.0
+_MOVE_S = 300.0
+_TILT_S = 900.0
+_TILT_TRIES = 3
+_FIRST_GAIN = 0.4  # of the well's difference, for a kelvin more at the top and a kelvin less at the bottom
+_LARGEST_OFFSET_K = 5.0
 _NUCLEATION_WAIT_S = 600.0
 _DEEPER_K = 0.5
 _ARREST_S = 180.0
@@ -24,65 +34,75 @@ _RETURN_K_PER_MIN = 1.0
 
 class Freeze:
     def __init__(
-        self, bench: Bench, cell: Cell, recipe: Recipe, thermometer: Thermometer, monitor: Thermometer
+        self,
+        point: str,
+        furnace: Furnace,
+        recipe: Recipe,
+        thermometers: Sequence[Thermometer],
+        monitor: Thermometer,
+        immersion: bool = False,
     ) -> None:
-        if cell.furnace is None:
-            raise InputError(f"the {cell.point} cell has no furnace: name one for it")
-        self._bench = bench
-        self._furnace = cell.furnace
+        self._point = point
+        self._point_C = POINTS[point].t90_C
+        self._furnace = furnace
         self._recipe = recipe
         self._monitor = monitor
-        self._point_C = POINTS[cell.point].t90_C
-        self._trim_K = 0.0  # what the main zone's sensor reads too high
-        self._plateau_C = self._point_C  # as the monitor reads it
-        self.cell = cell
-        self.thermometer = thermometer
-        self.rows: list[PointReading] = []
+        self._visitors = [thermometer for thermometer in thermometers if thermometer != monitor]
+        self._plateau = OnPlateau(point, recipe, thermometers, monitor, immersion=immersion)
 
     def steps(self) -> list[Step]:
-        recipe = self._recipe
-        slow_s_per_K = 60 / recipe.slow_K_per_min
-        cooling_s = (recipe.melt_above_K - recipe.hold_above_K) * slow_s_per_K
+        recipe, monitor = self._recipe, self._monitor
+        slow_s_per_K, step = 60 / recipe.slow_K_per_min, partial(Step, heated=True)
+        heating_s = self._point_C * 60 / recipe.heating_K_per_min + 1200
+        steps = [
+            Step("Load the cell", 2400, monitor, self._load, blind=True),
+            step("Heat and trim the furnace", heating_s, monitor, self._trim, heated=False, blind=True),
+        ]
+        if recipe.uniformity_mm:
+            steps.append(step("Check the axial uniformity", 3000, monitor, self._uniformity, blind=True))
+        steps += [
+            step("Melt", 6000, monitor, self._melt),
+            step("Hold the liquid", self._hold_s(), monitor, self._hold, blind=True),
+        ]
+        if recipe.lift_to_nucleate:
+            outside = "the cell may have been left outside its furnace"
+            steps += [
+                step("Cool to the point", self._cooling_s(), monitor, self._cool, blind=True),
+                step("Lift the cell to nucleate", 300, monitor, self._lift, fragile=outside),
+            ]
+        else:
+            cooling_s = (recipe.hold_above_K + 1) * slow_s_per_K
+            steps.append(step("Supercool and nucleate", cooling_s, monitor, self._supercool))
         return [
-            Step("Load the cell", 2400, self._load),
+            *steps,
+            step("Form the inner front", 400, monitor, self._chill),
+            *self._plateau.steps(),
             Step(
-                "Heat and trim the furnace", self._point_C * 60 / recipe.heating_K_per_min + 1200, self._trim
+                "Start cooling",
+                0,
+                monitor,
+                lambda bench: bench.furnace.cool(recipe.cooling_K_per_min),
+                blind=True,
             ),
-            Step("Melt", 6000, self._melt),
-            Step("Hold the liquid", cooling_s + recipe.hold_min * 60, self._hold),
-            Step("Supercool and nucleate", (recipe.hold_above_K + 1) * slow_s_per_K, self._nucleate),
-            Step("Form the inner front", 400, self._chill),
-            Step("Wait for the plateau", recipe.plateau_wait_min * 60 + 600, self._settle),
-            Step("Change thermometers", recipe.thermometer_wait_min * 60 + 60, self._swap),
-            Step(f"Measure {self.thermometer.serial}", measuring_s(recipe), self._measure),
         ]
 
-    def _aim(self, offset_K: float, rate_K_per_min: float) -> None:
-        self._bench.furnace.ramp(self._point_C + offset_K + self._trim_K, rate_K_per_min)
+    def _aim(self, bench: Bench, offset_K: float, rate_K_per_min: float) -> None:
+        bench.furnace.ramp(self._point_C + offset_K + bench.memory["trim_K"], rate_K_per_min)
 
-    def _load(self) -> None:
-        bench, last = self._bench, self._bench.loaded
-        bench.watch(self._monitor)
-        highest_C = self._point_C - _LOAD_BELOW_K
-        if last is not None:
-            frozen_C = POINTS[last.point].t90_C - _FROZEN_BELOW_K
-            highest_C = min(highest_C, frozen_C) if last.furnace == self._furnace else frozen_C
-        bench.furnace.cool(self._recipe.cooling_K_per_min)
-        while (main_C := bench.zones().zones_C[0]) is not None and main_C > highest_C:
-            pass
-        bench.furnace.off()
-        bench.ask("load", self.cell, self._monitor)
-        bench.loaded = self.cell
-        bench.furnace.prepare(self._furnace, self._point_C + self._recipe.cell_limit_above_K)
-        bench.ask("insert", self.cell, self._monitor)
+    def _load(self, bench: Bench) -> None:
+        cool_for_loading(bench, self._furnace, self._point_C - _LOAD_BELOW_K, self._recipe.cooling_K_per_min)
+        bench.ask("load", self._point, self._monitor)
+        bench.memory.update(loaded={"furnace": self._furnace.name, "point_C": self._point_C}, trim_K=0.0)
+        take_up(bench, self._furnace, self._point_C + self._recipe.cell_limit_above_K)
+        bench.ask("insert", self._point, self._monitor)
 
-    def _trim(self) -> None:
+    def _trim(self, bench: Bench) -> None:
         """The zone's sensor is wrong by a kelvin or two: measure that just below the point."""
-        bench, recipe = self._bench, self._recipe
-        self._aim(-recipe.soak_below_K, recipe.heating_K_per_min)
+        recipe = self._recipe
+        bench.backlog.clear()
+        self._aim(bench, -recipe.soak_below_K, recipe.heating_K_per_min)
         soak_C, trend = self._point_C - recipe.soak_below_K, Trend(_SOAK_WINDOW_S)
-        ramp_s = soak_C * 60 / recipe.heating_K_per_min
-        for sample in bench.samples(ramp_s + recipe.longest_wait_h * 3600):
+        for sample in bench.samples(soak_C * 60 / recipe.heating_K_per_min + recipe.longest_wait_h * 3600):
             zones = bench.furnace.state()
             if zones is None or abs(zones.setpoint_C - soak_C) > 0.05:
                 continue
@@ -90,106 +110,131 @@ class Freeze:
             if trend.full and abs(trend.drift_per_s) * 60_000 <= recipe.soak_drift_mK_per_min:
                 break
         else:
-            raise T90Error(
+            raise PointFailed(
                 f"The furnace did not settle at {soak_C:.1f} °C. Check its tuning and its heaters."
             )
-        self._trim_K = soak_C - trend.mean
-        if abs(self._trim_K) > _LARGEST_TRIM_K:
-            raise T90Error(
+        trim_K = soak_C - trend.mean
+        if abs(trim_K) > _LARGEST_TRIM_K:
+            raise PointFailed(
                 f"The furnace says {soak_C:.1f} °C, and {self._monitor.serial} says {trend.mean:.1f} °C. "
                 "Check that it is in the well, and the type of the furnace's thermocouples."
             )
-        bench.note(
-            f"The main zone reads {self._trim_K:+.2f} K from the monitor; its setpoints are trimmed by that."
-        )
+        bench.memory["trim_K"] = trim_K
+        bench.note(f"The main zone reads {trim_K:+.2f} K from the monitor; setpoints are trimmed by that.")
 
-    def _melt(self) -> None:
-        bench, recipe = self._bench, self._recipe
-        self._aim(recipe.melt_above_K, recipe.melting_K_per_min)
-        tracker = PlateauTracker(MELT)
+    def _uniformity(self, bench: Bench) -> None:
+        """Tilting the end zones against each other evens the well out, and leaves its mean alone."""
+        recipe, offsets, gain = self._recipe, offsets_K(bench, self._furnace), _FIRST_GAIN
+        bench.furnace.set_offsets(*offsets)
+        difference_K = self._axial_difference_K(bench)
+        for _ in range(_TILT_TRIES if self._furnace.zones == 3 else 0):
+            if abs(difference_K) <= recipe.uniformity_good_K:
+                break
+            tilt_K = -difference_K / gain
+            if max(abs(offsets[0] + tilt_K), abs(offsets[1] - tilt_K)) > _LARGEST_OFFSET_K:
+                break
+            offsets[:] = offsets[0] + tilt_K, offsets[1] - tilt_K
+            bench.furnace.set_offsets(*offsets)
+            bench.wait(_TILT_S)
+            before_K, difference_K = difference_K, self._axial_difference_K(bench)
+            gain = max(0.05, (difference_K - before_K) / tilt_K)
+        found = f"The well differs by {difference_K:+.3f} K over {recipe.uniformity_mm:g} mm"
+        if abs(difference_K) > recipe.uniformity_limit_K:
+            raise PointFailed(
+                f"{found}, and {recipe.uniformity_limit_K:g} K is allowed. Check the end zones."
+            )
+        ends = f", with the ends at {offsets[0]:+.2f} K and {offsets[1]:+.2f} K" * (self._furnace.zones == 3)
+        bench.note(f"{found}{ends}.")
+
+    def _axial_difference_K(self, bench: Bench) -> float:
+        levels_C = []
+        for raised_mm in (self._recipe.uniformity_mm, 0):
+            bench.ask("hold_at", self._point, self._monitor, raised_mm)
+            bench.wait(_MOVE_S)
+            levels_C.append(level_C(bench, 30))
+        return levels_C[0] - levels_C[1]
+
+    def _melt(self, bench: Bench) -> None:
+        recipe, tracker = self._recipe, PlateauTracker(MELT)
+        self._aim(bench, recipe.melt_above_K, recipe.melting_K_per_min)
         for sample in bench.samples(recipe.longest_wait_h * 3600):
             tracker.add(sample.reading.time_s, sample.temperature_C)
             if sample.temperature_C > self._point_C + recipe.melt_above_K / 2:
                 break
         else:
-            raise T90Error(f"The {self.cell.point} had not melted after {recipe.longest_wait_h:g} h.")
+            raise PointFailed(f"The {self._point} had not melted after {recipe.longest_wait_h:g} h.")
         melt = tracker.result()
         if melt is None or abs(melt.value - self._point_C) > _LARGEST_SCALE_ERROR_K:
-            raise T90Error(
-                f"No melt was seen near {self._point_C:.1f} °C. Check that the cell is {self.cell.point}, "
+            raise PointFailed(
+                f"No melt was seen near {self._point_C:.1f} °C. Check that the cell is {self._point}, "
                 f"and that {self._monitor.serial} is in its well."
             )
         # The melt is the point itself, so it shows what the monitor's missing coefficients cost.
-        self._plateau_C = melt.value
-        self._trim_K += melt.value - self._point_C
-        bench.note(f"{self.cell.point} melted in {(melt.end_s - melt.start_s) / 60:.0f} min.")
+        bench.memory["melt_C"] = melt.value
+        bench.memory["trim_K"] += melt.value - self._point_C
+        bench.note(f"{self._point} melted in {melt.duration_s / 60:.0f} min.")
 
-    def _hold(self) -> None:
+    def _hold_s(self) -> float:
         recipe = self._recipe
-        self._aim(recipe.hold_above_K, recipe.slow_K_per_min)
-        ramp_min = (recipe.melt_above_K - recipe.hold_above_K) / recipe.slow_K_per_min
-        self._bench.wait((ramp_min + recipe.hold_min) * 60)
+        return (abs(recipe.melt_above_K - recipe.hold_above_K) / recipe.slow_K_per_min + recipe.hold_min) * 60
 
-    def _nucleate(self) -> None:
-        bench, recipe = self._bench, self._recipe
-        if recipe.lift_to_nucleate:  # tin supercools by far more than a furnace can follow
-            self._aim(-recipe.freeze_below_K, recipe.slow_K_per_min)
-            bench.wait((recipe.hold_above_K + recipe.freeze_below_K) / recipe.slow_K_per_min * 60)
-            bench.ask("lift", self.cell, self._monitor)
-            lowest_C = self._recalescence(PlateauTracker(FREEZE), _NUCLEATION_WAIT_S * 2)
-            bench.ask("lower", self.cell, self._monitor)
-        else:
-            lowest_C = self._cool_until_nucleated()
-        if lowest_C is None:
-            raise T90Error(
-                f"The {self.cell.point} did not nucleate within {recipe.deepest_supercool_K:g} K of its point."
-            )
-        self._aim(-recipe.freeze_below_K, _RETURN_K_PER_MIN)
-        bench.note(
-            f"{self.cell.point} has nucleated; the monitor saw {self._plateau_C - lowest_C:.2f} K of supercool."
-        )
+    def _hold(self, bench: Bench) -> None:
+        self._aim(bench, self._recipe.hold_above_K, self._recipe.slow_K_per_min)
+        bench.wait(self._hold_s())
 
-    def _cool_until_nucleated(self) -> float | None:
+    def _cooling_s(self) -> float:
+        return (self._recipe.hold_above_K + self._recipe.freeze_below_K) / self._recipe.slow_K_per_min * 60
+
+    def _cool(self, bench: Bench) -> None:
+        self._aim(bench, -self._recipe.freeze_below_K, self._recipe.slow_K_per_min)
+        bench.wait(self._cooling_s())
+
+    def _lift(self, bench: Bench) -> None:
+        """Tin supercools by far more than a furnace can follow."""
+        bench.ask("lift", self._point, self._monitor)
+        lowest_C = self._recalescence(bench, PlateauTracker(FREEZE), 2 * _NUCLEATION_WAIT_S)
+        bench.ask("lower", self._point, self._monitor)
+        self._nucleated(bench, lowest_C)
+
+    def _supercool(self, bench: Bench) -> None:
         """A melt may supercool by more than the recipe's offset, so go on down in small steps."""
-        recipe, tracker = self._recipe, PlateauTracker(FREEZE)
+        recipe, tracker, lowest_C = self._recipe, PlateauTracker(FREEZE), None
         below_K, ramp_K = recipe.nucleate_below_K, recipe.hold_above_K + recipe.nucleate_below_K
-        while below_K <= recipe.deepest_supercool_K:
-            self._aim(-below_K, recipe.slow_K_per_min)
-            lowest_C = self._recalescence(tracker, ramp_K / recipe.slow_K_per_min * 60 + _NUCLEATION_WAIT_S)
-            if lowest_C is not None:
-                return lowest_C
+        while lowest_C is None and below_K <= max(recipe.deepest_supercool_K, recipe.nucleate_below_K):
+            self._aim(bench, -below_K, recipe.slow_K_per_min)
+            lowest_C = self._recalescence(
+                bench, tracker, ramp_K / recipe.slow_K_per_min * 60 + _NUCLEATION_WAIT_S
+            )
             below_K, ramp_K = below_K + _DEEPER_K, _DEEPER_K
-        return None
+        self._nucleated(bench, lowest_C)
 
-    def _recalescence(self, tracker: PlateauTracker, limit_s: float) -> float | None:
+    def _nucleated(self, bench: Bench, lowest_C: float | None) -> None:
+        if lowest_C is None:
+            deepest_K = self._recipe.deepest_supercool_K
+            raise PointFailed(f"The {self._point} did not nucleate within {deepest_K:g} K of its point.")
+        self._aim(bench, -self._recipe.freeze_below_K, _RETURN_K_PER_MIN)
+        supercool_K = bench.memory["melt_C"] - lowest_C
+        bench.note(f"{self._point} has nucleated; the monitor saw {supercool_K:.2f} K of supercool.")
+
+    def _recalescence(self, bench: Bench, tracker: PlateauTracker, limit_s: float) -> float | None:
         """The lowest temperature before the metal nucleated, or None where it did not."""
-        lowest_C, trend = self._plateau_C, Trend(_ARREST_S)
-        for sample in self._bench.samples(limit_s):
+        melt_C: float = bench.memory["melt_C"]
+        lowest_C, trend = melt_C, Trend(_ARREST_S)
+        for sample in bench.samples(limit_s):
             tracker.add(sample.reading.time_s, sample.temperature_C)
             trend.add(sample.reading.time_s, sample.temperature_C)
             lowest_C = min(lowest_C, sample.temperature_C)
             if tracker.phase == RECALESCENCE:
                 return lowest_C
             # The thermometer's lag can hide zinc's small supercool: the cooling then simply stops.
-            at_the_point = abs(sample.temperature_C - self._plateau_C) < _ARREST_K
+            at_the_point = abs(sample.temperature_C - melt_C) < _ARREST_K
             if at_the_point and trend.full and abs(trend.drift_per_s) * _ARREST_S < _ARREST_K:
                 return lowest_C
-            if self._plateau_C - lowest_C > self._recipe.deepest_supercool_K:
+            if melt_C - lowest_C > self._recipe.deepest_supercool_K:
                 break
         return None
 
-    def _chill(self) -> None:
-        self._bench.ask("chill", self.cell, self._monitor)
-        self._bench.ask("preheat", self.cell, self.thermometer)
-
-    def _settle(self) -> None:
-        await_plateau(self._bench, self.cell, self._recipe, FREEZE)
-
-    def _swap(self) -> None:
-        self._bench.ask("insert", self.cell, self.thermometer)
-        self._bench.watch(self.thermometer)
-        self._bench.wait(self._recipe.thermometer_wait_min * 60)
-
-    def _measure(self) -> None:
-        self.rows = measure(self._bench, self.cell, self.thermometer, self._recipe)
-        self._bench.furnace.cool(self._recipe.cooling_K_per_min)
+    def _chill(self, bench: Bench) -> None:
+        for thermometer in self._visitors[:1]:
+            bench.ask("preheat", self._point, thermometer)
+        bench.ask("chill", self._point, self._monitor)

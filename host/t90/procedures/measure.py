@@ -1,62 +1,173 @@
-"""On a plateau: waiting until it is flat, and reading it at two currents."""
+"""On a plateau: waiting until it is flat, reading thermometers on it, and confirming that it held."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 from statistics import fmean
 
-from t90.analysis.point_readings import PointReading
-from t90.equipment import Cell, Thermometer
-from t90.errors import T90Error
-from t90.procedures.bench import Bench
-from t90.procedures.recipe import Recipe
-from t90_core.plateau import ENDED, PLATEAU, PlateauTracker
+from t90.analysis.grubbs import without_outliers
+from t90.analysis.immersion import judge_immersion
+from t90.config.equipment import Thermometer
+from t90.config.recipe import Recipe
+from t90.procedures.bench import Bench, PointFailed, Step
+from t90.procedures.events import SetMeasured
+from t90_core.fixed_points import POINTS
+from t90_core.plateau import ENDED, FREEZE, MELT, PLATEAU, PlateauTracker
 from t90_core.stability import Trend
 
-READING_S = 2.0
+_READING_S = 2.0
+_MOST_OUTLIERS = 2
+_SET_TRIES = 3
+_IMMERSION_STEP_MM = 20
+_LEVEL_S = 180.0
 
 
-def await_plateau(bench: Bench, cell: Cell, recipe: Recipe, kind: str) -> None:
-    """Watch until the plateau is there, and has been flat for the recipe's time."""
-    tracker, trend = PlateauTracker(kind), Trend(recipe.plateau_wait_min * 60)
-    for sample in bench.samples(recipe.longest_wait_h * 3600):
-        tracker.add(sample.reading.time_s, sample.temperature_C)
-        trend.add(sample.reading.time_s, sample.temperature_C)
-        if tracker.phase == ENDED:
-            raise T90Error(f"The {cell.point} plateau ended before it was measured. Realise it again.")
-        if tracker.phase == PLATEAU and trend.full:
-            drift_mK_per_h = trend.drift_per_s * 3.6e6
-            if abs(drift_mK_per_h) <= recipe.plateau_drift_mK_per_h:
-                bench.note(f"{cell.point} plateau: drift {drift_mK_per_h:+.2f} mK/h.")
-                return
-    raise T90Error(
-        f"No flat {cell.point} plateau in {recipe.longest_wait_h:g} h: the drift is {trend.drift_per_s * 3.6e6:+.2f} "
-        f"mK/h, and at most {recipe.plateau_drift_mK_per_h:g} is allowed. Check the cell and the immersion."
-    )
+def level_C(bench: Bench, duration_s: float = _LEVEL_S) -> float:
+    return fmean(sample.temperature_C for sample in bench.samples(duration_s))
 
 
-def measuring_s(recipe: Recipe) -> float:
-    return 3 * recipe.readings * READING_S + 2 * recipe.current_wait_min * 60
+class OnPlateau:
+    """The steps from the wait for a plateau to its confirmation. `monitor` is in the well at first."""
 
+    def __init__(
+        self,
+        point: str,
+        recipe: Recipe,
+        thermometers: Sequence[Thermometer],
+        monitor: Thermometer,
+        purpose: str = "calibration",
+        immersion: bool = False,
+    ) -> None:
+        self._point = point
+        self._recipe = recipe
+        self._thermometers = sorted(thermometers, key=lambda thermometer: thermometer != monitor)
+        self._monitor = monitor
+        self._purpose = purpose
+        self._immersion = immersion
+        self._freeze = POINTS[point].kind == "freeze"
 
-def measure(bench: Bench, cell: Cell, thermometer: Thermometer, recipe: Recipe) -> list[PointReading]:
-    """Sets at I, √2·I and I again, which cancels the plateau's drift. The thermometer has settled at I."""
-    rows: list[PointReading] = []
-    for factor in (1, math.sqrt(2), 1):
-        if rows:
-            bench.watch(thermometer, thermometer.current_mA * factor)
-            bench.wait(recipe.current_wait_min * 60)
-        readings = [sample.reading for sample in islice(bench.samples(math.inf), recipe.readings)]
-        rows.append(
-            PointReading(
-                cell.point,
-                resistance_ohm=fmean(reading.resistance_ohm for reading in readings),
-                current_mA=readings[0].current_mA,
-                depth_mm=cell.depth_mm,
-                pressure_kPa=cell.pressure_kPa,
+    def steps(self) -> list[Step]:
+        recipe, monitor, step = self._recipe, self._monitor, partial(Step, heated=self._freeze)
+        set_s, change_s = recipe.readings * _READING_S, recipe.thermometer_wait_min * 60 + 60
+        measuring_s = len(recipe.currents) * (set_s + recipe.current_wait_min * 60)
+        waiting_s = recipe.plateau_wait_min * 60 + (3600 if self._point in ("Ga", "Hg") else 500)
+        steps = [step("Wait for the plateau", waiting_s, monitor, self._await)]
+        for thermometer in self._thermometers:
+            serial = thermometer.serial
+            if thermometer != monitor:
+                steps.append(
+                    step(f"Change to {serial}", change_s, thermometer, partial(self._change, thermometer))
+                )
+            steps.append(
+                step(f"Measure {serial}", measuring_s, thermometer, partial(self._measure, thermometer))
             )
+            if self._immersion:
+                testing_s = (recipe.immersion_mm / _IMMERSION_STEP_MM + 2) * (
+                    set_s + recipe.immersion_wait_min * 60
+                )
+                steps.append(
+                    step(f"Immersion of {serial}", testing_s, thermometer, partial(self._raise, thermometer))
+                )
+        if self._thermometers != [monitor]:
+            steps.append(
+                step(f"Change to {monitor.serial}", change_s, monitor, partial(self._change, monitor))
+            )
+        return [*steps, step("Confirm that the plateau held", _LEVEL_S, monitor, self._confirm)]
+
+    def _await(self, bench: Bench) -> None:
+        recipe, point = self._recipe, self._point
+        tracker, trend = PlateauTracker(FREEZE if self._freeze else MELT), Trend(recipe.plateau_wait_min * 60)
+        for sample in bench.samples(recipe.longest_wait_h * 3600):
+            tracker.add(sample.reading.time_s, sample.temperature_C)
+            trend.add(sample.reading.time_s, sample.temperature_C)
+            if tracker.phase == ENDED:
+                raise PointFailed(f"The {point} plateau ended before it was measured.")
+            if tracker.phase == PLATEAU and trend.full and not bench.backlog:
+                drift_mK_per_h = trend.drift_per_s * 3.6e6
+                if abs(drift_mK_per_h) <= recipe.plateau_drift_mK_per_h:
+                    bench.memory["plateau_C"] = trend.mean
+                    bench.note(f"{point} plateau: drift {drift_mK_per_h:+.2f} mK/h.")
+                    return
+        raise PointFailed(
+            f"No flat {point} plateau in {recipe.longest_wait_h:g} h: the drift is {trend.drift_per_s * 3.6e6:+.2f} "
+            f"mK/h, and at most {recipe.plateau_drift_mK_per_h:g} is allowed. Check the cell and the immersion."
         )
-    low_ohm, high_ohm = (rows[index].resistance_ohm or 0 for index in (0, 1))
-    bench.note(
-        f"{thermometer.serial} at {cell.point}: {low_ohm:.6f} Ω, and {high_ohm:.6f} Ω at √2 times the current."
-    )
-    return rows
+
+    def _change(self, thermometer: Thermometer, bench: Bench) -> None:
+        if self._freeze and thermometer != self._monitor:
+            self._preheat_next(bench, thermometer)
+        bench.ask("insert", self._point, thermometer)
+        bench.wait(self._recipe.thermometer_wait_min * 60)
+
+    def _preheat_next(self, bench: Bench, present: Thermometer) -> None:
+        for thermometer in self._thermometers[self._thermometers.index(present) + 1 :][:1]:
+            bench.ask("preheat", self._point, thermometer)
+
+    def _measure(self, thermometer: Thermometer, bench: Bench) -> None:
+        """Currents that read the same both ways, such as I, √2·I and I, cancel the plateau's drift."""
+        recipe, means_ohm = self._recipe, []
+        settled = not bench.backlog  # a resumed step may have been at another current
+        bench.backlog.clear()
+        for factor in recipe.currents:
+            if not settled:
+                bench.watch(thermometer, factor)
+                bench.wait(recipe.current_wait_min * 60)
+            settled = False
+            means_ohm.append(self._set(bench, thermometer, self._purpose))
+        if recipe.currents[-1] != 1:
+            bench.watch(thermometer)
+            bench.wait(recipe.current_wait_min * 60)
+        if self._point == "TPW":
+            bench.memory["measured_tpw_ohm"] = means_ohm[0]
+        bench.note(
+            f"{thermometer.serial} at {self._point}: {', '.join(f'{ohm:.6f}' for ohm in means_ohm)} Ω."
+        )
+
+    def _raise(self, thermometer: Thermometer, bench: Bench) -> None:
+        heights_mm = range(0, round(self._recipe.immersion_mm) + 1, _IMMERSION_STEP_MM)
+        means_ohm = []
+        for raised_mm in heights_mm:
+            self._hold_at(bench, thermometer, raised_mm)
+            means_ohm.append(self._set(bench, thermometer, "immersion", raised_mm))
+        self._hold_at(bench, thermometer, 0)
+        result = judge_immersion(self._point, heights_mm, means_ohm)
+        verdict = "passes" if result.passed else "fails"
+        bench.note(
+            f"{thermometer.serial} {verdict} the immersion test; heat flux {result.heat_flux_mK:.2f} mK."
+        )
+
+    def _hold_at(self, bench: Bench, thermometer: Thermometer, raised_mm: float) -> None:
+        bench.ask("hold_at", self._point, thermometer, raised_mm)
+        bench.wait(self._recipe.immersion_wait_min * 60)
+
+    def _set(self, bench: Bench, thermometer: Thermometer, purpose: str, raised_mm: float = 0.0) -> float:
+        count = self._recipe.readings
+        for _ in range(_SET_TRIES):
+            readings = [sample.reading for sample in islice(bench.samples(math.inf), count)]
+            kept_ohm = without_outliers([reading.resistance_ohm for reading in readings])
+            if count - len(kept_ohm) <= _MOST_OUTLIERS:
+                first_s, last_s = readings[0].time_s, readings[-1].time_s
+                serial, channel = thermometer.serial, thermometer.channel
+                bench.tell(
+                    SetMeasured(
+                        bench.now_s, first_s, last_s, serial, channel, self._point, purpose, raised_mm
+                    )
+                )
+                return fmean(kept_ohm)
+            bench.note(
+                f"{count - len(kept_ohm)} of {count} readings are outliers, so the set is taken again."
+            )
+        raise PointFailed(f"{_SET_TRIES} sets in a row had outliers. Look for interference, or a loose lead.")
+
+    def _confirm(self, bench: Bench) -> None:
+        bench.backlog.clear()
+        change_mK, limit_mK = (level_C(bench) - bench.memory["plateau_C"]) * 1000, self._recipe.held_within_mK
+        if abs(change_mK) > limit_mK:
+            raise PointFailed(
+                f"The {self._point} plateau did not hold: {self._monitor.serial} reads {change_mK:+.1f} mK from "
+                f"before the measurements, and {limit_mK:g} mK is allowed."
+            )
+        bench.note(f"The plateau held: {self._monitor.serial} reads {change_mK:+.2f} mK from before.")
+        if self._point == "TPW":  # only now, since it changes the provisional temperatures
+            bench.memory["r_tpw_ohm"][self._monitor.serial] = bench.memory["measured_tpw_ohm"]

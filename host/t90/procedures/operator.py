@@ -1,7 +1,9 @@
 """The steps that need hands."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Protocol
+
+from t90.errors import T90Error
 
 _WORDS = {
     "load": "Put the {point} cell in its furnace, and connect that furnace to the board.",
@@ -14,19 +16,30 @@ _WORDS = {
     "start_melt": "Freeze the {point} cell through, hold its bath 0.5 K above the point, and start an inner melt "
     "with a warm rod.",
     "free_mantle": "Free the water cell's mantle with a warm rod, until it turns about the well.",
+    "realise": "Realise the {point} point in its cryostat, and start its plateau.",
+    "hold_at": "Hold {serial} {amount:g} mm above the bottom of the well.",
+    "empty_furnace": "Take any cell out of the annealing furnace, and connect that furnace to the board.",
 }
+
+
+class OperatorGone(T90Error):
+    """There is nobody to ask."""
 
 
 @dataclass(frozen=True)
 class Task:
+    """Something to do, or a question to answer with yes or no."""
+
     action: str
-    point: str
-    serial: str
-    channel: int
+    point: str = ""
+    serial: str = ""
+    channel: int = 1
+    amount: float = 0.0
+    question: str = ""
 
     @property
     def text(self) -> str:
-        return _WORDS[self.action].format(point=self.point, serial=self.serial, channel=self.channel)
+        return self.question or _WORDS[self.action].format(**asdict(self))
 
 
 class Operator(Protocol):
@@ -34,4 +47,16 @@ class Operator(Protocol):
 
     def begin(self, task: Task) -> None: ...
 
-    def done(self) -> bool: ...
+    def answer(self) -> bool | None:
+        """None until the task is done; then True, or the answer to the question."""
+
+
+class Nobody:
+    """For an unattended run: it declines every offer, and can do nothing by hand."""
+
+    def begin(self, task: Task) -> None:
+        if not task.question:
+            raise OperatorGone(f"nobody is there for this step: {task.text}")
+
+    def answer(self) -> bool | None:
+        return False

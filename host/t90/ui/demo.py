@@ -40,7 +40,7 @@ class DemoApp(App[None]):
     def __init__(self, demo: Demo) -> None:
         super().__init__()
         self._demo = demo
-        self._speed = demo.speed
+        self._speed = demo.emulator.pace.speed
         self.view = RunView()
         self.stop = threading.Event()
         self.outcome: DemoResult | T90Error | None = None
@@ -73,7 +73,7 @@ class DemoApp(App[None]):
     def action_pace(self, way: int) -> None:
         nearest = next(i for i, speed in enumerate(_SPEEDS) if speed is None or speed >= (self._speed or 1e9))
         self._speed = _SPEEDS[max(0, min(nearest + way, len(_SPEEDS) - 1))]
-        self._demo.emulator.set_speed(self._speed)
+        self._demo.emulator.pace.speed = self._speed
         self._show_pace()
 
     def action_switch(self) -> None:
@@ -83,10 +83,14 @@ class DemoApp(App[None]):
     @work(thread=True)
     def _calibrate(self) -> None:
         try:
-            self.outcome = self._demo.run(self.view.take, self.stop.is_set)
+            self.outcome = self._demo.run(self.view.take, self._pulse)
         except T90Error as error:
             self.outcome = error
         self.post_message(self.Ended())
+
+    def _pulse(self) -> None:
+        if self.stop.is_set():
+            raise Aborted
 
     def on_demo_app_ended(self) -> None:
         self._redraw.stop()

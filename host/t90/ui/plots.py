@@ -9,7 +9,7 @@ from t90.ui.run_view import NEAR_K, RunView
 
 THERMOMETER_STYLE = "#5fd7ff"
 FURNACE_STYLE = "#d7875f"
-_AVERAGED = 8  # readings in each point of the zoom
+_AVERAGED = 8  # readings in each point of the zoom, once there are enough
 _ZOOM_K = 0.015
 _SETTLED_K = 0.001  # the approach from further off would hide the detail
 
@@ -46,15 +46,24 @@ class Plot(PlotWidget):
 
 
 class Curve(Plot):
-    """The present point so far. Once the thermometer is near it, the axis closes in to a few kelvin."""
+    """The `whole` run, or the present point: once the thermometer is near that, the axis closes in on it."""
+
+    def __init__(self, id: str, whole: bool = False) -> None:
+        super().__init__(id=id)
+        self.whole = whole
 
     def show(self, view: RunView) -> None:
         with view.lock:
-            curves = [(view.furnace.points(), FURNACE_STYLE), (view.thermometer.points(), THERMOMETER_STYLE)]
-            since_s, point_C, point = view.near_since_s, view.point_C, view.step.point if view.step else ""
+            furnace, thermometer = (
+                ([], view.whole) if self.whole else (view.furnace.points(), view.thermometer)
+            )
+            curves = [(furnace, FURNACE_STYLE), (thermometer.points(), THERMOMETER_STYLE)]
+            since_s = None if self.whole else view.near_since_s
+            point_C, point = view.point_C, view.step.point if view.step else ""
+            rough = " (rough)" if view.sample and not view.sample.referred else ""
         origin_C = 0.0 if since_s is None else point_C
         self.border_title = (
-            "°C against hours" if since_s is None else f"K from the {point} point, against hours"
+            f"°C{rough} against hours" if since_s is None else f"K from the {point} point, against hours"
         )
         self.border_subtitle = f"[{THERMOMETER_STYLE}]thermometer[/]" + (
             f" [{FURNACE_STYLE}]furnace sensor[/]" if curves[0][0] else ""
@@ -75,7 +84,9 @@ class Zoom(Plot):
     def show(self, view: RunView) -> None:
         with view.lock:
             recent = np.array(view.recent).reshape(-1, 2)
-        blocks = recent[len(recent) % _AVERAGED :].reshape(-1, _AVERAGED, 2).mean(axis=1)
+            referred = view.sample is not None and view.sample.referred
+        size = min(_AVERAGED, len(recent) // 100 + 1)
+        blocks = recent[len(recent) % size :].reshape(-1, size, 2).mean(axis=1)
         far = np.flatnonzero(np.abs(blocks[:, 1] - blocks[-1:, 1]) > _ZOOM_K)
         blocks = blocks[far[-1] + 1 :] if len(far) else blocks
         if len(blocks) < 2 * _AVERAGED:
@@ -86,6 +97,6 @@ class Zoom(Plot):
             return
         level_C = float(np.median(blocks[:, 1]))
         blocks = blocks[np.argmax(np.abs(blocks[:, 1] - level_C) < _SETTLED_K) :]
-        self.border_title, self.border_subtitle = "mK against minutes", f"about {level_C:.4f} °C"
+        self.border_title, self.border_subtitle = "mK against minutes", f"about {level_C:.4f} °C" * referred
         points = [((time_s - blocks[-1, 0]) / 60, (value - level_C) * 1000) for time_s, value in blocks]
         self.draw([(points, THERMOMETER_STYLE)], least_span=1.0)

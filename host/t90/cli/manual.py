@@ -1,0 +1,81 @@
+"""t90 read and t90 furnace"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from t90.cli.console import LabOption, PortOption, station_at
+from t90.cli.output import JsonFlag, emit
+from t90.errors import InputError
+
+
+def read(
+    channel: Annotated[
+        list[int] | None, typer.Option(min=1, max=4, help="[default: every thermometer's]")
+    ] = None,
+    current: Annotated[
+        float | None, typer.Option(metavar="MA", min=0.05, max=15, help="[default: its usual]")
+    ] = None,
+    seconds: Annotated[float, typer.Option(min=2, help="How long to read.")] = 30.0,
+    lab: LabOption = Path(),
+    port: PortOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Read channels for a while, and give each one's mean, scatter and drift. The readings are recorded."""
+    from t90.report.channels import HEADINGS, Channel
+    from t90.report.lab import table_text
+
+    channels: dict[int, Channel] = {}
+    with station_at(lab, port, lambda event: None) as station:
+        usual_mA = station.usual_currents_mA()
+        currents_mA = {number: current or usual_mA.get(number, 1.0) for number in channel or usual_mA or [1]}
+        with station.live(currents_mA) as (bench, _):
+            end_s = bench.now_s + seconds
+            while bench.now_s < end_s or len(channels) < len(currents_mA):
+                if (sample := bench.poll()) and sample.reading.channel in currents_mA:
+                    channels.setdefault(sample.reading.channel, Channel()).take(sample)
+    figures = [one.figures() for one in channels.values()]
+    faults = [str(one["fault"]) for one in figures if one["fault"]]
+    text = table_text(HEADINGS, [one.cells() for one in channels.values()])
+    emit({"channels": figures}, lambda: text, faults, as_json=as_json)
+    if faults:
+        raise typer.Exit(1)
+
+
+def furnace(
+    setpoint: Annotated[
+        float | None, typer.Option(metavar="C", min=0, max=1300, help="Heat to this.")
+    ] = None,
+    rate: Annotated[
+        float, typer.Option(metavar="K/MIN", min=0.01, max=20, help="For --setpoint and --cool.")
+    ] = 3.0,
+    name: Annotated[
+        str | None, typer.Option(help="Which furnace is wired in, where lab.toml has several.")
+    ] = None,
+    cool: Annotated[bool, typer.Option("--cool", help="Ramp down, then switch off.")] = False,
+    off: Annotated[bool, typer.Option("--off", help="Switch the heat off at once.")] = False,
+    clear: Annotated[bool, typer.Option("--clear", help="Clear a trip.")] = False,
+    lab: LabOption = Path(),
+    port: PortOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show the furnace, or steer it by hand. Once the host has been silent for a while, it ramps down."""
+    from t90.report.progress import zones_lines
+
+    if cool + off + (setpoint is not None) > 1:
+        raise InputError("give only one of --setpoint, --cool and --off.")
+    with station_at(lab, port, lambda event: None) as station:
+        if off:
+            station.heat_off()
+        with station.live({}) as (bench, board):
+            if clear:
+                board.clear_trip()
+            if cool:
+                board.cool(rate)
+            if setpoint is not None:
+                station.heat_to(setpoint, rate, name)
+            zones = bench.zones()
+    values = {key: value for key, value in asdict(zones).items() if key != "record"}
+    emit(values, lambda: "\n".join(zones_lines(zones)), [zones.trip] * bool(zones.trip), as_json=as_json)

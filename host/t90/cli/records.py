@@ -1,0 +1,101 @@
+"""t90 runs, results, export and history"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from t90.cli.console import LabOption
+from t90.cli.output import JsonFlag, emit
+
+if TYPE_CHECKING:
+    from t90.lab.results import Results, Run
+
+RunArgument = Annotated[int | None, typer.Argument(metavar="[RUN]", help="Its number.  [default: the last]")]
+
+
+def _facts(run: "Run") -> dict[str, object]:
+    job = run.job.model_dump() if run.job else None
+    return {
+        "run": run.number,
+        "started_utc": run.started_utc,
+        "status": run.status,
+        "reason": run.reason,
+        "job": job,
+    }
+
+
+def show_results(results: "Results", as_json: bool) -> None:
+    from t90.report.lab import results_text
+
+    keys = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
+    values = {
+        **_facts(results.run),
+        "simulated": results.simulated,
+        "standard_ohm": results.run.standard_ohm,
+        "calibrations": [
+            {"serial": serial, **{key: getattr(calibration, key) for key in keys}}
+            for serial, calibrations in results.calibrations.items()
+            for calibration in calibrations
+        ],
+        "immersions": {serial: asdict(test) for serial, test in results.immersions.items()},
+    }
+    emit(values, lambda: "\n" + results_text(results), results.warnings, as_json=as_json)
+    if results.run.status != "finished":
+        raise typer.Exit(1)
+
+
+def runs(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
+    """List the lab's runs."""
+    from t90.lab.folder import Lab
+    from t90.report.lab import RUN_HEADINGS, run_cells, table_text
+
+    with Lab(lab) as opened:
+        found = opened.runs()
+    text = table_text(RUN_HEADINGS, [run_cells(run) for run in found]) if found else "There are no runs yet."
+    emit({"runs": [_facts(run) for run in found]}, lambda: text, opened.warnings, as_json=as_json)
+
+
+def results(number: RunArgument = None, lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
+    """Work a run's results out again from its readings. It exits with 1 if the run is not finished."""
+    from t90.lab.folder import Lab
+
+    with Lab(lab) as opened:
+        show_results(opened.results(number), as_json)
+
+
+def export(
+    target: Annotated[
+        Path, typer.Argument(help="A new .xlsx file, or a new folder for CSV and probe files.")
+    ],
+    run: Annotated[int | None, typer.Option(metavar="N", help="The run.  [default: the last]")] = None,
+    lab: LabOption = Path(),
+) -> None:
+    """Write out a run's readings, events, settings and results."""
+    from t90.lab.folder import Lab
+
+    with Lab(lab) as opened:
+        print(*opened.export(target, run), sep="\n")
+
+
+def history(
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PICTURE", help="Save the charts: .png, .svg or .pdf.")
+    ] = None,
+    lab: LabOption = Path(),
+    as_json: JsonFlag = False,
+) -> None:
+    """Chart each thermometer's R(TPW) and each cell's plateau over time, and warn of a step or a drift."""
+    from t90.lab.folder import Lab
+    from t90.report.lab import chart_text
+
+    with Lab(lab) as opened:
+        charts = opened.history()
+    if plot and charts:
+        from t90.report.history_plot import save_history_plot
+
+        save_history_plot(plot, charts)
+    warnings = [warning for chart in charts for warning in chart.warnings]
+    text = "\n\n".join(map(chart_text, charts)) or "No point has been measured yet."
+    emit({"charts": [asdict(chart) for chart in charts]}, lambda: text, warnings, as_json=as_json)

@@ -1,0 +1,79 @@
+"""What a lab owns, as its labels and certificates describe it. The descriptions are lab.toml's comments."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+_Key = Annotated[str, Field(exclude=True, min_length=1, max_length=80)]  # the name of its table
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Standard(Table):
+    certificate: str = Field("", description="its number")
+    certified_ohm: float = Field(ge=0.1, le=2000)
+    certified_on: datetime.date
+    certified_at_C: float = Field(23.0, ge=10, le=40)
+    drift_ppm_per_year: float = Field(0.0, ge=-100, le=100)
+    alpha_ppm_per_K: float = Field(0.0, ge=-50, le=50, description="temperature coefficient")
+    bath_C: float = Field(23.0, ge=10, le=40, description="where it is kept")
+
+    def value_ohm(self, day: datetime.date) -> float:
+        years = (day - self.certified_on).days / 365.25
+        ppm = self.alpha_ppm_per_K * (self.bath_C - self.certified_at_C) + self.drift_ppm_per_year * years
+        return self.certified_ohm * (1 + ppm * 1e-6)
+
+
+class Furnace(Table):
+    name: _Key
+    zones: Literal[1, 3] = Field(3, description="3, or 1 for a heat pipe")
+    limit_C: float = Field(700.0, ge=50, le=1300, description="the board trips above this")
+    top_offset_K: float = Field(
+        0.0, ge=-5, le=5, description="from the main zone; the uniformity check refines it"
+    )
+    bottom_offset_K: float = Field(0.0, ge=-5, le=5)
+
+
+class Cell(Table):
+    point: _Key
+    serial: str = ""
+    furnace: str | None = Field(None, description="for In, Sn, Zn, Al and Ag; other cells are only watched")
+    depth_mm: float = Field(ge=0, le=1000, description="from the liquid's surface to the sensor's middle")
+    pressure_kPa: float | None = Field(None, ge=1, le=300, description="absolute, in an open cell")
+    impurity_ppm: float | None = Field(None, ge=0, le=1000, description="mole fraction; 6N is 1")
+    offset_mK: float = Field(
+        0.0, ge=-100, le=100, description="how far its certificate puts it above the point"
+    )
+    delta_2h_permil: float | None = Field(
+        None, ge=-500, le=500, description="water's isotopes, against V-SMOW"
+    )
+    delta_17o_permil: float | None = Field(None, ge=-100, le=100)
+    delta_18o_permil: float | None = Field(None, ge=-100, le=100)
+    temperature_C: float | None = Field(
+        None, ge=-260, le=-250, description="as measured, at eH2-17 and eH2-20"
+    )
+
+    @property
+    def correction_mK(self) -> float:
+        """What refers a reading to the defined temperature, besides head and pressure."""
+        deltas = (self.delta_2h_permil, self.delta_17o_permil, self.delta_18o_permil)
+        isotopes_mK = sum(uK * (delta or 0) for uK, delta in zip((628, 57, 641), deltas, strict=True)) * 1e-6
+        return -self.offset_mK - isotopes_mK
+
+
+class Thermometer(Table):
+    serial: _Key
+    channel: int = Field(ge=1, le=4)
+    nominal_ohm: float = Field(25.5, ge=0.1, le=1100, description="at 0 °C")
+    current_mA: float | None = Field(
+        None, ge=0.1, le=10.6, description="if not the usual: 1, 5 under 10 Ω, 10 under 1"
+    )
+    maker: str = ""
+    model: str = ""
+
+    @property
+    def usual_mA(self) -> float:
+        return self.current_mA or (10.0 if self.nominal_ohm < 1 else 5.0 if self.nominal_ohm < 10 else 1.0)

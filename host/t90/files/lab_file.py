@@ -1,0 +1,112 @@
+"""Reading lab.toml, and writing one with its comments."""
+
+import datetime
+import json
+from pathlib import Path
+
+import tomli_w
+from pydantic import BaseModel
+
+from t90.config.checking import checked
+from t90.config.lab import ALL_POINTS, LabConfig
+from t90.config.recipe import Recipe
+from t90.errors import InputError
+from t90.files.toml import read_toml
+
+EXAMPLE = "EXAMPLE"
+_GROUPS = {
+    "standards": "Standard resistors. Each run works the value out for its first day.",
+    "furnaces": "Furnaces. The board drives one at a time.",
+    "cells": "Cells, one for each point: TPW, Hg, Ga, In, Sn, Zn, Al, Ag, Ar, O2, Ne, eH2, eH2-17, eH2-20.",
+    "thermometers": "Thermometers, by serial number. Those of one run need different channels.",
+}
+
+
+def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:
+    document = read_toml(path, warnings)
+    try:
+        if document.get("version", 1) != 1:
+            raise InputError(
+                f"is version {document['version']!r}, and this t90 reads version 1. Upgrade t90."
+            )
+        config = checked(LabConfig, document)
+        for point, values in config.recipes.items():
+            checked(Recipe, values, ("recipes", point))
+        if "Al" in config.cells and config.recipe("Al").melt_above_K > 5:
+            raise InputError("recipes: melt_above_K must be at most 5 for Al, which attacks its crucible.")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return config
+
+
+def replace_lab_file(path: Path, text: str) -> None:
+    """Check the text first, and never leave half a file."""
+    draft = path.with_name(path.name + ".new")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        read_lab_file(draft, [])
+        draft.replace(path)
+    except InputError as error:
+        draft.unlink()
+        raise InputError(str(error).removeprefix(f"{draft}: ")) from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Check the folder and the disk."
+        ) from None
+
+
+def example_config() -> LabConfig:
+    water = {"delta_2h_permil": 0.0, "delta_17o_permil": 0.0, "delta_18o_permil": 0.0}
+    metal = {"furnace": "three-zone", "pressure_kPa": 101.325, "impurity_ppm": 1.0}
+    standard = {"certificate": EXAMPLE, "certified_ohm": 25.0, "certified_on": datetime.date.today()}
+    document = {
+        "name": "My laboratory",
+        "standard": "25-ohm",
+        "monitor": "MONITOR-1",
+        "standards": {"25-ohm": standard},
+        "furnaces": {"three-zone": {}},
+        "cells": {
+            point: {"serial": EXAMPLE, "depth_mm": 180.0, **values}
+            for point, values in (("TPW", water), ("Ga", {}), ("Sn", metal), ("Zn", metal))
+        },
+        "thermometers": {"SPRT-1": {"channel": 1}, "MONITOR-1": {"channel": 2}},
+    }
+    return checked(LabConfig, document)
+
+
+def lab_file_text(config: LabConfig) -> str:
+    lines = [
+        "# This lab's equipment. Each run keeps a copy, so a change here never alters a past result.",
+        "",
+    ]
+    lines += _keys(config, explain=True, skip={"emulator", "recipes", *_GROUPS})
+    if config.emulator:
+        lines += ["", "[emulator]", *_keys(config.emulator, explain=True)]
+    for group, comment in _GROUPS.items():
+        lines += ["", f"# {comment}"]
+        for number, (name, table) in enumerate(getattr(config, group).items()):
+            heading = name if name.replace("-", "").isalnum() and name.isascii() else json.dumps(name)
+            lines += [""] * bool(number) + [f"[{group}.{heading}]", *_keys(table, explain=not number)]
+    lines += [
+        "",
+        f"# Recipes: [recipes.{ALL_POINTS}] holds at every point, and [recipes.Zn] and the like at one. These are the",
+        "# defaults; some points have others of their own. Offsets are from the point's temperature.",
+        *([] if ALL_POINTS in config.recipes else [f"# [recipes.{ALL_POINTS}]"]),
+        *(f"# {line}" for line in _keys(Recipe(), explain=True)),
+    ]
+    recipes = tomli_w.dumps({"recipes": config.recipes}) if config.recipes else ""
+    return "\n".join(lines) + "\n" + recipes
+
+
+def _keys(table: BaseModel, explain: bool, skip: set[str] | None = None) -> list[str]:
+    lines = []
+    for name, field in type(table).model_fields.items():
+        value = getattr(table, name) if name not in (skip or ()) else None
+        if field.exclude or name in (skip or ()) or (value is None and not explain):
+            continue
+        if isinstance(value, tuple):
+            line = f"{name} = {list(value)}"
+        else:
+            line = f"# {name} =" if value is None else tomli_w.dumps({name: value}).strip()
+        lines.append(f"{line:<31} # {field.description}" if explain and field.description else line)
+    return lines

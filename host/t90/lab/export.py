@@ -1,0 +1,107 @@
+"""A run's records and results, as one workbook or as a folder of CSV and probe files."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from t90.errors import InputError
+from t90.files.probe_file import save_probe
+from t90.lab.results import Results
+from t90.lab.store import Store
+
+_SHEET_ROWS = 1_000_000
+Sheet = tuple[str, list[str], Iterable[tuple[Any, ...]]]
+
+
+def export(store: Store, results: Results, target: Path) -> list[Path]:
+    """Nothing that is there already is overwritten."""
+    if target.is_file() or (target.is_dir() and any(target.iterdir())):
+        raise InputError(f"{target}: is there already. Name a new folder, or a new .xlsx file.")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        write = _workbook if target.suffix.lower() == ".xlsx" else _folder
+        return write(_sheets(store, results), results, target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}). Name another place.") from None
+
+
+def _sheets(store: Store, results: Results) -> Iterator[Sheet]:
+    run = results.run
+    facts = {"run": run.number, "status": run.status, "reason": run.reason, "started_utc": run.started_utc}
+    facts |= {"simulated": results.simulated, "standard_ohm": run.standard_ohm}
+    facts |= {"job": run.job.model_dump_json() if run.job else "", "settings": run.config.model_dump_json()}
+    yield "run", ["name", "value"], [*facts.items(), *(("warning", text) for text in results.warnings)]
+    fitted = [
+        (serial, one.subrange, name, value)
+        for serial, calibrations in results.calibrations.items()
+        for one in calibrations
+        for name, value in {"r_tpw_ohm": one.r_tpw_ohm, **one.coefficients}.items()
+    ]
+    yield "results", ["serial", "subrange", "name", "value"], fitted
+    sets = [
+        (
+            *(
+                s.event.serial,
+                s.event.point,
+                s.event.purpose,
+                s.event.raised_mm,
+                s.event.first_s,
+                s.event.last_s,
+            ),
+            *(s.current_mA, s.mean_ohm, s.scatter_ohm, s.kept, s.outliers),
+        )
+        for s in results.sets
+    ]
+    headings = (
+        "serial point purpose raised_mm first_s last_s current_mA resistance_ohm scatter_ohm kept outliers"
+    )
+    yield "sets", headings.split(), sets
+    for name in ("readings", "zones", "events"):
+        yield name, *store.table(name, run.number)
+
+
+def _folder(sheets: Iterable[Sheet], results: Results, folder: Path) -> list[Path]:
+    folder.mkdir(exist_ok=True)
+    for name, headings, rows in sheets:
+        with open(folder / f"{name}.csv", "w", newline="", encoding="utf-8-sig") as file:
+            writer = csv.writer(file)
+            writer.writerow(headings)
+            writer.writerows([_inert(cell) for cell in row] for row in rows)
+    for serial, calibrations in results.calibrations.items():
+        for calibration in calibrations:
+            name = re.sub(r"[^\w.-]", "_", serial)
+            save_probe(folder / f"probe-{name}-{calibration.subrange}.toml", calibration, serial)
+    return sorted(folder.iterdir())
+
+
+def _inert(cell: object) -> object:
+    """A spreadsheet would run text that begins like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
+def _workbook(sheets: Iterable[Sheet], _results: Results, path: Path) -> list[Path]:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook(write_only=True)
+
+    def cell(sheet: Any, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("?", value))
+        text.data_type = "s"  # never a formula
+        return text
+
+    for name, headings, rows in sheets:
+        sheet = book.create_sheet(name)
+        sheet.append(headings)
+        for number, row in enumerate(rows):
+            if number and not number % _SHEET_ROWS:
+                sheet = book.create_sheet(f"{name} {number // _SHEET_ROWS + 1}")
+                sheet.append(headings)
+            sheet.append([cell(sheet, value) for value in row])
+    book.save(path)
+    return [path]

@@ -1,0 +1,104 @@
+"""A lab: lab.toml, which people edit, and lab.sqlite, which only t90 adds to."""
+
+import json
+from contextlib import closing
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from t90.config.lab import Job, LabConfig
+from t90.errors import InputError, T90Error
+from t90.files.lab_file import example_config, lab_file_text, read_lab_file, replace_lab_file
+from t90.lab import export
+from t90.lab.history import Chart, charts_of
+from t90.lab.results import Results, Run, results_of
+from t90.lab.store import Lock, Store
+from t90.procedures.plan import Stage, plan
+from t90.procedures.progress import progress_of
+
+SETTINGS = "lab.toml"
+
+
+class Lab:
+    """It reads, which is safe while a run goes on. A Station does the measuring."""
+
+    def __init__(self, folder: str | PathLike[str] = ".") -> None:
+        self.folder = Path(folder)
+        if not (self.folder / SETTINGS).is_file():
+            raise InputError(
+                f"{self.folder}: has no {SETTINGS}. Run `t90 init` there, or name the folder with --lab."
+            )
+        self.warnings: list[str] = []
+        self.config = read_lab_file(self.folder / SETTINGS, self.warnings)
+        self.store = self.open_store()
+
+    @classmethod
+    def create(cls, folder: str | PathLike[str] = ".", config: LabConfig | None = None) -> Self:
+        """Write a commented lab.toml: by default, of example equipment."""
+        path = Path(folder, SETTINGS)
+        if path.exists():
+            raise InputError(f"{path}: is there already, and is left as it is. Name another folder.")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{path.parent}: cannot be made ({error.strerror}). Name another folder."
+            ) from None
+        replace_lab_file(path, lab_file_text(config or example_config()))
+        return cls(folder)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.store.close()
+
+    def open_store(self) -> Store:
+        return Store(self.folder / "lab.sqlite")
+
+    def lock(self) -> Lock:
+        return Lock(self.folder / "lab.lock")
+
+    def plan(self, job: Job) -> list[Stage]:
+        return plan(self.config, job)
+
+    def runs(self) -> list[Run]:
+        rows = self.store.runs()
+        return [self._run(row, row is rows[-1] and self._in_use()) for row in rows]
+
+    def run(self, number: int | None = None) -> Run:
+        """By its number, or the last that had a job."""
+        found = [run for run in self.runs() if run.number == number or (number is None and run.job)]
+        if not found:
+            raise InputError(
+                f"{self.folder}: has no run{f' {number}' if number else ' yet'}. See `t90 runs`."
+            )
+        return found[-1]
+
+    def results(self, number: int | None = None) -> Results:
+        return results_of(self.store, self.run(number))
+
+    def export(self, target: str | PathLike[str], number: int | None = None) -> list[Path]:
+        """To a new .xlsx file, or else to a new folder of CSV and probe files."""
+        return export.export(self.store, self.results(number), Path(target))
+
+    def history(self) -> list[Chart]:
+        return charts_of(results_of(self.store, run) for run in self.runs() if run.job)
+
+    def _run(self, row: tuple[Any, ...], in_use: bool) -> Run:
+        number, started_utc, job, settings, standard_ohm = row
+        ended = progress_of(self.store.events(number)).ended
+        status = ended.status if ended else "running" if in_use else "interrupted"
+        config = LabConfig.model_validate(json.loads(settings))
+        task = Job.model_validate_json(job) if job else None
+        return Run(number, started_utc, task, config, standard_ohm, status, ended.reason if ended else "")
+
+    def _in_use(self) -> bool:
+        try:
+            with closing(self.lock()):
+                return False
+        except T90Error:
+            return True

@@ -1,0 +1,239 @@
+"""A lab with its board connected: where runs are made and resumed, and all that they show is recorded."""
+
+import contextlib
+import datetime
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Self
+
+from t90 import __version__
+from t90.config.lab import EMULATOR, Emulation, Job, LabConfig
+from t90.errors import InputError, T90Error
+from t90.files.lab_file import EXAMPLE
+from t90.instruments.front_end import FrontEnd
+from t90.lab.folder import Lab
+from t90.lab.recorder import Recorder
+from t90.lab.results import Results
+from t90.lab.store import StorageError, utc_now
+from t90.link.ports import connect
+from t90.procedures.bench import Aborted, Bench
+from t90.procedures.engine import run_stages, why_repeat
+from t90.procedures.events import Connected, Ended, Listener
+from t90.procedures.operator import Operator, OperatorGone
+from t90.procedures.plan import plan
+from t90.procedures.progress import Progress, progress_of
+
+if TYPE_CHECKING:
+    from t90.emulation import Emulator
+
+_PARTING_PATIENCE_S = 3.0
+_BETWEEN_BOOTS_S = 10.0  # at the least, on the run's clock
+
+
+class Interrupted(T90Error):
+    """The run was left as it stands, to be resumed."""
+
+
+class Station:
+    """It holds the lab's lock and the port until it is closed. One thread at a time may use it.
+
+    `listener` gets each event once it is stored. `pulse` is called at least once a second, and may raise
+    Aborted or Interrupted. An emulated lab has its own operator, who leaves only questions to `operator`.
+    """
+
+    def __init__(
+        self,
+        lab: Lab,
+        operator: Operator,
+        listener: Listener = lambda event: None,
+        pulse: Callable[[], None] = lambda: None,
+        *,
+        port: str | None = None,
+        emulator: "Emulator | None" = None,
+    ) -> None:
+        self._lab = lab
+        self._listener = listener
+        self._pulse = pulse
+        self.port = EMULATOR if emulator else lab.config.port if port is None else port
+        with contextlib.ExitStack() as stack:
+            stack.callback(lab.lock().close)
+            self._store = stack.enter_context(contextlib.closing(lab.open_store()))
+            if self.port == EMULATOR and emulator is None:
+                from t90.emulation import Emulator
+
+                emulator = Emulator(**(lab.config.emulator or Emulation()).model_dump())
+            self.emulator = emulator
+            self._operator = emulator.operator(operator) if emulator else operator
+            self._session = stack.enter_context(
+                emulator.connect() if emulator else connect(self.port or None)
+            )
+            self._held = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._held.close()
+
+    def run(self, job: Job) -> Results:
+        config = self._lab.config
+        stages = plan(config, job)
+        number, standard_ohm = self._add_run(job)
+        with self._recording(number, config, standard_ohm, Progress()) as bench:
+            if config.standards[config.standard].certificate == EXAMPLE:
+                bench.note("The standard resistor in lab.toml is the example. Enter your own.", warning=True)
+            self._clear_trip(bench)
+            run_stages(bench, stages)
+        return self._results(number)
+
+    def resume(self, number: int | None = None) -> Results:
+        """Go on with a run, by the settings that it began with."""
+        with Lab(self._lab.folder) as lab:
+            run = lab.run(number)
+        if run.job is None or run.status == "finished":
+            raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
+        stages, progress = plan(run.config, run.job), progress_of(self._store.events(run.number))
+        restarted = progress.connected is None or not self._same_boot(progress.connected)
+        with self._recording(run.number, run.config, run.standard_ohm, progress) as bench:
+            step = progress.step
+            if progress.stage < len(stages):
+                stage = stages[progress.stage]
+                if reason := why_repeat(bench, stage, progress, restarted):
+                    bench.note(f"{stage.point} must be repeated from its start: {reason}.", warning=True)
+                    step = 0
+                else:
+                    bench.note(f"Resuming at {stage.point}: {stage.steps[step].title}.")
+            self._clear_trip(bench)
+            if step:
+                bench.backlog.extend(self._store.readings(run.number, progress.step_started_s))
+            run_stages(bench, stages, progress.stage, step)
+        return self._results(run.number)
+
+    @contextlib.contextmanager
+    def live(self, currents_mA: Mapping[int, float] | None = None) -> Iterator[tuple[Bench, FrontEnd]]:
+        """Record free readings, by default of every thermometer. Call the bench's `poll` to take them in."""
+        config = self._lab.config
+        self._session.command("*OPC?")  # so that no record is begun for a board that is not there
+        number, standard_ohm = self._add_run(None)
+        with self._recording(number, config, standard_ohm, Progress(), live=True) as bench:
+            for earlier, _, job, *_ in self._store.runs():
+                past = progress_of(self._store.events(earlier)) if job else None
+                if past and past.connected and past.connected.simulated == self._simulated:
+                    bench.memory["r_tpw_ohm"].update(past.memory["r_tpw_ohm"])
+            self._board.scan(self.usual_currents_mA() if currents_mA is None else currents_mA)
+            yield bench, self._board
+
+    def usual_currents_mA(self) -> dict[int, float]:
+        return {one.channel: one.usual_mA for one in self._lab.config.thermometers.values()}
+
+    def heat_to(self, setpoint_C: float, rate_K_per_min: float, furnace: str | None = None) -> None:
+        """By hand, inside `live`. The furnace's limit guards it, and no cell's."""
+        furnaces = self._lab.config.furnaces
+        name = furnace or (next(iter(furnaces)) if len(furnaces) == 1 else None)
+        if name not in furnaces:
+            raise InputError(
+                f"name the furnace that is wired in: {', '.join(furnaces) or 'lab.toml has none'}."
+            )
+        if self._session.command("OUTP?") == "0":
+            self._board.prepare(furnaces[name], furnaces[name].limit_C)
+            self._board.set_offsets(furnaces[name].top_offset_K, furnaces[name].bottom_offset_K)
+        self._board.ramp(setpoint_C, rate_K_per_min)
+
+    def heat_off(self) -> None:
+        self._session.command("OUTP OFF")
+
+    def cool(self) -> None:
+        self._session.command("FURN:COOL")
+
+    def _add_run(self, job: Job | None) -> tuple[int, float]:
+        config = self._lab.config
+        standard_ohm = config.standards[config.standard].value_ohm(datetime.date.today())
+        return self._store.add_run(
+            job.model_dump_json() if job else None, config.model_dump_json(), standard_ohm
+        ), standard_ohm
+
+    def _results(self, number: int) -> Results:
+        with Lab(self._lab.folder) as lab:
+            return lab.results(number)
+
+    def _same_boot(self, earlier: Connected) -> bool:
+        return earlier.boot_id == self._session.boot_id
+
+    def _clear_trip(self, bench: Bench) -> None:
+        if trip := bench.zones().trip:
+            if not bench.confirm(f"{trip} Clear it now, and go on?"):
+                raise T90Error(f"{trip} `t90 furnace --clear` does that.")
+            self._board.clear_trip()
+            while bench.zones().trip:
+                pass
+        bench.guarding = True
+
+    @contextlib.contextmanager
+    def _recording(
+        self, number: int, config: LabConfig, standard_ohm: float, progress: Progress, live: bool = False
+    ) -> Iterator[Bench]:
+        session, recorder = self._session, Recorder(self._store, number, self._listener)
+
+        def pulse() -> None:
+            recorder.flush_if_due()
+            self._pulse()
+
+        uptime_s, offset_s, first_record = self._join(number, progress)
+        self._board = board = FrontEnd(session, standard_ohm, offset_s, first_record)
+        bench = Bench(board, board, self._operator, recorder.take, pulse)
+        bench.know(config.thermometers.values())
+        bench.memory, bench.guarding = progress.memory, False
+        bench.peak_factor = max(max(config.recipe(point).currents) for point in (*config.cells, "TPW"))
+        now_s, identity = uptime_s + offset_s, session.command("*IDN?")
+        status, reason, self._simulated = "finished", "", board.simulated()
+        try:
+            joined = session.boot_id, offset_s, first_record
+            recorder.take(Connected(now_s, *joined, identity, __version__, self._simulated))
+            session.patience_s, session.on_silence = math.inf, bench.beat
+            while bench.now_s < now_s:  # what the board kept while nobody listened
+                bench.poll()
+            recorder.flush()
+            yield bench
+        except (Interrupted, OperatorGone, StorageError, KeyboardInterrupt) as error:
+            status, reason = "interrupted", str(error) or "stopped from the keyboard"
+            if live and not isinstance(error, StorageError):
+                status, reason = "finished", ""
+                raise
+            advice = (
+                "" if live else " `t90 resume` goes on; until then the board holds its furnace, for a while."
+            )
+            raise Interrupted(f"run {number} is interrupted: {reason.rstrip('.')}.{advice}") from None
+        except BaseException as error:
+            status, reason = "aborted" if isinstance(error, Aborted) else "failed", str(error) or repr(error)
+            raise
+        finally:
+            session.patience_s, session.on_silence = _PARTING_PATIENCE_S, lambda: None
+            with contextlib.suppress(T90Error):  # with no link, the board ramps down by itself
+                if live or status != "interrupted":
+                    board.rest()
+                if not live and status != "interrupted":
+                    board.cool(config.recipe("TPW").cooling_K_per_min)
+            with contextlib.suppress(*([] if status == "finished" else [StorageError])):
+                recorder.take(Ended(bench.now_s, status, reason))
+
+    def _join(self, number: int, progress: Progress) -> tuple[float, float, int]:
+        """The board's clock, the offset from it to the run's, and the first record that the run lacks."""
+        uptime_s, earlier = float(self._session.command("SYST:UPT?")), progress.connected
+        next_record = int(self._session.command("SYST:LINK?").split(",")[4])
+        if earlier is None:
+            return uptime_s, -uptime_s, next_record
+        if self._same_boot(earlier):
+            last = self._store.last_record(number, earlier.time_s - _BETWEEN_BOOTS_S / 2)
+            return uptime_s, earlier.offset_s, earlier.first_record if last is None else last + 1
+        # The PC's clock is all there is to span a restart, and it may have been put back.
+        now, then = (
+            datetime.datetime.fromisoformat(utc or utc_now()) for utc in (None, self._store.last_utc(number))
+        )
+        start_s = max(
+            self._store.last_time_s(number) + _BETWEEN_BOOTS_S,
+            self._store.events(number)[-1].time_s + (now - then).total_seconds(),
+        )
+        return uptime_s, start_s - uptime_s, next_record

@@ -1,0 +1,120 @@
+"""From a job to its stages: the points from the hottest down, with the water point after each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from t90.config.equipment import Thermometer
+from t90.config.lab import Job, LabConfig
+from t90.errors import InputError
+from t90.procedures.anneal import Anneal
+from t90.procedures.bench import Step
+from t90.procedures.freeze import Freeze
+from t90.procedures.watched import watched_steps
+from t90_core.fixed_points import POINTS
+from t90_core.subranges import SUBRANGES
+
+ANNEAL = "Anneal"
+_LARGEST_MA = 15.0
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What stands or falls as one: a realisation of a point, or an anneal."""
+
+    point: str
+    steps: list[Step]
+    unless_stable: bool = False  # it is passed over once annealing has done its work
+
+    @property
+    def estimate_s(self) -> float:
+        return sum(step.estimate_s for step in self.steps)
+
+    @property
+    def serials(self) -> list[str]:
+        return list(dict.fromkeys(step.watches.serial for step in self.steps))
+
+
+def plan(config: LabConfig, job: Job) -> list[Stage]:
+    visitors = _visitors(config, job)
+    units = [config.thermometers[serial] for serial in job.subranges]
+    points = sorted(set(visitors) - {"TPW"}, key=lambda point: -POINTS[point].t90_C)
+    monitor = _monitor(config, points)
+    _check_wiring(config, [*units, *([monitor] if monitor and monitor not in units else [])], list(visitors))
+
+    def water(thermometers: Sequence[Thermometer], purpose: str, immersion: bool = False) -> list[Stage]:
+        recipe = config.recipe("TPW")
+        return [Stage("TPW", watched_steps("TPW", recipe, [one], purpose, immersion)) for one in thermometers]
+
+    stages = water(units, "stability" if job.anneal else "calibration", job.immersion == "TPW")
+    if job.anneal:
+        anneal = _anneal(config, points[0] if points else "TPW", units)
+        cycles = config.recipe(points[0] if points else "TPW").anneal_cycles
+        for cycle in range(cycles):
+            after = water(units, "stability")
+            parts = [
+                Stage(ANNEAL, anneal.steps()),
+                *after,
+                Stage(ANNEAL, [anneal.verdict(cycle == cycles - 1)]),
+            ]
+            stages += [Stage(part.point, part.steps, unless_stable=cycle > 0) for part in parts]
+    if monitor and monitor not in units:
+        stages += water([monitor], "stability")  # which is all that it needs, to steer a furnace
+    for point in points:
+        for repeat in range(job.repeats):
+            recipe, immersion = config.recipe(point), job.immersion == point and not repeat
+            if monitor and (furnace := config.cells[point].furnace):
+                steps = Freeze(
+                    point, config.furnaces[furnace], recipe, visitors[point], monitor, immersion
+                ).steps()
+            else:
+                steps = watched_steps(point, recipe, visitors[point], "calibration", immersion)
+            stages += [Stage(point, steps), *water(visitors[point], "calibration")]
+    return stages
+
+
+def _visitors(config: LabConfig, job: Job) -> dict[str, list[Thermometer]]:
+    visitors: dict[str, list[Thermometer]] = {}
+    for serial, subranges in job.subranges.items():
+        if serial not in config.thermometers:
+            known = ", ".join(config.thermometers)
+            raise InputError(f"lab.toml has no thermometer {serial!r}. Add it, or choose from: {known}.")
+        own = [point for number in subranges for point in SUBRANGES[number].points]
+        for point in dict.fromkeys(["TPW", *own, *job.points, *filter(None, [job.immersion])]):
+            visitors.setdefault(point, []).append(config.thermometers[serial])
+    if missing := [point for point in visitors if point not in config.cells]:
+        raise InputError(f"lab.toml lacks cells that this job needs: {', '.join(missing)}. Add their tables.")
+    return visitors
+
+
+def _monitor(config: LabConfig, points: list[str]) -> Thermometer | None:
+    if not any(POINTS[point].kind == "freeze" for point in points):
+        return None
+    if config.monitor is None:
+        raise InputError(
+            "a freeze needs an SPRT to steer it. Name one as monitor in lab.toml; the job's own will do."
+        )
+    return config.thermometers[config.monitor]
+
+
+def _check_wiring(config: LabConfig, thermometers: list[Thermometer], points: list[str]) -> None:
+    for one, other in combinations(thermometers, 2):
+        if one.channel == other.channel:
+            raise InputError(f"{one.serial} and {other.serial} are both on channel {one.channel}. Move one.")
+    factor = max(max(config.recipe(point).currents) for point in points)
+    for thermometer in thermometers:
+        if thermometer.usual_mA * factor > _LARGEST_MA:
+            raise InputError(
+                f"{thermometer.serial} would need {thermometer.usual_mA * factor:.1f} mA, and the board gives "
+                f"{_LARGEST_MA:g}. Lower its current_mA, or the recipe's currents."
+            )
+
+
+def _anneal(config: LabConfig, hottest: str, units: list[Thermometer]) -> Anneal:
+    recipe = config.recipe(hottest)
+    anneal_C = max(POINTS[hottest].t90_C + recipe.anneal_above_K, 50.0)
+    own = config.cells[hottest].furnace
+    able = [furnace for furnace in config.furnaces.values() if furnace.limit_C > anneal_C + 5]
+    if not able:
+        raise InputError(f"no furnace in lab.toml reaches {anneal_C + 5:.0f} °C for annealing. Add one.")
+    return Anneal(hottest, anneal_C, min(able, key=lambda furnace: furnace.name != own), recipe, units)

@@ -1,0 +1,50 @@
+"""How far a run has come, from its events."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from t90.procedures.events import Connected, Ended, Occurrence, SetMeasured, StepDone, StepStarted
+
+
+@dataclass
+class Progress:
+    stage: int = 0  # the next thing to do, or the one that was cut short
+    step: int = 0
+    step_started_s: float = 0.0
+    memory: dict[str, Any] = field(default_factory=lambda: {"r_tpw_ohm": {}})
+    sets: list[tuple[int, SetMeasured]] = field(
+        default_factory=list
+    )  # with their stage; only of finished ones
+    connected: Connected | None = None  # the first time to the board as it last started
+    ended: Ended | None = None  # None while it runs, or where it was killed
+    given_up: bool = False  # whether the stage in hand has failed or was aborted
+
+
+def progress_of(events: Iterable[Occurrence]) -> Progress:
+    progress = Progress()
+    pending: dict[int, list[SetMeasured]] = {}  # the present stage's sets, by step
+    for event in events:
+        if isinstance(event, Connected):
+            progress.ended = None
+            if progress.connected is None or progress.connected.boot_id != event.boot_id:
+                progress.connected = event
+        elif isinstance(event, StepStarted):
+            if (event.stage, event.step) != (progress.stage, progress.step) or not event.step:
+                progress.step_started_s = event.time_s
+            progress.stage, progress.step, progress.given_up = event.stage, event.step, False
+            pending = {step: sets for step, sets in pending.items() if step < event.step}
+        elif isinstance(event, SetMeasured):
+            pending.setdefault(progress.step, []).append(event)
+        elif isinstance(event, StepDone):
+            progress.memory, progress.step_started_s = event.memory, event.time_s
+            progress.stage, progress.step = (
+                (event.stage + 1, 0) if event.last else (event.stage, event.step + 1)
+            )
+            if event.last:
+                progress.sets += [(event.stage, one) for step in sorted(pending) for one in pending[step]]
+                pending = {}
+        elif isinstance(event, Ended):
+            progress.ended = event
+            progress.given_up |= event.status in ("failed", "aborted")
+    return progress

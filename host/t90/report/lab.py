@@ -1,0 +1,75 @@
+"""A lab's plans, runs, results and history, as text."""
+
+from collections.abc import Sequence
+
+from t90.config.lab import Job
+from t90.lab.history import Chart
+from t90.lab.results import Results, Run
+from t90.procedures.plan import Stage
+from t90.report.calibration import calibration_text
+from t90.report.progress import clock_text
+
+RUN_HEADINGS = ("Run", "Started, UTC", "Status", "Job")
+
+
+def table_text(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in (headings, *rows))
+
+
+def job_text(job: Job | None) -> str:
+    if job is None:
+        return "live readings"
+    return "; ".join(
+        f"{serial}: {', '.join(map(str, numbers)) or 'check'}" for serial, numbers in job.subranges.items()
+    )
+
+
+def run_cells(run: Run) -> list[str]:
+    return [str(run.number), run.started_utc[:16].replace("T", " "), run.status, job_text(run.job)]
+
+
+def plan_text(stages: Sequence[Stage]) -> str:
+    sure = [stage for stage in stages if not stage.unless_stable]
+    rows = [[stage.point, clock_text(stage.estimate_s), ", ".join(stage.serials)] for stage in sure]
+    more = ", and more if annealing must be repeated" if len(sure) < len(stages) else ""
+    total = f"About {sum(stage.estimate_s for stage in sure) / 3600:.1f} h in all{more}."
+    return f"{total}\n\n{table_text(('Point', 'h:min', 'Thermometers'), rows)}"
+
+
+def results_text(results: Results) -> str:
+    run = results.run
+    lines = [
+        f"Run {run.number}, {run.status.upper()}"
+        + ", SIMULATED" * results.simulated
+        + f": {job_text(run.job)}"
+    ]
+    lines += [run.reason] * bool(run.reason)
+    lines.append(f"Standard resistor {run.config.standard}: {run.standard_ohm:.7f} Ω")
+    if run.job and run.status != "finished":
+        lines.append(
+            "It has no coefficients until it is finished." + " Resume it." * (run.status != "running")
+        )
+    for serial, calibrations in results.calibrations.items():
+        lines += [f"\n{serial}, {calibration_text(calibration)}" for calibration in calibrations]
+    for serial, test in results.immersions.items():
+        steps = ", ".join(
+            f"{mm:g} mm {mK:+.2f}" for mm, mK in zip(test.raised_mm, test.departures_mK, strict=True)
+        )
+        verdict = "passed" if test.passed else "FAILED"
+        lines.append(
+            f"\n{serial}, immersion at {test.point}: {verdict}; heat flux {test.heat_flux_mK:.2f} mK"
+        )
+        lines.append(f"From the hydrostatic line, mK: {steps}")
+    if results.sets and not results.calibrations:
+        rows = [
+            [s.event.serial, s.event.point, f"{s.current_mA:.3f}", f"{s.mean_ohm:.6f}"] for s in results.sets
+        ]
+        lines += ["", table_text(("Thermometer", "Point", "mA", "Ω"), rows)]
+    return "\n".join(lines)
+
+
+def chart_text(chart: Chart) -> str:
+    entries = zip(chart.times_utc, chart.values, chart.changes_mK, strict=True)
+    rows = [[when[:16].replace("T", " "), f"{value:.8f}", f"{mK:+.2f}"] for when, value, mK in entries]
+    return f"{chart.title}\n{table_text(('UTC', 'Value', 'mK from the first'), rows)}"

@@ -1,0 +1,372 @@
+"""`t90`: a lab, from its first lab.toml to its results."""
+
+import asyncio
+from collections.abc import Iterable
+from pathlib import Path
+from typing import ClassVar
+
+from textual import work
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.message import Message
+from textual.screen import Screen
+from textual.widgets import Button, Footer, Static, TabbedContent, TabPane
+
+from t90.config.lab import EMULATOR
+from t90.errors import InputError, T90Error
+from t90.lab.folder import SETTINGS, Lab
+from t90.lab.history import Chart, charts_of
+from t90.lab.results import Results
+from t90.link.ports import list_ports
+from t90.report.lab import job_text, plan_text
+from t90.ui import forms
+from t90.ui.browsers import EquipmentBrowser, RunBrowser
+from t90.ui.desk import Adjustment, Desk, Work
+from t90.ui.dialogs import Choice, Form
+from t90.ui.live_panel import LivePanel
+from t90.ui.plots import Curve
+from t90.ui.run_panel import RunPanel
+from t90.ui.settings_editor import SettingsEditor
+
+_REDRAW_S = 0.33
+_TABS = {"live": "Live", "run": "Run", "results": "Results", "equipment": "Equipment", "settings": "Settings"}
+# Key, action, name, help, and whether the footer shows it.
+_COMMANDS = (
+    ("n", "new_run", "New run", "Plan a calibration, and start it", True),
+    ("r", "resume", "Resume", "Go on with the run that is chosen under Results", True),
+    ("a", "abort", "Abort", "Stop the run, and ramp the furnace down", True),
+    ("s", "setpoint", "Setpoint", "Heat the furnace by hand", True),
+    ("i", "currents", "Currents", "Choose the channels to read, and their currents", False),
+    ("d", "cool", "Ramp down", "Cool the furnace gently, then switch off", False),
+    ("t", "clear_trip", "Clear trip", "Clear the furnace's trip; nothing heats", False),
+    ("z", "zoom", "Zoom", "Show the whole run, or the present point", False),
+    ("e", "export", "Export", "Write out the run that is chosen under Results", False),
+    ("c", "connect", "Connect", "Connect to a port, or to the emulator", False),
+    ("question_mark", "help", "Help", "List the keys", True),
+    ("q", "quit", "Quit", "Leave t90", True),
+)
+
+
+class LabApp(App[None]):
+    TITLE = "t90"
+    CSS_PATH = "t90.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("f8", "heat_off", "HEAT OFF", priority=True),
+        Binding("space", "done", "Done"),
+        *(Binding(key, action, name, show=shown) for key, action, name, _, shown in _COMMANDS),
+        *(Binding(str(number), f"tab('{tab}')", show=False) for number, tab in enumerate(_TABS, 1)),
+    ]
+
+    class Reported(Message):
+        def __init__(self, outcome: Results | T90Error) -> None:
+            super().__init__()
+            self.outcome = outcome
+
+    def __init__(self, folder: Path, port: str | None = None) -> None:
+        super().__init__()
+        self._folder = folder
+        self._port = port
+        self._serving: asyncio.Task[None] | None = None
+        self._announced: object = None
+        self.lab: Lab | None = None
+        self.desk: Desk | None = None
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="top"):
+            yield Static("t90", id="where", markup=False)
+            yield Button("F8 Heat off", id="heat-off", variant="error", compact=True, action="app.heat_off")
+        panels = (
+            LivePanel(),
+            RunPanel(),
+            RunBrowser(),
+            EquipmentBrowser(),
+            SettingsEditor(self._folder / SETTINGS),
+        )
+        with TabbedContent():
+            for number, ((tab, title), panel) in enumerate(zip(_TABS.items(), panels, strict=True), 1):
+                with TabPane(f"{number} {title}", id=tab):
+                    yield panel
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self._home = self.screen
+        self._home.query_one("#heat-off").can_focus = False
+        self.set_interval(_REDRAW_S, self.redraw)
+        self._open()
+
+    async def on_unmount(self) -> None:
+        await self._disconnect()
+        if self.lab:
+            self.lab.close()
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        yield SystemCommand("Heat off", "Switch the heat off at once (F8)", self.action_heat_off)
+        for key, action, name, text, _ in _COMMANDS:
+            if self.check_action(action, ()) and action != "quit":
+                yield SystemCommand(
+                    name, f"{text} ({key.replace('question_mark', '?')})", getattr(self, f"action_{action}")
+                )
+        yield from super().get_system_commands(screen)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        desk = self.desk
+        busy, connected = bool(desk and desk.busy), bool(desk and desk.connected)
+        if action in ("new_run", "resume", "setpoint", "currents", "cool", "clear_trip"):
+            return connected and not busy
+        waiting = bool(desk and desk.task and not desk.task.question)
+        return {"abort": busy, "done": waiting, "connect": not busy}.get(action, True)
+
+    def redraw(self) -> None:
+        desk, home = self.desk, self._home
+        if not (desk and self.lab and home.is_attached and home.query(TabbedContent)):
+            return
+        view, task = desk.run_view if desk.running else desk.live_view, desk.task
+        link = "not connected" if not desk.connected else "LINK LOST" if view.stale else desk.place
+        alarm = "TRIPPED" if view.zones and view.zones.trip else "OPERATOR NEEDED" if task else ""
+        where = home.query_one("#where", Static)
+        where.update("  ·  ".join(filter(None, ("t90", alarm, link, self.lab.config.name))), layout=False)
+        where.set_class(bool(alarm) or view.stale, "alarm")
+        tab = home.query_one(TabbedContent).active
+        if tab == "run":
+            home.query_one(RunPanel).show(
+                desk.run_view, " Then press space." if task and not task.question else ""
+            )
+        elif tab == "live":
+            serials = {one.channel: one.serial for one in self.lab.config.thermometers.values()}
+            idle = (
+                "Not connected: press c."
+                if not desk.connected
+                else "A run has the board: press 2." * desk.running
+            )
+            home.query_one(LivePanel).show(desk.live_view, serials, idle)
+        if (state := (task, desk.busy, desk.connected)) != self._announced:
+            self._announced = state
+            home.refresh_bindings()
+            if task:
+                self.bell()
+                self.action_tab("run")
+                if task.question:
+                    self.push_screen(
+                        Choice("The run asks", task.text, ["Yes", "No"]), lambda at: desk.reply(at == 0)
+                    )
+
+    def on_lab_app_reported(self, message: Reported) -> None:
+        if isinstance(message.outcome, Results):
+            self.action_tab("results")
+        else:
+            self._complain(message.outcome)
+        self.bell()
+        self._load_records()
+
+    def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
+        if event.pane.id in ("results", "equipment"):
+            self._load_records()
+        self.redraw()
+
+    def on_settings_editor_saved(self) -> None:
+        if self.desk and self.desk.busy:
+            self.notify("They take effect when you next connect.")
+        else:
+            self._open(editing=True)
+
+    def action_tab(self, tab: str) -> None:
+        tabs = self._home.query_one(TabbedContent)
+        self._home.set_focus(None)
+        tabs.active = tab
+        for widget in tabs.get_pane(tab).query("DataTable, OptionList, TextArea"):
+            widget.focus()
+
+    def action_heat_off(self) -> None:
+        if self.desk and self.desk.connected:
+            self.desk.heat_off.set()
+            self.notify("Switching the heat off.", severity="warning")
+        else:
+            self.notify("No board is connected. Use the furnace's emergency stop.", severity="error")
+
+    def action_done(self) -> None:
+        if self.desk:
+            self.desk.reply(True)
+
+    def action_zoom(self) -> None:
+        curve = self._home.query_one(RunPanel).query_one(Curve)
+        curve.whole = not curve.whole
+        self.redraw()
+
+    def action_help(self) -> None:
+        keys = [
+            ("F8", "Switch the heat off at once; a run is aborted"),
+            ("1 to 5", "The tabs"),
+            ("space", "The task is done"),
+        ]
+        keys += [(key.replace("question_mark", "?"), text) for key, _, _, text, _ in _COMMANDS]
+        self.push_screen(Choice("Keys", "\n".join(f"{key:<8}{text}" for key, text in keys), ["Close"]))
+
+    def action_setpoint(self) -> None:
+        if self.lab:
+            self.push_screen(forms.setpoint_form(self.lab), self._adjust)
+
+    def action_currents(self) -> None:
+        if self.lab:
+            self.push_screen(forms.current_form(self.lab), self._adjust)
+
+    def action_cool(self) -> None:
+        self._adjust(lambda _, board: board.cool(3.0))
+
+    def action_clear_trip(self) -> None:
+        self._adjust(lambda _, board: board.clear_trip())
+
+    @work
+    async def action_new_run(self) -> None:
+        if self.lab and (job := await self.push_screen_wait(forms.job_form(self.lab))):
+            plan = Choice("The plan", plan_text(self.lab.plan(job)), ["Start", "Cancel"])
+            if await self.push_screen_wait(plan) == 0:
+                self._start(lambda station: station.run(job))
+
+    def action_resume(self) -> None:
+        chosen = self._home.query_one(RunBrowser).chosen
+        number = (
+            chosen.run.number if chosen and self._home.query_one(TabbedContent).active == "results" else None
+        )
+        self._start(lambda station: station.resume(number))
+
+    @work
+    async def action_abort(self) -> None:
+        question = Choice(
+            "Abort the run?", "The furnace ramps down. Finished points are kept.", ["Go on", "Abort"]
+        )
+        if await self.push_screen_wait(question) == 1 and self.desk:
+            self.desk.abort.set()
+
+    @work
+    async def action_export(self) -> None:
+        if chosen := self._home.query_one(RunBrowser).chosen:
+            number = chosen.run.number
+            fields = {"A .xlsx file, or a folder": f"run-{number}"}
+            if target := await self.push_screen_wait(Form(f"Export run {number}", fields, str)):
+                self._export(self._folder / target, number)
+
+    @work
+    async def action_connect(self) -> None:
+        found = await asyncio.to_thread(list_ports)
+        names = [port.name for port in found]
+        options = [f"{port.name}  {port.description}" for port in found] + [
+            "The emulator",
+            "Another port or URL",
+        ]
+        index = await self.push_screen_wait(Choice("Connect", "To which board?", options))
+        port = None if index is None else [*names, EMULATOR, None][index]
+        if index == len(options) - 1:
+            port = await self.push_screen_wait(Form("Connect", {"Port or pyserial URL": ""}, str))
+        if port:
+            self._port = port
+            self._open()
+
+    async def action_quit(self) -> None:
+        desk = self.desk
+        heating = desk and desk.connected and desk.live_view.zones and desk.live_view.zones.state == "heating"
+        if not (desk and (desk.busy or heating)):
+            self.exit()
+            return
+
+        def decide(index: int | None) -> None:
+            if index == 2:
+                desk.abort.set()
+                desk.cool_on_closing = True
+            if index:
+                self.exit()
+
+        text = "With no host, the board holds its furnace for a while, and then ramps down."
+        leave = "Quit, and resume later" if desk.busy else "Quit, and leave it"
+        title = "A run is going on" if desk.busy else "The furnace is heating"
+        self.push_screen(Choice(title, text, ["Stay", leave, "Stop, ramp down, and quit"]), decide)
+
+    @work(exclusive=True, group="open")
+    async def _open(self, editing: bool = False) -> None:
+        """Read the lab, offering to make one where there is none, and connect."""
+        await self._disconnect()
+        editor = self._home.query_one(SettingsEditor)
+        try:
+            if not (self._folder / SETTINGS).exists() and not await self._create():
+                return
+            if not editing:
+                editor.load()
+            earlier, self.lab = self.lab, Lab(self._folder)
+        except InputError as error:
+            self.action_tab("settings")
+            editor.say(str(error), "yellow")
+            return
+        except T90Error as error:
+            self._complain(error)
+            return
+        if earlier:
+            earlier.close()
+        port = self.lab.config.port if self._port is None else self._port
+        desk = Desk(self.lab, port, lambda outcome: self.post_message(self.Reported(outcome)))
+        for run in [run for run in self.lab.runs() if run.job][-1:]:
+            text = f"Run {run.number} ({job_text(run.job)}) was interrupted."
+            question = Choice("Resume?", text, ["Resume it", "Not now"])
+            if run.status == "interrupted" and not editing and await self.push_screen_wait(question) == 0:
+                desk.start(lambda station: station.resume())
+                self.action_tab("run")
+        self.desk, self._serving = desk, asyncio.create_task(asyncio.to_thread(desk.serve))
+        self._load_records()
+
+    async def _create(self) -> bool:
+        options = ["An emulated lab, to try t90 with", "A real lab: I will enter its equipment", "Quit"]
+        index = await self.push_screen_wait(
+            Choice("Welcome to t90", f"{self._folder.resolve()} is no lab yet. Make it:", options)
+        )
+        if index == 0:
+            from t90.emulation import Emulator
+
+            Lab.create(self._folder, Emulator().config()).close()
+        elif index == 1:
+            Lab.create(self._folder).close()
+            self.action_tab("settings")
+        else:
+            self.exit()
+        return index in (0, 1)
+
+    async def _disconnect(self) -> None:
+        if self.desk and self._serving:
+            self.desk.closing.set()
+            await asyncio.shield(self._serving)
+
+    @work(thread=True, exclusive=True, group="records")
+    def _load_records(self) -> None:
+        try:
+            with Lab(self._folder) as lab:
+                every = [lab.results(run.number) for run in lab.runs() if run.job]
+        except T90Error:
+            return  # opening the lab has said what is wrong
+        self.call_from_thread(self._show_records, lab, every, charts_of(every))
+
+    def _show_records(self, lab: Lab, every: list[Results], charts: list[Chart]) -> None:
+        for browser in self._home.query(RunBrowser):
+            browser.show(every)
+        for equipment in self._home.query(EquipmentBrowser):
+            equipment.show(lab.config, charts)
+
+    @work(thread=True, group="export")
+    def _export(self, target: Path, number: int) -> None:
+        try:
+            with Lab(self._folder) as lab:
+                lab.export(target, number)
+        except T90Error as error:
+            self.post_message(self.Reported(error))
+        else:
+            self.notify(f"Wrote {target}", markup=False)
+
+    def _start(self, task: Work) -> None:
+        if self.desk:
+            self.desk.start(task)
+            self.action_tab("run")
+
+    def _adjust(self, adjustment: Adjustment | None) -> None:
+        if self.desk and adjustment:
+            self.desk.adjustments.put(adjustment)
+
+    def _complain(self, error: T90Error) -> None:
+        text = str(error)
+        self.notify(text[:1].upper() + text[1:], severity="error", timeout=30, markup=False)

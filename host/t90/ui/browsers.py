@@ -1,0 +1,99 @@
+"""Past runs with their results, and the equipment with its history."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.widgets import DataTable, OptionList, Static
+
+from t90.config.lab import LabConfig
+from t90.lab.history import Chart
+from t90.lab.results import Results
+from t90.report.lab import RUN_HEADINGS, results_text, run_cells, table_text
+from t90.ui.plots import THERMOMETER_STYLE, Plot
+
+_STATUS_STYLES = {"finished": "green", "running": "cyan", "interrupted": "yellow"}
+
+
+class RunBrowser(Vertical):
+    def __init__(self) -> None:
+        super().__init__()
+        self._all: list[Results] = []
+
+    @property
+    def chosen(self) -> Results | None:
+        return self._all[self.query_one(DataTable).cursor_row] if self._all else None
+
+    def compose(self) -> ComposeResult:
+        yield DataTable(id="runs", cursor_type="row")
+        with VerticalScroll(id="results"):
+            yield Static("There are no runs yet. Press n for one.", id="results-text")
+
+    def show(self, every: list[Results]) -> None:
+        self._all, table = every[::-1], self.query_one(DataTable)
+        table.clear(columns=True).add_columns(*RUN_HEADINGS)
+        for results in self._all:
+            cells = [Text(cell) for cell in run_cells(results.run)]
+            cells[2].stylize(_STATUS_STYLES.get(results.run.status, "red"))
+            table.add_row(*cells)
+        self.on_data_table_row_highlighted()
+
+    def on_data_table_row_highlighted(self) -> None:
+        if results := self.chosen:
+            text = Text("".join(f"Warning: {warning}\n" for warning in results.warnings), "yellow")
+            self.query_one("#results-text", Static).update(Text.assemble(text, results_text(results)))
+
+
+class EquipmentBrowser(Vertical):
+    def __init__(self) -> None:
+        super().__init__()
+        self._charts: list[Chart] = []
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(id="equipment"):
+            yield Static(id="equipment-text", markup=False)
+        with Horizontal(id="history"):
+            yield OptionList(id="charts")
+            yield Plot("No history yet", id="chart")
+        yield Static(id="chart-warnings", markup=False)
+
+    def show(self, config: LabConfig, charts: list[Chart]) -> None:
+        thermometers = [
+            [
+                one.serial,
+                str(one.channel),
+                f"{one.nominal_ohm:g}",
+                f"{one.usual_mA:g}",
+                "monitor" * (one.serial == config.monitor),
+            ]
+            for one in config.thermometers.values()
+        ]
+        cells = [
+            [
+                *(one.point, one.serial, one.furnace or "watched", f"{one.depth_mm:g}"),
+                *("" if value is None else f"{value:g}" for value in (one.pressure_kPa, one.impurity_ppm)),
+                f"{one.correction_mK + 0.0:+.3f}",
+            ]
+            for one in config.cells.values()
+        ]
+        self.query_one("#equipment-text", Static).update(
+            table_text(("Thermometer", "Channel", "Ω", "mA", ""), thermometers)
+            + "\n\n"
+            + table_text(
+                ("Cell", "Serial", "Furnace", "Depth, mm", "kPa", "Impurity, ppm", "Correction, mK"), cells
+            )
+        )
+        self._charts, titles = charts, self.query_one(OptionList)
+        titles.set_options([Text(chart.title, "yellow" if chart.warnings else "") for chart in charts])
+        titles.highlighted = 0 if charts else None
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        chart, plot = self._charts[event.option_index], self.query_one(Plot)
+        plot.border_title = f"mK from the first, {chart.times_utc[0][:10]} to {chart.times_utc[-1][:10]}"
+        points = list(enumerate(chart.changes_mK, 1))
+        plot.draw(
+            [([(0.5, 0.0), (len(points) + 0.5, 0.0)], "#585858"), (points, THERMOMETER_STYLE)], least_span=2.0
+        )
+        plot.scatter(
+            [number for number, _ in points], chart.changes_mK, marker="●", marker_style=THERMOMETER_STYLE
+        )
+        self.query_one("#chart-warnings", Static).update(" ".join(chart.warnings))

@@ -1,0 +1,131 @@
+"""The thread that owns the station. The screen leaves it orders, and so never waits for the serial port."""
+
+import queue
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from t90.config.lab import EMULATOR
+from t90.errors import T90Error
+from t90.instruments.front_end import FrontEnd
+from t90.lab.folder import Lab
+from t90.lab.results import Results
+from t90.lab.station import Interrupted, Station
+from t90.lab.store import StorageError
+from t90.procedures.bench import Aborted
+from t90.procedures.events import Event
+from t90.procedures.operator import Task
+from t90.ui.run_view import RunView
+
+_LIVE_SPEED = 10.0
+_RUN_SPEED = 700.0
+
+Work = Callable[[Station], Results]
+Adjustment = Callable[[Station, FrontEnd], None]
+
+
+class Desk:
+    """It is the operator too. `report` gets each result or failure, from this thread."""
+
+    def __init__(self, lab: Lab, port: str, report: Callable[[Results | T90Error], object]) -> None:
+        self.port = port
+        self.live_view, self.run_view = RunView(channel=1), RunView()
+        self.connected = self.running = self.cool_on_closing = False
+        self.task: Task | None = None  # what the operator is being asked
+        self.adjustments: queue.SimpleQueue[Adjustment] = queue.SimpleQueue()
+        self.heat_off, self.abort, self.closing = threading.Event(), threading.Event(), threading.Event()
+        self._lab = lab
+        self._report = report
+        self._answer: bool | None = None
+        self._work: Work | None = None
+
+    def start(self, work: Work) -> None:
+        self.abort.clear()
+        self._work = work
+
+    @property
+    def busy(self) -> bool:
+        return self._work is not None
+
+    def begin(self, task: Task) -> None:
+        self._answer, self.task = None, task
+
+    def answer(self) -> bool | None:
+        return self._answer
+
+    def reply(self, yes: bool) -> None:
+        self.task, self._answer = None, yes
+
+    def serve(self) -> None:
+        try:
+            with Station(self._lab, self, self._show, self._pulse, port=self.port) as station:
+                self.connected = True
+                while not self.closing.is_set():
+                    self._turn(station)
+                if self.heat_off.is_set():
+                    station.heat_off()
+                elif self.cool_on_closing:
+                    station.cool()
+        except T90Error as error:
+            self._report(error)
+        finally:
+            self.connected, self._work = False, None
+
+    def _turn(self, station: Station) -> None:
+        if station.emulator:
+            chosen = self._lab.config.emulator.speed if self._lab.config.emulator else None
+            station.emulator.pace.speed = (chosen or _RUN_SPEED) if self._work else _LIVE_SPEED
+        try:
+            self._stop_heat_if_asked(station)
+            if self._work:
+                self._run(station, self._work)
+            else:
+                self._read(station)
+        except StorageError:
+            raise
+        except T90Error as error:
+            with suppress(T90Error):
+                self._stop_heat_if_asked(station)
+            if not self.closing.is_set():
+                self._report(error)
+
+    def _run(self, station: Station, work: Work) -> None:
+        self.running = True
+        try:
+            results = work(station)
+        finally:
+            self.running, self.task, self._work = False, None, None
+        self._report(results)
+
+    def _read(self, station: Station) -> None:
+        with station.live() as (bench, board):
+            while not self._work and not self.closing.is_set():
+                self._stop_heat_if_asked(station)
+                try:
+                    while not self.adjustments.empty():
+                        self.adjustments.get()(station, board)
+                except Interrupted:
+                    raise
+                except T90Error as error:
+                    self._report(error)
+                bench.poll()
+
+    def _stop_heat_if_asked(self, station: Station) -> None:
+        """The wish stands until the board has heard it, and overrides any setpoint that was still waiting."""
+        if self.heat_off.is_set():
+            self.adjustments = queue.SimpleQueue()
+            station.heat_off()
+            self.heat_off.clear()
+
+    def _show(self, event: Event) -> None:
+        (self.run_view if self.running else self.live_view).take(event)
+
+    def _pulse(self) -> None:
+        if self.running and (self.abort.is_set() or self.heat_off.is_set()):
+            raise Aborted
+        if self.closing.is_set():
+            raise Interrupted("t90 was closed")
+
+    @property
+    def place(self) -> str:
+        return "the emulator: SIMULATED" if self.port == EMULATOR else self.port or "the Pico"

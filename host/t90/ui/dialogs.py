@@ -1,0 +1,81 @@
+"""Questions that need an answer before anything else."""
+
+from collections.abc import Callable
+from typing import ClassVar, Generic, TypeVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Button, Footer, Input, OptionList, Static
+
+from t90.errors import T90Error
+
+Result = TypeVar("Result")
+
+
+class Dialog(ModalScreen[Result | None], Generic[Result]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Back")]
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._heading = title
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as box:
+            box.border_title = self._heading
+            yield from self.body()
+        yield Footer(show_command_palette=False)
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+
+class Choice(Dialog[int]):
+    """Gives the index of the option that was chosen."""
+
+    AUTO_FOCUS = "OptionList"
+
+    def __init__(self, title: str, text: str, options: list[str]) -> None:
+        super().__init__(title)
+        self.text = text
+        self._options = options
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll(classes="words"):
+            yield Static(self.text, markup=False)
+        yield OptionList(*map(Text, self._options))
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.dismiss(event.option_index)
+
+
+class Form(Dialog[Result]):
+    """`accept` turns the fields' texts into the result, or raises T90Error, which keeps the form open."""
+
+    def __init__(
+        self, title: str, fields: dict[str, str], accept: Callable[..., Result], hint: str = ""
+    ) -> None:
+        super().__init__(title)
+        self._fields = fields
+        self._accept = accept
+        self._hint = hint
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll(classes="fields", can_focus=False):
+            for label, value in self._fields.items():
+                with Horizontal(classes="field"):
+                    yield Static(label, markup=False)
+                    yield Input(value, compact=True)
+        yield Static(self._hint, id="hint", markup=False)
+        yield Button("OK", variant="primary", compact=True)
+
+    def on_input_submitted(self) -> None:
+        self.on_button_pressed()
+
+    def on_button_pressed(self) -> None:
+        try:
+            self.dismiss(self._accept(*(field.value.strip() for field in self.query(Input))))
+        except T90Error as error:
+            self.query_one("#hint", Static).update(Text(str(error), "yellow"))

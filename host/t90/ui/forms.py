@@ -1,0 +1,76 @@
+"""The forms of the app, and what their fields may hold."""
+
+import re
+
+from t90.config.checking import checked
+from t90.config.lab import Job
+from t90.errors import InputError
+from t90.lab.folder import Lab
+from t90.ui.desk import Adjustment
+from t90.ui.dialogs import Form
+
+
+def _number(name: str, text: str, low: float, high: float) -> float:
+    try:
+        if low <= (value := float(text.replace(",", "."))) <= high:
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"{name}: write a number from {low:g} to {high:g}.")
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\s,]+", text)
+
+
+def job_form(lab: Lab) -> Form[Job]:
+    serials = list(lab.config.thermometers)
+
+    def accept(*texts: str) -> Job:
+        *wanted, points, repeats, anneal, immersion = texts
+        subranges = {
+            serial: [word for word in _words(text) if word.upper() != "TPW"]
+            for serial, text in zip(serials, wanted, strict=True)
+            if text
+        }
+        if not subranges or anneal.lower() not in ("yes", "y", "no", "n"):
+            raise InputError(
+                "Give at least one thermometer a sub-range, and answer annealing with yes or no."
+            )
+        options = {
+            "points": _words(points),
+            "repeats": repeats,
+            "anneal": anneal,
+            "immersion": immersion or None,
+        }
+        job = checked(Job, {"subranges": subranges, **options})
+        lab.plan(job)
+        return job
+
+    fields = {f"Sub-ranges of {serial}": "" for serial in serials}
+    fields |= {"Extra points, as checks": "", "Repeats": "1", "Anneal first": "no", "Immersion test at": ""}
+    hint = "To Ga: 11. In: 10. Sn: 9. Zn: 8. Al: 7. Ag: 6. Hg to Ga: 5. From Ar: 4. TPW for a check alone."
+    return Form("New run", fields, accept, hint)
+
+
+def setpoint_form(lab: Lab) -> Form[Adjustment]:
+    def accept(setpoint: str, rate: str, name: str) -> Adjustment:
+        values = _number("Setpoint", setpoint, 0, 1300), _number("Rate", rate, 0.01, 20)
+        return lambda station, _: station.heat_to(*values, name or None)
+
+    fields = {
+        "Setpoint, °C": "",
+        "Rate, K/min": "3",
+        "Furnace that is wired in": next(iter(lab.config.furnaces), ""),
+    }
+    return Form("Heat the furnace", fields, accept)
+
+
+def current_form(lab: Lab) -> Form[Adjustment]:
+    def accept(*texts: str) -> Adjustment:
+        currents_mA = {n: _number(f"Channel {n}", text, 0.05, 15) for n, text in enumerate(texts, 1) if text}
+        return lambda _, board: board.scan(currents_mA)
+
+    usual_mA = {one.channel: f"{one.usual_mA:g}" for one in lab.config.thermometers.values()}
+    fields = {f"Channel {number}, mA": usual_mA.get(number, "") for number in range(1, 5)}
+    return Form("Currents", fields, accept, "A channel that is left blank is not read.")

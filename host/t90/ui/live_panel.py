@@ -1,0 +1,55 @@
+"""The channels and the zones as they are now."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.coordinate import Coordinate
+from textual.widgets import DataTable, Static
+
+from t90.report.channels import HEADINGS
+from t90.ui.plots import Curve, Zoom
+from t90.ui.run_panel import Zones
+from t90.ui.run_view import RunView
+
+
+class LivePanel(Vertical):
+    def compose(self) -> ComposeResult:
+        yield DataTable(id="channels", cursor_type="row")
+        with Horizontal(id="plots"):
+            yield Curve(id="curve", whole=True)
+            yield Zoom(id="zoom")
+        with Horizontal(id="gauges"):
+            yield Zones(id="zones")
+            yield Static(id="faults")
+
+    def on_mount(self) -> None:
+        table = self.query_one(DataTable)
+        for heading, width in zip((*HEADINGS, "Thermometer"), (2, 6, 11, 9, 11, 13, 12), strict=True):
+            table.add_column(heading, width=width)
+        for channel in range(1, 5):
+            table.add_row(str(channel), *[""] * len(HEADINGS))
+        self.query_one("#faults").border_title = "Faults"
+
+    def show(self, view: RunView, serials: dict[int, str], idle: str) -> None:
+        """`idle` says why nothing is being read, if that is so."""
+        table = self.query_one(DataTable)
+        view.follow(table.cursor_row + 1)
+        with view.lock:
+            rows = {number: channel.cells() for number, channel in view.channels.items()}
+            faults = [
+                str(fault) for channel in view.channels.values() if (fault := channel.figures()["fault"])
+            ]
+            zones, stale = view.zones, "The link is lost; reconnecting." if view.stale else idle
+        for channel in range(1, 5):
+            cells = [
+                *rows.get(channel, [str(channel)] + [""] * (len(HEADINGS) - 1)),
+                serials.get(channel, ""),
+            ]
+            for column, cell in enumerate(cells):
+                table.update_cell_at(Coordinate(channel - 1, column), Text(cell, "dim" if stale else ""))
+        faults = [zones.trip] * bool(zones.trip) + faults if zones else faults
+        text = Text("\n".join([f"STALE. {stale}"] * bool(stale) + faults), "yellow") or Text("None", "dim")
+        self.query_one("#faults", Static).update(text)
+        self.query_one(Zones).show(zones)
+        self.query_one(Curve).show(view)
+        self.query_one(Zoom).show(view)

@@ -1,0 +1,214 @@
+"""The terminal UI, driven by key presses against the emulator."""
+
+import asyncio
+
+import pytest
+from textual.widgets import DataTable, Static, TabbedContent, TextArea
+
+from t90 import Lab
+from t90.lab.follow import Follower
+from t90.ui import desk
+from t90.ui.app import LabApp
+from t90.ui.dialogs import Choice, Form
+from t90.ui.watch import WatchApp
+from t90_hil.faults import Faults
+
+
+class User:
+    def __init__(self, app, pilot):
+        self.app, self.pilot, self.press = app, pilot, pilot.press
+
+    def text(self, selector):
+        return " ".join(
+            str(widget.content) for screen in self.app.screen_stack for widget in screen.query(selector)
+        )
+
+    async def until(self, condition):
+        async with asyncio.timeout(90):
+            while not condition():
+                await self.pilot.pause()
+
+    async def sees(self, selector, words):
+        await self.until(lambda: words in self.text(selector))
+
+    async def chooses(self, words, index=0):
+        await self.until(lambda: isinstance(self.app.screen, Choice) and words in self.app.screen.text)
+        await self.pilot.pause()
+        await self.press(*["down"] * index, "enter")
+
+    async def fills(self, key, *keys):
+        await self.until(lambda: self.app.desk and self.app.desk.connected and not self.app.desk.busy)
+        await self.press(key)
+        await self.until(lambda: isinstance(self.app.screen, Form))
+        await self.pilot.pause()
+        await self.press(*keys, "enter")
+
+
+@pytest.fixture
+def drive(monkeypatch):
+    monkeypatch.setattr(desk, "_RUN_SPEED", None)
+    monkeypatch.setattr(desk, "_LIVE_SPEED", 100)
+
+    def run(app, script):
+        async def main():
+            async with app.run_test(size=(80, 24)) as pilot:
+                await script(User(app, pilot))
+
+        asyncio.run(main())
+
+    return run
+
+
+@pytest.fixture
+def wired(trial, monkeypatch):
+    """A lab whose emulator the test can reach."""
+    lab = trial()
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: lab.emulator)
+    return lab
+
+
+def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
+    async def script(user):
+        await user.chooses("is no lab yet")
+        await user.fills("n", *"12")
+        assert "12" in user.text("#hint")
+        await user.press("backspace", "1", "enter")
+        await user.chooses("h in all")
+        await user.sees("#results-text", "Run 2, FINISHED, SIMULATED: SIM-0: 11")
+        assert "SPRT purity criteria: met" in user.text("#results-text")
+        assert user.app.query_one(TabbedContent).active == "results"
+        await user.fills("e")
+        await user.until((tmp_path / "run-2" / "probe-SIM-0-11.toml").exists)
+        await user.press("4")
+        await user.until(lambda: "mK from the first" in user.app.query_one("#chart").border_title)
+        assert "SIM-Zn" in user.text("#equipment-text")
+        await user.press("question_mark")
+        await user.chooses("Switch the heat off at once")
+
+    drive(LabApp(tmp_path), script)
+
+
+def test_live_readings_manual_control_faults_and_the_heat_off_key(drive, wired):
+    async def script(user):
+        table = user.app.query_one("#channels", DataTable)
+        await user.fills("i", "tab", "tab", *"2")
+        await user.until(lambda: str(table.get_row_at(2)[2]).startswith(("100.00", "99.99")))
+        assert str(table.get_row_at(2)[1]) == "2.000"
+        await user.until(lambda: str(table.get_row_at(0)[4]) not in ("", "--"))
+        assert float(str(table.get_row_at(0)[4])) < 1
+
+        await user.fills("s", *"200")
+        await user.until(lambda: any(wired.truth.powers))
+        await user.press("s", "f8")  # it works from inside a form too
+        await user.until(lambda: not any(wired.truth.powers))
+        await user.press("escape")
+
+        await user.fills("s", *"200")
+        await user.until(lambda: any(wired.truth.powers))
+        wired.rig.thermocouple_wiring[1] = "open"
+        await user.sees("#faults", "Check its thermocouple and plug")
+        assert "TRIPPED" in user.text("#where")
+        await user.press("t")
+        await user.sees("#faults", "None")
+
+        Faults(wired.rig).inject("cable_pulled")
+        await user.sees("#faults", "STALE. The link is lost")
+        wired.rig.usb.plugged = True
+        await user.sees("#faults", "None")
+
+    drive(LabApp(wired.lab.folder), script)
+
+
+def test_prompts_wait_quitting_asks_and_the_next_start_offers_to_resume(drive, wired):
+    wired.emulator.operator = lambda mind: mind  # the person at the keys has to do it all
+    bells = []
+
+    async def first(user):
+        user.app.bell = lambda: bells.append(1)
+        await user.fills("n", *"tpw")
+        await user.chooses("h in all")
+        await user.sees("#prompt", "Free the water cell's mantle")
+        assert (bells, "OPERATOR NEEDED" in user.text("#where")) == ([1], True)
+        await user.press("space")
+        await user.sees("#prompt", "Put SIM-4")
+        await user.press("q")
+        await user.chooses("holds its furnace")
+        assert user.app.desk.busy
+        await user.press("q")
+        await user.chooses("holds its furnace", 1)
+
+    async def second(user):
+        await user.chooses("was interrupted")
+        for words in ("Free the water", "Put SIM-4"):
+            await user.sees("#prompt", words)
+            await user.press("space")
+        await user.sees("#results-text", "FINISHED")
+
+    drive(LabApp(wired.lab.folder), first)
+    assert wired.lab.run().status == "interrupted"
+    drive(LabApp(wired.lab.folder), second)
+
+
+@pytest.mark.parametrize("key", ["a", "f8"])
+def test_an_aborted_run_never_looks_finished(drive, wired, key):
+    async def script(user):
+        await user.fills("n", *"8")
+        await user.chooses("h in all")
+        await user.until(lambda: any(wired.truth.powers))
+        await user.press(key)
+        if key == "a":
+            await user.chooses("ramps down", 1)
+        await user.sees("#step", "ABORTED")
+        await user.press("1")
+        await user.until(
+            lambda: user.app.desk.live_view.zones and user.app.desk.live_view.zones.state != "heating"
+        )
+        assert key == "a" or not any(wired.truth.powers)
+        await user.press("3")
+        await user.sees("#results-text", "ABORTED")
+
+    drive(LabApp(wired.lab.folder), script)
+
+
+def test_a_failed_point_offers_to_repeat(drive, wired):
+    wired.faults.inject("leads_shorted")
+
+    async def script(user):
+        await user.fills("n", *"tpw")
+        await user.chooses("h in all")
+        await user.chooses("short circuit. Look for touching leads or a shorting plug. Repeat TPW", 1)
+        await user.sees("#step", "FAILED")
+
+    drive(LabApp(wired.lab.folder), script)
+
+
+def test_a_real_lab_is_set_up_in_the_editor_which_saves_only_what_is_sound(drive, tmp_path, monkeypatch):
+    monkeypatch.setattr("t90.link.ports.comports", list)
+
+    async def script(user):
+        await user.chooses("is no lab yet", 1)
+        editor = user.app.query_one(TextArea)
+        await user.until(lambda: editor.text and user.app.desk)
+        sound = editor.text
+        editor.focus()
+        editor.text = sound.replace("channel = 1", "channel = 9")
+        await user.press("ctrl+s")
+        await user.sees("#verdict-line", "Not saved. thermometers.SPRT-1.channel: 9 is not allowed")
+        editor.text = sound.replace("My laboratory", "[b]Ours")
+        await user.press("ctrl+s")
+        await user.sees("#where", "not connected  ·  [b]Ours")
+        await user.press("escape", "c")
+        await user.chooses("To which board?")
+        await user.sees("#where", "SIMULATED")
+
+    drive(LabApp(tmp_path), script)
+    with Lab(tmp_path) as lab:
+        assert lab.config.name == "[b]Ours"
+
+
+def test_the_watch_screen(drive, examples):
+    async def script(user):
+        await user.sees("#state", "Ended: freeze at 231.928")
+        assert user.app.query_one("#state", Static).display
+
+    drive(WatchApp(Follower(examples / "synthetic_tin_freeze.csv"), "log"), script)
