@@ -2,12 +2,14 @@
 
 import asyncio
 import re
-import threading
+import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from t90.demo import Demo
-from t90.procedures.events import Event, StepStarted
-from t90.ui.demo import DemoApp
+from t90 import Lab
+from t90.config.lab import Emulation
+from t90.emulation import Emulator
+from t90.ui.app import LabApp
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 
@@ -18,30 +20,36 @@ def save(name: str, svg: str) -> None:
     (IMAGES / name).write_text(svg, encoding="utf-8")
 
 
-async def demo() -> None:
-    """The zinc plateau, as the √2 step ends."""
-    app = DemoApp(Demo(seed=1))
-    reached, take = threading.Event(), app.view.take
+async def lab(folder: Path, size: tuple[int, int] = (110, 32)) -> dict[str, str]:
+    """Every screen of the app, through a calibration to the indium point."""
+    config = Emulator(subrange=10).config()
+    Lab.create(folder, config.model_copy(update={"emulator": Emulation(subrange=10, speed=1500)})).close()
+    app, pictures = LabApp(folder), {}
+    async with app.run_test(size=size) as pilot:
 
-    def pause_there(event: Event) -> None:
-        take(event)
-        step: StepStarted | None = app.view.step
-        if (
-            step
-            and step.point == "Zn"
-            and step.title.startswith("Measure")
-            and app.view.now_s > step.time_s + 500
-        ):
-            reached.set()
-            app.stop.wait()
+        async def take(name: str, *keys: str, when: Callable[[], object] = lambda: True) -> None:
+            while not when():
+                await asyncio.sleep(0.05)
+            await pilot.press(*keys)
+            await asyncio.sleep(0.7)
+            pictures[name] = app.export_screenshot()
 
-    app.view.take = pause_there
-    async with app.run_test(size=(110, 32)) as pilot:
-        await asyncio.to_thread(reached.wait)
-        app.redraw()
-        await pilot.pause(1)
-        save("demo.svg", app.export_screenshot())
+        def at(title: str) -> bool:
+            step = app.desk.run_view.step
+            return bool(step and f"{step.point}: {step.title}".startswith(title))
+
+        await take("form", "n", "1", "0", when=lambda: app.desk and app.desk.connected)
+        await take("plan", "enter")
+        await pilot.press("enter")
+        await take("run", when=lambda: at("In: Measure"))
+        await take("results", when=lambda: not app.desk.busy)
+        await take("equipment", "4")
+        await take("settings", "5")
+        await take("live", "escape", "1", when=lambda: app.desk.live_view.now_s > 150)
+        await take("help", "question_mark")
+    return pictures
 
 
 if __name__ == "__main__":
-    asyncio.run(demo())
+    with tempfile.TemporaryDirectory() as scratch:
+        save("run.svg", asyncio.run(lab(Path(scratch)))["run"])

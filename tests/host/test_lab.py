@@ -22,7 +22,8 @@ from t90.procedures.operator import OperatorGone, Task
 
 def edit(folder, old, new):
     path = folder / "lab.toml"
-    assert old in (text := path.read_text(encoding="utf-8"))
+    text = path.read_text(encoding="utf-8")
+    assert old in text
     path.write_text(text.replace(old, new, 1), encoding="utf-8")
 
 

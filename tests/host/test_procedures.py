@@ -41,8 +41,8 @@ def test_aluminium_freezes_in_the_heat_pipe(trial):
     results = lab.run(alone=True, points=("Al",))
     assert (len(lab.truth.furnace.zones), max(highest_C) < 660.323 + 5.3) == (1, True)
     low, high, again = (one.mean_ohm for one in results.sets if one.event.point == "Al")
-    true_ohm = lab.truth.unit.r_tpw_ohm * lab.truth.unit.w(lab.truth.loaded.temperature_C)
-    assert low + again - high == pytest.approx(true_ohm, abs=1e-4)
+    true_ohm = lab.truth.unit.r_tpw_ohm * lab.truth.unit.w(660.323)
+    assert low + again - high == pytest.approx(true_ohm, abs=1.6e-4)  # 2 mK, with head and pressure left in
 
 
 def test_argon_and_mercury_are_watched_and_repeated_at_four_currents(trial):

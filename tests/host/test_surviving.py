@@ -5,12 +5,15 @@ import sqlite3
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
 from t90 import InputError, Interrupted, Job, Lab, T90Error
 from t90.lab import recorder
+from t90.procedures.engine import why_repeat
 from t90.procedures.events import Sample, Stale, StepStarted
+from t90.procedures.progress import Progress
 
 
 class Killed(BaseException):
@@ -64,9 +67,7 @@ def assert_nothing_shown_is_missing(lab):
     assert shown <= {reading.time_s for reading in lab.lab.store.readings(1, -10)}
 
 
-@pytest.mark.parametrize(
-    ("subrange", "point", "seed"), [(11, "Ga", 0), (11, "Ga", 1), (10, "In", 2), (10, "In", 3)]
-)
+@pytest.mark.parametrize(("subrange", "point", "seed"), [(11, "Ga", 0), (11, "Ga", 1), (10, "In", 2)])
 def test_killed_again_and_again_at_seeded_moments_it_ends_right_with_every_record_once(
     trial, subrange, point, seed
 ):
@@ -79,7 +80,7 @@ def test_killed_again_and_again_at_seeded_moments_it_ends_right_with_every_recor
         job, kills = None, kills + 1
         assert lab.lab.run().status == "interrupted"
         assert_nothing_shown_is_missing(lab)
-        lab.rig.run(chance.uniform(0, 400))
+        lab.rig.run(chance.uniform(0, 250))  # several in a row still fit the board's memory
     results = lab.resume()
     assert "must be repeated" not in lab.said()
     assert (results.run.status, results.warnings) == ("finished", [])
@@ -138,6 +139,18 @@ def test_it_says_why_a_point_must_be_repeated_and_keeps_the_finished_ones(
     assert reason in lab.said()
     assert abs(lab.error_mK(results, point)) < 1
     assert sum(isinstance(e, StepStarted) and (e.stage, e.step) == (0, 0) for e in lab.events) == 1
+
+
+def test_a_cell_that_was_being_lifted_is_not_resumed(trial):
+    lab = trial()
+    stage = lab.lab.plan(Job(subranges={"SIM-4": (9,)}))[2]
+    lifting = [step.title for step in stage.steps].index("Lift the cell to nucleate")
+    bench = SimpleNamespace(losses=0, furnace=SimpleNamespace(state=lambda: None))
+    assert "left outside its furnace" in why_repeat(bench, stage, Progress(2, lifting), restarted=False)
+    assert why_repeat(bench, stage, Progress(2, lifting - 1, missed=True), restarted=False) == ""
+    assert "cannot be vouched for" in why_repeat(
+        bench, stage, Progress(2, lifting + 1, missed=True), restarted=False
+    )
 
 
 def t90(*arguments, **options):

@@ -26,7 +26,7 @@ class User:
     async def until(self, condition):
         async with asyncio.timeout(90):
             while not condition():
-                await self.pilot.pause()
+                await asyncio.sleep(0.02)  # between looks; the outcome does not depend on it
 
     async def sees(self, selector, words):
         await self.until(lambda: words in self.text(selector))
@@ -45,7 +45,7 @@ class User:
 
 
 @pytest.fixture
-def drive(monkeypatch):
+def drive(monkeypatch, brisk_pilot):
     monkeypatch.setattr(desk, "_RUN_SPEED", None)
     monkeypatch.setattr(desk, "_LIVE_SPEED", 100)
 

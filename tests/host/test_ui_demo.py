@@ -31,7 +31,7 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
         assert f"{app.outcome.true_coefficients['a']:.7e}" in shown(app, "#verdict-text")
         await pilot.press("r")
         assert app.query_one(ContentSwitcher).current == "run"
-        assert "TPW: Measure SIM-0" in shown(app, "#step")
+        assert shown(app, "#step") == "FINISHED"
         assert "channel 1 at 1.000 mA" in shown(app, "#reading")
         assert "main" in shown(app, "#zones")
         assert app.query_one("#zoom").border_title == "mK against minutes"
@@ -40,7 +40,7 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
     assert isinstance(app.outcome, DemoResult)
 
 
-def test_keys_change_the_pace_and_quitting_never_looks_finished():
+def test_keys_change_the_pace_and_quitting_never_looks_finished(brisk_pilot):
     app = DemoApp(Demo(8, speed=700))
 
     async def script(pilot):

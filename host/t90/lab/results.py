@@ -11,7 +11,7 @@ from t90.analysis.point_readings import PointReading
 from t90.config.lab import Job, LabConfig
 from t90.errors import InputError
 from t90.lab.store import Store
-from t90.procedures.events import Connected, Note, SetMeasured
+from t90.procedures.events import Connected, Missed, Note, SetMeasured
 from t90.procedures.progress import progress_of
 
 
@@ -71,7 +71,7 @@ def results_of(store: Store, run: Run) -> Results:
         simulated=any(isinstance(event, Connected) and event.simulated for event in events),
         duration_s=max((event.time_s for event in events), default=0.0),
         sets=[_reduce(store, run.number, stage, event) for stage, event in progress_of(events).sets],
-        warnings=[event.text for event in events if isinstance(event, Note) and event.warning],
+        warnings=[e.text for e in events if isinstance(e, Missed) or (isinstance(e, Note) and e.warning)],
     )
     tested = (one for one in results.sets if one.event.purpose == "immersion")
     for serial, group in groupby(tested, lambda one: one.event.serial):

@@ -107,9 +107,8 @@ class Store:
         return [_KINDS[kind](time_s, **json.loads(data)) for kind, time_s, data in rows]
 
     def last_utc(self, run: int) -> str | None:
-        return next(
-            self._select("SELECT utc FROM events WHERE run = ? ORDER BY id DESC LIMIT 1", run), (None,)
-        )[0]
+        rows = self._select("SELECT utc FROM events WHERE run = ? ORDER BY id DESC LIMIT 1", run)
+        return next((str(utc) for (utc,) in rows), None)
 
     def readings(self, run: int, first_s: float, last_s: float = math.inf) -> Iterator[Reading]:
         """The resistance is worked out afresh, from the board's integers and the run's standard."""

@@ -9,7 +9,7 @@ from typing import Any
 from t90.config.equipment import Thermometer
 from t90.errors import T90Error
 from t90.instruments.interfaces import FurnaceState, HeatSource, Loss, Reading, Readout
-from t90.procedures.events import Answer, Listener, Note, Prompt, Sample, Stale
+from t90.procedures.events import Answer, Listener, Missed, Note, Prompt, Sample, Stale
 from t90.procedures.operator import Operator, Task
 from t90_core.its90 import reference_temperature
 
@@ -128,7 +128,7 @@ class Bench:
             return None
         if isinstance(item, Loss):
             self.losses += 1
-            self.note(f"{item.count} records were lost while the board was out of reach.", warning=True)
+            self.tell(Missed(self.now_s, item.count))
             if self.minds_loss:
                 raise PointFailed("Readings are missing, so the plateau cannot be vouched for.")
             return None

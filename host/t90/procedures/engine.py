@@ -34,7 +34,7 @@ def why_repeat(bench: Bench, stage: Stage, progress: Progress, restarted: bool) 
         return "the board has restarted since, so its heat went off and its readings are gone"
     if zones and (zones.trip or (step.heated and zones.state != "heating")):
         return "the furnace did not stay on"
-    if bench.losses and not step.blind:
+    if (bench.losses or progress.missed) and not step.blind:
         return "the break was longer than the board's memory, so the plateau cannot be vouched for"
     return step.fragile
 

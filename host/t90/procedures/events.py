@@ -96,12 +96,26 @@ class Stale:
 
 
 @dataclass(frozen=True)
+class Missed:
+    """A gap: records that the board no longer held when it could be asked."""
+
+    time_s: float
+    count: int
+
+    @property
+    def text(self) -> str:
+        return f"{self.count} records were lost while the board was out of reach."
+
+
+@dataclass(frozen=True)
 class Ended:
     time_s: float
     status: str  # finished, failed, aborted or interrupted
     reason: str = ""
 
 
-Occurrence = Connected | StepStarted | StepDone | SetMeasured | Prompt | Answer | Note | Stale | Ended
+Occurrence = (
+    Connected | StepStarted | StepDone | SetMeasured | Prompt | Answer | Note | Stale | Missed | Ended
+)
 Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from t90.procedures.events import Connected, Ended, Occurrence, SetMeasured, StepDone, StepStarted
+from t90.procedures.events import Connected, Ended, Missed, Occurrence, SetMeasured, StepDone, StepStarted
 
 
 @dataclass
@@ -18,6 +18,7 @@ class Progress:
     )  # with their stage; only of finished ones
     connected: Connected | None = None  # the first time to the board as it last started
     ended: Ended | None = None  # None while it runs, or where it was killed
+    missed: bool = False  # whether the step in hand has a gap in its readings
     given_up: bool = False  # whether the stage in hand has failed or was aborted
 
 
@@ -31,19 +32,21 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
                 progress.connected = event
         elif isinstance(event, StepStarted):
             if (event.stage, event.step) != (progress.stage, progress.step) or not event.step:
-                progress.step_started_s = event.time_s
+                progress.step_started_s, progress.missed = event.time_s, False
             progress.stage, progress.step, progress.given_up = event.stage, event.step, False
             pending = {step: sets for step, sets in pending.items() if step < event.step}
         elif isinstance(event, SetMeasured):
             pending.setdefault(progress.step, []).append(event)
         elif isinstance(event, StepDone):
-            progress.memory, progress.step_started_s = event.memory, event.time_s
+            progress.memory, progress.step_started_s, progress.missed = event.memory, event.time_s, False
             progress.stage, progress.step = (
                 (event.stage + 1, 0) if event.last else (event.stage, event.step + 1)
             )
             if event.last:
                 progress.sets += [(event.stage, one) for step in sorted(pending) for one in pending[step]]
                 pending = {}
+        elif isinstance(event, Missed):
+            progress.missed = True
         elif isinstance(event, Ended):
             progress.ended = event
             progress.given_up |= event.status in ("failed", "aborted")

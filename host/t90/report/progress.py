@@ -1,7 +1,7 @@
 """A run's events as lines of text."""
 
 from t90.instruments.interfaces import FurnaceState
-from t90.procedures.events import Ended, Event, Note, Prompt, Stale, StepStarted
+from t90.procedures.events import Ended, Event, Missed, Note, Prompt, Stale, StepStarted
 from t90_core.records import ZONE_NAMES
 
 
@@ -18,6 +18,8 @@ def event_text(event: Event) -> str | None:
         return f"{clock_text(event.time_s)}      Operator: {event.text}"
     if isinstance(event, Note):
         return f"{clock_text(event.time_s)}      {'Warning: ' if event.warning else ''}{event.text}"
+    if isinstance(event, Missed):
+        return f"{clock_text(event.time_s)}      Warning: {event.text}"
     if isinstance(event, Stale):
         return (
             f"{clock_text(event.time_s)}      The link is {'lost; reconnecting' if event.stale else 'back'}."
