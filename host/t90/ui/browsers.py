@@ -25,7 +25,7 @@ class RunBrowser(Vertical):
 
     def compose(self) -> ComposeResult:
         yield DataTable(id="runs", cursor_type="row")
-        with VerticalScroll(id="results"):
+        with VerticalScroll(id="report"):
             yield Static("There are no runs yet. Press n for one.", id="results-text")
 
     def show(self, every: list[Results]) -> None:
@@ -49,7 +49,7 @@ class EquipmentBrowser(Vertical):
         self._charts: list[Chart] = []
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll(id="equipment"):
+        with VerticalScroll(id="inventory"):
             yield Static(id="equipment-text", markup=False)
         with Horizontal(id="history"):
             yield OptionList(id="charts")
@@ -78,9 +78,7 @@ class EquipmentBrowser(Vertical):
         self.query_one("#equipment-text", Static).update(
             table_text(("Thermometer", "Channel", "Ω", "mA", ""), thermometers)
             + "\n\n"
-            + table_text(
-                ("Cell", "Serial", "Furnace", "Depth, mm", "kPa", "Impurity, ppm", "Correction, mK"), cells
-            )
+            + table_text(("Cell", "Serial", "Furnace", "mm", "kPa", "ppm", "Corrected by, mK"), cells)
         )
         self._charts, titles = charts, self.query_one(OptionList)
         titles.set_options([Text(chart.title, "yellow" if chart.warnings else "") for chart in charts])
@@ -88,7 +86,8 @@ class EquipmentBrowser(Vertical):
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         chart, plot = self._charts[event.option_index], self.query_one(Plot)
-        plot.border_title = f"mK from the first, {chart.times_utc[0][:10]} to {chart.times_utc[-1][:10]}"
+        plot.border_title = "mK from the first"
+        plot.border_subtitle = f"{chart.times_utc[0][:10]} to {chart.times_utc[-1][:10]}"
         points = list(enumerate(chart.changes_mK, 1))
         plot.draw(
             [([(0.5, 0.0), (len(points) + 0.5, 0.0)], "#585858"), (points, THERMOMETER_STYLE)], least_span=2.0

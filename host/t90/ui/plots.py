@@ -1,5 +1,6 @@
 """The live curve, and the millikelvin zoom on its last stretch."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,14 @@ _ZOOM_K = 0.015
 _SETTLED_K = 0.001  # the approach from further off would hide the detail
 
 Points = Sequence[tuple[float, float]]
+
+
+def _ticks(low: float, high: float, most: int) -> list[float]:
+    """Round values, few enough that their labels stay apart."""
+    rough = max(high - low, 1e-9) / most
+    decade = 10.0 ** math.floor(math.log10(rough))
+    step = next(decade * multiple for multiple in (1, 2, 5, 10) if decade * multiple >= rough)
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class Plot(PlotWidget):
@@ -42,6 +51,7 @@ class Plot(PlotWidget):
         (left, low), (right, high) = everything.min(axis=0), everything.max(axis=0)
         margin = max(least_span - (high - low), 0.08 * (high - low)) / 2
         self.set_xlimits(left, right)
+        self.set_xticks(_ticks(left, right, most=max(2, (self.size.width - self.margin_left) // 8)))
         self.set_ylimits(low - margin, high + margin)
 
 
@@ -93,6 +103,7 @@ class Zoom(Plot):
             self.border_title, self.border_subtitle = "Plateau: none yet", ""
             self.clear()
             self.set_xlimits(-40, 0)
+            self.set_xticks([-40, -20, 0])
             self.set_ylimits(-1, 1)
             return
         level_C = float(np.median(blocks[:, 1]))
