@@ -25,7 +25,7 @@ _GROUPS = {
 def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:
     document = read_toml(path, warnings)
     try:
-        if document.get("version", 1) != 1:
+        if isinstance(document.get("version"), int) and document["version"] > 1:
             raise InputError(
                 f"is version {document['version']!r}, and this t90 reads version 1. Upgrade t90."
             )
