@@ -1,4 +1,3 @@
-import asyncio
 import json
 import os
 import shutil
@@ -156,14 +155,3 @@ def trial(tmp_path):
     for one in made:
         one.lab.close()
         one.emulator.close()
-
-
-@pytest.fixture
-def brisk_pilot(monkeypatch):
-    """Textual's pilot waits for an idle processor after each key, which a running emulator never gives it."""
-
-    async def go_on(*arguments, **options):
-        await asyncio.sleep(0)
-
-    monkeypatch.setattr("textual.pilot.wait_for_idle", go_on)
-    monkeypatch.setattr("textual.app.wait_for_idle", go_on)

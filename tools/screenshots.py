@@ -3,13 +3,17 @@
 import asyncio
 import re
 import tempfile
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
 from t90 import Lab
 from t90.config.lab import Emulation
+from t90.demo import Demo
 from t90.emulation import Emulator
+from t90.procedures.events import Event, StepDone
 from t90.ui.app import LabApp
+from t90.ui.demo import DemoApp
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 
@@ -18,6 +22,29 @@ def save(name: str, svg: str) -> None:
     IMAGES.mkdir(exist_ok=True)
     svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)  # it would fetch a font
     (IMAGES / name).write_text(svg, encoding="utf-8")
+
+
+async def demo(size: tuple[int, int] = (110, 32)) -> str:
+    """The demo on the zinc plateau, held just after the thermometer was read at two currents."""
+    app, held = DemoApp(Demo()), threading.Event()
+    take = app.view.take
+
+    def take_and_hold(event: Event) -> None:
+        take(event)
+        step = app.view.step
+        if isinstance(event, StepDone) and step and step.point == "Zn" and step.title.startswith("Measure"):
+            held.set()
+            app.stop.wait()
+
+    app.view.take = take_and_hold
+    async with app.run_test(size=size) as pilot:
+        while not held.is_set():
+            if app.outcome:
+                raise RuntimeError(f"the demo ended before the zinc plateau: {app.outcome}")
+            await asyncio.sleep(0.05)
+        app.redraw()
+        await pilot.pause(0.7)
+        return app.export_screenshot()
 
 
 async def lab(folder: Path, size: tuple[int, int] = (110, 32)) -> dict[str, str]:
@@ -51,5 +78,6 @@ async def lab(folder: Path, size: tuple[int, int] = (110, 32)) -> dict[str, str]
 
 
 if __name__ == "__main__":
+    save("demo.svg", asyncio.run(demo()))
     with tempfile.TemporaryDirectory() as scratch:
         save("run.svg", asyncio.run(lab(Path(scratch)))["run"])

@@ -3,7 +3,7 @@
 import asyncio
 
 import pytest
-from textual.widgets import DataTable, Static, TabbedContent, TextArea
+from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
 
 from t90 import Lab
 from t90.lab.follow import Follower
@@ -16,7 +16,18 @@ from t90_hil.faults import Faults
 
 class User:
     def __init__(self, app, pilot):
-        self.app, self.pilot, self.press = app, pilot, pilot.press
+        self.app, self.pilot = app, pilot
+
+    async def press(self, *keys):
+        for key in keys:
+            await self.pilot.press(key)
+            for _ in range(
+                8
+            ):  # a key climbs to the app one widget at a time, and its effects come down again
+                await self.pilot.pause(0)
+
+    async def reaches(self, kind):
+        await self.until(lambda: isinstance(self.app.focused, kind))
 
     def text(self, selector):
         return " ".join(
@@ -24,7 +35,7 @@ class User:
         )
 
     async def until(self, condition):
-        async with asyncio.timeout(90):
+        async with asyncio.timeout(60):
             while not condition():
                 await asyncio.sleep(0.02)  # between looks; the outcome does not depend on it
 
@@ -33,19 +44,25 @@ class User:
 
     async def chooses(self, words, index=0):
         await self.until(lambda: isinstance(self.app.screen, Choice) and words in self.app.screen.text)
-        await self.pilot.pause()
+        await self.reaches(OptionList)
         await self.press(*["down"] * index, "enter")
 
     async def fills(self, key, *keys):
         await self.until(lambda: self.app.desk and self.app.desk.connected and not self.app.desk.busy)
         await self.press(key)
         await self.until(lambda: isinstance(self.app.screen, Form))
-        await self.pilot.pause()
+        await self.reaches(Input)
         await self.press(*keys, "enter")
 
 
 @pytest.fixture
-def drive(monkeypatch, brisk_pilot):
+def drive(monkeypatch):
+    async def go_on(*arguments, **options):
+        await asyncio.sleep(0)
+
+    # The pilot would wait for an idle processor after each key, which a running emulator never gives it.
+    monkeypatch.setattr("textual.pilot.wait_for_idle", go_on)
+    monkeypatch.setattr("textual.app.wait_for_idle", go_on)
     monkeypatch.setattr(desk, "_RUN_SPEED", None)
     monkeypatch.setattr(desk, "_LIVE_SPEED", 100)
 
@@ -71,7 +88,7 @@ def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
     async def script(user):
         await user.chooses("is no lab yet")
         await user.fills("n", *"12")
-        assert "12" in user.text("#hint")
+        await user.sees("#hint", "'12' is not allowed")
         await user.press("backspace", "1", "enter")
         await user.chooses("h in all")
         await user.sees("#results-text", "Run 2, FINISHED, SIMULATED: SIM-0: 11")
@@ -99,9 +116,12 @@ def test_live_readings_manual_control_faults_and_the_heat_off_key(drive, wired):
 
         await user.fills("s", *"200")
         await user.until(lambda: any(wired.truth.powers))
-        await user.press("s", "f8")  # it works from inside a form too
+        await user.press("s")
+        await user.reaches(Input)
+        await user.press("f8")  # it works from inside a form too
         await user.until(lambda: not any(wired.truth.powers))
         await user.press("escape")
+        await user.until(lambda: not isinstance(user.app.screen, Form))
 
         await user.fills("s", *"200")
         await user.until(lambda: any(wired.truth.powers))
@@ -190,14 +210,16 @@ def test_a_real_lab_is_set_up_in_the_editor_which_saves_only_what_is_sound(drive
         editor = user.app.query_one(TextArea)
         await user.until(lambda: editor.text and user.app.desk)
         sound = editor.text
-        editor.focus()
+        await user.reaches(TextArea)
         editor.text = sound.replace("channel = 1", "channel = 9")
         await user.press("ctrl+s")
         await user.sees("#verdict-line", "Not saved. thermometers.SPRT-1.channel: 9 is not allowed")
         editor.text = sound.replace("My laboratory", "[b]Ours")
         await user.press("ctrl+s")
         await user.sees("#where", "not connected  ·  [b]Ours")
-        await user.press("escape", "c")
+        await user.press("escape")
+        await user.reaches(Tabs)
+        await user.press("c")
         await user.chooses("To which board?")
         await user.sees("#where", "SIMULATED")
 

@@ -1,12 +1,21 @@
 import asyncio
+import html
 import math
+import re
+from importlib.resources import files
 
-from textual.widgets import ContentSwitcher, Static
+import pytest
+from textual.app import App
+from textual.widgets import ContentSwitcher, Log, Static
 
 from t90.demo import Demo, DemoResult
+from t90.errors import T90Error
 from t90.procedures.bench import Aborted
-from t90.ui.demo import DemoApp
+from t90.procedures.events import Note, Prompt
+from t90.ui.demo import DemoApp, show_demo
 from t90.ui.history import History
+from t90.ui.run_panel import RunPanel
+from t90.ui.run_view import RunView
 
 
 def drive(app, script):
@@ -21,6 +30,18 @@ def shown(app, selector):
     return str(app.query_one(selector, Static).content)
 
 
+def painted(app):
+    """The words on the screen."""
+    return html.unescape(" ".join(re.findall(r">([^<]+)</text>", app.export_screenshot()))).split()
+
+
+class PanelApp(App):
+    CSS_PATH = files("t90.ui") / "t90.tcss"
+
+    def compose(self):
+        yield RunPanel()
+
+
 def test_the_screen_follows_the_run_and_ends_beside_the_truth():
     app = DemoApp(Demo(11, ideal_adc=True))
 
@@ -29,6 +50,8 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
         await pilot.pause()
         assert app.query_one(ContentSwitcher).current == "result"
         assert f"{app.outcome.true_coefficients['a']:.7e}" in shown(app, "#verdict-text")
+        await pilot.pause()
+        assert {"10", "15", "20", "25"} <= set(painted(app))  # the error curve's axis, from 0 °C to gallium
         await pilot.press("r")
         assert app.query_one(ContentSwitcher).current == "run"
         assert shown(app, "#step") == "FINISHED"
@@ -40,7 +63,7 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
     assert isinstance(app.outcome, DemoResult)
 
 
-def test_keys_change_the_pace_and_quitting_never_looks_finished(brisk_pilot):
+def test_keys_change_the_pace_and_quitting_never_looks_finished():
     app = DemoApp(Demo(8, speed=700))
 
     async def script(pilot):
@@ -61,6 +84,47 @@ def test_a_failed_run_shows_its_reason():
         await app.workers.wait_for_complete()
         await pilot.pause()
         assert "Channel 1: short circuit" in shown(app, "#verdict-text")
+
+    drive(app, script)
+
+
+def test_show_demo_raises_the_failure_once_the_screen_has_closed(monkeypatch):
+    async def wait_and_quit(pilot):
+        await pilot.app.workers.wait_for_complete()
+        await pilot.press("q")
+
+    monkeypatch.setattr(DemoApp, "run", lambda app: drive(app, wait_and_quit))
+    demo = Demo(11)
+    demo.emulator._rig.lab.unit.value_ohm = 0
+    with pytest.raises(T90Error, match="short circuit"):
+        show_demo(demo)
+
+
+def test_the_log_goes_on_following_in_a_smaller_window():
+    app, view = PanelApp(), RunView()
+
+    async def script(pilot):
+        for height in (50, 24):
+            await pilot.resize_terminal(80, height)
+            await pilot.pause()
+            for number in range(30):
+                view.take(Note(0, f"line-{height}-{number}"))
+            app.query_one(RunPanel).show(view)
+            await pilot.pause()
+            assert app.query_one(Log).is_vertical_scroll_end
+            assert f"line-{height}-29" in painted(app)
+
+    drive(app, script)
+
+
+def test_text_from_events_is_not_markup():
+    app, view = PanelApp(), RunView()
+    view.take(Prompt(0, "[bold]A[/nothing]", False))
+
+    async def script(pilot):
+        app.query_one(RunPanel).show(view)
+        await pilot.pause()
+        assert painted(app).count("[bold]A[/nothing]") == 2  # the prompt, and its line in the log
 
     drive(app, script)
 

@@ -1,10 +1,10 @@
 """The live curve, and the millikelvin zoom on its last stretch."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from textual_plot import HiResMode, PlotWidget
+from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
 from t90.ui.run_view import NEAR_K, RunView
 
@@ -17,12 +17,21 @@ _SETTLED_K = 0.001  # the approach from further off would hide the detail
 Points = Sequence[tuple[float, float]]
 
 
-def _ticks(low: float, high: float, most: int) -> list[float]:
-    """Round values, few enough that their labels stay apart."""
-    rough = max(high - low, 1e-9) / most
-    decade = 10.0 ** math.floor(math.log10(rough))
-    step = next(decade * multiple for multiple in (1, 2, 5, 10) if decade * multiple >= rough)
-    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+class _Axis(NumericAxisFormatter):
+    """Round values, few enough that their labels stay apart. `room` says how many fit when it is painted."""
+
+    def __init__(self, room: Callable[[], int]) -> None:
+        self._room = room
+
+    def get_ticks(self, min_: float, max_: float, max_ticks: int = 8) -> list[float]:
+        rough = max(max_ - min_, 1e-9) / max(3, self._room())
+        decade = 10.0 ** math.floor(math.log10(rough))
+        step = next(decade * multiple for multiple in (1, 2, 5, 10) if decade * multiple >= rough)
+        return [index * step for index in range(math.ceil(min_ / step), math.floor(max_ / step) + 1)]
+
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        decimals = next((n for n in range(6) if all(abs(round(tick, n) - tick) < 1e-9 for tick in ticks)), 6)
+        return [f"{tick:.{decimals}f}" for tick in ticks]
 
 
 class Plot(PlotWidget):
@@ -34,6 +43,8 @@ class Plot(PlotWidget):
 
     def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 8
+        self.set_x_formatter(_Axis(lambda: (self.size.width - self.margin_left) // 7))
+        self.set_y_formatter(_Axis(lambda: min(self.size.height - 3, self.size.height // 2 + 1)))
 
     def draw(
         self, curves: Sequence[tuple[Points, str]], least_span: float, band: float | None = None
@@ -51,7 +62,6 @@ class Plot(PlotWidget):
         (left, low), (right, high) = everything.min(axis=0), everything.max(axis=0)
         margin = max(least_span - (high - low), 0.08 * (high - low)) / 2
         self.set_xlimits(left, right)
-        self.set_xticks(_ticks(left, right, most=max(2, (self.size.width - self.margin_left) // 8)))
         self.set_ylimits(low - margin, high + margin)
 
 
@@ -103,7 +113,6 @@ class Zoom(Plot):
             self.border_title, self.border_subtitle = "Plateau: none yet", ""
             self.clear()
             self.set_xlimits(-40, 0)
-            self.set_xticks([-40, -20, 0])
             self.set_ylimits(-1, 1)
             return
         level_C = float(np.median(blocks[:, 1]))

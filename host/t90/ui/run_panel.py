@@ -28,6 +28,12 @@ class Zones(Static):
         self.update(text, layout=False)
 
 
+class RunLog(Log):
+    def on_resize(self) -> None:
+        """A log follows new lines only from its end, which a smaller window would take it off."""
+        self.scroll_end(animate=False, x_axis=False)
+
+
 def sample_text(sample: Sample | None) -> Text:
     if sample is None:
         return Text("No reading yet", "dim")
@@ -55,7 +61,7 @@ class RunPanel(Vertical):
             yield Zones(id="zones")
             yield Static(id="reading")
         yield Static(id="prompt", markup=False)
-        yield Log(id="log", max_lines=1000)
+        yield RunLog(id="log", max_lines=1000)
 
     def show(self, view: RunView, advice: str = "") -> None:
         with view.lock:
