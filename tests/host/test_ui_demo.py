@@ -68,7 +68,11 @@ def test_keys_change_the_pace_and_quitting_never_looks_finished():
 
     async def script(pilot):
         await pilot.press("minus")
+        async with asyncio.timeout(20):  # a brisk pilot does not wait for the key to act
+            while "700" in app.sub_title:
+                await pilot.pause(0)
         assert "200 × real time" in app.sub_title
+        assert app._demo.emulator.pace.speed == 200
         await pilot.press("q")
 
     drive(app, script)
