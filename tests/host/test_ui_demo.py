@@ -68,7 +68,7 @@ def test_keys_change_the_pace_and_quitting_never_looks_finished():
 
     async def script(pilot):
         await pilot.press("minus")
-        async with asyncio.timeout(20):  # a brisk pilot does not wait for the key to act
+        async with asyncio.timeout(20):  # the pilot may return before the key has acted
             while "700" in app.sub_title:
                 await pilot.pause(0)
         assert "200 × real time" in app.sub_title
