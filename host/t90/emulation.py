@@ -100,7 +100,11 @@ class Emulator:
         return LabConfig.model_validate({**document, **tables, "emulator": self._options})
 
     def connect(self) -> Session:
-        return Session(Wire(lambda: RigPort(self._rig, pace=self.pace), pause=self._rig.run))
+        return Session(Wire(lambda: RigPort(self._rig, pace=self.pace), pause=self._pause))
+
+    def _pause(self, duration_s: float) -> None:
+        self._rig.run(duration_s)
+        self.pace.passed(duration_s)
 
     def close(self) -> None:
         self._rig.close()

@@ -66,8 +66,7 @@ class Lab:
         return plan(self.config, job)
 
     def runs(self) -> list[Run]:
-        rows = self.store.runs()
-        return [self._run(row, row is rows[-1] and self._in_use()) for row in rows]
+        return [self._run(row) for row in self.store.runs()]
 
     def run(self, number: int | None = None) -> Run:
         """By its number, or the last that had a job."""
@@ -86,12 +85,17 @@ class Lab:
         return export.export(self.store, self.results(number), Path(target))
 
     def history(self) -> list[Chart]:
-        return charts_of(results_of(self.store, run) for run in self.runs() if run.job)
+        return charts_of(self.every_result())
 
-    def _run(self, row: tuple[Any, ...], in_use: bool) -> Run:
+    def every_result(self) -> list[Results]:
+        """Of each run that had a job, oldest first."""
+        return [results_of(self.store, run) for run in self.runs() if run.job]
+
+    def _run(self, row: tuple[Any, ...]) -> Run:
         number, started_utc, job, settings, standard_ohm = row
         ended = progress_of(self.store.events(number)).ended
-        status = ended.status if ended else "running" if in_use else "interrupted"
+        in_hand = not ended and number == self.store.latest_run() and self._in_use()
+        status = ended.status if ended else "running" if in_hand else "interrupted"
         config = LabConfig.model_validate(json.loads(settings))
         task = Job.model_validate_json(job) if job else None
         return Run(number, started_utc, task, config, standard_ohm, status, ended.reason if ended else "")

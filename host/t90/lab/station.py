@@ -193,7 +193,7 @@ class Station:
             joined = session.boot_id, offset_s, first_record
             recorder.take(Connected(now_s, *joined, identity, __version__, self._simulated))
             session.patience_s, session.on_silence = math.inf, bench.beat
-            while bench.now_s < now_s:  # what the board kept while nobody listened
+            while not live and bench.now_s < now_s:  # what the board kept while nobody listened
                 bench.poll()
             recorder.flush()
             yield bench

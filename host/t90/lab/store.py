@@ -106,6 +106,12 @@ class Store:
         rows = self._select("SELECT kind, time_s, data FROM events WHERE run = ? ORDER BY id", run)
         return [_KINDS[kind](time_s, **json.loads(data)) for kind, time_s, data in rows]
 
+    def latest_run(self) -> int | None:
+        """The one that was last added to, which need not be the newest."""
+        return next(
+            (int(run) for (run,) in self._select("SELECT run FROM events ORDER BY id DESC LIMIT 1")), None
+        )
+
     def last_utc(self, run: int) -> str | None:
         rows = self._select("SELECT utc FROM events WHERE run = ? ORDER BY id DESC LIMIT 1", run)
         return next((str(utc) for (utc,) in rows), None)

@@ -337,7 +337,7 @@ class LabApp(App[None]):
     def _load_records(self) -> None:
         try:
             with Lab(self._folder) as lab:
-                every = [lab.results(run.number) for run in lab.runs() if run.job]
+                every = lab.every_result()
         except T90Error:
             return  # opening the lab has said what is wrong
         self.call_from_thread(self._show_records, lab, every, charts_of(every))
