@@ -268,3 +268,19 @@ def test_the_records_cannot_be_changed(trial):
     ):
         with pytest.raises(sqlite3.IntegrityError, match="append-only"):
             lab.lab.store._db.execute(statement)
+
+
+def test_a_restart_is_not_forgotten_when_the_resume_is_killed_too(trial):
+    lab = trial()
+    kill_when(lab, in_step(lab, "TPW: Measure", 30), Job(subranges={"SIM-4": ()}))
+    lab.faults.inject("board_reset")
+    lab.rig.run(5)
+    kill_when(lab, lambda: True)
+    lab.resume()
+    assert "TPW must be repeated from its start: the board has restarted" in lab.said()
+
+
+def test_a_run_ends_with_its_results_even_if_lab_toml_is_spoilt_meanwhile(trial):
+    lab = trial()
+    lab.at_step("Measure", lambda: (lab.lab.folder / "lab.toml").write_text("half an edit ="))
+    assert lab.run().run.status == "finished"

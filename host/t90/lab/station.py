@@ -87,16 +87,15 @@ class Station:
                 bench.note("The standard resistor in lab.toml is the example. Enter your own.", warning=True)
             self._clear_trip(bench)
             run_stages(bench, stages)
-        return self._results(number)
+        return self._lab.results(number)
 
     def resume(self, number: int | None = None) -> Results:
         """Go on with a run, by the settings that it began with."""
-        with Lab(self._lab.folder) as lab:
-            run = lab.run(number)
+        run = self._lab.run(number)
         if run.job is None or run.status == "finished":
             raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
         stages, progress = plan(run.config, run.job), progress_of(self._store.events(run.number))
-        restarted = progress.connected is None or not self._same_boot(progress.connected)
+        restarted = progress.restarted or not (progress.connected and self._same_boot(progress.connected))
         with self._recording(run.number, run.config, run.standard_ohm, progress) as bench:
             step = progress.step
             if progress.stage < len(stages):
@@ -110,7 +109,7 @@ class Station:
             if step:
                 bench.backlog.extend(self._store.readings(run.number, progress.step_started_s))
             run_stages(bench, stages, progress.stage, step)
-        return self._results(run.number)
+        return self._lab.results(run.number)
 
     @contextlib.contextmanager
     def live(self, currents_mA: Mapping[int, float] | None = None) -> Iterator[tuple[Bench, FrontEnd]]:
@@ -154,10 +153,6 @@ class Station:
         return self._store.add_run(
             job.model_dump_json() if job else None, config.model_dump_json(), standard_ohm
         ), standard_ohm
-
-    def _results(self, number: int) -> Results:
-        with Lab(self._lab.folder) as lab:
-            return lab.results(number)
 
     def _same_boot(self, earlier: Connected) -> bool:
         return earlier.boot_id == self._session.boot_id

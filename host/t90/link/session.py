@@ -55,7 +55,6 @@ class Session:
         self._owes_ack = False
         self._quiet_s = 0.0
         self.boot_id = 0
-        self.firmware_version = ""
         self.connected = True
         self.patience_s = 15.0
         self.on_silence: Callable[[], None] = lambda: None  # may raise, to give up a wait
@@ -128,7 +127,7 @@ class Session:
                 f"protocol {frames.PROTOCOL}. Run `t90 firmware deploy`, or install the matching t90."
             )
         boot_id, self._last_command, records = map(int, rest[:3])
-        earlier, self.boot_id, self.firmware_version = self.boot_id, boot_id, version
+        earlier, self.boot_id = self.boot_id, boot_id
         if earlier not in (0, boot_id):
             self._expected, self._records_at_start = None, 0
             self._behind, self._quiet_s = False, 0.0

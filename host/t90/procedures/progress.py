@@ -19,6 +19,7 @@ class Progress:
     connected: Connected | None = None  # the first time to the board as it last started
     ended: Ended | None = None  # None while it runs, or where it was killed
     missed: bool = False  # whether the step in hand has a gap in its readings
+    restarted: bool = False  # whether the board has started afresh since the stage in hand began
     given_up: bool = False  # whether the stage in hand has failed or was aborted
 
 
@@ -29,11 +30,12 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
         if isinstance(event, Connected):
             progress.ended = None
             if progress.connected is None or progress.connected.boot_id != event.boot_id:
-                progress.connected = event
+                progress.restarted, progress.connected = progress.connected is not None, event
         elif isinstance(event, StepStarted):
             if (event.stage, event.step) != (progress.stage, progress.step) or not event.step:
                 progress.step_started_s, progress.missed = event.time_s, False
             progress.stage, progress.step, progress.given_up = event.stage, event.step, False
+            progress.restarted &= event.step > 0
             pending = {step: sets for step, sets in pending.items() if step < event.step}
         elif isinstance(event, SetMeasured):
             pending.setdefault(progress.step, []).append(event)
