@@ -1,13 +1,12 @@
 import os
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 from plateau_logs import TIN_C, freeze, melt, pulse, spoiled
 
-import t90_core
 from t90_core.plateau import PlateauTracker
+from t90_hil.image import build
 
 
 def follow(kind, time_s, clean_C, noise_K=1e-4, seed=0):
@@ -101,8 +100,11 @@ def test_single_precision_costs_no_more_than_its_last_digit():
     assert float(tracker.result().value) == pytest.approx(log.value_C, abs=1e-4)
 
 
-def test_a_three_day_freeze_fits_a_small_micropython_heap(micropython):
+def test_a_three_day_freeze_fits_a_small_micropython_heap(micropython, tmp_path):
+    build(tmp_path)  # as deployed: compiling from source would leave the heap in pieces, at random
     script = """
+import gc
+gc.threshold(8192)
 from math import exp, sin
 from t90_core.plateau import PlateauTracker
 from t90_core.stability import Trend
@@ -114,7 +116,7 @@ for t in range(0, 260000, 10):
 result = tracker.result()
 print(tracker.phase, result.kind, result.value, result.supercool_K, trend.mean)
 """
-    environment = {**os.environ, "MICROPYPATH": str(Path(t90_core.__file__).parents[1])}
+    environment = {**os.environ, "MICROPYPATH": str(tmp_path)}
     run = subprocess.run(
         [micropython, "-X", "heapsize=300K", "-c", script], env=environment, capture_output=True, text=True
     )

@@ -119,7 +119,7 @@ class LabApp(App[None]):
 
     def redraw(self) -> None:
         desk, home = self.desk, self._home
-        if not (desk and self.lab and home.is_attached and home.query(TabbedContent)):
+        if not (desk and self.lab and self.is_running):  # while it closes, widgets go one by one
             return
         view, task = desk.run_view if desk.running else desk.live_view, desk.task
         link = "not connected" if not desk.connected else "LINK LOST" if view.stale else desk.place
@@ -152,6 +152,8 @@ class LabApp(App[None]):
                     )
 
     def on_lab_app_reported(self, message: Reported) -> None:
+        if not self.is_running:
+            return
         if isinstance(message.outcome, Results):
             self.action_tab("results")
         else:
@@ -343,10 +345,9 @@ class LabApp(App[None]):
         self.call_from_thread(self._show_records, lab, every, charts_of(every))
 
     def _show_records(self, lab: Lab, every: list[Results], charts: list[Chart]) -> None:
-        for browser in self._home.query(RunBrowser):
-            browser.show(every)
-        for equipment in self._home.query(EquipmentBrowser):
-            equipment.show(lab.config, charts)
+        if self.is_running:
+            self._home.query_one(RunBrowser).show(every)
+            self._home.query_one(EquipmentBrowser).show(lab.config, charts)
 
     @work(thread=True, group="export")
     def _export(self, target: Path, number: int) -> None:

@@ -64,8 +64,8 @@ class DemoApp(App[None]):
         self.stop.set()
 
     def redraw(self) -> None:
-        for panel in self.query(RunPanel):
-            panel.show(self.view)
+        if self.is_running:
+            self.query_one(RunPanel).show(self.view)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return {"switch": self.outcome is not None, "pace": self.outcome is None}.get(action, True)
@@ -93,6 +93,8 @@ class DemoApp(App[None]):
             raise Aborted
 
     def on_demo_app_ended(self) -> None:
+        if not self.is_running:
+            return
         self._redraw.stop()
         self.redraw()
         outcome, verdict, errors = self.outcome, self.query_one("#verdict"), self.query_one("#errors", Plot)

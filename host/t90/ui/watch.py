@@ -54,6 +54,8 @@ class WatchApp(App[T90Error]):
             self.call_later(self.exit, error)
 
     def _show(self, state: str) -> None:
+        if not self.is_running:
+            return
         self.query_one("#state", Static).update(state)
         self.query_one(Log).write_lines(self._view.unread_lines())
         self.query_one(Curve).show(self._view)
