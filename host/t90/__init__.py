@@ -6,12 +6,25 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from t90.analysis.fixed_point_fit import Calibration as Calibration
     from t90.analysis.fixed_point_fit import fit_fixed_points as fit_fixed_points
+    from t90.analysis.interlab import LabResult as LabResult
+    from t90.analysis.interlab import compare_labs as compare_labs
+    from t90.analysis.linearity.bridge import fit_bridge as fit_bridge
     from t90.analysis.plateau import Plateau as Plateau
     from t90.analysis.plateau import find_plateau as find_plateau
     from t90.analysis.plateau_choice import NoPlateauError as NoPlateauError
     from t90.analysis.point_readings import PointReading as PointReading
     from t90.analysis.probe import Probe as Probe
-    from t90.config.lab import Job as Job
+    from t90.analysis.uncertainty.budget import Budget as Budget
+    from t90.analysis.uncertainty.budget import Term as Term
+    from t90.analysis.uncertainty.budget import combine as combine
+    from t90.analysis.uncertainty.monte_carlo import monte_carlo as monte_carlo
+    from t90.analysis.uncertainty.propagation import Uncertainty as Uncertainty
+    from t90.analysis.uncertainty.propagation import propagate as propagate
+    from t90.certificate.register import draft_certificate as draft_certificate
+    from t90.certificate.register import issue_certificate as issue_certificate
+    from t90.config.jobs import Job as Job
+    from t90.config.jobs import LinearityJob as LinearityJob
+    from t90.config.order import Order as Order
     from t90.errors import InputError as InputError
     from t90.errors import T90Error as T90Error
     from t90.errors import T90Warning as T90Warning
@@ -38,7 +51,7 @@ _HOMES = {
     "Probe": "t90.analysis.probe",
     "load_probe": "t90.files.probe_file",
     "save_probe": "t90.files.probe_file",
-    "Job": "t90.config.lab",
+    "Job": "t90.config.jobs",
     "Lab": "t90.lab.folder",
     "Results": "t90.lab.results",
     "Station": "t90.lab.station",
@@ -46,6 +59,19 @@ _HOMES = {
     "Aborted": "t90.procedures.bench",
     "Nobody": "t90.procedures.operator",
     "connect": "t90.link.ports",
+    "LinearityJob": "t90.config.jobs",
+    "Term": "t90.analysis.uncertainty.budget",
+    "Budget": "t90.analysis.uncertainty.budget",
+    "combine": "t90.analysis.uncertainty.budget",
+    "monte_carlo": "t90.analysis.uncertainty.monte_carlo",
+    "propagate": "t90.analysis.uncertainty.propagation",
+    "Uncertainty": "t90.analysis.uncertainty.propagation",
+    "fit_bridge": "t90.analysis.linearity.bridge",
+    "compare_labs": "t90.analysis.interlab",
+    "LabResult": "t90.analysis.interlab",
+    "Order": "t90.config.order",
+    "draft_certificate": "t90.certificate.register",
+    "issue_certificate": "t90.certificate.register",
     "InputError": "t90.errors",
     "T90Error": "t90.errors",
     "T90Warning": "t90.errors",

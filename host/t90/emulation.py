@@ -27,6 +27,16 @@ build_image = build
 
 _GUEST_TIMEOUT_S = 10.0
 _FURNACES = {"three-zone": {"zones": 3, "limit_C": 700}, "heat-pipe": {"zones": 1, "limit_C": 1000}}
+# What a careful lab would state of this equipment. The zeros are effects that are not emulated.
+_CELL_TERMS = {
+    "U_mK": 0,
+    "u_isotopes_mK": 0,
+    "u_depth_mm": 2,
+    "u_pressure_kPa": 0.1,
+    "u_heat_flux_mK": 0.03,
+    "u_repeatability_mK": 0.05,
+}
+_SPRT_TERMS = {"u_oxidation_mK": 0, "u_strain_mK": 0, "u_leakage_mK": 0, "u_insulation_mK": 0}
 
 
 class Hands:
@@ -75,14 +85,24 @@ class Emulator:
             "certificate": "SIM",
             "certified_ohm": lab.standard.value_ohm,
             "certified_on": date.today(),
+            "U_ppm": 0.5,
+            "u_drift_ppm_per_year": 0.5,
+            "u_bath_K": 0.01,
         }
         cells = {
             point: {"serial": f"SIM-{point}", "depth_mm": cell.depth_mm, "pressure_kPa": cell.pressure_kPa}
+            | {"certificate": "SIM", "impurity_ppm": cell.grade_ppm, **_CELL_TERMS}
             | _placing(point)
             for point, cell in sorted(lab.cells.items(), key=lambda item: item[0] != "TPW")
         }
         sprts = {
-            sprt.serial: {"channel": n, "nominal_ohm": sprt.nominal_ohm}
+            sprt.serial: {
+                "channel": n,
+                "nominal_ohm": sprt.nominal_ohm,
+                "maker": "t90",
+                "model": "emulated SPRT",
+            }
+            | _SPRT_TERMS
             for n, sprt in ((1, lab.unit), (2, lab.monitor))
         }
         document = {
@@ -90,6 +110,8 @@ class Emulator:
             "port": EMULATOR,
             "standard": "SIM",
             "monitor": lab.monitor.serial,
+            "laboratory": {"address": "Inside the t90 emulator", "country": "ZZ"},
+            "readout": {"u_interference_mK": 0.01},
         }
         tables = {
             "standards": {"SIM": standard},

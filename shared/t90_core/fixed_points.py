@@ -4,7 +4,7 @@ STANDARD_PRESSURE_PA = 101325.0
 
 
 class FixedPoint:
-    """A defining point. Its kind is "triple", "melt", "freeze" or "vapour"."""
+    """A defining point. Its kind is "triple", "melt", "freeze" or "vapour". The cryoscopic constant is L/RT²."""
 
     def __init__(
         self,
@@ -26,14 +26,14 @@ class FixedPoint:
 POINTS = {
     point.name: point
     for point in (
-        FixedPoint("eH2", "triple", -259.3467, 34e-8, 0.25e-3),
+        FixedPoint("eH2", "triple", -259.3467, 34e-8, 0.25e-3, 0.0739),
         # These two temperatures are nominal: the real ones are measured, and come with the readings.
         FixedPoint("eH2-17", "vapour", -256.115, 0.0, 0.0),
         FixedPoint("eH2-20", "vapour", -252.88, 0.0, 0.0),
-        FixedPoint("Ne", "triple", -248.5939, 16e-8, 1.9e-3),
-        FixedPoint("O2", "triple", -218.7916, 12e-8, 1.5e-3),
-        FixedPoint("Ar", "triple", -189.3442, 25e-8, 3.3e-3),
-        FixedPoint("Hg", "triple", -38.8344, 5.4e-8, 7.1e-3),
+        FixedPoint("Ne", "triple", -248.5939, 16e-8, 1.9e-3, 0.0668),
+        FixedPoint("O2", "triple", -218.7916, 12e-8, 1.5e-3, 0.0181),
+        FixedPoint("Ar", "triple", -189.3442, 25e-8, 3.3e-3, 0.0203),
+        FixedPoint("Hg", "triple", -38.8344, 5.4e-8, 7.1e-3, 0.00502),
         FixedPoint("TPW", "triple", 0.01, -7.5e-8, -0.73e-3, 0.00968),
         FixedPoint("Ga", "melt", 29.7646, -2.0e-8, -1.2e-3, 0.00732),
         FixedPoint("In", "freeze", 156.5985, 4.9e-8, 3.3e-3, 0.00213),

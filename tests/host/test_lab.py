@@ -11,8 +11,8 @@ import pytest
 
 import t90
 from t90.analysis.control_chart import chart_warnings
-from t90.analysis.grubbs import critical_value, without_outliers
 from t90.analysis.immersion import judge_immersion
+from t90.analysis.outliers import critical_value, without_outliers
 from t90.cli.console import ConsoleOperator
 from t90.config.equipment import Cell, Standard
 from t90.lab.follow import Follower

@@ -65,6 +65,9 @@ class Cell:
         kelvin = defined.t90_C + 273.15
         cryoscopic_per_K = substance.latent_J_per_g * substance.molar_mass_g / (_GAS_CONSTANT * kelvin**2)
         self.impurity = 10 ** random.uniform(*substance.impurity_exponents)
+        self.grade_ppm = min(
+            ppm for ppm in (0.1, 0.2, 0.5, 1.0) if ppm >= self.impurity * 1e6
+        )  # on its label
         self._distribution = random.uniform(0, 0.5)
         self._depression_K = (1 - self._distribution) * self.impurity / cryoscopic_per_K
         self._surface_C = defined.t90_C

@@ -5,6 +5,7 @@ from t90_core.subranges import SUBRANGES
 from t90_hil.clock import Clock, chance
 from t90_hil.physics.cell import SUBSTANCES, Cell
 from t90_hil.physics.furnace import HEAT_PIPE, STEP_S, THREE_ZONE, Furnace, FurnaceDesign, Room
+from t90_hil.physics.network import Network
 from t90_hil.physics.thermometer import Resistor, Sprt
 
 _STEP_MS = round(STEP_S * 1000)
@@ -36,12 +37,14 @@ class Lab:
         self.standard = Resistor(10.0 if high else 25.0)
         self.unit = Sprt(f"SIM-{seed}", nominal_ohm, subrange, water, chance(seed, "unit"))
         self.monitor = Sprt(f"SIM-{seed}-M", nominal_ohm, 8, self.room, chance(seed, "monitor"))
+        self.network = Network(chance(seed, "network"))
         self.channels: dict[int, Resistor] = {
             1: self.unit,
             2: self.monitor,
             3: Resistor(100.0),
             4: Resistor(25.0),
         }
+        self.usual = dict(self.channels)
         self._stepped_ms = clock.now_ms
         clock.call_in(_STEP_MS, self._step)
 

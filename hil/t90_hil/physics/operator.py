@@ -28,6 +28,9 @@ class Operator:
         return bool(self._tasks)
 
     def begin(self, action: str, point: str = "TPW", channel: int = 1, amount: float = 0.0) -> None:
+        if action == "set_network" and channel in self._lab.channels:
+            self._queue(self._set_network(point, channel))
+            return
         actions: dict[str, Callable[[Cell, Sprt], _Work]] = {
             "load": self._load,
             "empty_furnace": partial(self._load, keep_out=True),
@@ -42,10 +45,15 @@ class Operator:
             "realise": self._start_melt,
             "free_mantle": self._free_mantle,
         }
+        if self._lab.channels.get(channel) is self._lab.network:
+            self._lab.channels[channel] = self._lab.usual[channel]
         thermometer = self._lab.channels.get(channel)
         if action not in actions or point not in self._lab.cells or not isinstance(thermometer, Sprt):
             raise ValueError(f"the emulated operator cannot {action} with {point} and channel {channel}")
-        self._tasks.append(actions[action](self._lab.cells[point], thermometer))
+        self._queue(actions[action](self._lab.cells[point], thermometer))
+
+    def _queue(self, work: _Work) -> None:
+        self._tasks.append(work)
         if len(self._tasks) == 1:
             self._go_on()
 
@@ -80,6 +88,11 @@ class Operator:
         cell.bring_to(lab.room.temperature_C)
         cell.lifted = False
         lab.loaded = None if keep_out else cell
+
+    def _set_network(self, combination: str, channel: int) -> _Work:
+        yield 10, 30
+        self._lab.channels[channel] = self._lab.network
+        self._lab.network.switch_to(combination)
 
     def _hold_at(self, raised_mm: float, _: Cell, thermometer: Sprt) -> _Work:
         yield 10, 30

@@ -119,7 +119,7 @@ def fit_fixed_points(
     r_tpw_ohm = water[-1] if quantity == "resistance_ohm" else None
 
     try:
-        coefficients = _solve(span, w, temperatures_C)
+        coefficients = solve_deviation(span, w, temperatures_C)
         curve = its90_curve(1.0, {subrange: coefficients})
         inside = [name for name in POINTS if span.low_C <= POINTS[name].t90_C <= span.high_C]
         fitted_w = {name: curve.resistance(POINTS[name].t90_C) for name in inside}
@@ -193,7 +193,9 @@ def _check_points(span: SubRange, w: Mapping[str, float]) -> None:
             )
 
 
-def _solve(span: SubRange, w: Mapping[str, float], temperatures_C: Mapping[str, float]) -> dict[str, float]:
+def solve_deviation(
+    span: SubRange, w: Mapping[str, float], temperatures_C: Mapping[str, float]
+) -> dict[str, float]:
     """The coefficients that take the curve through every point of the sub-range."""
     import numpy as np
 

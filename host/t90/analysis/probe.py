@@ -50,6 +50,7 @@ class Probe:
         if doubts:
             warnings.warn(doubt, T90Warning, stacklevel=3)
         self.serial = serial
+        self.subranges: dict[int, dict[str, float]] = {}  # the ITS-90 coefficients, if that is its form
 
     @classmethod
     def its90(
@@ -63,7 +64,9 @@ class Probe:
         if not coefficients:
             raise InputError("there is no sub-range. Give the coefficients of at least one.")
         checked = {number: _subrange_coefficients(number, values) for number, values in coefficients.items()}
-        return cls(lambda: its90_curve(r_tpw_ohm, checked), its90_doubts(r_tpw_ohm, checked), serial)
+        probe = cls(lambda: its90_curve(r_tpw_ohm, checked), its90_doubts(r_tpw_ohm, checked), serial)
+        probe.subranges = checked
+        return probe
 
     @classmethod
     def cvd(cls, r0_ohm: float, a: float, b: float, c: float | None = None, serial: str = "") -> Probe:

@@ -6,7 +6,25 @@ from pathlib import Path
 
 import typer
 
-from t90.cli import convert, demo, emulate, firmware, fit, hil, manual, plateau, ports, records, run, watch
+from t90.cli import (
+    budget,
+    certificate,
+    convert,
+    demo,
+    emulate,
+    firmware,
+    fit,
+    hil,
+    interlab,
+    linearity,
+    manual,
+    non_uniqueness,
+    plateau,
+    ports,
+    records,
+    run,
+    watch,
+)
 from t90.cli.console import LabOption, PortOption
 from t90.errors import InputError, T90Error
 
@@ -32,6 +50,11 @@ app.command()(watch.watch)
 app.command()(fit.fit)
 app.command(context_settings=convert.SETTINGS)(convert.convert)
 app.command()(plateau.plateau)
+app.command()(budget.budget)
+app.command()(interlab.interlab)
+app.add_typer(certificate.app, name="certificate")
+app.add_typer(linearity.app, name="linearity")
+app.add_typer(non_uniqueness.app, name="nonuniqueness")
 app.command()(emulate.emulate)
 app.command()(ports.ports)
 app.add_typer(firmware.app, name="firmware")

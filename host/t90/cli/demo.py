@@ -20,6 +20,12 @@ def demo(
     subrange: Annotated[int, typer.Option(metavar="N", help="The ITS-90 sub-range, 1 to 11.")] = 8,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
+    linearise: Annotated[
+        bool,
+        typer.Option(
+            "--linearise", "--linearize", help="First calibrate the ADC's linearity, and correct it."
+        ),
+    ] = False,
     speed: Annotated[
         float | None,
         typer.Option(
@@ -38,7 +44,7 @@ def demo(
     on_screen = not (headless or as_json) and sys.stdout.isatty() and sys.stdin.isatty()
     if speed is not None:
         checked_speed(speed)
-    run = Demo(subrange, seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None), lab)
+    run = Demo(subrange, seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None), lab, linearise)
 
     if on_screen:
         from t90.ui.demo import show_demo
@@ -55,6 +61,8 @@ def demo(
         "coefficients": calibration.coefficients,
         "true_coefficients": result.true_coefficients,
         "max_error_mK": result.max_error_mK,
+        "U_mK": result.uncertainty.U_mK,
+        "certificate": str(result.certificate.files[0]),
         "simulated_s": result.simulated_s,
         "wall_s": result.wall_s,
     }

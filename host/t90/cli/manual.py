@@ -25,7 +25,7 @@ def read(
 ) -> None:
     """Read channels for a while, and give each one's mean, scatter and drift. The readings are recorded."""
     from t90.report.channels import HEADINGS, Channel
-    from t90.report.lab import table_text
+    from t90.report.text import table_text
 
     channels: dict[int, Channel] = {}
     with station_at(lab, port, lambda event: None) as station:

@@ -2,10 +2,15 @@
 
 import json
 import sys
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from t90.errors import InputError, T90Warning
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ColumnsOption = Annotated[
@@ -13,6 +18,34 @@ ColumnsOption = Annotated[
     typer.Option("--columns", metavar="A,B,...", help="Name the file's columns in order; - passes one over."),
 ]
 SheetOption = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet.")]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="PICTURE", help="Save a picture: .png, .svg or .pdf.")
+]
+LevelOption = Annotated[
+    float | None, typer.Option("--level", metavar="PERCENT", help="The coverage of U.  [default: 95.45]")
+]
+
+
+def located(file: Path, message: str) -> str:
+    return f"{file}{',' if message.startswith('row') else ':'} {message}"
+
+
+@contextmanager
+def about(file: Path) -> Iterator[None]:
+    """The analysis knows no file, so name it in any refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(located(file, str(error))) from None
+
+
+@contextmanager
+def caught_warnings() -> Iterator[list[str]]:
+    """A list that holds, once the block has ended, each T90Warning raised in it."""
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+        yield texts
+    texts += dict.fromkeys(str(warning.message) for warning in caught)
 
 
 def emit(

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.output import ColumnsOption, JsonFlag, SheetOption, emit
+from t90.cli.output import ColumnsOption, JsonFlag, PlotOption, SheetOption, emit
 from t90.errors import InputError
 
 
@@ -28,9 +28,7 @@ def plateau(
         Path | None,
         typer.Option(metavar="PROBE.toml", help="The thermometer's probe file, for a log in ohms."),
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="PICTURE", help="Save a picture: .png, .svg or .pdf.")
-    ] = None,
+    plot: PlotOption = None,
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="The channel, if there are several.")
     ] = None,

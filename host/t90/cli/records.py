@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from t90.cli.console import LabOption
-from t90.cli.output import JsonFlag, emit
+from t90.cli.output import JsonFlag, PlotOption, emit
 
 if TYPE_CHECKING:
     from t90.lab.results import Results, Run
@@ -29,27 +29,35 @@ def _facts(run: "Run") -> dict[str, object]:
 def show_results(results: "Results", as_json: bool) -> None:
     from t90.report.lab import results_text
 
-    keys = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
+    keys: tuple[str, ...] = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
     values = {
         **_facts(results.run),
         "simulated": results.simulated,
         "standard_ohm": results.run.standard_ohm,
         "calibrations": [
-            {"serial": serial, **{key: getattr(calibration, key) for key in keys}}
+            {
+                "serial": serial,
+                **{key: getattr(calibration, key) for key in keys},
+                "U_mK": results.uncertainty(serial, calibration.subrange).U_mK,
+            }
             for serial, calibrations in results.calibrations.items()
             for calibration in calibrations
         ],
         "immersions": {serial: asdict(test) for serial, test in results.immersions.items()},
     }
+    if found := results.linearity:
+        keys = ("errors_ppm", "before_ppm", "after_ppm", "misfit_ppm", "resistors")
+        values["linearity"] = {key: getattr(found, key) for key in keys}
     emit(values, lambda: "\n" + results_text(results), results.warnings, as_json=as_json)
-    if results.run.status != "finished":
+    if not results.succeeded:
         raise typer.Exit(1)
 
 
 def runs(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
     """List the lab's runs."""
     from t90.lab.folder import Lab
-    from t90.report.lab import RUN_HEADINGS, run_cells, table_text
+    from t90.report.lab import RUN_HEADINGS, run_cells
+    from t90.report.text import table_text
 
     with Lab(lab) as opened:
         found = opened.runs()
@@ -80,9 +88,7 @@ def export(
 
 
 def history(
-    plot: Annotated[
-        Path | None, typer.Option(metavar="PICTURE", help="Save the charts: .png, .svg or .pdf.")
-    ] = None,
+    plot: PlotOption = None,
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,11 @@ from t90.cli.emulate import SeedOption
 from t90.cli.output import JsonFlag, emit
 from t90.cli.records import RunArgument, show_results
 from t90.errors import InputError
+
+if TYPE_CHECKING:
+    from t90.config.jobs import AnyJob
+
+DryRunFlag = Annotated[bool, typer.Option("--dry-run", help="Only show the plan, and its time.")]
 
 
 def init(
@@ -45,7 +50,7 @@ def run(
     repeats: Annotated[int, typer.Option(metavar="N", help="Realise each point this many times.")] = 1,
     anneal: Annotated[bool, typer.Option("--anneal", help="First anneal until R(TPW) is stable.")] = False,
     immersion: Annotated[str | None, typer.Option(metavar="POINT", help="Test the immersion there.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show the plan, and its time.")] = False,
+    dry_run: DryRunFlag = False,
     lab: LabOption = Path(),
     port: PortOption = None,
     operator: OperatorOption = None,
@@ -54,9 +59,7 @@ def run(
     """Calibrate thermometers at the fixed points. One with no sub-range visits the water point alone."""
     from t90.analysis.point_readings import point_name
     from t90.config.checking import checked
-    from t90.config.lab import Job
-    from t90.lab.folder import Lab
-    from t90.report.lab import plan_text
+    from t90.config.jobs import Job
 
     subranges: dict[str, list[int]] = {}
     for text in thermometers:
@@ -71,6 +74,15 @@ def run(
 
     options = {"points": [*map(named, point or [])], "immersion": immersion and named(immersion)}
     job = checked(Job, {"subranges": subranges, "repeats": repeats, "anneal": anneal, **options})
+    do_job(job, dry_run, lab, port, operator, as_json)
+
+
+def do_job(
+    job: "AnyJob", dry_run: bool, lab: Path, port: str | None, operator: str | None, as_json: bool
+) -> None:
+    from t90.lab.folder import Lab
+    from t90.report.lab import plan_text
+
     with Lab(lab) as opened:
         stages = opened.plan(job)
     if dry_run:

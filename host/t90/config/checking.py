@@ -35,6 +35,8 @@ def checked(model: type[Model], document: object, prefix: tuple[str, ...] = ()) 
         if hasattr(m, n)
     }
     allowed = first["msg"].replace("Input should", "It must")
+    if first["type"] == "string_pattern_mismatch" and field and field.description:
+        allowed = f"It is {field.description}"
     if "le" in limits and len(limits) == 2:
         lowest = f"from {limits['ge']}" if "ge" in limits else f"above {limits['gt']}, up"
         allowed = f"It must be a number {lowest} to {limits['le']}"
@@ -44,7 +46,7 @@ def checked(model: type[Model], document: object, prefix: tuple[str, ...] = ()) 
 def _owner(model: type[BaseModel], path: tuple[Any, ...]) -> tuple[type[BaseModel], str]:
     """The innermost model on a path, and the key within it."""
     field = model.model_fields.get(path[0]) if path else None
-    for inner in typing.get_args(field.annotation) if field else ():
+    for inner in (field.annotation, *typing.get_args(field.annotation)) if field else ():
         depth = 2 if field and typing.get_origin(field.annotation) is dict else 1
         if isinstance(inner, type) and issubclass(inner, BaseModel) and len(path) > depth:
             return _owner(inner, path[depth:])

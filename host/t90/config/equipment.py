@@ -1,10 +1,21 @@
 """What a lab owns, as its labels and certificates describe it. The descriptions are lab.toml's comments."""
 
 import datetime
+import re
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+
+def _printable(text: str) -> str:
+    if re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+        raise ValueError("holds a control character. Type it again")
+    return text.strip()
+
+
+Text = Annotated[str, Field(max_length=2000), AfterValidator(_printable)]
+_Size = Annotated[float, Field(ge=0, le=1e5)]
+Uncertainty = _Size | None  # None is missing, which is not zero
 _Key = Annotated[str, Field(exclude=True, min_length=1, max_length=80)]  # the name of its table
 
 
@@ -13,13 +24,16 @@ class Table(BaseModel):
 
 
 class Standard(Table):
-    certificate: str = Field("", description="its number")
+    certificate: Text = Field("", description="its number, and who issued it")
     certified_ohm: float = Field(ge=0.1, le=2000)
     certified_on: datetime.date
     certified_at_C: float = Field(23.0, ge=10, le=40)
     drift_ppm_per_year: float = Field(0.0, ge=-100, le=100)
     alpha_ppm_per_K: float = Field(0.0, ge=-50, le=50, description="temperature coefficient")
     bath_C: float = Field(23.0, ge=10, le=40, description="where it is kept")
+    U_ppm: Uncertainty = Field(None, description="from its certificate")
+    u_drift_ppm_per_year: Uncertainty = None
+    u_bath_K: Uncertainty = None
 
     def value_ohm(self, day: datetime.date) -> float:
         years = (day - self.certified_on).days / 365.25
@@ -39,7 +53,8 @@ class Furnace(Table):
 
 class Cell(Table):
     point: _Key
-    serial: str = ""
+    serial: Text = ""
+    certificate: Text = Field("", description="its number, and who issued it")
     furnace: str | None = Field(None, description="for In, Sn, Zn, Al and Ag; other cells are only watched")
     depth_mm: float = Field(ge=0, le=1000, description="from the liquid's surface to the sensor's middle")
     pressure_kPa: float | None = Field(None, ge=1, le=300, description="absolute, in an open cell")
@@ -55,6 +70,13 @@ class Cell(Table):
     temperature_C: float | None = Field(
         None, ge=-260, le=-250, description="as measured, at eH2-17 and eH2-20"
     )
+    U_mK: Uncertainty = Field(None, description="from its certificate; 0 where the other terms stand for it")
+    u_isotopes_mK: Uncertainty = None
+    u_depth_mm: Uncertainty = None
+    u_pressure_kPa: Uncertainty = Field(None, description="for melts and freezes, sealed cells too")
+    u_heat_flux_mK: Uncertainty = Field(None, description="unless the run has an immersion test there")
+    u_repeatability_mK: Uncertainty = Field(None, description="unless the run repeats the point")
+    u_other_mK: dict[Text, _Size] | None = Field(None, description='any further terms: { "cracks" = 0.1 }')
 
     @property
     def correction_mK(self) -> float:
@@ -71,8 +93,12 @@ class Thermometer(Table):
     current_mA: float | None = Field(
         None, ge=0.1, le=10.6, description="if not the usual: 1, 5 under 10 Ω, 10 under 1"
     )
-    maker: str = ""
-    model: str = ""
+    maker: Text = ""
+    model: Text = ""
+    u_oxidation_mK: Uncertainty = None
+    u_strain_mK: Uncertainty = None
+    u_leakage_mK: Uncertainty = Field(None, description="of its insulation, when hot")
+    u_insulation_mK: Uncertainty = Field(None, description="the same at the water point, from moisture")
 
     @property
     def usual_mA(self) -> float:

@@ -1,10 +1,10 @@
-"""The whole of lab.toml, and a job to do with it."""
+"""The whole of lab.toml."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from t90.config.equipment import Cell, Furnace, Standard, Table, Thermometer
+from t90.config.equipment import Cell, Furnace, Standard, Table, Text, Thermometer, Uncertainty
 from t90.config.recipe import Recipe, usual_values
 from t90_core.fixed_points import POINTS
 
@@ -22,12 +22,29 @@ class Emulation(Table):
     )
 
 
+class Laboratory(Table):
+    address: Text = ""
+    country: str = Field("", pattern="^([A-Z]{2})?$", description='two capitals, as in ISO 3166: "HR"')
+    accreditation: Text = Field("", description="the body, and the lab's number with it")
+    logo: Text = Field("", description="a PNG, JPEG or SVG file, from this folder")
+    prefix: str = Field("C", pattern=r"^[A-Za-z0-9-]{1,20}$", description="of the numbers: C-2026-0001")
+
+
+class Readout(Table):
+    correct_linearity: bool = Field(True, description="by the board's latest linearity calibration")
+    u_linearity_ppm: Uncertainty = Field(None, description="of a readout other than the t90 board")
+    u_interference_mK: Uncertainty = None
+
+
 class LabConfig(Table):
     version: Literal[1] = 1
-    name: str = ""
+    name: Text = ""
     port: str = Field("", description='a serial port or pyserial URL; "" is the only Pico; or "emulator"')
     standard: str = Field(description="the standard resistor that is wired in")
     monitor: str | None = Field(None, description="the SPRT that steers freezes, and confirms that they held")
+    level_percent: float = Field(95.45, ge=50, le=99.99, description="of every expanded uncertainty")
+    laboratory: Laboratory = Laboratory()
+    readout: Readout = Readout()
     emulator: Emulation | None = None
     standards: dict[str, Standard]
     furnaces: dict[str, Furnace] = Field(default_factory=dict)
@@ -75,16 +92,6 @@ class LabConfig(Table):
             raise ValueError(f"{place}.temperature_C: eH2-17 and eH2-20 need it, and no other cell takes it")
         if point.name != "TPW" and cell.correction_mK != -cell.offset_mK:
             raise ValueError(f"{place}: only water has isotope corrections. Delete its delta lines")
-
-
-class Job(Table):
-    """`subranges` by thermometer's serial; with none, it visits only the water point and the extra `points`."""
-
-    subranges: dict[str, tuple[Annotated[int, Field(ge=1, le=11)], ...]] = Field(min_length=1)
-    points: tuple[str, ...] = ()
-    repeats: int = Field(1, ge=1, le=10)
-    anneal: bool = False
-    immersion: str | None = None  # the point at which to test it
 
 
 def _among(place: str, name: str | None, known: Any) -> None:

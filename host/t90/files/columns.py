@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from t90.files.units import conversion, fold, is_unit
 
@@ -16,8 +17,10 @@ class Column:
 
     `name` is the usual heading, such as "resistance_ohm"; it also matches without its unit. `aliases` are
     other headings, without a unit. Numbers are converted to `unit`: ohm, C, mK (a difference), mA, mm, kPa
-    or s.
+    or s. With `Column.ANY`, the heading may state any unit, and the numbers are left as they are.
     """
+
+    ANY: ClassVar[str] = "any"
 
     name: str
     aliases: tuple[str, ...] = ()
@@ -33,10 +36,14 @@ class Column:
             return ""
         if (match := _BRACKETED.fullmatch(heading)) and _key(match[1]) in stems | {_key(self.name)}:
             unit = match[2].strip()
+            if self.unit == self.ANY:
+                return unit
             # "t (s)" is not a temperature, but "R (furlong)" is a resistance in a unit that will be refused.
             return unit if conversion(unit, self.unit) or not is_unit(unit) else None
         if (match := _SUFFIXED.fullmatch(heading)) and _key(match[1]) in stems:
             unit = match[2].replace("_", "")
+            if self.unit == self.ANY:
+                return unit if is_unit(unit) or unit == "ppm" else None
             return unit if conversion(unit, self.unit) and unit != "1" else None
         if _key(heading) == _key(self.name):
             return self.unit or ""

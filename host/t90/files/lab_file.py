@@ -5,15 +5,16 @@ import json
 from pathlib import Path
 
 import tomli_w
-from pydantic import BaseModel
 
 from t90.config.checking import checked
 from t90.config.lab import ALL_POINTS, LabConfig
 from t90.config.recipe import Recipe
 from t90.errors import InputError
 from t90.files.toml import read_toml
+from t90.files.toml_writer import key_lines
 
 EXAMPLE = "EXAMPLE"
+_SINGLES = ("laboratory", "readout", "emulator")
 _GROUPS = {
     "standards": "Standard resistors. Each run works the value out for its first day.",
     "furnaces": "Furnaces. The board drives one at a time.",
@@ -77,36 +78,25 @@ def example_config() -> LabConfig:
 def lab_file_text(config: LabConfig) -> str:
     lines = [
         "# This lab's equipment. Each run keeps a copy, so a change here never alters a past result.",
+        "# A key that begins with u_ is a standard uncertainty, and one with U_ an expanded one, at k = 2.",
+        "# One that is left out is listed as missing in every budget. Write 0 where you mean zero.",
         "",
     ]
-    lines += _keys(config, explain=True, skip={"emulator", "recipes", *_GROUPS})
-    if config.emulator:
-        lines += ["", "[emulator]", *_keys(config.emulator, explain=True)]
+    lines += key_lines(config, skip={"recipes", *_SINGLES, *_GROUPS})
+    for name in _SINGLES:
+        if single := getattr(config, name):
+            lines += ["", f"[{name}]", *key_lines(single)]
     for group, comment in _GROUPS.items():
         lines += ["", f"# {comment}"]
         for number, (name, table) in enumerate(getattr(config, group).items()):
             heading = name if name.replace("-", "").isalnum() and name.isascii() else json.dumps(name)
-            lines += [""] * bool(number) + [f"[{group}.{heading}]", *_keys(table, explain=not number)]
+            lines += [""] * bool(number) + [f"[{group}.{heading}]", *key_lines(table, explain=not number)]
     lines += [
         "",
         f"# Recipes: [recipes.{ALL_POINTS}] holds at every point, and [recipes.Zn] and the like at one. These are the",
         "# defaults; some points have others of their own. Offsets are from the point's temperature.",
         *([] if ALL_POINTS in config.recipes else [f"# [recipes.{ALL_POINTS}]"]),
-        *(f"# {line}" for line in _keys(Recipe(), explain=True)),
+        *(f"# {line}" for line in key_lines(Recipe())),
     ]
     recipes = tomli_w.dumps({"recipes": config.recipes}) if config.recipes else ""
     return "\n".join(lines) + "\n" + recipes
-
-
-def _keys(table: BaseModel, explain: bool, skip: set[str] | None = None) -> list[str]:
-    lines = []
-    for name, field in type(table).model_fields.items():
-        value = getattr(table, name) if name not in (skip or ()) else None
-        if field.exclude or name in (skip or ()) or (value is None and not explain):
-            continue
-        if isinstance(value, tuple):
-            line = f"{name} = {list(value)}"
-        else:
-            line = f"# {name} =" if value is None else tomli_w.dumps({name: value}).strip()
-        lines.append(f"{line:<31} # {field.description}" if explain and field.description else line)
-    return lines

@@ -36,24 +36,27 @@ def load_probe(path: str | PathLike[str], subrange: int | None = None) -> Probe:
 
 def save_probe(path: str | PathLike[str], calibration: "Calibration", serial: str = "") -> Path | None:
     """Write a probe file. A different file of that name is kept as a backup, whose path is returned."""
-    import tomli_w
-
     calibration.probe  # noqa: B018 (raises where there is no R_tpw, before any file is touched)
     document = {
-        "version": VERSION,
         "serial": serial,
         "r_tpw_ohm": calibration.r_tpw_ohm,
         "current_mA": calibration.current_mA,
         "warnings": calibration.warnings,
         "its90": {str(calibration.subrange): calibration.coefficients},
     }
-    data = tomli_w.dumps({key: value for key, value in document.items() if value not in (None, "", [])})
     try:
-        return _write_keeping_old(Path(path), data.encode(errors="replace"))
+        return _write_keeping_old(Path(path), probe_bytes(document))
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). Name a file in a folder that you may write to."
         ) from None
+
+
+def probe_bytes(document: Mapping[str, object]) -> bytes:
+    import tomli_w
+
+    filled = {key: value for key, value in document.items() if value not in (None, "", [])}
+    return tomli_w.dumps({"version": VERSION, **filled}).encode(errors="replace")
 
 
 def _write_keeping_old(path: Path, data: bytes) -> Path | None:

@@ -99,9 +99,15 @@ class Table:
         cell = self._rows[index][1][self._places[name]].strip()
         return InputError(f"{self.where(index)}: {name} {cell[:60]!r} {problem}")
 
-    def _stated_unit(self, name: str) -> str:
+    def stated_unit(self, name: str) -> str:
         """The unit in a column's heading, or "" if it has none."""
         return self._columns[name].stated_unit(self._layout.headings[self._places[name]]) or ""
+
+    def heading(self, name: str) -> str:
+        return self._layout.headings[self._places[self.require(name)]]
+
+    def optional_text(self, name: str) -> list[str]:
+        return self.text(name) if name in self else [""] * len(self)
 
     def text(self, name: str) -> list[str]:
         """A column's cells, trimmed."""
@@ -112,11 +118,14 @@ class Table:
         """A column in its unit. Every cell must hold a number."""
         return self._numbers(name, allow_blank=False, allow_bad=False)
 
-    def optional_numbers(self, name: str) -> list[float | None]:
-        """A column in its unit, with None for a blank cell, and for every row if the column is absent."""
+    def optional_numbers(self, name: str, infinite: bool = False) -> list[float | None]:
+        """A column in its unit, with None for a blank cell, and for every row if the column is absent.
+
+        With `infinite`, a cell such as inf or ∞ is None too.
+        """
         if name not in self:
             return [None] * len(self)
-        values = self._numbers(name, allow_blank=True, allow_bad=False)
+        values = self._numbers(name, allow_blank=True, allow_bad=False, infinite=infinite)
         return [None if math.isnan(value) else value for value in values.tolist()]
 
     def readings(self, name: str) -> NDArray[np.float64]:
@@ -155,7 +164,7 @@ class Table:
 
     def _counted_seconds(self, name: str) -> NDArray[np.float64]:
         values = self.numbers(name)
-        if self._stated_unit(name):
+        if self.stated_unit(name):
             return values
         # A spreadsheet counts days from 1900. No logger takes 20 readings a second for a plateau.
         if _SERIAL_DAYS[0] < values[0] < _SERIAL_DAYS[1] and 0 < np.ptp(values) < 0.05 * len(values):
@@ -222,12 +231,23 @@ class Table:
             cells.extend([""] * (width - len(cells)))
         return rows
 
-    def _numbers(self, name: str, *, allow_blank: bool, allow_bad: bool) -> NDArray[np.float64]:
+    def _numbers(
+        self, name: str, *, allow_blank: bool, allow_bad: bool, infinite: bool = False
+    ) -> NDArray[np.float64]:
         cells = self.text(name)
+        if infinite:
+            cells = [
+                "" if re.fullmatch(r"\+?(inf|infinite|infinity|∞|-)", cell.lower()) else cell
+                for cell in cells
+            ]
         column = self._columns[name]
-        heading = self._layout.headings[self._places[name]]
-        stated = self._stated_unit(name)
-        usual = units.conversion(stated, column.unit) if stated else units.Conversion()
+        heading = self.heading(name)
+        stated = self.stated_unit(name)
+        usual = (
+            units.conversion(stated, column.unit)
+            if stated and column.unit != Column.ANY
+            else units.Conversion()
+        )
         if usual is None:
             raise InputError(
                 f"{self.source}: the unit in the heading {heading!r} is not known. "

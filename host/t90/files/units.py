@@ -68,6 +68,6 @@ def is_unit(stated: str) -> bool:
 
 def choices(wanted: str | None) -> str:
     """The units that a column accepts, for a message."""
-    if wanted is None:
+    if wanted not in _SCALES:
         return "no unit"
     return ", ".join(spellings.split()[0] for spellings in _SCALES[wanted]) + " (in any letter case)"

@@ -32,15 +32,19 @@ class FrontEnd:
     def simulated(self) -> bool:
         return self._session.command("*IDN?").split(",")[2].startswith(_EMULATED_SERIAL)
 
-    def select(self, channel: int, current_mA: float, peak_mA: float) -> float:
-        self.scan({channel: current_mA}, peak_mA)
+    def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
+        self.scan({channel: current_mA}, peak_mA, gain)
         return round(float(self._session.command(f"SENS:CURR? (@{channel})")) * 1e9) / 1e6
 
-    def scan(self, currents_mA: Mapping[int, float], peak_mA: float = 0.0) -> None:
+    def scan(self, currents_mA: Mapping[int, float], peak_mA: float = 0.0, gain: int | None = None) -> None:
         """Read these channels in turn, each at its current."""
         for channel, current_mA in currents_mA.items():
-            self._session.command(f"SENS:CURR {current_mA:.6f}mA,(@{channel})")
-            self._session.command(f"SENS:CURR:PEAK {min(peak_mA, 15):.6f}mA,(@{channel})")
+            settings = (
+                f"CURR {current_mA:.6f}mA",
+                f"CURR:PEAK {min(peak_mA, 15):.6f}mA",
+                f"GAIN {gain or 'AUTO'}",
+            )
+            self._session.command(";".join(f":SENS:{setting},(@{channel})" for setting in settings))
         self._session.command(f"ROUT:SCAN (@{','.join(map(str, currents_mA))})" if currents_mA else "ABOR")
 
     def read(self) -> Reading | Loss | None:

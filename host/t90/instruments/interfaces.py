@@ -41,8 +41,11 @@ class Readout(Protocol):
     @property
     def connected(self) -> bool: ...
 
-    def select(self, channel: int, current_mA: float, peak_mA: float) -> float:
-        """Read one channel from now on, on a range with room for `peak_mA`. Return the current as it is set."""
+    def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
+        """Read one channel from now on, on a range with room for `peak_mA` or else at a fixed `gain`.
+
+        Return the current as it is set.
+        """
 
     def read(self) -> Reading | Loss | None:
         """The next thing to report, or None within about a second."""

@@ -4,15 +4,12 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 from t90.errors import InputError
 from t90.files.probe_file import save_probe
+from t90.files.workbook import Sheet, inert, write_workbook
 from t90.lab.results import Results
 from t90.lab.store import Store
-
-_SHEET_ROWS = 1_000_000
-Sheet = tuple[str, list[str], Iterable[tuple[Any, ...]]]
 
 
 def export(store: Store, results: Results, target: Path) -> list[Path]:
@@ -21,8 +18,10 @@ def export(store: Store, results: Results, target: Path) -> list[Path]:
         raise InputError(f"{target}: is there already. Name a new folder, or a new .xlsx file.")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        write = _workbook if target.suffix.lower() == ".xlsx" else _folder
-        return write(_sheets(store, results), results, target)
+        if target.suffix.lower() != ".xlsx":
+            return _folder(_sheets(store, results), results, target)
+        write_workbook(_sheets(store, results), target)
+        return [target]
     except OSError as error:
         raise InputError(f"{target}: cannot be written ({error.strerror}). Name another place.") from None
 
@@ -68,40 +67,9 @@ def _folder(sheets: Iterable[Sheet], results: Results, folder: Path) -> list[Pat
         with open(folder / f"{name}.csv", "w", newline="", encoding="utf-8-sig") as file:
             writer = csv.writer(file)
             writer.writerow(headings)
-            writer.writerows([_inert(cell) for cell in row] for row in rows)
+            writer.writerows([inert(cell) for cell in row] for row in rows)
     for serial, calibrations in results.calibrations.items():
         for calibration in calibrations:
             name = re.sub(r"[^\w.-]", "_", serial)
             save_probe(folder / f"probe-{name}-{calibration.subrange}.toml", calibration, serial)
     return sorted(folder.iterdir())
-
-
-def _inert(cell: object) -> object:
-    """A spreadsheet would run text that begins like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-
-
-def _workbook(sheets: Iterable[Sheet], _results: Results, path: Path) -> list[Path]:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
-    book = Workbook(write_only=True)
-
-    def cell(sheet: Any, value: object) -> object:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("?", value))
-        text.data_type = "s"  # never a formula
-        return text
-
-    for name, headings, rows in sheets:
-        sheet = book.create_sheet(name)
-        sheet.append(headings)
-        for number, row in enumerate(rows):
-            if number and not number % _SHEET_ROWS:
-                sheet = book.create_sheet(f"{name} {number // _SHEET_ROWS + 1}")
-                sheet.append(headings)
-            sheet.append([cell(sheet, value) for value in row])
-    book.save(path)
-    return [path]

@@ -2,18 +2,23 @@
 
 import json
 from contextlib import closing
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
-from t90.config.lab import Job, LabConfig
+from t90.analysis.linearity.adc import AdcLinearity
+from t90.config.jobs import AnyJob, LinearityJob, parse_job
+from t90.config.lab import LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import example_config, lab_file_text, read_lab_file, replace_lab_file
 from t90.lab import export
 from t90.lab.history import Chart, charts_of
 from t90.lab.results import Results, Run, results_of
+from t90.lab.stated import with_missing_filled
 from t90.lab.store import Lock, Store
-from t90.procedures.plan import Stage, plan
+from t90.procedures.bench import Stage
+from t90.procedures.plan import plan
 from t90.procedures.progress import progress_of
 
 SETTINGS = "lab.toml"
@@ -31,6 +36,7 @@ class Lab:
         self.warnings: list[str] = []
         self.config = read_lab_file(self.folder / SETTINGS, self.warnings)
         self.store = self.open_store()
+        self._linearities: dict[int, AdcLinearity | None] = {}
 
     @classmethod
     def create(cls, folder: str | PathLike[str] = ".", config: LabConfig | None = None) -> Self:
@@ -62,7 +68,7 @@ class Lab:
     def lock(self) -> Lock:
         return Lock(self.folder / "lab.lock")
 
-    def plan(self, job: Job) -> list[Stage]:
+    def plan(self, job: AnyJob) -> list[Stage]:
         return plan(self.config, job)
 
     def runs(self) -> list[Run]:
@@ -77,8 +83,27 @@ class Lab:
             )
         return found[-1]
 
-    def results(self, number: int | None = None) -> Results:
-        return results_of(self.store, self.run(number))
+    def results(self, number: int | None = None, *, fill_missing: bool = False) -> Results:
+        """With `fill_missing`, uncertainties that the run's settings lack come from today's lab.toml."""
+        run = self.run(number)
+        if fill_missing:
+            run = replace(run, config=with_missing_filled(run.config, self.config))
+        return results_of(self.store, run, self.linearity)
+
+    def linearity(self, number: int) -> AdcLinearity | None:
+        """The correction that a finished linearity run gives, if its readings were sound."""
+        if number not in self._linearities:
+            self._linearities[number] = self.results(number).linearity
+        return self._linearities[number]
+
+    def linearity_run(self, serial: str) -> int | None:
+        """The latest run that gives a correction for this board."""
+        for run in reversed(self.runs()):
+            if isinstance(run.job, LinearityJob) and run.status == "finished":
+                board = progress_of(self.store.events(run.number)).connected
+                if board and board.serial == serial and self.linearity(run.number):
+                    return run.number
+        return None
 
     def export(self, target: str | PathLike[str], number: int | None = None) -> list[Path]:
         """To a new .xlsx file, or else to a new folder of CSV and probe files."""
@@ -89,7 +114,7 @@ class Lab:
 
     def every_result(self) -> list[Results]:
         """Of each run that had a job, oldest first."""
-        return [results_of(self.store, run) for run in self.runs() if run.job]
+        return [results_of(self.store, run, self.linearity) for run in self.runs() if run.job]
 
     def _run(self, row: tuple[Any, ...]) -> Run:
         number, started_utc, job, settings, standard_ohm = row
@@ -97,7 +122,7 @@ class Lab:
         in_hand = not ended and number == self.store.latest_run() and self._in_use()
         status = ended.status if ended else "running" if in_hand else "interrupted"
         config = LabConfig.model_validate(json.loads(settings))
-        task = Job.model_validate_json(job) if job else None
+        task = parse_job(job) if job else None
         return Run(number, started_utc, task, config, standard_ohm, status, ended.reason if ended else "")
 
     def _in_use(self) -> bool:

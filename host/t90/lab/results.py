@@ -1,17 +1,21 @@
 """Results, worked out afresh each time from a run's raw readings and the settings that it kept."""
 
+import datetime
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
-from statistics import fmean, stdev
 
 from t90.analysis.fixed_point_fit import Calibration, fit_fixed_points
-from t90.analysis.grubbs import without_outliers
 from t90.analysis.immersion import Immersion, judge_immersion
-from t90.analysis.point_readings import PointReading
-from t90.config.lab import Job, LabConfig
+from t90.analysis.linearity.adc import UNCORRECTED, AdcLinearity, fit_adc
+from t90.analysis.uncertainty.propagation import Uncertainty
+from t90.config.jobs import AnyJob, Job, LinearityJob
+from t90.config.lab import LabConfig
 from t90.errors import InputError
+from t90.lab.point_budgets import PointBudgets
+from t90.lab.sets import Board, ReadingSet, reduce_set, sound_readings, sweeps_of
 from t90.lab.store import Store
-from t90.procedures.events import Connected, Missed, Note, SetMeasured
+from t90.procedures.events import Connected, Missed, Note, PlateauHeld, SetMeasured
 from t90.procedures.progress import progress_of
 
 
@@ -21,58 +25,112 @@ class Run:
 
     number: int
     started_utc: str
-    job: Job | None
+    job: AnyJob | None
     config: LabConfig
     standard_ohm: float
     status: str
     reason: str
 
-
-@dataclass(frozen=True)
-class ReadingSet:
-    stage: int
-    event: SetMeasured
-    current_mA: float
-    mean_ohm: float
-    scatter_ohm: float
-    kept: int
-    outliers: int
-
-    def row(self, config: LabConfig) -> PointReading:
-        cell = config.cells[self.event.point]
-        return PointReading(
-            cell.point,
-            resistance_ohm=self.mean_ohm,
-            current_mA=self.current_mA,
-            temperature_C=cell.temperature_C,
-            depth_mm=cell.depth_mm,
-            pressure_kPa=cell.pressure_kPa,
-            correction_mK=cell.correction_mK,
-        )
+    @property
+    def day(self) -> datetime.date:
+        return datetime.date.fromisoformat(self.started_utc[:10])
 
 
 @dataclass
 class Results:
-    """`calibrations` and `immersions` are by serial number. Only a finished run has calibrations."""
+    """`calibrations` and `immersions` are by serial number. Only a finished run has calibrations or a `linearity`.
+
+    `failures` are those of the `warnings` that stand in the way of a certificate, by serial number.
+    """
 
     run: Run
-    simulated: bool
+    boards: list[Board]
     duration_s: float
-    sets: list[ReadingSet]
+    last_day: datetime.date
     warnings: list[str]
+    sets: list[ReadingSet] = field(default_factory=list)
+    held: list[tuple[int, PlateauHeld]] = field(default_factory=list)
+    failures: dict[str, list[str]] = field(default_factory=dict)
     calibrations: dict[str, list[Calibration]] = field(default_factory=dict)
     immersions: dict[str, Immersion] = field(default_factory=dict)
+    linearity: AdcLinearity | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return any(board.connected.simulated for board in self.boards)
+
+    @property
+    def serials(self) -> list[str]:
+        """The thermometers that have a result."""
+        return list(self.calibrations)
+
+    @property
+    def succeeded(self) -> bool:
+        wanted = isinstance(self.run.job, LinearityJob)
+        return self.run.status == "finished" and wanted == (self.linearity is not None)
+
+    def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
+        """The budgets of one of the calibrations, and U(T)."""
+        for calibration in self.calibrations.get(serial, ()):
+            if calibration.subrange == subrange:
+                sets, immersion = self.sets_of(serial), self.immersions.get(serial)
+                return PointBudgets(
+                    self.run.config, self.run.day, calibration, sets, self.held, immersion
+                ).uncertainty()
+        raise InputError(f"run {self.run.number} has no result for {serial} over sub-range {subrange}.")
+
+    def sets_of(self, serial: str) -> list[ReadingSet]:
+        return [one for one in self.sets if (one.event.serial, one.event.purpose) == (serial, "calibration")]
+
+    def fail(self, serial: str, warning: str) -> None:
+        if warning not in self.failures.setdefault(serial, []):
+            self.failures[serial].append(warning)
+            self.warnings.append(f"{serial}: {warning}")
 
 
-def results_of(store: Store, run: Run) -> Results:
+def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearity | None]) -> Results:
     events = store.events(run.number)
-    results = Results(
-        run,
-        simulated=any(isinstance(event, Connected) and event.simulated for event in events),
-        duration_s=max((event.time_s for event in events), default=0.0),
-        sets=[_reduce(store, run.number, stage, event) for stage, event in progress_of(events).sets],
-        warnings=[e.text for e in events if isinstance(e, Missed) or (isinstance(e, Note) and e.warning)],
-    )
+    progress = progress_of(events)
+    boards = [
+        Board(event, (linearity_of(event.linearity_run) if event.linearity_run else None) or UNCORRECTED)
+        for event in events
+        if isinstance(event, Connected)
+    ]
+    warnings = [e.text for e in events if isinstance(e, Missed) or (isinstance(e, Note) and e.warning)]
+    duration_s = max((event.time_s for event in events), default=0.0)
+    last_day = datetime.date.fromisoformat((store.last_utc(run.number) or run.started_utc)[:10])
+    results = Results(run, boards, duration_s, last_day, list(dict.fromkeys(warnings)))
+    measured = [(stage, event) for stage, event in progress.findings if isinstance(event, SetMeasured)]
+    if isinstance(run.job, LinearityJob) and run.status == "finished":
+        _add_linearity(results, store, run.job, [event for _, event in measured])
+    elif isinstance(run.job, Job):
+        for stage, event in measured:
+            board = [board for board in boards if board.connected.time_s <= event.time_s][-1:] or boards
+            results.sets.append(reduce_set(sound_readings(store, run.number, event), stage, event, board[0]))
+        results.held = [
+            (stage, event) for stage, event in progress.findings if isinstance(event, PlateauHeld)
+        ]
+        _add_immersions(results)
+        if run.status == "finished":
+            _add_calibrations(results, run.job)
+    return results
+
+
+def _add_linearity(results: Results, store: Store, job: LinearityJob, measured: list[SetMeasured]) -> None:
+    sweeps = [
+        sweep
+        for event in measured
+        for sweep in sweeps_of(sound_readings(store, results.run.number, event), event.point, job.gains)
+    ]
+    try:
+        if len({board.connected.serial for board in results.boards}) > 1:
+            raise InputError("the run was resumed on another board. Calibrate again, on one.")
+        results.linearity = fit_adc(sweeps)
+    except InputError as error:
+        results.warnings.append(f"There is no correction, since {error}")
+
+
+def _add_immersions(results: Results) -> None:
     tested = (one for one in results.sets if one.event.purpose == "immersion")
     for serial, group in groupby(tested, lambda one: one.event.serial):
         sets = list(group)
@@ -81,33 +139,18 @@ def results_of(store: Store, run: Run) -> Results:
         )
         results.immersions[serial] = result
         if not result.passed:
-            results.warnings.append(
-                f"{serial}: fails the immersion test at {result.point}. Immerse it further."
-            )
-    for serial, subranges in run.job.subranges.items() if run.job and run.status == "finished" else ():
-        rows = [
-            s.row(run.config)
-            for s in results.sets
-            if (s.event.serial, s.event.purpose) == (serial, "calibration")
-        ]
+            results.fail(serial, f"fails the immersion test at {result.point}. Immerse it further.")
+
+
+def _add_calibrations(results: Results, job: Job) -> None:
+    for serial, subranges in job.subranges.items():
+        rows = [one.row(results.run.config) for one in results.sets_of(serial)]
         for subrange in subranges:
             try:
                 calibration = fit_fixed_points(rows, subrange)
             except InputError as error:
-                results.warnings.append(f"{serial}: sub-range {subrange} cannot be fitted: {error}")
+                results.fail(serial, f"sub-range {subrange} cannot be fitted: {error}")
                 continue
             results.calibrations.setdefault(serial, []).append(calibration)
-            results.warnings += [f"{serial}: {warning}" for warning in calibration.warnings]
-    results.warnings = list(dict.fromkeys(results.warnings))
-    return results
-
-
-def _reduce(store: Store, run: int, stage: int, event: SetMeasured) -> ReadingSet:
-    readings = [
-        r
-        for r in store.readings(run, event.first_s, event.last_s)
-        if r.channel == event.channel and not r.fault
-    ]
-    kept_ohm = without_outliers([reading.resistance_ohm for reading in readings])
-    statistics = fmean(kept_ohm), stdev(kept_ohm), len(kept_ohm), len(readings) - len(kept_ohm)
-    return ReadingSet(stage, event, readings[0].current_mA, *statistics)
+            for warning in calibration.warnings:
+                results.fail(serial, warning)

@@ -4,10 +4,12 @@ import contextlib
 import datetime
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
-from t90.config.lab import EMULATOR, Emulation, Job, LabConfig
+from t90.config.jobs import AnyJob
+from t90.config.lab import EMULATOR, Emulation, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import EXAMPLE
 from t90.instruments.front_end import FrontEnd
@@ -78,7 +80,7 @@ class Station:
     def close(self) -> None:
         self._held.close()
 
-    def run(self, job: Job) -> Results:
+    def run(self, job: AnyJob) -> Results:
         config = self._lab.config
         stages = plan(config, job)
         number, standard_ohm = self._add_run(job)
@@ -147,12 +149,21 @@ class Station:
     def cool(self) -> None:
         self._session.command("FURN:COOL")
 
-    def _add_run(self, job: Job | None) -> tuple[int, float]:
+    def _add_run(self, job: AnyJob | None) -> tuple[int, float]:
         config = self._lab.config
         standard_ohm = config.standards[config.standard].value_ohm(datetime.date.today())
         return self._store.add_run(
             job.model_dump_json() if job else None, config.model_dump_json(), standard_ohm
         ), standard_ohm
+
+    def _with_linearity(self, connected: Connected, config: LabConfig, progress: Progress) -> Connected:
+        """A run keeps the correction that it began with."""
+        earlier = progress.connected
+        if earlier and earlier.serial == connected.serial:
+            return replace(connected, linearity_run=earlier.linearity_run)
+        if config.readout.correct_linearity:
+            return replace(connected, linearity_run=self._lab.linearity_run(connected.serial))
+        return connected
 
     def _same_boot(self, earlier: Connected) -> bool:
         return earlier.boot_id == self._session.boot_id
@@ -186,7 +197,8 @@ class Station:
         status, reason, self._simulated = "finished", "", board.simulated()
         try:
             joined = session.boot_id, offset_s, first_record
-            recorder.take(Connected(now_s, *joined, identity, __version__, self._simulated))
+            connected = Connected(now_s, *joined, identity, __version__, self._simulated)
+            recorder.take(connected if live else self._with_linearity(connected, config, progress))
             session.patience_s, session.on_silence = math.inf, bench.beat
             while not live and bench.now_s < now_s:  # what the board kept while nobody listened
                 bench.poll()

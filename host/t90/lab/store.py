@@ -23,6 +23,9 @@ COLUMNS = {
     "record INTEGER, gain INTEGER, sum_x INTEGER, sum_s INTEGER",
     "zones": "run INTEGER, time_s REAL, state TEXT, setpoint_C REAL, main_C REAL, top_C REAL, bottom_C REAL, "
     "main_power REAL, top_power REAL, bottom_power REAL, record INTEGER",
+    "certificates": "number TEXT UNIQUE, issued_utc TEXT, serial TEXT, customer TEXT, amends TEXT UNIQUE, "
+    "reason TEXT, despite TEXT, order_json TEXT",
+    "certificate_files": "number TEXT, ending TEXT, data BLOB",
 }
 _KINDS = {kind.__name__: kind for kind in typing.get_args(Occurrence)}
 
@@ -39,7 +42,7 @@ def _schema() -> str:
     parts = []
     for table, columns in COLUMNS.items():
         parts.append(f"CREATE TABLE IF NOT EXISTS {table} (id INTEGER PRIMARY KEY, {columns})")
-        if table != "runs":
+        if "time_s" in columns:
             parts.append(f"CREATE INDEX IF NOT EXISTS {table}_by_time ON {table} (run, time_s)")
         parts += [
             f"CREATE TRIGGER IF NOT EXISTS {table}_no_{change} BEFORE {change} ON {table} "
@@ -99,6 +102,25 @@ class Store:
                     )
                     self._insert("events", (run, event.time_s, utc_now(), type(event).__name__, data))
 
+    def add_certificate(
+        self, number: str, facts: Sequence[object], order: str, files: dict[str, bytes]
+    ) -> None:
+        with self._guarded(), self._db:
+            try:
+                self._insert("certificates", (number, utc_now(), *facts, order))
+            except sqlite3.IntegrityError:
+                raise T90Error("another t90 has just issued a certificate. Try again.") from None
+            for ending, data in files.items():
+                self._insert("certificate_files", (number, ending, data))
+
+    def certificates(self) -> list[tuple[Any, ...]]:
+        return [row[1:-1] for row in self._select("SELECT * FROM certificates ORDER BY id")]
+
+    def certificate_files(self, number: str) -> dict[str, bytes]:
+        return dict(
+            self._select("SELECT ending, data FROM certificate_files WHERE number = ? ORDER BY id", number)
+        )
+
     def runs(self) -> list[tuple[Any, ...]]:
         return list(self._select("SELECT * FROM runs ORDER BY id"))
 
@@ -119,11 +141,19 @@ class Store:
     def readings(self, run: int, first_s: float, last_s: float = math.inf) -> Iterator[Reading]:
         """The resistance is worked out afresh, from the board's integers and the run's standard."""
         query = (
-            "SELECT time_s, channel, current_mA, coalesce(standard_ohm * sum_x / sum_s, resistance_ohm), fault "
-            "FROM readings JOIN runs ON runs.id = run WHERE run = ? AND time_s BETWEEN ? AND ? ORDER BY time_s"
+            "SELECT time_s, channel, current_mA, coalesce(standard_ohm * sum_x / sum_s, resistance_ohm), fault, "
+            "gain, sum_x, sum_s FROM readings JOIN runs ON runs.id = run "
+            "WHERE run = ? AND time_s BETWEEN ? AND ? ORDER BY time_s"
         )
-        for time_s, channel, current_mA, ohm, fault in self._select(query, run, first_s, last_s):
-            yield Reading(time_s, channel, current_mA, math.nan if fault else ohm, fault)
+        for time_s, channel, current_mA, ohm, fault, *raw in self._select(query, run, first_s, last_s):
+            yield Reading(
+                time_s,
+                channel,
+                current_mA,
+                math.nan if fault else ohm,
+                fault,
+                raw=tuple(raw) if raw[0] else None,
+            )
 
     def last_record(self, run: int, since_s: float) -> int | None:
         """The board's number of the last reading or zone state since a time."""

@@ -39,6 +39,23 @@ class Step:
     fragile: str = ""
 
 
+@dataclass(frozen=True)
+class Stage:
+    """What stands or falls as one: a realisation of a point, say."""
+
+    point: str
+    steps: list[Step]
+    unless_stable: bool = False  # it is passed over once annealing has done its work
+
+    @property
+    def estimate_s(self) -> float:
+        return sum(step.estimate_s for step in self.steps)
+
+    @property
+    def serials(self) -> list[str]:
+        return list(dict.fromkeys(step.watches.serial for step in self.steps))
+
+
 class Bench:
     """`pulse` is called at least once a second, and may raise to stop the run."""
 
@@ -70,11 +87,13 @@ class Bench:
     def note(self, text: str, *, warning: bool = False) -> None:
         self.tell(Note(self.now_s, text, warning))
 
-    def watch(self, thermometer: Thermometer, factor: float = 1.0) -> None:
+    def watch(self, thermometer: Thermometer, factor: float = 1.0, gain: int | None = None) -> None:
         """Read this thermometer from now on, at a multiple of its usual current."""
         self.thermometers[thermometer.channel] = thermometer
         usual_mA = thermometer.usual_mA
-        actual_mA = self.readout.select(thermometer.channel, usual_mA * factor, usual_mA * self.peak_factor)
+        actual_mA = self.readout.select(
+            thermometer.channel, usual_mA * factor, usual_mA * self.peak_factor, gain
+        )
         self._watched = thermometer.channel, actual_mA
 
     def samples(self, limit_s: float) -> Iterator[Sample]:

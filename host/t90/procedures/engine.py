@@ -3,9 +3,8 @@
 import copy
 
 from t90.procedures.anneal import is_stable
-from t90.procedures.bench import Bench, PointFailed
+from t90.procedures.bench import Bench, PointFailed, Stage
 from t90.procedures.events import StepDone, StepStarted
-from t90.procedures.plan import Stage
 from t90.procedures.progress import Progress
 
 

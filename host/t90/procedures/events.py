@@ -28,6 +28,12 @@ class Connected:
     identity: str
     t90_version: str
     simulated: bool
+    linearity_run: int | None = None  # the one whose correction holds for this board
+
+    @property
+    def serial(self) -> str:
+        """The identity without the firmware's version."""
+        return self.identity.rpartition(",")[0]
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ class StepDone:
 
 @dataclass(frozen=True)
 class SetMeasured:
-    """Which readings make a set. Its purpose is "calibration", "stability" or "immersion"."""
+    """Which readings make a set. Its purpose is "calibration", "stability", "immersion" or "linearity"."""
 
     time_s: float
     first_s: float
@@ -65,6 +71,15 @@ class SetMeasured:
     point: str
     purpose: str
     raised_mm: float = 0.0
+
+
+@dataclass(frozen=True)
+class PlateauHeld:
+    """How far the monitor moved, from before the measurements to after them."""
+
+    time_s: float
+    point: str
+    change_mK: float
 
 
 @dataclass(frozen=True)
@@ -114,8 +129,7 @@ class Ended:
     reason: str = ""
 
 
-Occurrence = (
-    Connected | StepStarted | StepDone | SetMeasured | Prompt | Answer | Note | Stale | Missed | Ended
-)
+Finding = SetMeasured | PlateauHeld  # what results are made from
+Occurrence = Connected | StepStarted | StepDone | Finding | Prompt | Answer | Note | Stale | Missed | Ended
 Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import islice
 from statistics import fmean
 
-from t90.analysis.grubbs import without_outliers
 from t90.analysis.immersion import judge_immersion
+from t90.analysis.outliers import without_outliers
 from t90.config.equipment import Thermometer
 from t90.config.recipe import Recipe
 from t90.procedures.bench import Bench, PointFailed, Step
-from t90.procedures.events import SetMeasured
+from t90.procedures.events import PlateauHeld, SetMeasured
 from t90_core.fixed_points import POINTS
 from t90_core.plateau import ENDED, FREEZE, MELT, PLATEAU, PlateauTracker
 from t90_core.stability import Trend
@@ -168,6 +168,7 @@ class OnPlateau:
                 f"The {self._point} plateau did not hold: {self._monitor.serial} reads {change_mK:+.1f} mK from "
                 f"before the measurements, and {limit_mK:g} mK is allowed."
             )
+        bench.tell(PlateauHeld(bench.now_s, self._point, change_mK))
         bench.note(f"The plateau held: {self._monitor.serial} reads {change_mK:+.2f} mK from before.")
         if self._point == "TPW":  # only now, since it changes the provisional temperatures
             bench.memory["r_tpw_ohm"][self._monitor.serial] = bench.memory["measured_tpw_ohm"]

@@ -18,6 +18,7 @@ _WORDS = {
     "free_mantle": "Free the water cell's mantle with a warm rod, until it turns about the well.",
     "realise": "Realise the {point} point in its cryostat, and start its plateau.",
     "hold_at": "Hold {serial} {amount:g} mm above the bottom of the well.",
+    "set_network": "With the resistor network on channel {channel}, switch it to {point}.",
     "empty_furnace": "Take any cell out of the annealing furnace, and connect that furnace to the board.",
 }
 

@@ -1,15 +1,16 @@
 """From a job to its stages: the points from the hottest down, with the water point after each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations
 
 from t90.config.equipment import Thermometer
-from t90.config.lab import Job, LabConfig
+from t90.config.jobs import AnyJob, Job, LinearityJob
+from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.procedures.anneal import Anneal
-from t90.procedures.bench import Step
+from t90.procedures.bench import Stage
 from t90.procedures.freeze import Freeze
+from t90.procedures.sweep import sweep_stages
 from t90.procedures.watched import watched_steps
 from t90_core.fixed_points import POINTS
 from t90_core.subranges import SUBRANGES
@@ -18,24 +19,13 @@ ANNEAL = "Anneal"
 _LARGEST_MA = 15.0
 
 
-@dataclass(frozen=True)
-class Stage:
-    """What stands or falls as one: a realisation of a point, or an anneal."""
-
-    point: str
-    steps: list[Step]
-    unless_stable: bool = False  # it is passed over once annealing has done its work
-
-    @property
-    def estimate_s(self) -> float:
-        return sum(step.estimate_s for step in self.steps)
-
-    @property
-    def serials(self) -> list[str]:
-        return list(dict.fromkeys(step.watches.serial for step in self.steps))
+def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
+    if isinstance(job, LinearityJob):
+        return sweep_stages(job, config.standards[config.standard].certified_ohm)
+    return _fixed_points(config, job)
 
 
-def plan(config: LabConfig, job: Job) -> list[Stage]:
+def _fixed_points(config: LabConfig, job: Job) -> list[Stage]:
     visitors = _visitors(config, job)
     units = [config.thermometers[serial] for serial in job.subranges]
     points = sorted(set(visitors) - {"TPW"}, key=lambda point: -POINTS[point].t90_C)

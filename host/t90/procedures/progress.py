@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from t90.procedures.events import Connected, Ended, Missed, Occurrence, SetMeasured, StepDone, StepStarted
+from t90.procedures.events import Connected, Ended, Finding, Missed, Occurrence, StepDone, StepStarted
 
 
 @dataclass
@@ -13,9 +13,7 @@ class Progress:
     step: int = 0
     step_started_s: float = 0.0
     memory: dict[str, Any] = field(default_factory=lambda: {"r_tpw_ohm": {}})
-    sets: list[tuple[int, SetMeasured]] = field(
-        default_factory=list
-    )  # with their stage; only of finished ones
+    findings: list[tuple[int, Finding]] = field(default_factory=list)  # of finished stages, each with its own
     connected: Connected | None = None  # the first time to the board as it last started
     ended: Ended | None = None  # None while it runs, or where it was killed
     missed: bool = False  # whether the step in hand has a gap in its readings
@@ -25,7 +23,7 @@ class Progress:
 
 def progress_of(events: Iterable[Occurrence]) -> Progress:
     progress = Progress()
-    pending: dict[int, list[SetMeasured]] = {}  # the present stage's sets, by step
+    pending: dict[int, list[Finding]] = {}  # the present stage's, by step
     for event in events:
         if isinstance(event, Connected):
             progress.ended = None
@@ -36,8 +34,8 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
                 progress.step_started_s, progress.missed = event.time_s, False
             progress.stage, progress.step, progress.given_up = event.stage, event.step, False
             progress.restarted &= event.step > 0
-            pending = {step: sets for step, sets in pending.items() if step < event.step}
-        elif isinstance(event, SetMeasured):
+            pending = {step: found for step, found in pending.items() if step < event.step}
+        elif isinstance(event, Finding):
             pending.setdefault(progress.step, []).append(event)
         elif isinstance(event, StepDone):
             progress.memory, progress.step_started_s, progress.missed = event.memory, event.time_s, False
@@ -45,7 +43,7 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
                 (event.stage + 1, 0) if event.last else (event.stage, event.step + 1)
             )
             if event.last:
-                progress.sets += [(event.stage, one) for step in sorted(pending) for one in pending[step]]
+                progress.findings += [(event.stage, one) for step in sorted(pending) for one in pending[step]]
                 pending = {}
         elif isinstance(event, Missed):
             progress.missed = True

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from t90.errors import InputError
 from t90.lab.history import Chart
+from t90.report.figures import save_figure
 
 
 def save_history_plot(path: Path, charts: Sequence[Chart]) -> None:
@@ -21,9 +21,4 @@ def save_history_plot(path: Path, charts: Sequence[Chart]) -> None:
         axes.plot(days, chart.changes_mK, "o-", color="tab:red" if chart.warnings else "tab:blue")
         axes.set_title(chart.title, loc="left", parse_math=False)
         axes.set(xlabel=f"days from {chart.times_utc[0][:10]}", ylabel="mK from the first")
-    try:
-        figure.savefig(path, dpi=150)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"{path}: cannot be saved ({error}). Name a .png, .svg or .pdf in a folder that exists."
-        ) from None
+    save_figure(figure, path)

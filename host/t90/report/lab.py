@@ -2,27 +2,21 @@
 
 from collections.abc import Sequence
 
-from t90.config.lab import Job
+from t90.config.jobs import AnyJob
 from t90.lab.history import Chart
 from t90.lab.results import Results, Run
-from t90.procedures.plan import Stage
+from t90.procedures.bench import Stage
 from t90.report.calibration import calibration_text
+from t90.report.linearity import adc_text
 from t90.report.progress import clock_text
+from t90.report.text import table_text
+from t90.report.uncertainty import points_text
 
 RUN_HEADINGS = ("Run", "Started, UTC", "Status", "Job")
 
 
-def table_text(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in (headings, *rows))
-
-
-def job_text(job: Job | None) -> str:
-    if job is None:
-        return "live readings"
-    return "; ".join(
-        f"{serial}: {', '.join(map(str, numbers)) or 'check'}" for serial, numbers in job.subranges.items()
-    )
+def job_text(job: AnyJob | None) -> str:
+    return str(job or "live readings")
 
 
 def run_cells(run: Run) -> list[str]:
@@ -47,11 +41,12 @@ def results_text(results: Results) -> str:
     lines += [run.reason] * bool(run.reason)
     lines.append(f"Standard resistor {run.config.standard}: {run.standard_ohm:.7f} Ω")
     if run.job and run.status != "finished":
-        lines.append(
-            "It has no coefficients until it is finished." + " Resume it." * (run.status != "running")
-        )
+        lines.append("It has no results until it is finished." + " Resume it." * (run.status != "running"))
     for serial, calibrations in results.calibrations.items():
         lines += [f"\n{serial}, {calibration_text(calibration)}" for calibration in calibrations]
+        lines.append("\n" + points_text(results.uncertainty(serial, calibrations[0].subrange)))
+    if results.linearity:
+        lines.append("\n" + adc_text(results.linearity))
     for serial, test in results.immersions.items():
         steps = ", ".join(
             f"{mm:g} mm {mK:+.2f}" for mm, mK in zip(test.raised_mm, test.departures_mK, strict=True)

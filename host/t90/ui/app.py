@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterable
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual import work
 from textual.app import App, ComposeResult, SystemCommand
@@ -22,6 +22,7 @@ from t90.link.ports import list_ports
 from t90.report.lab import job_text, plan_text
 from t90.ui import forms
 from t90.ui.browsers import EquipmentBrowser, RunBrowser
+from t90.ui.certify import certify
 from t90.ui.desk import Adjustment, Desk, Work
 from t90.ui.dialogs import Choice, Form
 from t90.ui.live_panel import LivePanel
@@ -42,6 +43,8 @@ _COMMANDS = (
     ("t", "clear_trip", "Clear trip", "Clear the furnace's trip; nothing heats", False),
     ("z", "zoom", "Zoom", "Show the whole run, or the present point", False),
     ("e", "export", "Export", "Write out the run that is chosen under Results", False),
+    ("p", "certificate", "Certificate", "Draft and issue one, for the run chosen under Results", False),
+    ("l", "linearity", "Linearity", "Calibrate the board's linearity with a resistor network", False),
     ("c", "connect", "Connect", "Connect to a port, or to the emulator", False),
     ("question_mark", "help", "Help", "List the keys", True),
     ("q", "quit", "Quit", "Leave t90", True),
@@ -112,7 +115,7 @@ class LabApp(App[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         desk = self.desk
         busy, connected = bool(desk and desk.busy), bool(desk and desk.connected)
-        if action in ("new_run", "resume", "setpoint", "currents", "cool", "clear_trip"):
+        if action in ("new_run", "linearity", "resume", "setpoint", "currents", "cool", "clear_trip"):
             return connected and not busy
         waiting = bool(desk and desk.task and not desk.task.question)
         return {"abort": busy, "done": waiting, "connect": not busy}.get(action, True)
@@ -218,9 +221,25 @@ class LabApp(App[None]):
     def action_clear_trip(self) -> None:
         self._adjust(lambda _, board: board.clear_trip())
 
+    def action_new_run(self) -> None:
+        if self.lab:
+            self.run_worker(self._plan(forms.job_form(self.lab)))
+
+    def action_linearity(self) -> None:
+        self.run_worker(self._plan(forms.linearity_form()))
+
     @work
-    async def action_new_run(self) -> None:
-        if self.lab and (job := await self.push_screen_wait(forms.job_form(self.lab))):
+    async def action_certificate(self) -> None:
+        chosen = self._home.query_one(RunBrowser).chosen
+        try:
+            if not (chosen and chosen.serials):
+                raise InputError("choose a finished calibration under Results first.")
+            await certify(self, self._folder, chosen)
+        except T90Error as error:
+            self._complain(error)
+
+    async def _plan(self, form: Form[Any]) -> None:
+        if self.lab and (job := await self.push_screen_wait(form)):
             plan = Choice("The plan", plan_text(self.lab.plan(job)), ["Start", "Cancel"])
             if await self.push_screen_wait(plan) == 0:
                 self._start(lambda station: station.run(job))

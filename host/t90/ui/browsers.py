@@ -8,7 +8,8 @@ from textual.widgets import DataTable, OptionList, Static
 from t90.config.lab import LabConfig
 from t90.lab.history import Chart
 from t90.lab.results import Results
-from t90.report.lab import RUN_HEADINGS, results_text, run_cells, table_text
+from t90.report.lab import RUN_HEADINGS, results_text, run_cells
+from t90.report.text import table_text
 from t90.ui.plots import THERMOMETER_STYLE, Plot
 
 _STATUS_STYLES = {"finished": "green", "running": "cyan", "interrupted": "yellow"}

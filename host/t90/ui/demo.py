@@ -14,8 +14,7 @@ from textual.widgets import ContentSwitcher, Footer, Header, Static
 from t90.demo import Demo, DemoResult
 from t90.errors import T90Error
 from t90.procedures.bench import Aborted
-from t90.report.calibration import calibration_text
-from t90.report.demo import truth_text
+from t90.report.demo import fit_text, truth_text
 from t90.ui.plots import THERMOMETER_STYLE, Plot
 from t90.ui.run_panel import RunPanel
 from t90.ui.run_view import RunView
@@ -103,7 +102,7 @@ class DemoApp(App[None]):
             text = Text(truth_text(outcome, self._demo.ideal_adc))
             for warning in outcome.calibration.warnings:
                 text.append(f"\nWarning: {warning}", "yellow")
-            text.append("\n\n" + calibration_text(outcome.calibration))
+            text.append("\n\n" + fit_text(outcome))
             errors.draw([(outcome.errors_mK, THERMOMETER_STYLE)], least_span=0.2)
         else:
             verdict.border_title, text, errors.display = "The run failed", Text(str(outcome), "red"), False

@@ -3,9 +3,11 @@
 import re
 
 from t90.config.checking import checked
-from t90.config.lab import Job
+from t90.config.jobs import Job, LinearityJob
+from t90.config.order import Order
 from t90.errors import InputError
 from t90.lab.folder import Lab
+from t90.lab.results import Results
 from t90.ui.desk import Adjustment
 from t90.ui.dialogs import Form
 
@@ -51,6 +53,47 @@ def job_form(lab: Lab) -> Form[Job]:
     fields |= {"Extra points, as checks": "", "Repeats": "1", "Anneal first": "no", "Immersion test at": ""}
     hint = "To Ga: 11. In: 10. Sn: 9. Zn: 8. Al: 7. Ag: 6. Hg to Ga: 5. From Ar: 4. TPW for a check alone."
     return Form("New run", fields, accept, hint)
+
+
+def linearity_form() -> Form[LinearityJob]:
+    def accept(channel: str, gains: str) -> LinearityJob:
+        numbers = [round(_number("Gains", word, 1, 32)) for word in _words(gains)]
+        return checked(LinearityJob, {"channel": channel, "gains": numbers})
+
+    fields = {"The network's channel": "4", "Gains": "32, 16, 8, 4"}
+    return Form(
+        "Linearity", fields, accept, "It needs four stable resistors, to switch in series and in parallel."
+    )
+
+
+def order_form(results: Results) -> Form[Order]:
+    def accept(
+        serial: str, name: str, address: str, condition: str, room: str, author: str, signer: str
+    ) -> Order:
+        return checked(
+            Order,
+            {
+                "run": results.run.number,
+                "customer": {"name": name, "address": address},
+                "item": {"serial": serial, "condition": condition},
+                "room": {"temperature_C": room.replace(",", ".").replace("to", " ").split() or None},
+                "calibrated_by": author,
+                "authorised_by": signer,
+            },
+        )
+
+    labels = (
+        "Customer",
+        "Address",
+        "Condition on receipt",
+        "Room, °C: lowest highest",
+        "Calibrated by",
+        "Authorised by",
+    )
+    fields = {"Thermometer": next(iter(results.serials), "")} | dict.fromkeys(labels, "")
+    return Form(
+        f"Certificate of run {results.run.number}", fields, accept, "You get a draft to look at first."
+    )
 
 
 def setpoint_form(lab: Lab) -> Form[Adjustment]:

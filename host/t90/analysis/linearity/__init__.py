@@ -1,0 +1,1 @@
+"""A bridge's non-linearity, from readings of four resistors in series and in parallel."""

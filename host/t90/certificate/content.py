@@ -1,0 +1,180 @@
+"""What a certificate says, whatever was calibrated. Numbers are text, rounded once, so every file agrees."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from t90.analysis.uncertainty.rounding import uncertainty_text, value_text
+from t90.config.lab import Laboratory
+from t90.config.order import Item, Order
+from t90.errors import InputError
+
+_MOST_ROWS = 5000
+
+
+@dataclass(frozen=True)
+class Series:
+    """A column. Without a `unit` it holds words; "1" is a pure number. `U` and `k` go with `values`, if known."""
+
+    label: str
+    values: list[str]
+    unit: str | None = None
+    U: list[str] = field(default_factory=list)
+    k: list[str] = field(default_factory=list)
+    role: str = ""  # its refType in the XML
+
+    @classmethod
+    def measured(
+        cls,
+        label: str,
+        values: Sequence[float],
+        unit: str,
+        U: Sequence[float],
+        k: Sequence[float],
+        role: str = "",
+    ) -> "Series":
+        texts = [value_text(value, size) for value, size in zip(values, U, strict=True)]
+        return cls(label, texts, unit, [*map(uncertainty_text, U)], [f"{factor:.2f}" for factor in k], role)
+
+
+@dataclass(frozen=True)
+class Plot:
+    x_label: str
+    y_label: str
+    curves: dict[str, tuple[list[float], list[float]]]
+    marks: dict[str, tuple[list[float], list[float]]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A `long` one starts a page, and is set in columns. `formula` is t90's own Typst, never a user's."""
+
+    title: str
+    text: str = ""
+    series: list[Series] = field(default_factory=list)
+    plot: Plot | None = None
+    formula: str = ""
+    long: bool = False
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A calibration's outcome. `failures` are the checks that it did not pass; `probe` is its probe file's keys."""
+
+    description: str
+    item: Item
+    first_day: datetime.date
+    last_day: datetime.date
+    method: str
+    standards: list[str]
+    sections: list[Section]
+    statements: list[str]
+    level_percent: float
+    failures: list[str]
+    simulated: bool = False
+    probe: dict[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Amendment:
+    number: str
+    reason: str
+    xml_sha256: str
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """It is a draft until it has a number. `despite` is why it was issued with failed checks."""
+
+    lab_name: str
+    laboratory: Laboratory
+    order: Order
+    findings: Findings
+    number: str = ""
+    issued_on: datetime.date | None = None
+    amends: Amendment | None = None
+    despite: str = ""
+
+    @property
+    def marks(self) -> list[str]:
+        return ["SIMULATED"] * self.findings.simulated + ["DRAFT"] * (not self.number)
+
+    @property
+    def blanks(self) -> list[str]:
+        """What ISO/IEC 17025 asks for and this one lacks, by the key that would give it."""
+        order, item = self.order, self.findings.item
+        needed = {
+            "name in lab.toml": self.lab_name,
+            "laboratory.address in lab.toml": self.laboratory.address,
+            "laboratory.country in lab.toml": self.laboratory.country,
+            "authorised_by": order.authorised_by,
+            "customer.name": order.customer.name,
+            "customer.address": order.customer.address,
+            **{f"item.{key}": getattr(item, key) for key in ("serial", "maker", "model", "condition")},
+            "room.temperature_C": order.room.temperature_C,
+            "standards": self.findings.standards,
+        }
+        return [key for key, value in needed.items() if not value]
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        """The first page, as labels and their text."""
+        order, findings, item = self.order, self.findings, self.findings.item
+        spans = zip((order.room.temperature_C, order.room.humidity_percent), ("°C", "% RH"), strict=True)
+        room = ", ".join(f"{span[0]:g} {unit} to {span[1]:g} {unit}" for span, unit in spans if span)
+        required = {
+            "Customer": "\n".join(filter(None, (order.customer.name, order.customer.address))),
+            "Customer's reference": order.customer.reference or None,
+            "Item": findings.description,
+            "Maker": item.maker,
+            "Model": item.model,
+            "Serial number": item.serial,
+            "Condition on receipt": item.condition,
+            "Received": str(item.received_on) if item.received_on else None,
+            "Calibrated": " to ".join(map(str, dict.fromkeys((findings.first_day, findings.last_day)))),
+            "Place": order.location or "the laboratory",
+            "Ambient conditions": room,
+            "Issued": str(self.issued_on or "not yet"),
+        }
+        return [(label, text or "(not given)") for label, text in required.items() if text is not None]
+
+    @property
+    def notices(self) -> list[str]:
+        """What nobody may overlook."""
+        notices = [
+            "These results come from an emulator. No real thermometer was measured."
+        ] * self.findings.simulated
+        if self.amends:
+            notices.append(
+                f"This certificate amends and replaces {self.amends.number}. Reason: {self.amends.reason}"
+            )
+        notices += [f"Failed check: {failure}" for failure in self.findings.failures]
+        return notices + [f"Issued despite that, for this reason: {self.despite}"] * bool(self.despite)
+
+    @property
+    def uncertainty_statement(self) -> str:
+        return (
+            "Each expanded uncertainty U is the standard uncertainty times the coverage factor k, taken from "
+            f"Student's t for a coverage probability of {self.findings.level_percent:g} %, and is evaluated by "
+            "the GUM (JCGM 100:2008). It leaves out the item's drift after the calibration."
+        )
+
+    @property
+    def statements(self) -> list[str]:
+        return [
+            *self.findings.statements,
+            *filter(None, [self.order.remarks]),
+            "The results relate only to the item named, as it was at the time of calibration.",
+            "This certificate may be reproduced only in full, unless the laboratory approves otherwise in writing.",
+        ]
+
+
+def table_temperatures_C(low_C: float, high_C: float, step_K: float | None) -> list[float]:
+    """The multiples of the step within a range: by default, of one that gives up to a hundred rows."""
+    step_K = step_K or next(step for step in (1, 2, 5, 10, 20) if (high_C - low_C) / step <= 100)
+    if (high_C - low_C) / step_K > _MOST_ROWS:
+        raise InputError(f"table_step_K: {step_K:g} would give over {_MOST_ROWS} rows. Choose a larger step.")
+    steps = np.arange(np.ceil(low_C / step_K - 1e-9), np.floor(high_C / step_K + 1e-9) + 1)
+    return np.round(steps * step_K, 6).clip(low_C, high_C).tolist() or [low_C, high_C]

@@ -1,0 +1,96 @@
+"""A certificate as a PDF, set by Typst."""
+
+import io
+import json
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+
+from t90.certificate.content import Certificate, Plot, Section
+from t90.errors import InputError
+
+_LARGEST_LOGO_BYTES = 10_000_000
+
+
+def certificate_pdf(certificate: Certificate, logo: Path | None) -> bytes:
+    import typst
+
+    laboratory, findings, order = certificate.laboratory, certificate.findings, certificate.order
+    people = ("Calibrated by", order.calibrated_by), ("Authorised by", order.authorised_by or "(not given)")
+    data = {
+        "lab": certificate.lab_name or "(no laboratory named)",
+        "address": "\n".join(filter(None, (laboratory.address, laboratory.accreditation))),
+        "logo": f"logo{logo.suffix.lower()}" if logo else "",
+        "number": certificate.number or "not issued",
+        "serial": findings.item.serial,
+        "marks": certificate.marks or [""],
+        "notices": certificate.notices,
+        "facts": certificate.facts,
+        "method": findings.method,
+        "standards": findings.standards or ["(not given)"],
+        "people": [person for person in people if person[1]],
+        "uncertainty": certificate.uncertainty_statement,
+        "statements": certificate.statements,
+        "sections": [
+            {
+                "title": s.title,
+                "text": s.text,
+                "formula": s.formula,
+                "long": s.long,
+                "rows": _laid_out(s),
+                "plot": _svg(s.plot) if s.plot else "",
+            }
+            for s in findings.sections
+        ],
+    }
+    # A folder of its own, since Typst may read whatever lies beside its source.
+    with tempfile.TemporaryDirectory(prefix="t90-certificate-") as folder:
+        source = Path(folder, "certificate.typ")
+        source.write_bytes((files("t90.certificate") / source.name).read_bytes())
+        try:
+            if logo:
+                if (
+                    logo.suffix.lower() not in (".png", ".jpg", ".jpeg", ".svg")
+                    or logo.stat().st_size > _LARGEST_LOGO_BYTES
+                ):
+                    raise RuntimeError("it is of another kind, or over 10 MB")
+                Path(folder, str(data["logo"])).write_bytes(logo.read_bytes())
+            return bytes(typst.compile(str(source), sys_inputs={"certificate": json.dumps(data)}))
+        except (OSError, RuntimeError) as error:
+            if logo is None:
+                raise
+            cause = getattr(error, "strerror", None) or str(error).strip().splitlines()[0]
+            raise InputError(
+                f"{logo}: cannot be the logo ({cause}). Name a PNG, JPEG or SVG in lab.toml."
+            ) from None
+
+
+def columns_of(section: Section) -> list[list[str]]:
+    """Each with its heading first. A series' U and k follow it."""
+    columns = []
+    for series in section.series:
+        unit = "" if series.unit in (None, "1") else f" / {series.unit}"
+        columns.append([series.label + unit, *series.values])
+        if series.U:
+            columns += [["U" + unit, *series.U], ["k", *series.k]]
+    return columns
+
+
+def _laid_out(section: Section) -> list[list[str]]:
+    """Coefficients run down the page, and the figures of a plot across it."""
+    columns = columns_of(section)
+    if section.formula:
+        return [["Coefficient", "Value"], *columns]
+    if section.plot and columns and len(columns) < 4 and len(columns[0]) < 14:
+        return columns
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _svg(plot: Plot) -> str:
+    from t90.report.figures import curves_figure
+
+    text = io.StringIO()
+    curves_figure(plot.curves, plot.x_label, plot.y_label, plot.marks).savefig(
+        text, format="svg", transparent=True
+    )
+    return text.getvalue()

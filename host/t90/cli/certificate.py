@@ -1,0 +1,124 @@
+"""t90 certificate"""
+
+from contextlib import nullcontext
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from t90.cli.console import LabOption
+from t90.cli.output import JsonFlag, emit
+from t90.errors import InputError
+
+if TYPE_CHECKING:
+    from t90.certificate.register import Written
+
+app = typer.Typer(help="Draft, issue and amend certificates.", no_args_is_help=True, rich_markup_mode=None)
+
+_OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="[default: the lab's certificates folder]")
+]
+_RunOption = Annotated[int | None, typer.Option(metavar="N", help="A stored run.")]
+
+
+@app.command()
+def order(
+    file: Annotated[Path, typer.Argument(metavar="ORDER.toml", help="A new file.")], run: _RunOption = None
+) -> None:
+    """Write a blank order, for the customer, the item, the room and the source of the results."""
+    from t90.config.order import Order
+    from t90.files.order_file import order_text
+
+    try:
+        with file.open("x", encoding="utf-8") as opened:
+            opened.write(order_text(Order(run=run)))
+    except OSError as error:
+        raise InputError(f"{file}: cannot be made ({error.strerror}). Name a new file.") from None
+    print(f"Wrote {file}. Fill it in, then run `t90 certificate draft {file}`.")
+
+
+@app.command()
+def draft(
+    file: Annotated[Path | None, typer.Argument(metavar="[ORDER.toml]")] = None,
+    run: _RunOption = None,
+    serial: Annotated[str, typer.Option(help="With --run: which of its thermometers.")] = "",
+    out: _OutOption = None,
+    lab: LabOption = Path(),
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a certificate that is marked as a draft, from an order or straight from a run."""
+    from t90.certificate.register import draft_certificate
+    from t90.config.checking import checked
+    from t90.config.order import Order
+    from t90.lab.folder import SETTINGS, Lab
+
+    if (file is None) == (run is None) or (file and serial):
+        raise InputError(
+            "give either an order, or --run N. `t90 certificate order ORDER.toml` writes a blank one."
+        )
+    wanted = file or checked(Order, {"run": run, "item": {"serial": serial}})
+    with Lab(lab) if run or lab != Path() or (lab / SETTINGS).exists() else nullcontext() as opened:
+        _show(draft_certificate(wanted, opened, out), as_json)
+
+
+@app.command()
+def issue(
+    file: Annotated[Path, typer.Argument(metavar="ORDER.toml")],
+    amends: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="The certificate that it replaces.")
+    ] = None,
+    reason: Annotated[str, typer.Option(help="Why that one is amended.")] = "",
+    despite: Annotated[str, typer.Option(metavar="REASON", help="Why failed checks need not stop it.")] = "",
+    lab: LabOption = Path(),
+    as_json: JsonFlag = False,
+) -> None:
+    """Give a certificate its number, and keep it in the lab's records for good."""
+    from t90.certificate.register import issue_certificate
+    from t90.lab.folder import Lab
+
+    with Lab(lab) as opened:
+        _show(issue_certificate(file, opened, amends=amends, reason=reason, despite=despite), as_json)
+
+
+@app.command()
+def copy(number: str, out: _OutOption = None, lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
+    """Write an issued certificate's files again, byte for byte."""
+    from t90.certificate.register import copy_certificate
+    from t90.lab.folder import Lab
+
+    with Lab(lab) as opened:
+        _show(copy_certificate(opened, number, out), as_json)
+
+
+@app.command("list")
+def list_(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
+    """List the certificates that the lab has issued."""
+    from t90.certificate.register import register_of
+    from t90.lab.folder import Lab
+    from t90.report.text import table_text
+
+    with Lab(lab) as opened:
+        entries = register_of(opened)
+    rows = [
+        [e.number, e.issued_utc[:10], e.serial, e.customer, e.amends or "", e.amended_by or ""]
+        for e in entries
+    ]
+    text = table_text(("Number", "Issued", "Serial", "Customer", "Amends", "Replaced by"), rows)
+    emit(
+        {"certificates": [*map(asdict, entries)]},
+        lambda: text if rows else "None is issued yet.",
+        [],
+        as_json=as_json,
+    )
+
+
+def _show(written: "Written", as_json: bool) -> None:
+    values = {"number": written.number or None, "files": [*map(str, written.files)]}
+    title = f"Certificate {written.number}" if written.number else "A draft"
+    emit(
+        values,
+        lambda: "\n  ".join([f"{title}:", *map(str, written.files)]),
+        written.warnings,
+        as_json=as_json,
+    )

@@ -1,0 +1,110 @@
+"""Budget tables, their correlations, and uncertainties by fixed point."""
+
+import math
+import re
+from os import PathLike
+
+from t90.analysis.point_readings import point_name
+from t90.analysis.uncertainty.budget import Term
+from t90.errors import InputError
+from t90.files.tables import Column, Table, read_table
+from t90.files.units import fold
+
+_NAME = Column("name", ("term", "component", "quantity", "source of uncertainty", "contribution"))
+_SHAPE = (
+    Column("distribution", ("dist", "pdf", "probability distribution")),
+    Column("k", ("coverage factor",)),
+    Column("sensitivity", ("c", "ci", "sensitivity coefficient")),
+    Column("dof", ("nu", "ν", "df", "degrees of freedom")),
+    Column("beta", ("β",)),
+    Column("unit", ("units",)),
+    Column("source", ("origin", "comment", "note")),
+)
+_SPELLINGS = {
+    "normal": "n norm gauss gaussian t student",
+    "rectangular": "r rect rectangle uniform square",
+    "triangular": "tri triangle",
+    "u-shaped": "u ushaped ushape arcsine arcsin",
+    "trapezoidal": "trapezoid trapezium",
+}
+_DISTRIBUTIONS = {word: name for name, words in _SPELLINGS.items() for word in (name, *words.split())}
+_MOST_TERMS = 1000
+
+
+def read_budget_table(
+    path: str | PathLike[str], names: str | None = None, sheet: str | None = None
+) -> tuple[list[Term], list[str]]:
+    """The terms, and the reader's warnings."""
+    table = read_table(path, (_NAME, Column("value", unit=Column.ANY), *_SHAPE), names=names, sheet=sheet)
+    table.require("name")
+    return _terms(table, "value", 1.0), table.warnings
+
+
+def read_correlations(path: str | PathLike[str]) -> tuple[dict[tuple[str, str], float], list[str]]:
+    table = read_table(
+        path, (Column("first", ("a",)), Column("second", ("b",)), Column("r", ("correlation",)))
+    )
+    found: dict[tuple[str, str], float] = {}
+    rows = zip(table.text("first"), table.text("second"), table.numbers("r").tolist(), strict=True)
+    for index, (first, second, r) in enumerate(rows):
+        if found.setdefault((first, second), r) != r:
+            raise table.error(index, "r", "differs from an earlier row's for this pair. Keep one.")
+    return found, table.warnings
+
+
+def read_point_uncertainties(path: str | PathLike[str]) -> tuple[dict[str, list[Term]], list[str]]:
+    """Terms in mK by point: one row for each point, or a whole budget."""
+    size = Column("value", ("u", "uncertainty", "expanded uncertainty"), "mK")
+    table = read_table(path, (Column("point", ("fixed point", "fp", "cell")), _NAME, size, *_SHAPE))
+    heading = table.heading("value")
+    usual_k = 2.0 if re.match("U(?![a-zA-Z])|(?i:expanded)", heading) else 1.0
+    if None in table.optional_numbers("k") and "distribution" not in table:
+        table.warnings.append(
+            f"{table.source}: {heading!r} was taken at k = {usual_k:g}. Add a column k to say so."
+        )
+    found: dict[str, list[Term]] = {}
+    for index, (label, term) in enumerate(
+        zip(table.text("point"), _terms(table, "value", usual_k, "mK"), strict=True)
+    ):
+        if (point := point_name(label)) is None:
+            raise table.error(index, "point", "is not a fixed point. Write TPW, Ga, Sn or the like.")
+        if term.name in [other.name for other in found.setdefault(point, [])]:
+            raise table.error(index, "point", "has this term twice. Keep one row, or give each a name.")
+        found[point].append(term)
+    return found, table.warnings
+
+
+def _terms(table: Table, size: str, usual_k: float, unit: str = "") -> list[Term]:
+    if len(table) > _MOST_TERMS:
+        raise InputError(
+            f"{table.source}: has more than the limit of {_MOST_TERMS} terms. Combine some first."
+        )
+    texts = {name: table.optional_text(name) for name in ("name", "distribution", "unit", "source")}
+    numbers = {name: table.optional_numbers(name) for name in ("k", "sensitivity", "beta")}
+    dofs, terms = table.optional_numbers("dof", infinite=True), []
+    for index, value in enumerate(table.numbers(size).tolist()):
+        word = texts["distribution"][index]
+        distribution = _DISTRIBUTIONS.get(re.sub(r"[\W_]|distribution", "", fold(word)) or "normal", word)
+        given = {name: cells[index] for name, cells in numbers.items()}
+        if distribution == "trapezoidal" and given["beta"] is None:
+            raise table.error(index, "distribution", "needs a column beta: its top over its base.")
+        try:
+            term = Term(
+                texts["name"][index] or "uncertainty",
+                value,
+                distribution,
+                usual_k if given["k"] is None or distribution != "normal" else given["k"],
+                1.0 if given["sensitivity"] is None else given["sensitivity"],
+                math.inf if (dof := dofs[index]) is None else dof,
+                given["beta"] or 0.0,
+                texts["unit"][index] or unit,
+                texts["source"][index] or (table.where(index) if unit else ""),
+            )
+        except InputError as error:
+            raise InputError(f"{table.where(index)}: {error}") from None
+        if distribution != "normal" and given["k"] and term.u and abs(given["k"] * term.u / value - 1) > 0.02:
+            table.warnings.append(
+                f"{table.where(index)}: k is not used, since a {distribution} value is a half-width."
+            )
+        terms.append(term)
+    return terms

@@ -1,0 +1,30 @@
+"""Reading an order for a certificate, and writing a blank one."""
+
+from pathlib import Path
+
+from t90.config.checking import checked
+from t90.config.order import SOURCES, Order
+from t90.errors import InputError
+from t90.files.toml import read_toml
+from t90.files.toml_writer import key_lines
+
+
+def read_order(path: Path, warnings: list[str]) -> Order:
+    document = read_toml(path, warnings)
+    try:
+        return checked(Order, document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def order_text(order: Order) -> str:
+    tables = ("customer", "item", "room")
+    lines = ["# What a certificate needs to know, besides the results and lab.toml.", ""]
+    lines += key_lines(order, skip={*tables, *SOURCES})
+    for name in tables:
+        lines += ["", f"[{name}]", *key_lines(getattr(order, name))]
+    for name, source in SOURCES.items():
+        lines += ["", f"# [{name}]"]
+        for key, field in source.model_fields.items():
+            lines.append(f"{f'# {key} =':<31} # {field.description}" if field.description else f"# {key} =")
+    return "\n".join(lines) + "\n"

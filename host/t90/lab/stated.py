@@ -1,0 +1,33 @@
+"""Terms that a lab states in lab.toml."""
+
+from typing import Any
+
+from t90.analysis.uncertainty.budget import Term
+from t90.config.lab import LabConfig
+
+
+def stated(config: LabConfig, name: str, *keys: str, unit: str = "mK", **options: Any) -> Term:
+    """The term at these keys, which is missing where the lab has not set it."""
+    value: Any = config
+    for key in keys:
+        value = value[key] if isinstance(value, dict) else getattr(value, key)
+    place = ".".join(keys)
+    source = f"set {place} in lab.toml" if value is None else f"lab.toml: {place}"
+    return Term(name, value, unit=unit, source=source, **options)
+
+
+def with_missing_filled(then: LabConfig, now: LabConfig) -> LabConfig:
+    """A run's settings, with the uncertainties that they lack taken from today's, for the same equipment."""
+
+    def fill(old: dict[str, Any], new: dict[str, Any]) -> None:
+        if any(old.get(key) != new.get(key) for key in ("serial", "certificate")):
+            return
+        for key, value in old.items():
+            if value is None and key.startswith(("u_", "U_", "impurity_")):
+                old[key] = new.get(key)
+            elif isinstance(value, dict) and isinstance(new.get(key), dict) and not key.startswith("u_"):
+                fill(value, new[key])
+
+    document = then.model_dump()
+    fill(document, now.model_dump())
+    return LabConfig.model_validate(document)

@@ -1,0 +1,11 @@
+"""Columns of text."""
+
+from collections.abc import Sequence
+
+
+def table_text(headings: Sequence[str], rows: Sequence[Sequence[str]], align: str = "") -> str:
+    """`align` has a < or a > for each column; those past its end are set left."""
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    styles = [f"{side}{width}" for side, width in zip(align.ljust(len(widths), "<"), widths, strict=False)]
+    lines = ("  ".join(map(format, row, styles)).rstrip() for row in (headings, *rows))
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
