@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass
 from importlib.resources import files
@@ -45,6 +46,36 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True, scope="session")
+def temporary_files_stay_with_pytest(tmp_path_factory):
+    tempfile.tempdir = os.environ["TMPDIR"] = str(tmp_path_factory.mktemp("t"))
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """A copy of the lab of format 1. tests/host/fixtures/README.md says what is in it."""
+    return shutil.copytree(Path(__file__).parent / "host" / "fixtures" / "lab_v1", tmp_path / "lab")
+
+
+@pytest.fixture(scope="session")
+def dcc_schema():
+    from lxml import etree
+
+    folder = os.environ.get("T90_DCC_SCHEMA") or pytest.skip(
+        "T90_DCC_SCHEMA names no folder with PTB's schemas"
+    )
+
+    class Local(etree.Resolver):
+        def resolve(self, url, public_id, context):
+            name = {"SI_Format.xsd": "SI_Format_2.1.0.xsd"}.get(last := url.rpartition("/")[2], last)
+            return self.resolve_filename(str(Path(folder, name)), context)
+
+    parser = etree.XMLParser(no_network=True)
+    parser.resolvers.add(Local())
+    schema = etree.XMLSchema(etree.parse(str(Path(folder, "dcc_3.2.1.xsd")), parser))
+    return lambda path: schema.assertValid(etree.parse(str(path)))
 
 
 @pytest.fixture(scope="session")
@@ -93,7 +124,7 @@ class Trial:
     """A lab folder with short recipes, its emulator, and an operator with answers at the ready."""
 
     def __init__(self, folder, recipe=(), **options):
-        self.emulator = Emulator(4, ideal_adc=True, **options)
+        self.emulator = Emulator(4, **{"ideal_adc": True} | options)
         self.rig = self.emulator._rig
         self.truth, self.faults = self.rig.lab, Faults(self.rig)
         config = self.emulator.config().model_copy(update={"recipes": {"all": QUICK | dict(recipe)}})

@@ -1,5 +1,7 @@
 """Whole calibrations. tools/bench_demo.py runs every sub-range over many seeds."""
 
+from pathlib import Path
+
 import pytest
 
 from t90.demo import Demo
@@ -18,6 +20,8 @@ def test_the_demo_command_meets_its_contract(cli):
     a, b = (result["coefficients"][name] - result["true_coefficients"][name] for name in "ab")
     assert result["max_error_mK"] >= 0.99 * abs(a * x + b * x * x) / 4.037e-6
     assert "Hg: Start the melt" in outcome.err
+    assert list(result["U_mK"]) == ["TPW", "Hg", "Ga"]
+    assert Path(result["certificate"]).read_bytes().startswith(b"%PDF")
 
 
 def test_freezes_of_zinc_and_tin_end_within_a_millikelvin():
@@ -43,7 +47,14 @@ def test_a_seed_gives_the_same_result_at_any_speed(monkeypatch):
 def test_with_no_terminal_it_prints_progress_and_the_result(cli):
     outcome = cli("demo", "--subrange", 11)
     assert outcome.status == 0
-    for text in ("Ga: Wait for the plateau", "Operator: ", "Fitted", "Largest error", "non-linearity"):
+    for text in (
+        "Ga: Wait for the plateau",
+        "Operator: ",
+        "Fitted",
+        "Largest error",
+        "non-linearity",
+        "The certificate: ",
+    ):
         assert text in outcome.out
 
 

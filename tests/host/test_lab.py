@@ -3,7 +3,6 @@
 import csv
 import datetime
 import io
-import shutil
 import tomllib
 
 import openpyxl
@@ -199,10 +198,10 @@ def test_a_serial_number_stays_text_in_an_export(cli, trial, tmp_path):
     assert (cell.value, cell.data_type) == (serial, "s")
 
 
-def test_a_lab_of_format_1_still_opens(cli, request, tmp_path):
-    folder = shutil.copytree(request.path.parent / "fixtures" / "lab_v1", tmp_path / "lab")
+def test_a_lab_of_format_1_still_opens(cli, stored):
+    folder = stored
     assert tomllib.loads((folder / "lab.toml").read_text("utf-8"))["version"] == 1
-    [calibration] = cli("results", "--lab", folder, "--json").json["calibrations"]
+    [calibration] = cli("results", 1, "--lab", folder, "--json").json["calibrations"]
     truth = t90.emulation.Emulator(4, subrange=11).true_coefficients()
     assert calibration["coefficients"]["a"] == pytest.approx(truth["a"], abs=0.001 * 0.00395 / 0.118)  # 1 mK
 

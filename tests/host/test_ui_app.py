@@ -96,6 +96,10 @@ def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
         assert user.app.query_one(TabbedContent).active == "results"
         await user.fills("e")
         await user.until((tmp_path / "run-2" / "probe-SIM-0-11.toml").exists)
+        await user.fills("p", "tab", *"[b]A", "tab", "B", "tab", "C", "tab", *"22 23", "tab", "tab", "D")
+        await user.chooses("For [b]A\nRead the draft", 1)
+        await user.chooses("SIM-C-")
+        assert len(list(tmp_path.glob("certificates/*.pdf"))) == 2
         await user.press("4")
         await user.until(lambda: "mK from the first" in user.app.query_one("#chart").border_title)
         assert "SIM-Zn" in user.text("#equipment-text")

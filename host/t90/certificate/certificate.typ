@@ -15,7 +15,7 @@
     set text(9pt, soft)
     let marks = text(alarm, weight: "bold", c.marks.join("  ·  "))
     if here().page() == 1 { align(center, marks) } else {
-      grid(columns: (1fr, auto, 1fr), column-gutter: 8pt, align: (left, center, right) .map(a => a + bottom), c.lab, marks, [Serial number #c.serial])
+      grid(columns: (1fr, auto, 1fr), column-gutter: 8pt, align: (left, center, right).map(a => a + bottom), c.lab, marks, [Serial number #c.serial])
       v(-4pt)
       line(length: 100%, stroke: 0.4pt + ink)
     }
@@ -89,7 +89,7 @@ The results are traceable to the SI and the ITS-90 through these standards.
 #let body(section) = {
   heading(section.title)
   if section.formula != "" { math.equation(block: true, eval(section.formula, mode: "math")) }
-  par(section.text)
+  if section.text != "" { par(section.text) }
 }
 
 #pagebreak()
@@ -111,7 +111,7 @@ The results are traceable to the SI and the ITS-90 through these standards.
 #for section in c.sections.filter(section => section.long) {
   let (heads, ..rows) = section.rows
   for sheet in rows.chunks(3 * 48) {
-    pagebreak(weak: true)
+    show: block.with(breakable: false, above: 1.6em)
     body(section)
     set text(8.5pt)
     let parts = sheet.chunks(calc.ceil(sheet.len() / 3))

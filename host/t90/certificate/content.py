@@ -49,7 +49,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Section:
-    """A `long` one starts a page, and is set in columns. `formula` is t90's own Typst, never a user's."""
+    """A `long` one comes last, and is set in columns. `formula` is t90's own Typst, never a user's."""
 
     title: str
     text: str = ""

@@ -114,7 +114,8 @@ def coefficient_section(number: int, texts: Mapping[str, str], r_tpw_ohm: float 
     terms += ['d (W - W_"Al")^2'] * ("d" in texts)
     series = [Series("R(TPW)", [f"{r_tpw_ohm:#.9g}"], "Ω")] if r_tpw_ohm else []
     return Section(
-        f"Coefficients for sub-range {number}, {span.low_C:.7g} °C to {span.high_C:.7g} °C",
+        f"Coefficients for sub-range {number}, "
+        + f"{span.low_C:.7g} °C to {span.high_C:.7g} °C".replace("-", "−"),
         "Wr is the ITS-90's reference function."
         + " The d term acts only above the aluminium point." * ("d" in texts),
         series + [Series(name, [text], "1") for name, text in texts.items()],

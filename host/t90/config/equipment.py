@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from t90_core.fixed_points import POINTS
+
 
 def _printable(text: str) -> str:
     if re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
@@ -59,6 +61,12 @@ class Cell(Table):
     depth_mm: float = Field(ge=0, le=1000, description="from the liquid's surface to the sensor's middle")
     pressure_kPa: float | None = Field(None, ge=1, le=300, description="absolute, in an open cell")
     impurity_ppm: float | None = Field(None, ge=0, le=1000, description="mole fraction; 6N is 1")
+    liquid_fraction: float | None = Field(
+        None,
+        ge=0.05,
+        le=1,
+        description="while it is measured, if not 0.3 for a melt, or 1 for a freeze and water",
+    )
     offset_mK: float = Field(
         0.0, ge=-100, le=100, description="how far its certificate puts it above the point"
     )
@@ -77,6 +85,12 @@ class Cell(Table):
     u_heat_flux_mK: Uncertainty = Field(None, description="unless the run has an immersion test there")
     u_repeatability_mK: Uncertainty = Field(None, description="unless the run repeats the point")
     u_other_mK: dict[Text, _Size] | None = Field(None, description='any further terms: { "cracks" = 0.1 }')
+
+    @property
+    def enrichment(self) -> float:
+        """The liquid holds all the impurity, and a melt is measured while there is little of it."""
+        frozen = self.point == "TPW" or POINTS[self.point].kind == "freeze"
+        return 1 / (self.liquid_fraction or (1.0 if frozen else 0.3))
 
     @property
     def correction_mK(self) -> float:

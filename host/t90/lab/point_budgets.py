@@ -123,8 +123,19 @@ class PointBudgets:
             dof = len(test.raised_mm) - 1
             terms[-1] = Term("heat flux", test.heat_flux_mK, dof=dof, unit="mK", source="the immersion test")
         if point.cryoscopic_per_K:
-            options = {"distribution": "rectangular", "sensitivity": 1e-3 / point.cryoscopic_per_K}
-            terms.insert(0, stated(config, "impurity", *place, "impurity_ppm", unit="ppm", **options))
+            per_ppm = 1e-3 * config.cells[name].enrichment / point.cryoscopic_per_K
+            terms.insert(
+                0,
+                stated(
+                    config,
+                    "impurity",
+                    *place,
+                    "impurity_ppm",
+                    unit="ppm",
+                    distribution="rectangular",
+                    sensitivity=per_ppm,
+                ),
+            )
         if point.kind in ("melt", "freeze"):
             per_kPa = point.pressure_K_per_Pa * 1e6
             terms.append(

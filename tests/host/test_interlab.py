@@ -1,0 +1,101 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from t90 import LabResult, compare_labs
+
+TABLE = "lab,value,U\nA,1.0,1\nB,2.0,2\nC,4.0,2\n"
+
+
+@pytest.fixture
+def interlab(cli, tmp_path):
+    def run(*options, text=TABLE):
+        (tmp_path / "labs.csv").write_text(text, "utf-8")
+        return cli("interlab", tmp_path / "labs.csv", *options)
+
+    return run
+
+
+def test_the_three_reference_values(interlab, tmp_path):
+    mean = interlab("--json", "--plot", tmp_path / "p.png").json
+    assert (mean["reference"], mean["U"]) == pytest.approx((5 / 3, math.sqrt(2 / 3)))
+    assert [lab["En"] for lab in mean["labs"]] == pytest.approx(
+        [-2 / 3 / math.sqrt(1 / 3), 1 / 3 / math.sqrt(10 / 3), 7 / 3 / math.sqrt(10 / 3)]
+    )
+    assert (mean["chi2"], mean["p_value"], mean["consistent"]) == (
+        pytest.approx(22 / 3),
+        pytest.approx(math.exp(-11 / 3)),
+        False,
+    )
+    median = interlab("--reference", "median", "--json").json
+    assert (median["reference"], median["U"]) == pytest.approx((2, 2 * 1.858 / math.sqrt(2)))
+    pilot = interlab("--reference", "a", "--json").json
+    assert [lab["En"] for lab in pilot["labs"]] == pytest.approx([0, 1 / math.sqrt(5), 3 / math.sqrt(5)])
+    without = interlab("--exclude", "C", "--json").json
+    assert (without["reference"], without["labs"][2]["U"]) == pytest.approx((1.2, math.sqrt(4.8)))
+    assert "FAILS" in interlab().out
+
+
+def test_u_is_brought_to_the_values_unit_and_to_k_2(interlab):
+    text = "lab;value (°C);U (mK);k\nA;1;500;1\nB;2;2000;2\nC;4;3000;3\n"
+    assert interlab("--json", text=text).json["U"] == pytest.approx(math.sqrt(2 / 3))
+
+
+@given(st.floats(-1e3, 1e3), st.floats(1e-6, 1e3), st.floats(1e-6, 1e3))
+def test_two_labs_have_the_en_of_their_difference(value, first, second):
+    labs = compare_labs([LabResult("a", 0, first), LabResult("b", value, second)]).labs
+    assert labs[0].En == pytest.approx(-value / math.hypot(first, second), rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        (TABLE, ("--reference", "Z"), "no lab 'Z'"),
+        (TABLE + "D,1,0\n", (), "row 5: U '0' is not above 0"),
+        (TABLE + "A,1,1\n", (), "name of its own"),
+        ("lab,value,U\nA,1,1\n", (), "at least two"),
+        ("lab,value (ohm),U (mK)\nA,1,1\nB,1,1\n", (), "one unit"),
+    ],
+)
+def test_refusals(interlab, text, options, words):
+    outcome = interlab(*options, text=text)
+    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+
+
+def test_type_1_non_uniqueness(cli, examples, tmp_path):
+    (tmp_path / "p.toml").write_text("r_tpw_ohm = 25.5\n[its90.10]\na = -1e-4\n[its90.11]\na = -1.1e-4\n")
+    [overlap] = cli(
+        "nonuniqueness", "type1", tmp_path / "p.toml", "--json", "--plot", tmp_path / "p.png"
+    ).json["overlaps"]
+    assert (overlap["largest_mK"], overlap["largest_at_C"]) == pytest.approx(
+        (-1e-2 * 0.11814 / 3.9524e-3, 29.7646), rel=1e-3
+    )
+    # The published readings' gallium point is 0.854 mK from sub-range 8, and sub-range 11 passes through it.
+    overlaps = cli("nonuniqueness", "type1", examples / "sprt_chino1.csv", "--json").json["overlaps"]
+    assert [one["differences_mK"][-1] for one in overlaps if one["subranges"] == [8, 11]] == pytest.approx(
+        [0.854], abs=0.002
+    )
+    (tmp_path / "p.toml").write_text("r_tpw_ohm = 25.5\n[its90.10]\na = -1e-4\n")
+    assert "no two" in cli("nonuniqueness", "type1", tmp_path / "p.toml").err
+
+
+def test_type_3_non_uniqueness(cli, tmp_path):
+    def run(rows, *more):
+        (tmp_path / "t.csv").write_text(rows)
+        return cli("nonuniqueness", "type3", tmp_path / "t.csv", *more)
+
+    rows = "setpoint,serial,temperature_C\n100,a,100.001\n100,b,100.002\n100,c,100.003\n"
+    [spread] = run(rows, "--json", "--plot", tmp_path / "t.png").json["spreads"]
+    assert (spread["u_mK"], spread["differences_mK"]["a"]) == pytest.approx((1, -1))
+    assert "one thermometer" in run(rows + "200,a,200\n").err
+    assert "kelvins apart" in run(rows + "100,d,200\n").err
+    for name in "ab":
+        (tmp_path / f"{name}.toml").write_text(
+            f'serial = "{name}"\n[cvd]\nr0 = 100\na = 3.9083e-3\nb = -5.775e-7\n'
+        )
+    rows = "setpoint,serial,resistance_ohm\n100,a,138.5055\n100,b,138.5065\n"
+    assert "has no probe file" in run(rows, "--probe", tmp_path / "a.toml").err
+    found = run(rows, "--probe", tmp_path / "a.toml", "--probe", tmp_path / "b.toml", "--json").json
+    assert found["spreads"][0]["u_mK"] == pytest.approx(1 / 0.37928 / math.sqrt(2), rel=1e-3)
