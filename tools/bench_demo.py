@@ -5,14 +5,18 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
-from t90.demo import Demo
+from t90.demo.fixed_points import FixedPointDemo
 
 LIMITS_MK = {5: 1, 6: 8, 7: 2, 8: 1, 9: 1, 10: 1, 11: 1}  # with an ideal ADC
 
 
 def run(subrange: int, seed: int, ideal_adc: bool) -> tuple[float, float, float]:
-    result = Demo(subrange, seed, ideal_adc).run()
-    return result.max_error_mK, result.simulated_s, result.simulated_s / result.wall_s
+    result = FixedPointDemo(subrange, seed, ideal_adc).run()
+    return (
+        result.values["max_error_mK"],
+        result.values["simulated_s"],
+        result.values["simulated_s"] / result.values["wall_s"],
+    )
 
 
 def main() -> int:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from t90 import Lab
 from t90.config.lab import Emulation
-from t90.demo import Demo
+from t90.demo.fixed_points import FixedPointDemo
 from t90.emulation import Emulator
 from t90.procedures.events import Event, StepDone
 from t90.ui.app import LabApp
@@ -26,7 +26,7 @@ def save(name: str, svg: str) -> None:
 
 async def demo(size: tuple[int, int] = (110, 32)) -> str:
     """The demo on the zinc plateau, held just after the thermometer was read at two currents."""
-    app, held = DemoApp(Demo()), threading.Event()
+    app, held = DemoApp(FixedPointDemo()), threading.Event()
     take = app.view.take
 
     def take_and_hold(event: Event) -> None:

@@ -1,7 +1,7 @@
 """The whole emulator: a lab, the chips on it, and the firmware, wired together on one virtual clock."""
 
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from t90_fw import pins
 from t90_hil.chips.ads1263 import Ads1263
@@ -10,8 +10,13 @@ from t90_hil.chips.dac80501 import Dac80501
 from t90_hil.chips.eurotherm import Eurotherm
 from t90_hil.chips.max31856 import Max31856
 from t90_hil.clock import Clock, chance
+from t90_hil.instruments.device import Device
+from t90_hil.instruments.hart import ControlledFurnace, Hart
+from t90_hil.instruments.readouts import Fluke1502A, Fluke1529, MilliK
+from t90_hil.physics.bath import Bath
 from t90_hil.physics.furnace import ROOM_C, THREE_ZONE, FurnaceDesign
 from t90_hil.physics.lab import Lab
+from t90_hil.physics.labels import labels_of
 from t90_hil.physics.operator import Operator
 from t90_hil.pico.cpython import CPython
 from t90_hil.pico.micropython import Lines, LocalGuest, MicroPython
@@ -24,6 +29,7 @@ _STOPPED_STRIDE_MS = 100
 class Rig:
     """`subrange` is the form of the SPRT's true deviation. `ideal_adc` removes the non-linearity alone.
 
+    `equipment` is "fixed points" or "comparison".
     `controllers` gives the furnace its own Eurotherms. `micropython` runs the firmware under the real
     interpreter: True for the one on this machine, or the open serial port of a Pico.
     """
@@ -37,9 +43,12 @@ class Rig:
         furnace: FurnaceDesign = THREE_ZONE,
         controllers: bool = False,
         micropython: bool | Lines = False,
+        equipment: str = "fixed points",
     ) -> None:
         self.clock = clock = Clock()
-        self.lab = Lab(clock, seed, subrange, furnace)
+        self.lab = Lab(clock, seed, subrange, furnace, equipment)
+        self._seed = seed
+        self.instruments: dict[str, Device] = {}  # other makers', by their names in lab.toml
         self.operator = Operator(self.lab, clock, chance(seed, "operator"))
         self.analog = Analog(clock, self.lab, seed)
         self.adc = Ads1263(clock, self.analog, seed, linear=ideal_adc)
@@ -82,6 +91,23 @@ class Rig:
 
     def close(self) -> None:
         self.interpreter.close()
+
+    def labels(self) -> dict[str, Any]:
+        return labels_of(self.lab, chance(self._seed, "labels"))
+
+    def instrument(self, driver: str, name: str) -> Device:
+        """Another maker's, plugged in when it is first asked for. A Hart is the bath or furnace of that name."""
+        readouts = {"millik": MilliK, "fluke-1502a": Fluke1502A, "fluke-1529": Fluke1529}
+        if name not in self.instruments:
+            if driver in readouts:
+                self.instruments[name] = readouts[driver](self.clock, self.lab, chance(self._seed, driver))
+            elif driver == "hart":
+                bath = self.lab.media.get(name)
+                plant = bath if isinstance(bath, Bath) else ControlledFurnace(self.clock, self.lab)
+                self.instruments[name] = Hart(self.clock, plant)
+            else:
+                raise ValueError(f"the emulator has no {driver!r:.40}. It has hart, {', '.join(readouts)}")
+        return self.instruments[name]
 
     def run(self, duration_s: float, *, until_output: bool = False) -> None:
         """Let time pass. With `until_output`, stop early once the firmware has sent something and is idle."""

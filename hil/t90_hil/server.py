@@ -126,7 +126,10 @@ class Server:
         return True
 
     def _attend(self) -> None:
-        """The operator's line takes a JSON list: a task's arguments, or none. It answers "busy", "idle" or an error."""
+        """The operator's line takes a JSON list: a task's arguments, or none.
+
+        It answers "busy", "idle" with any number that was read, or an error.
+        """
         if self._caller is None:
             self._caller, _ = self._bell.accept()
             return
@@ -136,7 +139,8 @@ class Server:
             try:
                 if request and (task := json.loads(request)):
                     operator.begin(*task)
-                answer = "busy" if operator.busy else "idle"
+                outcome = operator.outcome()
+                answer = "busy" if outcome is None else "idle" if outcome is True else f"idle {outcome}"
             except (ValueError, TypeError) as error:
                 answer = str(error)
             if request:

@@ -4,6 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from t90.analysis.comparison.calibrate import Comparison as Comparison
+    from t90.analysis.comparison.fit import CurveFit as CurveFit
+    from t90.analysis.comparison.fit import fit_curve as fit_curve
+    from t90.analysis.comparison.tolerance import judge_class as judge_class
+    from t90.analysis.comparison.zone import Zone as Zone
     from t90.analysis.fixed_point_fit import Calibration as Calibration
     from t90.analysis.fixed_point_fit import fit_fixed_points as fit_fixed_points
     from t90.analysis.interlab import LabResult as LabResult
@@ -22,14 +27,21 @@ if TYPE_CHECKING:
     from t90.analysis.uncertainty.propagation import propagate as propagate
     from t90.certificate.register import draft_certificate as draft_certificate
     from t90.certificate.register import issue_certificate as issue_certificate
+    from t90.config.jobs import ComparisonJob as ComparisonJob
+    from t90.config.jobs import FitOptions as FitOptions
     from t90.config.jobs import Job as Job
     from t90.config.jobs import LinearityJob as LinearityJob
+    from t90.config.jobs import ZoneJob as ZoneJob
     from t90.config.order import Order as Order
     from t90.errors import InputError as InputError
     from t90.errors import T90Error as T90Error
     from t90.errors import T90Warning as T90Warning
+    from t90.files.comparison_files import compare_files as compare_files
     from t90.files.probe_file import load_probe as load_probe
     from t90.files.probe_file import save_probe as save_probe
+    from t90.instruments.dialogue import Silent as Silent
+    from t90.instruments.polled import PolledReadout as PolledReadout
+    from t90.instruments.polled import PolledSource as PolledSource
     from t90.lab.folder import Lab as Lab
     from t90.lab.results import Results as Results
     from t90.lab.station import Interrupted as Interrupted
@@ -72,6 +84,18 @@ _HOMES = {
     "Order": "t90.config.order",
     "draft_certificate": "t90.certificate.register",
     "issue_certificate": "t90.certificate.register",
+    "fit_curve": "t90.analysis.comparison.fit",
+    "CurveFit": "t90.analysis.comparison.fit",
+    "judge_class": "t90.analysis.comparison.tolerance",
+    "compare_files": "t90.files.comparison_files",
+    "Comparison": "t90.analysis.comparison.calibrate",
+    "Zone": "t90.analysis.comparison.zone",
+    "ComparisonJob": "t90.config.jobs",
+    "FitOptions": "t90.config.jobs",
+    "ZoneJob": "t90.config.jobs",
+    "PolledReadout": "t90.instruments.polled",
+    "PolledSource": "t90.instruments.polled",
+    "Silent": "t90.instruments.dialogue",
     "InputError": "t90.errors",
     "T90Error": "t90.errors",
     "T90Warning": "t90.errors",

@@ -2,20 +2,20 @@
 
 import json
 from collections.abc import Callable, Iterator
-from datetime import date
 
 import serial
 
-from t90.config.lab import EMULATOR, LabConfig
+from t90.config.lab import LabConfig
+from t90.emulated_lab import emulated_config
 from t90.errors import InputError, T90Error
 from t90.files.toml import read_toml
 from t90.link.ports import open_port
 from t90.link.session import Session
 from t90.link.wire import Wire
 from t90.procedures.operator import Operator, OperatorGone, Task
-from t90_core.fixed_points import POINTS
 from t90_hil.conformance import Conformance, Outcome
 from t90_hil.image import build
+from t90_hil.instruments.ports import DevicePort, serve_device
 from t90_hil.pico.micropython import GuestError
 from t90_hil.port import Pace, RigPort
 from t90_hil.rig import Rig
@@ -26,25 +26,16 @@ from t90_hil.terminal import BoardError, Terminal
 build_image = build
 
 _GUEST_TIMEOUT_S = 10.0
-_FURNACES = {"three-zone": {"zones": 3, "limit_C": 700}, "heat-pipe": {"zones": 1, "limit_C": 1000}}
-# What a careful lab would state of this equipment. The zeros are effects that are not emulated.
-_CELL_TERMS = {
-    "U_mK": 0,
-    "u_isotopes_mK": 0,
-    "u_depth_mm": 2,
-    "u_pressure_kPa": 0.1,
-    "u_heat_flux_mK": 0.03,
-    "u_repeatability_mK": 0.05,
-}
-_SPRT_TERMS = {"u_oxidation_mK": 0, "u_strain_mK": 0, "u_leakage_mK": 0, "u_insulation_mK": 0}
 
 
 class Hands:
     """An emulated operator, who does the tasks and leaves the questions to a real one."""
 
-    def __init__(self, begin: Callable[..., object], busy: Callable[[], bool], mind: Operator) -> None:
+    def __init__(
+        self, begin: Callable[..., object], outcome: Callable[[], bool | float | None], mind: Operator
+    ) -> None:
         self._begin = begin
-        self._busy = busy
+        self._outcome = outcome
         self._mind = mind
         self._asking = False
 
@@ -54,12 +45,12 @@ class Hands:
             self._mind.begin(task)
             return
         try:
-            self._begin(task.action, task.point, task.channel, task.amount)
+            self._begin(task.action, task.point, task.channel, task.amount, task.channels)
         except ValueError as error:
-            raise InputError(f"{error}. Its SPRTs are on channels 1 and 2.") from None
+            raise InputError(f"{error}. Use the lab.toml that `t90 init --emulator` writes.") from None
 
-    def answer(self) -> bool | None:
-        return self._mind.answer() if self._asking else None if self._busy() else True
+    def answer(self) -> bool | float | None:
+        return self._mind.answer() if self._asking else self._outcome()
 
 
 class Emulator:
@@ -73,58 +64,31 @@ class Emulator:
         ideal_adc: bool = False,
         speed: float | None = None,
         micropython: bool = False,
+        equipment: str = "fixed points",
     ) -> None:
-        self._rig = Rig(seed, subrange=subrange, ideal_adc=ideal_adc, micropython=micropython)
-        self._options = {"seed": seed, "subrange": subrange, "ideal_adc": ideal_adc}
+        self._rig = Rig(
+            seed, subrange=subrange, ideal_adc=ideal_adc, micropython=micropython, equipment=equipment
+        )
+        self._options = {"seed": seed, "subrange": subrange, "ideal_adc": ideal_adc, "equipment": equipment}
         self.pace = Pace(speed)
 
     def config(self) -> LabConfig:
         """A lab.toml for it, from its labels."""
-        lab = self._rig.lab
-        standard = {
-            "certificate": "SIM",
-            "certified_ohm": lab.standard.value_ohm,
-            "certified_on": date.today(),
-            "U_ppm": 0.5,
-            "u_drift_ppm_per_year": 0.5,
-            "u_bath_K": 0.01,
-        }
-        cells = {
-            point: {"serial": f"SIM-{point}", "depth_mm": cell.depth_mm, "pressure_kPa": cell.pressure_kPa}
-            | {"certificate": "SIM", "impurity_ppm": cell.grade_ppm, **_CELL_TERMS}
-            | _placing(point)
-            for point, cell in sorted(lab.cells.items(), key=lambda item: item[0] != "TPW")
-        }
-        sprts = {
-            sprt.serial: {
-                "channel": n,
-                "nominal_ohm": sprt.nominal_ohm,
-                "maker": "t90",
-                "model": "emulated SPRT",
-            }
-            | _SPRT_TERMS
-            for n, sprt in ((1, lab.unit), (2, lab.monitor))
-        }
-        document = {
-            "name": "Emulated lab",
-            "port": EMULATOR,
-            "standard": "SIM",
-            "monitor": lab.monitor.serial,
-            "laboratory": {"address": "Inside the t90 emulator", "country": "ZZ"},
-            "readout": {"u_interference_mK": 0.01},
-        }
-        tables = {
-            "standards": {"SIM": standard},
-            "furnaces": _FURNACES,
-            "cells": cells,
-            "thermometers": sprts,
-        }
-        return LabConfig.model_validate({**document, **tables, "emulator": self._options})
+        return emulated_config(self._rig.labels(), self._options)
 
     def connect(self) -> Session:
-        return Session(Wire(lambda: RigPort(self._rig, pace=self.pace), pause=self._pause))
+        return Session(Wire(lambda: RigPort(self._rig, pace=self.pace), pause=self.pause))
 
-    def _pause(self, duration_s: float) -> None:
+    def instrument_port(self, driver: str, name: str) -> serial.SerialBase:
+        try:
+            return DevicePort(self._rig.instrument(driver, name), self.pause)
+        except ValueError as error:
+            raise InputError(f"{error}.") from None
+
+    def now_s(self) -> float:
+        return self._rig.clock.now_s
+
+    def pause(self, duration_s: float) -> None:
         self._rig.run(duration_s)
         self.pace.passed(duration_s)
 
@@ -132,11 +96,15 @@ class Emulator:
         self._rig.close()
 
     def operator(self, mind: Operator) -> Operator:
-        return Hands(self._rig.operator.begin, lambda: self._rig.operator.busy, mind)
+        return Hands(self._rig.operator.begin, self._rig.operator.outcome, mind)
 
     def true_coefficients(self) -> dict[str, float]:
         """For judging a finished calibration, and for nothing else."""
         return dict(self._rig.lab.unit.coefficients)
+
+    def true_reading(self, serial: str, temperature_C: float) -> float:
+        """Likewise: a Pt100's ohms at 1 mA, midway between its two branches, or an indicator's °C."""
+        return self._rig.lab.true_reading(serial, temperature_C)
 
 
 def remote_operator(url: str, mind: Operator) -> Operator:
@@ -144,7 +112,7 @@ def remote_operator(url: str, mind: Operator) -> Operator:
     line = open_port(url)
     line.timeout = _GUEST_TIMEOUT_S
 
-    def busy(*task: object) -> bool:
+    def outcome(*task: object) -> bool | float | None:
         try:
             line.write(json.dumps(task).encode())
             answer = line.readline().decode(errors="replace").strip()
@@ -152,11 +120,22 @@ def remote_operator(url: str, mind: Operator) -> Operator:
             answer = ""
         if not answer:
             raise OperatorGone(f"the emulated operator at {url} does not answer")
-        if answer not in ("busy", "idle"):
+        word, _, number = answer.partition(" ")
+        if word not in ("busy", "idle"):
             raise ValueError(answer)
-        return answer == "busy"
+        return None if word == "busy" else float(number) if number else True
 
-    return Hands(busy, busy, mind)
+    return Hands(outcome, outcome, mind)
+
+
+def serve_instrument(announce: Callable[[str], None], driver: str, seed: int, speed: float) -> None:
+    """Serve another maker's instrument on a loopback socket, in a lab of its own."""
+    with Rig(seed, equipment="comparison") as rig:
+        try:
+            device = rig.instrument(driver, "cold-bath")
+        except ValueError as error:
+            raise InputError(f"{error}.") from None
+        serve_device(device, rig.run, speed, announce)
 
 
 def serve(
@@ -166,6 +145,7 @@ def serve(
     speed: float,
     ideal_adc: bool,
     scenario: str | None,
+    equipment: str,
     micropython: bool | str,
 ) -> None:
     """Serve one client after another on a loopback socket. `micropython` may name the port of a Pico."""
@@ -174,7 +154,9 @@ def serve(
     if isinstance(guest, serial.SerialBase):
         guest.timeout = guest.write_timeout = _GUEST_TIMEOUT_S
     try:
-        with Rig(seed, ideal_adc=ideal_adc, controllers=script.controllers, micropython=guest) as rig:
+        with Rig(
+            seed, ideal_adc=ideal_adc, controllers=script.controllers, micropython=guest, equipment=equipment
+        ) as rig:
             try:
                 script.play(rig)
             except ValueError as error:
@@ -209,10 +191,3 @@ def _scenario(name: str) -> Scenario:
         return Scenario.from_table(table)
     except ValueError as error:
         raise InputError(f"{path}: {error}.") from None
-
-
-def _placing(name: str) -> dict[str, object]:
-    point = POINTS[name]
-    if point.kind == "freeze":
-        return {"furnace": "heat-pipe" if name in ("Al", "Ag") else "three-zone"}
-    return {"temperature_C": point.t90_C} if point.kind == "vapour" else {}

@@ -50,7 +50,7 @@ class Curve:
 
     def __init__(
         self,
-        model: "_Its90 | cvd.CallendarVanDusen",
+        model: "Any",
         reference_ohm: float,
         seam_C: float,
         span_C: "tuple[float, float]",
@@ -83,11 +83,13 @@ class Curve:
         half = (
             self.model.temperature_below if resistance_ohm < self.seam_ohm else self.model.temperature_above
         )
-        return half(resistance_ohm / self.reference_ohm)
+        temperature_C: float = half(resistance_ohm / self.reference_ohm)
+        return temperature_C
 
     def _resistance(self, temperature_C: float) -> float:
         half = self.model.ratio_below if temperature_C < self.seam_C else self.model.ratio_above
-        return self.reference_ohm * half(temperature_C)
+        ratio: float = half(temperature_C)
+        return self.reference_ohm * ratio
 
     def _reach(self, end_C: float, limit_C: float) -> float:
         """How far the curve can be followed and inverted, to the span's end and on to the limit."""

@@ -10,6 +10,17 @@ if TYPE_CHECKING:
 
 LOW_C = -200.0
 HIGH_C = 850.0
+IEC_60751 = (3.9083e-3, -5.775e-7, -4.183e-12)
+
+
+def alpha_delta_beta(a: float, b: float, c: float) -> tuple[float, float, float]:
+    """The same curve in Callendar's own form."""
+    alpha = a + 100 * b
+    return alpha, -1e4 * b / alpha, -1e8 * c / alpha
+
+
+def a_b_c(alpha: float, delta: float, beta: float) -> tuple[float, float, float]:
+    return alpha * (1 + delta / 100), -1e-4 * alpha * delta, -1e-8 * alpha * beta
 
 
 class CallendarVanDusen:

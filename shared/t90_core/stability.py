@@ -61,6 +61,10 @@ class Trend:
     def drift_per_s(self) -> float:
         return self._line().slope
 
+    def within(self, drift_per_s: float, scatter: float) -> bool:
+        """Whether it has been stable, by these limits, for the whole window."""
+        return self.full and abs(self.drift_per_s) <= drift_per_s and self.scatter <= scatter
+
     def _start_slice(self, time_s: float) -> None:
         self._slices.append((self._last_s, self._newest))
         self._slices = [entry for entry in self._slices if entry[0] >= time_s - self.window_s]

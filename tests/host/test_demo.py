@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from t90.demo import Demo
+from t90.demo.fixed_points import FixedPointDemo
 from t90.procedures.events import Prompt, StepStarted
 
 
@@ -26,22 +26,22 @@ def test_the_demo_command_meets_its_contract(cli):
 
 def test_freezes_of_zinc_and_tin_end_within_a_millikelvin():
     events = []
-    result = Demo(8, seed=1, ideal_adc=True).run(
+    result = FixedPointDemo(8, seed=1, ideal_adc=True).run(
         lambda event: isinstance(event, StepStarted | Prompt) and events.append(event)
     )
-    assert result.max_error_mK < 1
-    assert result.calibration.warnings == []
+    assert result.values["max_error_mK"] < 1
+    assert result.warnings == []
     measured = [event.point for event in events if getattr(event, "title", "") == "Measure SIM-1"]
     assert measured == ["TPW", "Zn", "TPW", "Sn", "TPW"]
     assert sum("Lift the Sn cell" in getattr(event, "text", "") for event in events) == 1
-    assert events[0].total_s == pytest.approx(result.simulated_s, rel=0.25)
+    assert events[0].total_s == pytest.approx(result.values["simulated_s"], rel=0.25)
 
 
 def test_a_seed_gives_the_same_result_at_any_speed(monkeypatch):
     monkeypatch.setattr("t90_hil.port.time.sleep", lambda seconds: None)
-    fast, paced = (Demo(11, seed=2, speed=speed).run() for speed in (None, 50))
-    assert fast.calibration.coefficients == paced.calibration.coefficients
-    assert fast.simulated_s == paced.simulated_s
+    fast, paced = (FixedPointDemo(11, seed=2, speed=speed).run() for speed in (None, 50))
+    assert fast.values["coefficients"] == paced.values["coefficients"]
+    assert fast.values["simulated_s"] == paced.values["simulated_s"]
 
 
 def test_with_no_terminal_it_prints_progress_and_the_result(cli):

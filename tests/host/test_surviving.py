@@ -25,10 +25,10 @@ def kill_when(lab, is_time, job=None):
 
     def pulse():
         if is_time():
-            station._session.close()
-            station._session._wire._opener = None
+            station._rack.session.close()
+            station._rack.session._wire._opener = None
             station._store.close()
-            station._session.command = None
+            station._rack.session.command = None
             raise Killed
 
     with lab.station(pulse) as station, pytest.raises((Killed, TypeError)):

@@ -8,7 +8,8 @@ import pytest
 from textual.app import App
 from textual.widgets import ContentSwitcher, Log, Static
 
-from t90.demo import Demo, DemoResult
+from t90.demo.base import DemoResult
+from t90.demo.fixed_points import FixedPointDemo
 from t90.errors import T90Error
 from t90.procedures.bench import Aborted
 from t90.procedures.events import Note, Prompt
@@ -43,7 +44,7 @@ class PanelApp(App):
 
 
 def test_the_screen_follows_the_run_and_ends_beside_the_truth():
-    app = DemoApp(Demo(11, ideal_adc=True))
+    app = DemoApp(FixedPointDemo(11, ideal_adc=True))
 
     async def script(pilot):
         await app.workers.wait_for_complete()
@@ -64,7 +65,7 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
 
 
 def test_keys_change_the_pace_and_quitting_never_looks_finished():
-    app = DemoApp(Demo(8, speed=700))
+    app = DemoApp(FixedPointDemo(8, speed=700))
 
     async def script(pilot):
         await pilot.press("minus")
@@ -80,7 +81,7 @@ def test_keys_change_the_pace_and_quitting_never_looks_finished():
 
 
 def test_a_failed_run_shows_its_reason():
-    demo = Demo(11)
+    demo = FixedPointDemo(11)
     demo.emulator._rig.lab.unit.value_ohm = 0
     app = DemoApp(demo)
 
@@ -98,7 +99,7 @@ def test_show_demo_raises_the_failure_once_the_screen_has_closed(monkeypatch):
         await pilot.press("q")
 
     monkeypatch.setattr(DemoApp, "run", lambda app: drive(app, wait_and_quit))
-    demo = Demo(11)
+    demo = FixedPointDemo(11)
     demo.emulator._rig.lab.unit.value_ohm = 0
     with pytest.raises(T90Error, match="short circuit"):
         show_demo(demo)

@@ -27,6 +27,7 @@ class FurnaceDesign:
 _END = ZoneDesign(600, 3000, 0.45, 0.1)
 THREE_ZONE = FurnaceDesign((ZoneDesign(1500, 8000, 0.6, 0.8), _END, _END))
 HEAT_PIPE = FurnaceDesign((ZoneDesign(3000, 14000, 1.5, 1.0),))
+DRY_BLOCK = FurnaceDesign((ZoneDesign(400, 2000, 0.7, 1.0),), heater_lag_s=20, sensor_lag_s=4)
 HEAVY = FurnaceDesign(
     tuple(replace(zone, capacity_J_per_K=6 * zone.capacity_J_per_K) for zone in THREE_ZONE.zones),
     heater_lag_s=150,

@@ -1,10 +1,14 @@
 """Everything on the bench, and where it is now."""
 
+from functools import partial
+
 from t90_core.fixed_points import POINTS
 from t90_core.subranges import SUBRANGES
 from t90_hil.clock import Clock, chance
+from t90_hil.physics.bath import Bath, Block, EutecticCell, IcePoint, Medium
 from t90_hil.physics.cell import SUBSTANCES, Cell
-from t90_hil.physics.furnace import HEAT_PIPE, STEP_S, THREE_ZONE, Furnace, FurnaceDesign, Room
+from t90_hil.physics.furnace import DRY_BLOCK, HEAT_PIPE, STEP_S, THREE_ZONE, Furnace, FurnaceDesign, Room
+from t90_hil.physics.industrial import Indicator, Pt100
 from t90_hil.physics.network import Network
 from t90_hil.physics.thermometer import Resistor, Sprt
 
@@ -12,9 +16,19 @@ _STEP_MS = round(STEP_S * 1000)
 
 
 class Lab:
-    """Channel 1 is the SPRT to calibrate, 2 a monitor SPRT, and 3 and 4 are resistors of 100 Ω and 25 Ω."""
+    """Channel 1 is the SPRT to calibrate, 2 a monitor SPRT, and 3 and 4 are resistors of 100 Ω and 25 Ω.
 
-    def __init__(self, clock: Clock, seed: int, subrange: int, design: FurnaceDesign = THREE_ZONE) -> None:
+    With the `equipment` for a "comparison", 1 is the standard, the others are Pt100s, and the board heats a dry block.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        seed: int,
+        subrange: int,
+        design: FurnaceDesign = THREE_ZONE,
+        equipment: str = "fixed points",
+    ) -> None:
         self._clock = clock
         self.room = Room(chance(seed, "room"))
         self.cells = {point: Cell(point, chance(seed, point)) for point in SUBSTANCES}
@@ -44,9 +58,37 @@ class Lab:
             3: Resistor(100.0),
             4: Resistor(25.0),
         }
+        self.equipment = equipment
+        self.indicator = Indicator(f"SIM-{seed}-D", self.room, chance(seed, "indicator"))
+        self.media: dict[str, Medium] = {}
+        if equipment != "fixed points":
+            self._equip_for_comparisons()
         self.usual = dict(self.channels)
         self._stepped_ms = clock.now_ms
         clock.call_in(_STEP_MS, self._step)
+
+    def _equip_for_comparisons(self) -> None:
+        random = partial(chance, self._seed)
+        self.furnace, self.baths_C, self.unit.place = Furnace(DRY_BLOCK, random("dry block")), {}, self.room
+        self.standard = Resistor(100.0)
+        for channel, letter in zip((2, 3, 4), "ABC", strict=True):
+            self.channels[channel] = Pt100(f"SIM-{self._seed}-{letter}", self.room, random(f"Pt100 {letter}"))
+        self.media = {
+            "ice": IcePoint(random("ice")),
+            "cold-bath": Bath(random("cold bath"), -45, 150),
+            "oil-bath": Bath(random("oil bath"), 40, 300),
+            "block": Block(random("block"), self.furnace),
+            "cell": EutecticCell(random("cell"), self.furnace),
+        }
+        self.in_block = self.media["block"]
+
+    def true_reading(self, serial: str, temperature_C: float) -> float:
+        for one in self.usual.values():
+            if isinstance(one, Pt100) and one.serial == serial:
+                return one.curve_ohm(
+                    temperature_C + one.self_heating_K_per_W * one.curve_ohm(temperature_C) * 1e-6
+                )
+        return temperature_C + self.indicator.error_K(temperature_C)
 
     def connect(self, kind: str) -> None:
         """Wire the board to the "three-zone" or the "heat-pipe" furnace. The other one has been standing cold."""
@@ -69,6 +111,12 @@ class Lab:
             load_W = cell.step(self.furnace.temperature_C)
             ends = self.furnace.zones[1:]
             cell.axial_K = ends[0].temperature_C - ends[1].temperature_C if ends else 0.0
+        if self.media:
+            for medium in self.media.values():
+                if not isinstance(medium, EutecticCell) or medium is self.in_block:
+                    medium.step(clock.now_s)
+            load_W = self.in_block.drawn_W if isinstance(self.in_block, EutecticCell) else 0.0
+            self.indicator.step()
         self.furnace.step([power * room.mains_power for power in self.powers], room.temperature_C, load_W)
         for point, bath_C in self.baths_C.items():
             self.cells[point].step(bath_C)

@@ -1,14 +1,15 @@
 """The person at the bench, who takes time over everything."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from random import Random
 
 from t90_core.fixed_points import POINTS
 from t90_hil.clock import Clock
+from t90_hil.physics.bath import Bath, Block, EutecticCell, Medium, Well
 from t90_hil.physics.cell import Cell
 from t90_hil.physics.lab import Lab
-from t90_hil.physics.thermometer import Sprt
+from t90_hil.physics.thermometer import Resistor, Sprt, Thermometer
 
 _ROD_J_PER_K = 8.0  # the immersed part of a quartz rod, or of a thermometer
 _Work = Iterator[tuple[float, float]]
@@ -22,20 +23,35 @@ class Operator:
         self._clock = clock
         self._random = random
         self._tasks: list[_Work] = []
+        self._read: float | None = None
 
     @property
     def busy(self) -> bool:
         return bool(self._tasks)
 
-    def begin(self, action: str, point: str = "TPW", channel: int = 1, amount: float = 0.0) -> None:
-        if action == "set_network" and channel in self._lab.channels:
-            self._queue(self._set_network(point, channel))
-            return
-        actions: dict[str, Callable[[Cell, Sprt], _Work]] = {
+    def outcome(self) -> bool | float | None:
+        """None while busy; then the number that was read, or True."""
+        return None if self._tasks else True if self._read is None else self._read
+
+    def begin(
+        self,
+        action: str,
+        point: str = "TPW",
+        channel: int = 1,
+        amount: float = 0.0,
+        channels: Sequence[int] = (),
+    ) -> None:
+        lab, self._read = self._lab, None
+        if action == "set_network" and channel in lab.channels:
+            return self._queue(self._set_network(point, channel))
+        for number in (channel, *channels):
+            if lab.channels.get(number) is lab.network:
+                lab.channels[number] = lab.usual[number]
+        thermometer, cell, medium = lab.channels.get(channel), lab.cells.get(point), lab.media.get(point)
+        at_cells: dict[str, Callable[[Cell, Sprt], _Work]] = {
             "load": self._load,
             "empty_furnace": partial(self._load, keep_out=True),
             "insert": self._insert,
-            "hold_at": partial(self._hold_at, amount),
             "preheat": self._preheat,
             "withdraw": self._withdraw,
             "chill": self._chill,
@@ -43,14 +59,23 @@ class Operator:
             "lower": self._lower,
             "start_melt": self._start_melt,
             "realise": self._start_melt,
+            "realise_by_hand": self._free_mantle if point == "TPW" else self._start_melt,
             "free_mantle": self._free_mantle,
         }
-        if self._lab.channels.get(channel) is self._lab.network:
-            self._lab.channels[channel] = self._lab.usual[channel]
-        thermometer = self._lab.channels.get(channel)
-        if action not in actions or point not in self._lab.cells or not isinstance(thermometer, Sprt):
-            raise ValueError(f"the emulated operator cannot {action} with {point} and channel {channel}")
-        self._queue(actions[action](self._lab.cells[point], thermometer))
+        if action in at_cells and cell and isinstance(thermometer, Sprt):
+            return self._queue(at_cells[action](cell, thermometer))
+        if action in ("await_flat", "await_stable"):
+            return self._queue(iter([(3000, 3600)]))
+        if action in ("read_display", "read_ohms") and thermometer:
+            return self._queue(self._read_off(thermometer if action == "read_ohms" else None, amount))
+        if action.startswith("immerse") and medium and len(channels) <= len(medium.wells):
+            return self._queue(self._immerse(medium, channels))
+        if action == "set_source" and isinstance(medium, Bath):
+            return self._queue(self._set_source(medium, amount))
+        if action in ("hold_at", "put_in_well") and isinstance(thermometer, Thermometer):
+            well = medium.wells[round(amount) - 1] if medium and action == "put_in_well" else None
+            return self._queue(self._move(thermometer, well, 0.0 if well else amount))
+        raise ValueError(f"the emulated operator cannot {action} with {point} and channel {channel}")
 
     def _queue(self, work: _Work) -> None:
         self._tasks.append(work)
@@ -94,9 +119,38 @@ class Operator:
         self._lab.channels[channel] = self._lab.network
         self._lab.network.switch_to(combination)
 
-    def _hold_at(self, raised_mm: float, _: Cell, thermometer: Sprt) -> _Work:
+    def _move(self, thermometer: Thermometer, well: Well | None, raised_mm: float) -> _Work:
         yield 10, 30
-        thermometer.raised_mm = raised_mm
+        thermometer.place, thermometer.raised_mm = well or thermometer.place, raised_mm
+
+    def _immerse(self, medium: Medium, channels: Sequence[int]) -> _Work:
+        lab = self._lab
+        yield 60, 180
+        if isinstance(medium, Block | EutecticCell):
+            lab.in_block = medium
+        for channel, well in zip(channels, medium.wells, strict=False):
+            if isinstance(thermometer := lab.channels.get(channel), Thermometer):
+                thermometer.place, thermometer.raised_mm = (
+                    well,
+                    self._random.uniform(0, 15),
+                )  # sensors differ in length
+        lab.indicator.place = medium.wells[-1]
+
+    def _set_source(self, bath: Bath, setpoint_C: float) -> _Work:
+        yield 20, 60
+        bath.setpoint_C = setpoint_C
+
+    def _read_off(self, resistor: Resistor | None, current_mA: float) -> _Work:
+        """The indicator's display, or a good bridge's."""
+        if resistor:
+            for other in self._lab.channels.values():
+                other.current_A = current_mA / 1000 if other is resistor else 0.0
+            yield 50, 60
+        yield 4, 12
+        noise_ohm = self._random.gauss(0, 5e-6)
+        self._read = (
+            round(resistor.resistance_ohm(1.0) + noise_ohm, 6) if resistor else self._lab.indicator.display()
+        )
 
     def _insert(self, cell: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60

@@ -7,7 +7,6 @@ from typing import Protocol
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_ratio
 from t90_core.subranges import SUBRANGES
-from t90_hil.physics.cell import Cell
 from t90_hil.physics.furnace import STEP_S
 
 _LAG_S = 40.0
@@ -18,7 +17,8 @@ _SPANS = {"a": (-3e-4, -0.5e-4), "b": (-3e-5, 1e-5), "c": (-3e-6, 3e-6), "d": (-
 
 
 class Place(Protocol):
-    temperature_C: float
+    @property
+    def temperature_C(self) -> float: ...
 
 
 class Resistor:
@@ -34,13 +34,46 @@ class Resistor:
         pass
 
 
-class Sprt(Resistor):
-    def __init__(self, serial: str, nominal_ohm: float, subrange: int, place: Place, random: Random) -> None:
-        """Its true deviation has the form of that sub-range's."""
-        super().__init__(nominal_ohm * random.uniform(0.99, 1.01))
+class Thermometer(Resistor):
+    """It lags behind its place, and its current warms it."""
+
+    def __init__(self, serial: str, nominal_ohm: float, value_ohm: float, place: Place, lag_s: float) -> None:
+        super().__init__(value_ohm)
         self.serial = serial
         self.nominal_ohm = nominal_ohm
         self.place = place
+        self.raised_mm = 0.0
+        self.self_heating_K_per_W = 0.0
+        self._lag_s = lag_s
+        self._sheath_C = self._element_C = self._previous_C = place.temperature_C
+        self._self_heating_K = 0.0
+        self._present_ohm = value_ohm
+
+    @property
+    def temperature_C(self) -> float:
+        return self._sheath_C
+
+    def ohm_at(self, element_C: float) -> float:
+        raise NotImplementedError
+
+    def resistance_ohm(self, step_share: float) -> float:
+        self._present_ohm = self.ohm_at(self._previous_C + (self._element_C - self._previous_C) * step_share)
+        return self._present_ohm
+
+    def step(self) -> None:
+        around_C = self.place.temperature_C
+        if self.raised_mm and hasattr(self.place, "change_K"):
+            around_C += self.place.change_K(self.raised_mm)
+        self._sheath_C += (around_C - self._sheath_C) * STEP_S / self._lag_s
+        settled_K = self.self_heating_K_per_W * self._present_ohm * self.current_A**2
+        self._self_heating_K += (settled_K - self._self_heating_K) * STEP_S / _SELF_HEATING_LAG_S
+        self._previous_C, self._element_C = self._element_C, self._sheath_C + self._self_heating_K
+
+
+class Sprt(Thermometer):
+    def __init__(self, serial: str, nominal_ohm: float, subrange: int, place: Place, random: Random) -> None:
+        """Its true deviation has the form of that sub-range's."""
+        super().__init__(serial, nominal_ohm, nominal_ohm * random.uniform(0.99, 1.01), place, _LAG_S)
         drawn = {name: random.uniform(*span) for name, span in _SPANS.items()}
         form = SUBRANGES[subrange]
         # Each term in ln W is kept to a few parts in a million at the cold end, as on real certificates.
@@ -52,24 +85,16 @@ class Sprt(Resistor):
         self._terms = [
             (drawn[name], i, j) for name, (i, j) in zip(form.coefficient_names, form.powers, strict=False)
         ]
-        self.raised_mm = 0.0
         self.strain = 0.0  # a share of R(TPW) that is added at every temperature, until annealing removes it
         self._d = self._w_aluminium = 0.0
         self._w_aluminium = self.w(POINTS["Al"].t90_C)
         self._d = self.coefficients.get("d", 0.0)
 
         self.self_heating_K_per_W = random.uniform(30, 80)  # 0.8 to 2 mK for 25.5 Ω at 1 mA
-        self._sheath_C = self._element_C = self._previous_C = place.temperature_C
-        self._self_heating_K = 0.0
-        self._present_ohm = self.value_ohm
 
     @property
     def r_tpw_ohm(self) -> float:
         return self.value_ohm
-
-    @property
-    def temperature_C(self) -> float:
-        return self._sheath_C
 
     def w(self, temperature_C: float) -> float:
         """The deviation depends on W itself, and is so small that three substitutions settle it."""
@@ -81,18 +106,10 @@ class Sprt(Resistor):
                 w += coefficient * x**i * log**j
         return w
 
-    def resistance_ohm(self, step_share: float) -> float:
-        element_C = self._previous_C + (self._element_C - self._previous_C) * step_share
-        self._present_ohm = self.value_ohm * (self.w(element_C) + self.strain)
-        return self._present_ohm
+    def ohm_at(self, element_C: float) -> float:
+        return self.value_ohm * (self.w(element_C) + self.strain)
 
     def step(self) -> None:
-        around_C = self.place.temperature_C
-        if self.raised_mm and isinstance(self.place, Cell):
-            around_C += self.place.change_K(self.raised_mm)
-        self._sheath_C += (around_C - self._sheath_C) * STEP_S / _LAG_S
+        super().step()
         if self.strain and self._sheath_C > _ANNEALS_ABOVE_C:
             self.strain *= 1 - STEP_S / _ANNEALING_S
-        settled_K = self.self_heating_K_per_W * self._present_ohm * self.current_A**2
-        self._self_heating_K += (settled_K - self._self_heating_K) * STEP_S / _SELF_HEATING_LAG_S
-        self._previous_C, self._element_C = self._element_C, self._sheath_C + self._self_heating_K

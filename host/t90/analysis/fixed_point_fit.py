@@ -74,6 +74,12 @@ class Calibration:
         water = [visit for visit in self.visits if visit.point == "TPW"]
         return blunders.spread_mK(water) if len(water) > 1 else None
 
+    @property
+    def document(self) -> dict[str, object]:
+        """The keys of its probe file. Raises InputError where `r_tpw_ohm` is not known."""
+        coefficients = {str(number): values for number, values in self.probe.subranges.items()}
+        return {"r_tpw_ohm": self.r_tpw_ohm, "current_mA": self.current_mA, "its90": coefficients}
+
     @cached_property
     def probe(self) -> Probe:
         """The calibrated thermometer. Raises InputError where `r_tpw_ohm` is not known."""

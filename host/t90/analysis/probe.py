@@ -9,6 +9,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, overload
 
 from t90.analysis.plausibility import cvd_doubts, its90_doubts
+from t90.analysis.polynomial import Polynomial
 from t90.errors import InputError, T90Warning
 from t90_core.curve import Curve, cvd_curve, its90_curve
 from t90_core.subranges import SUBRANGES, SubRange
@@ -50,6 +51,7 @@ class Probe:
         if doubts:
             warnings.warn(doubt, T90Warning, stacklevel=3)
         self.serial = serial
+        self.current_mA: float | None = None  # at which the coefficients hold
         self.subranges: dict[int, dict[str, float]] = {}  # the ITS-90 coefficients, if that is its form
 
     @classmethod
@@ -72,11 +74,36 @@ class Probe:
     def cvd(cls, r0_ohm: float, a: float, b: float, c: float | None = None, serial: str = "") -> Probe:
         """From Callendar–Van Dusen coefficients. Without `c`, temperatures below 0 °C draw a warning."""
         r0_ohm = _reference_ohm("r0", r0_ohm)
-        checked = {"a": _finite("a", a), "b": _finite("b", b), "c": 0.0 if c is None else _finite("c", c)}
+        checked = {"a": finite("a", a), "b": finite("b", b), "c": 0.0 if c is None else finite("c", c)}
         probe = cls(lambda: cvd_curve(r0_ohm, **checked), cvd_doubts(checked), serial)
         if c is None:
             probe._curve.span_C = (0.0, probe.range_C[1])
         return probe
+
+    @classmethod
+    def polynomial(
+        cls, r0_ohm: float, coefficients: Sequence[float], range_C: tuple[float, float], serial: str = ""
+    ) -> Probe:
+        """From c₁, c₂ and so on in R = R₀(1 + Σ cᵢtⁱ). A polynomial means nothing beyond its range."""
+        r0_ohm, middle_C = _reference_ohm("r0", r0_ohm), sum(range_C) / 2
+        model = Polynomial(
+            [finite(f"c{power}", value) for power, value in enumerate(coefficients, 1)], middle_C
+        )
+        return cls(lambda: Curve(model, r0_ohm, middle_C, range_C), [], serial)
+
+    def narrow_to(self, low_C: float, high_C: float) -> None:
+        """Warn of any temperature outside this range: the one over which it was calibrated."""
+        (low, high), margin_K = self._curve.span_C, 1.0
+        if low_C >= high or high_C <= low:
+            raise InputError(
+                f"range_C, {low_C:g} to {high_C:g}, is not where these coefficients hold. Check it."
+            )
+        self._curve.span_C = max(low, low_C - margin_K), min(high, high_C + margin_K)
+
+    def slope_ohm_per_K(self, temperature_C: float) -> float:
+        low_C, high_C = self._curve.limits_C
+        low_C, high_C = max(low_C, temperature_C - 0.01), min(high_C, temperature_C + 0.01)
+        return (self._curve.resistance(high_C) - self._curve.resistance(low_C)) / (high_C - low_C)
 
     @property
     def range_C(self) -> tuple[float, float]:
@@ -200,17 +227,17 @@ def _subrange_coefficients(number: int, values: Mapping[str, float]) -> dict[str
             f"sub-range {number} takes {', '.join(names)}, but {' and '.join(problems)}. "
             "Check the sub-range's number, and write 0 for a coefficient that is zero."
         )
-    return {name: _finite(f"{name} of sub-range {number}", values[name]) for name in names}
+    return {name: finite(f"{name} of sub-range {number}", values[name]) for name in names}
 
 
-def _finite(name: str, value: object) -> float:
+def finite(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e30:
         raise InputError(f"{name} is {value!r}, not a usable number. Write it as -1.2e-4, with no quotes.")
     return float(value)
 
 
 def _reference_ohm(name: str, value: object) -> float:
-    ohm = _finite(name, value)
+    ohm = finite(name, value)
     if not _REFERENCE_LIMITS_OHM[0] <= ohm <= _REFERENCE_LIMITS_OHM[1]:
         raise InputError(
             f"{name} is {ohm:g}, which no thermometer has. Give it in ohms, such as 25.5 or 100."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from t90.certificate.content import Findings
+from t90.config.equipment import BOARD
 from t90.config.order import FileSource, Item, Order
 from t90.files.lab_file import EXAMPLE
 from t90.lab.results import Results
@@ -39,9 +40,12 @@ def of_files(source: FileSource, order: Order, failures: list[str]) -> Provenanc
 
 
 def of_run(results: Results, serial: str, order: Order, used: Sequence[tuple[str, str]]) -> Provenance:
-    """`used` is the equipment besides the readout and its standard, each with its certificate."""
+    """`used` is the equipment besides the readout, each with its certificate."""
     run, config = results.run, results.run.config
-    own, standard = config.thermometers[serial], config.standards[config.standard]
+    own, standard = (
+        config.indicators.get(serial) or config.thermometers[serial],
+        config.standards[config.standard],
+    )
     item = order.item.model_copy(
         update={
             "serial": serial,
@@ -49,7 +53,13 @@ def of_run(results: Results, serial: str, order: Order, used: Sequence[tuple[str
             "model": order.item.model or own.model,
         }
     )
-    used = [*used, (f"Standard resistor {config.standard}, {run.standard_ohm:.7g} Ω", standard.certificate)]
+    if config.readout.driver == BOARD:
+        used = [
+            *used,
+            (f"Standard resistor {config.standard}, {run.standard_ohm:.7g} Ω", standard.certificate),
+        ]
+    else:
+        used = [*used, ("Readout", config.readout.certificate)]
     failures = list(results.failures.get(serial, []))
     if untraced := [name for name, certificate in used if certificate in ("", EXAMPLE)]:
         failures.append(f"the run's settings name no certificate for: {'; '.join(untraced)}.")

@@ -14,6 +14,7 @@ from t90.config.lab import Laboratory
 from t90.config.order import Order
 from t90.errors import InputError, T90Error
 from t90.files.order_file import read_order
+from t90.lab.export import file_stem
 from t90.lab.folder import Lab
 
 FOLDER = "certificates"
@@ -51,7 +52,7 @@ def draft_certificate(
     warnings += [f"failed check: {failure}" for failure in certificate.findings.failures]
     if blanks := certificate.blanks:
         warnings.append(f"before it can be issued, fill in: {', '.join(blanks)}.")
-    stem = "draft-" + re.sub(r"[^\w.-]", "_", certificate.findings.item.serial[:60] or "certificate")
+    stem = "draft-" + file_stem(certificate.findings.item.serial[:60] or "certificate")
     folder = folder or (lab.folder if lab else Path()) / FOLDER
     return Written(
         "",

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from t90.analysis.uncertainty.budget import USUAL_LEVEL_PERCENT
-from t90.certificate import fixed_points
+from t90.certificate import comparison, fixed_points
 from t90.certificate.content import Findings
 from t90.config.order import Order
 from t90.errors import InputError
@@ -14,6 +14,8 @@ def findings_of(order: Order, folder: Path, lab: Lab | None, warnings: list[str]
     level_percent = lab.config.level_percent if lab else USUAL_LEVEL_PERCENT
     if order.fixed_points:
         return fixed_points.from_files(order.fixed_points, folder, order, level_percent, warnings)
+    if order.comparison:
+        return comparison.from_files(order.comparison, folder, order, level_percent, warnings)
     if lab is None or order.run is None:
         raise InputError("there are no results to certify. Name a run and its lab, or files in the order.")
     results = lab.results(order.run, fill_missing=order.fill_missing)
@@ -25,4 +27,6 @@ def findings_of(order: Order, folder: Path, lab: Lab | None, warnings: list[str]
     serial = order.item.serial or (serials[0] if len(serials) == 1 else "")
     if serial not in serials:
         raise InputError(f"item.serial must be one of run {order.run}'s thermometers: {', '.join(serials)}.")
+    if results.comparisons:
+        return comparison.from_run(results, serial, order)
     return fixed_points.from_run(results, serial, order)

@@ -9,6 +9,7 @@ import typer
 from t90.cli import (
     budget,
     certificate,
+    compare,
     convert,
     demo,
     emulate,
@@ -24,6 +25,7 @@ from t90.cli import (
     records,
     run,
     watch,
+    zone,
 )
 from t90.cli.console import LabOption, PortOption
 from t90.errors import InputError, T90Error
@@ -52,6 +54,8 @@ app.command(context_settings=convert.SETTINGS)(convert.convert)
 app.command()(plateau.plateau)
 app.command()(budget.budget)
 app.command()(interlab.interlab)
+app.add_typer(compare.app, name="compare")
+app.add_typer(zone.app, name="zone")
 app.add_typer(certificate.app, name="certificate")
 app.add_typer(linearity.app, name="linearity")
 app.add_typer(non_uniqueness.app, name="nonuniqueness")

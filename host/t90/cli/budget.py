@@ -91,7 +91,7 @@ def _of_run(show: _Shower, folder: Path, number: int | None, fill: bool, plot: P
 
     with Lab(folder) as lab:
         results = lab.results(number, fill_missing=fill)
-    if not results.calibrations:
+    if not results.serials:
         raise InputError(
             f"run {number} ({results.run.status}) has no calibration, and so no budget. See `t90 runs`."
         )
@@ -114,6 +114,19 @@ def _of_run(show: _Shower, folder: Path, number: int | None, fill: bool, plot: P
                     "budgets": budgets,
                 }
             )
+    compared = []
+    for serial, found in results.comparisons.items():
+        for point, own in zip(found.points, found.budgets, strict=True):
+            compared.append(
+                {
+                    "serial": serial,
+                    "setpoint_C": point.setpoint_C,
+                    **show.add(own, f"{serial} at {point.setpoint_C:g} °C", "K"),
+                }
+            )
+        show.warnings += [f"{serial}: {warning}" for warning in found.warnings]
+    if plot and not curves:
+        raise InputError("--plot draws U(T) of a calibration at the fixed points. Leave it out.")
     if plot:
         save_uncertainty_plot(plot, curves)
-    return {"run": number, "simulated": results.simulated, "calibrations": entries}
+    return {"run": number, "simulated": results.simulated, "calibrations": entries, "comparisons": compared}

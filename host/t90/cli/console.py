@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from t90.errors import InputError
+
 if TYPE_CHECKING:
     from t90.lab.station import Station
     from t90.procedures.events import Event, Listener
@@ -34,11 +36,11 @@ class ConsoleOperator:
         self._question = self._asked = self._closed = False
 
     def begin(self, task: "Task") -> None:
-        self._question, self._asked = bool(task.question), False
+        self._task, self._question, self._asked = task, bool(task.question), False
         while sys.stdin.isatty() and not self._lines.empty():
             self._closed |= not self._lines.get()  # a key pressed earlier confirms nothing
 
-    def answer(self) -> bool | None:
+    def answer(self) -> bool | float | None:
         from t90.procedures.operator import OperatorGone
 
         if self._reader is None:
@@ -47,7 +49,14 @@ class ConsoleOperator:
         if not self._asked:
             self._asked = True
             print(
-                "\a           " + ("Type y or n." if self._question else "Press Enter when that is done."),
+                "\a           "
+                + (
+                    "Type y or n."
+                    if self._question
+                    else "Then press Enter."
+                    if self._task.between
+                    else "Press Enter when that is done."
+                ),
                 file=sys.stderr,
             )
         if not self._closed:
@@ -55,6 +64,12 @@ class ConsoleOperator:
                 return None
             line = self._lines.get()
             self._closed = not line
+            if line and self._task.between:
+                try:
+                    return self._task.number_in(line)
+                except InputError as error:
+                    print(f"           {error}", file=sys.stderr)
+                    return None
             if line:
                 self._asked = not self._question
                 return {"y": True, "n": False}.get(line.strip()[:1].lower()) if self._question else True

@@ -9,6 +9,7 @@ import typer
 from t90.cli.console import log_to
 from t90.cli.emulate import IdealAdcFlag, SeedOption, checked_speed
 from t90.cli.output import JsonFlag, emit
+from t90.errors import InputError
 
 _SCREEN_SPEED = 700.0  # the default demo then lasts about two minutes
 
@@ -17,7 +18,18 @@ def demo(
     headless: Annotated[
         bool, typer.Option("--headless", help="Print progress instead of opening a screen.")
     ] = False,
-    subrange: Annotated[int, typer.Option(metavar="N", help="The ITS-90 sub-range, 1 to 11.")] = 8,
+    subrange: Annotated[
+        int | None, typer.Option(metavar="N", help="The ITS-90 sub-range, 1 to 11.  [default: 8]")
+    ] = None,
+    comparison: Annotated[
+        bool, typer.Option("--comparison", help="Pt100s in baths, instead of an SPRT.")
+    ] = False,
+    multi_entrance: Annotated[
+        bool,
+        typer.Option(
+            "--multi-entrance", help="Pt100s in a dry block, and then in a cell with several wells."
+        ),
+    ] = False,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
     linearise: Annotated[
@@ -38,13 +50,22 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Calibrate an SPRT in the emulated lab, and compare the result with the truth."""
-    from t90.demo import Demo
-    from t90.report.demo import demo_text
+    from t90.demo.base import Demo
+    from t90.demo.comparison import ComparisonDemo, MultiEntranceDemo
+    from t90.demo.fixed_points import FixedPointDemo
 
     on_screen = not (headless or as_json) and sys.stdout.isatty() and sys.stdin.isatty()
     if speed is not None:
         checked_speed(speed)
-    run = Demo(subrange, seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None), lab, linearise)
+    others = [
+        kind for kind, wanted in ((ComparisonDemo, comparison), (MultiEntranceDemo, multi_entrance)) if wanted
+    ]
+    if len(others) + (subrange is not None) > 1:
+        raise InputError("choose one demo: a --subrange, --comparison or --multi-entrance.")
+    options = seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None), lab, linearise
+    run: Demo = (
+        others[0](*options) if others else FixedPointDemo(8 if subrange is None else subrange, *options)
+    )
 
     if on_screen:
         from t90.ui.demo import show_demo
@@ -52,18 +73,5 @@ def demo(
         result = show_demo(run)
     else:
         result = run.run(log_to(as_json))
-    calibration = result.calibration
-    values = {
-        "subrange": subrange,
-        "seed": seed,
-        "r_tpw_ohm": calibration.r_tpw_ohm,
-        "w": calibration.w,
-        "coefficients": calibration.coefficients,
-        "true_coefficients": result.true_coefficients,
-        "max_error_mK": result.max_error_mK,
-        "U_mK": result.uncertainty.U_mK,
-        "certificate": str(result.certificate.files[0]),
-        "simulated_s": result.simulated_s,
-        "wall_s": result.wall_s,
-    }
-    emit(values, lambda: "\n" + demo_text(result, ideal_adc), calibration.warnings, as_json=as_json)
+    text = f"\n{result.details}\n\nAgainst the emulator's truth\n\n{result.verdict}"
+    emit(result.values, lambda: text, result.warnings, as_json=as_json)

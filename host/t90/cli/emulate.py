@@ -33,20 +33,28 @@ def emulate(
     micropython: Annotated[
         bool, typer.Option("--micropython", help="Run the firmware under real MicroPython.")
     ] = False,
+    comparison: Annotated[bool, typer.Option("--comparison", help="With Pt100s and baths.")] = False,
+    instrument: Annotated[
+        str | None,
+        typer.Option(metavar="DRIVER", help="Serve this instead: hart, millik, fluke-1502a or fluke-1529."),
+    ] = None,
     board: Annotated[
         str | None, typer.Option(metavar="PORT", help="Run it on a Pico that was deployed with --forwarding.")
     ] = None,
 ) -> None:
     """Serve an emulated board on a loopback socket. The first line printed is its pyserial URL."""
-    from t90.emulation import serve
+    from t90.emulation import serve, serve_instrument
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it tidies up then too
     with contextlib.suppress(KeyboardInterrupt):
+        if instrument:
+            serve_instrument(lambda url: print(url, flush=True), instrument, seed, checked_speed(speed))
         serve(
             lambda url: print(url, flush=True),
             seed=seed,
             speed=checked_speed(speed),
             ideal_adc=ideal_adc,
             scenario=scenario,
+            equipment="comparison" if comparison else "fixed points",
             micropython=board or micropython,
         )

@@ -1,10 +1,12 @@
 """t90 fit"""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from t90.cli.fit_curve import ClassOption, DegreeOption, Model, SubrangesOption, fit_curve_file
 from t90.cli.output import ColumnsOption, JsonFlag, LevelOption, PlotOption, SheetOption, about, emit, located
 from t90.errors import InputError
 
@@ -13,53 +15,92 @@ if TYPE_CHECKING:
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(help="A table of point, and resistance_ohm, ratio or W.")],
-    subrange: Annotated[
-        int, typer.Option(metavar="N", help="The ITS-90 sub-range, 1 to 11: 8 is 0 °C to zinc.")
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="A table of point, and resistance_ohm, ratio or W; with --model, of temperature_C and resistance_ohm."
+        ),
     ],
+    subranges: SubrangesOption = None,
     standard: Annotated[
         float | None, typer.Option(metavar="OHM", help="The standard resistor, to turn ratios into ohms.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="PROBE.toml", help="Write a probe file.")] = None,
-    serial: Annotated[str, typer.Option(help="The thermometer's serial number, for the probe file.")] = "",
     uncertainties: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of point, U_mK and k, to propagate to U(T).")
     ] = None,
     level: LevelOption = None,
+    model: Annotated[
+        Model | None, typer.Option(case_sensitive=False, help="Fit this by least squares.")
+    ] = None,
+    r0: Annotated[
+        float | None, typer.Option("--r0", metavar="OHM", help="Fix R0; for its90, R(TPW).")
+    ] = None,
+    degree: DegreeOption = 3,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Set all the models' residuals side by side.")
+    ] = False,
+    tolerance_class: ClassOption = None,
+    U_mK: Annotated[
+        float | None, typer.Option("--U-mK", metavar="MK", help="The uncertainty, for --class.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="PROBE.toml", help="Write a probe file.")] = None,
+    serial: Annotated[str, typer.Option(help="The thermometer's serial number, for the probe file.")] = "",
     plot: PlotOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit ITS-90 coefficients to readings at the fixed points."""
-    from dataclasses import asdict
+    """Fit coefficients: of the ITS-90 to readings at the fixed points, or of a --model to any points."""
+    from t90.files.probe_file import write_probe
 
+    if out and out.exists() and file.exists() and out.samefile(file):
+        raise InputError(f"{out}: holds the readings. Give --out another name, such as probe.toml.")
+    if model:
+        if standard is not None or uncertainties or level is not None:
+            raise InputError(
+                "--standard, --uncertainties and --level are for fixed points. See `t90 compare file`."
+            )
+        options = {"model": model.value, "r0_ohm": r0, "subranges": subranges or (), "degree": degree}
+        values, text, warnings, document = fit_curve_file(
+            file, (columns, sheet), options, (tolerance_class, U_mK), compare, plot
+        )
+    else:
+        if len(subranges or ()) != 1 or r0 is not None or compare or tolerance_class or U_mK is not None:
+            raise InputError(
+                "for fixed points, give one --subrange N. For points at any temperatures, with --r0, --compare or "
+                "--class, give --model cvd, its90 or polynomial."
+            )
+        calibration, values, text, warnings = _fixed_points(
+            file, (subranges or [0])[0], standard, columns, sheet
+        )
+        if uncertainties:
+            more, words = _uncertainty(calibration, uncertainties, level, plot, warnings)
+            values, text = values | more, text + words
+        elif plot or level is not None:
+            raise InputError("--plot and --level are for U(T). Give --uncertainties FILE too.")
+        document = {"warnings": calibration.warnings, **calibration.document} if out else {}
+    if out and (backup := write_probe(out, {"serial": serial, **document})):
+        warnings.append(f"{out}: was replaced. The earlier file is kept as {backup.name}.")
+    emit(values, lambda: text + (f"\n\nSaved to {out}" if out else ""), warnings, as_json=as_json)
+
+
+def _fixed_points(
+    file: Path, subrange: int, standard_ohm: float | None, columns: str | None, sheet: str | None
+) -> tuple["Calibration", dict[str, Any], str, list[str]]:
     from t90.analysis.fixed_point_fit import fit_fixed_points
     from t90.analysis.probe import subrange_by_number
     from t90.files.point_table import read_point_table
-    from t90.files.probe_file import save_probe
     from t90.report.calibration import calibration_text
 
     subrange_by_number(subrange)
     readings, warnings = read_point_table(file, columns, sheet)
-    if out and out.exists() and out.samefile(file):
-        raise InputError(f"{out}: holds the readings. Give --out another name, such as probe.toml.")
     with about(file):
-        calibration = fit_fixed_points(readings, subrange, standard)
-    warnings += [located(file, warning) for warning in calibration.warnings]
-    if (plot or level is not None) and not uncertainties:
-        raise InputError("--plot and --level are for U(T). Give --uncertainties FILE too.")
-    more, text = (
-        _uncertainty(calibration, uncertainties, level, plot, warnings) if uncertainties else ({}, "")
-    )
-    if out and (backup := save_probe(out, calibration, serial)):
-        warnings.append(f"{out}: was replaced. The earlier file is kept as {backup.name}.")
-
+        calibration = fit_fixed_points(readings, subrange, standard_ohm)
     keys = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt", "current_mA")
     values = {key: getattr(calibration, key) for key in keys}
     values["visits"] = [asdict(visit) for visit in calibration.visits]
-    saved = f"\n\nSaved to {out}" if out else ""
-    emit(values | more, lambda: calibration_text(calibration) + text + saved, warnings, as_json=as_json)
+    warnings += [located(file, warning) for warning in calibration.warnings]
+    return calibration, values, calibration_text(calibration), warnings
 
 
 def _uncertainty(

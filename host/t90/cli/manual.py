@@ -13,7 +13,7 @@ from t90.errors import InputError
 
 def read(
     channel: Annotated[
-        list[int] | None, typer.Option(min=1, max=4, help="[default: every thermometer's]")
+        list[int] | None, typer.Option(min=1, max=99, help="[default: every thermometer's]")
     ] = None,
     current: Annotated[
         float | None, typer.Option(metavar="MA", min=0.05, max=15, help="[default: its usual]")
@@ -31,29 +31,27 @@ def read(
     with station_at(lab, port, lambda event: None) as station:
         usual_mA = station.usual_currents_mA()
         currents_mA = {number: current or usual_mA.get(number, 1.0) for number in channel or usual_mA or [1]}
-        with station.live(currents_mA) as (bench, _):
+        with station.live(currents_mA) as bench:
             end_s = bench.now_s + seconds
-            while bench.now_s < end_s or len(channels) < len(currents_mA):
+            while bench.now_s < end_s or (len(channels) < len(currents_mA) and bench.now_s < end_s + 90):
                 if (sample := bench.poll()) and sample.reading.channel in currents_mA:
                     channels.setdefault(sample.reading.channel, Channel()).take(sample)
     figures = [one.figures() for one in channels.values()]
     faults = [str(one["fault"]) for one in figures if one["fault"]]
     text = table_text(HEADINGS, [one.cells() for one in channels.values()])
     emit({"channels": figures}, lambda: text, faults, as_json=as_json)
-    if faults:
+    if faults or len(channels) < len(currents_mA):
         raise typer.Exit(1)
 
 
 def furnace(
     setpoint: Annotated[
-        float | None, typer.Option(metavar="C", min=0, max=1300, help="Heat to this.")
+        float | None, typer.Option(metavar="C", min=-200, max=1300, help="Heat to this.")
     ] = None,
     rate: Annotated[
         float, typer.Option(metavar="K/MIN", min=0.01, max=20, help="For --setpoint and --cool.")
     ] = 3.0,
-    name: Annotated[
-        str | None, typer.Option(help="Which furnace is wired in, where lab.toml has several.")
-    ] = None,
+    name: Annotated[str | None, typer.Option(help="The furnace or bath, where lab.toml has several.")] = None,
     cool: Annotated[bool, typer.Option("--cool", help="Ramp down, then switch off.")] = False,
     off: Annotated[bool, typer.Option("--off", help="Switch the heat off at once.")] = False,
     clear: Annotated[bool, typer.Option("--clear", help="Clear a trip.")] = False,
@@ -69,11 +67,13 @@ def furnace(
     with station_at(lab, port, lambda event: None) as station:
         if off:
             station.heat_off()
-        with station.live({}) as (bench, board):
+        with station.live({}) as bench:
+            if name:
+                station.show(name)
             if clear:
-                board.clear_trip()
+                station.clear_trip()
             if cool:
-                board.cool(rate)
+                station.cool(rate)
             if setpoint is not None:
                 station.heat_to(setpoint, rate, name)
             zones = bench.zones()

@@ -27,6 +27,7 @@ def _facts(run: "Run") -> dict[str, object]:
 
 
 def show_results(results: "Results", as_json: bool) -> None:
+    from t90.report.comparison import comparison_values, zone_values
     from t90.report.lab import results_text
 
     keys: tuple[str, ...] = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
@@ -45,6 +46,8 @@ def show_results(results: "Results", as_json: bool) -> None:
         ],
         "immersions": {serial: asdict(test) for serial, test in results.immersions.items()},
     }
+    values["comparisons"] = [comparison_values(*unit) for unit in results.comparisons.items()]
+    values["zones"] = [zone_values(zone) for zone in results.zones]
     if found := results.linearity:
         keys = ("errors_ppm", "before_ppm", "after_ppm", "misfit_ppm", "resistors")
         values["linearity"] = {key: getattr(found, key) for key in keys}

@@ -24,16 +24,21 @@ def init(
     emulator: Annotated[
         bool, typer.Option("--emulator", help="Describe an emulated lab, to practise on.")
     ] = False,
+    comparison: Annotated[
+        bool, typer.Option("--comparison", help="With --emulator: Pt100s and baths.")
+    ] = False,
     seed: SeedOption = 0,
 ) -> None:
     """Make a folder a lab, by writing a commented lab.toml in it."""
     from t90.lab.folder import SETTINGS, Lab
 
     config = None
+    if comparison and not emulator:
+        raise InputError("--comparison goes with --emulator. Every lab.toml has room for baths.")
     if emulator:
         from t90.emulation import Emulator
 
-        config = Emulator(seed).config()
+        config = Emulator(seed, equipment="comparison" if comparison else "fixed points").config()
     with Lab.create(folder or lab, config) as made:
         advice = "Run" if emulator else "Enter your own equipment there, then run"
         print(f"Wrote {made.folder / SETTINGS}. {advice} `t90` in that folder.")

@@ -1,5 +1,6 @@
 """Turning pydantic's complaints into one message that names the key, the value and what is allowed."""
 
+import re
 import typing
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -17,7 +18,13 @@ def checked(model: type[Model], document: object, prefix: tuple[str, ...] = ()) 
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and is the more useful of the two to hear of.
         first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-    place = ".".join(map(str, (*prefix, *first["loc"])))
+    # The branches of a union are no keys.
+    keys = [
+        str(key)
+        for key in first["loc"]
+        if not re.fullmatch(r"str|float|(literal|dict|constrained)[-\[].*", str(key))
+    ]
+    place = ".".join((*prefix, *keys))
     owner, key = _owner(model, first["loc"])
     if first["type"] == "extra_forbidden":
         keys = [name for name, field in owner.model_fields.items() if not field.exclude]

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -15,6 +15,8 @@ def _printable(text: str) -> str:
     return text.strip()
 
 
+BOARD = "board"
+MANUAL = "manual"
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_printable)]
 _Size = Annotated[float, Field(ge=0, le=1e5)]
 Uncertainty = _Size | None  # None is missing, which is not zero
@@ -43,14 +45,70 @@ class Standard(Table):
         return self.certified_ohm * (1 + ppm * 1e-6)
 
 
-class Furnace(Table):
+class Connection(Table):
+    driver: str = Field(BOARD, description='"board", "manual", or that of another maker\'s instrument')
+    port: str | None = Field(None, description="of another maker's: a serial port or a pyserial URL")
+    baud: int | None = Field(None, ge=300, le=115200, description="if not its usual")
+
+
+class _Source(Connection):
     name: _Key
+    idle_C: float = Field(
+        25.0, ge=-100, le=400, description="where another maker's is sent when it is done with"
+    )
+
+
+class Bath(_Source):
+    """A stirred bath, a dry block, an ice point, or a cell with several wells in one of those."""
+
+    min_C: float = Field(30.0, ge=-200, le=1200)
+    max_C: float = Field(200.0, ge=-200, le=1200)
+    rate_K_per_min: float = Field(3.0, ge=0.01, le=20)
+    wells: int = Field(4, ge=1, le=50, description="or places that are used")
+    ice: bool = Field(False, description='an ice point, which serves for 0 °C; its driver is "manual"')
+    plateau_C: float | None = Field(
+        None, ge=-200, le=1100, description="where a multi-entrance cell melts, to 0.2 K"
+    )
+    melt_above_K: float = Field(1.0, ge=0.4, le=5, description="for such a cell")
+    plateau_within_mK: float = Field(
+        10.0, gt=0, le=1000, description="how far it may move during the readings"
+    )
+    zone: tuple[tuple[float, _Size, _Size, _Size], ...] | None = Field(
+        None, description="[[°C, radial, axial, stability], ...] in mK, unless `t90 zone run` has measured it"
+    )
+
+    @property
+    def zones(self) -> int:
+        return 1
+
+    @property
+    def span_C(self) -> tuple[float, float]:
+        if self.plateau_C is not None:
+            return self.plateau_C, self.plateau_C
+        return (0.0, 0.0) if self.ice else (self.min_C, self.max_C)
+
+    @property
+    def limit_C(self) -> float:
+        return max(self.span_C[1] + 15, 50.0)
+
+    def reaches(self, setpoint_C: float) -> bool:
+        return self.span_C[0] <= setpoint_C <= self.span_C[1]
+
+
+class Furnace(_Source):
     zones: Literal[1, 3] = Field(3, description="3, or 1 for a heat pipe")
     limit_C: float = Field(700.0, ge=50, le=1300, description="the board trips above this")
     top_offset_K: float = Field(
         0.0, ge=-5, le=5, description="from the main zone; the uniformity check refines it"
     )
     bottom_offset_K: float = Field(0.0, ge=-5, le=5)
+
+    @property
+    def ice(self) -> bool:
+        return False
+
+
+Source = Furnace | Bath
 
 
 class Cell(Table):
@@ -102,7 +160,7 @@ class Cell(Table):
 
 class Thermometer(Table):
     serial: _Key
-    channel: int = Field(ge=1, le=4)
+    channel: int = Field(ge=1, le=99)
     nominal_ohm: float = Field(25.5, ge=0.1, le=1100, description="at 0 °C")
     current_mA: float | None = Field(
         None, ge=0.1, le=10.6, description="if not the usual: 1, 5 under 10 Ω, 10 under 1"
@@ -113,7 +171,25 @@ class Thermometer(Table):
     u_strain_mK: Uncertainty = None
     u_leakage_mK: Uncertainty = Field(None, description="of its insulation, when hot")
     u_insulation_mK: Uncertainty = Field(None, description="the same at the water point, from moisture")
+    probe: str | dict[str, Any] | None = Field(
+        None, description="for a comparison's standard: its probe file"
+    )
+    certificate: Text = Field("", description="of that calibration")
+    U_mK: Uncertainty = Field(None, description="from that certificate")
+    u_drift_mK: Uncertainty = Field(None, description="since then")
+    u_short_drift_mK: Uncertainty = Field(
+        None, description="during a comparison; a unit's two ice points show it"
+    )
+    self_heating_mK: Uncertainty = Field(None, description="at 0 °C and its usual current")
+    u_hysteresis_mK: Uncertainty = Field(None, description="unless a comparison measures it")
 
     @property
     def usual_mA(self) -> float:
         return self.current_mA or (10.0 if self.nominal_ohm < 1 else 5.0 if self.nominal_ohm < 10 else 1.0)
+
+
+class Indicator(Table):
+    serial: _Key
+    resolution_K: float = Field(gt=0, le=10, description="the last digit of its display")
+    maker: Text = ""
+    model: Text = ""

@@ -37,7 +37,67 @@ class LinearityJob(Table):
         return f"linearity at gains {', '.join(map(str, self.gains))}"
 
 
-AnyJob = Job | LinearityJob
+class FitOptions(Table):
+    """How a comparison is worked out. They are `calibrate_by_comparison`'s."""
+
+    model: Literal["cvd", "its90", "polynomial"] = Field("cvd", description='"cvd", "its90" or "polynomial"')
+    r0_ohm: float | Literal["ice"] | None = Field(None, description='to fix it: ohms, or "ice"')
+    subranges: tuple[int, ...] = Field((), description="for its90")
+    degree: int = Field(3, ge=1, le=6, description="for a polynomial")
+    hysteresis: Literal["span", "rising"] | None = Field(
+        None, description='"span" or "rising", if it is not measured'
+    )
+    tolerance_class: Literal["AA", "A", "B", "C"] | None = Field(None, description="of IEC 60751")
+
+
+class Stability(Table):
+    """A setpoint is stable once the standard has kept within both limits for the window.
+
+    A channel is left for `settle_s` before it is read, to warm to its current.
+    """
+
+    setpoints_C: tuple[Annotated[float, Field(ge=-200, le=1200)], ...] = Field(min_length=1, max_length=200)
+    drift_mK_per_min: float = Field(1.0, gt=0, le=1000)
+    scatter_mK: float = Field(10.0, gt=0, le=1000)
+    window_min: float = Field(10.0, ge=1, le=600)
+    timeout_min: float = Field(360.0, ge=2, le=6000)
+    settle_s: float = Field(20.0, ge=0, le=600)
+
+
+class ComparisonJob(Stability):
+    """Each setpoint is done in the first of the `baths` that reaches it: by default, of all but the cells.
+
+    A unit is read `cycles` times: by default 5, and 10 in a cell.
+    """
+
+    kind: Literal["comparison"] = "comparison"
+    standard: str
+    units: tuple[str, ...] = Field(min_length=1)
+    order: Literal["bsn", "ume", "given"] = "bsn"
+    baths: tuple[str, ...] = ()
+    cycles: int | None = Field(None, ge=2, le=100)
+    fit: FitOptions = FitOptions()
+
+    def __str__(self) -> str:
+        return f"{', '.join(self.units)} against {self.standard}"
+
+
+class ZoneJob(Stability):
+    """The working zone reaches `raise_mm` up the wells. A thermometer that was moved is left for `move_min`."""
+
+    kind: Literal["zone"] = "zone"
+    bath: str
+    first: str
+    second: str
+    raise_mm: float = Field(40.0, ge=5, le=300)
+    record_min: float = Field(30.0, ge=1, le=600)
+    move_min: float = Field(8.0, ge=0, le=600)
+
+    def __str__(self) -> str:
+        return f"the zone of {self.bath}"
+
+
+AnyJob = Job | LinearityJob | ComparisonJob | ZoneJob
 
 
 def parse_job(text: str) -> AnyJob:

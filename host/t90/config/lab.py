@@ -4,19 +4,40 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from t90.config.equipment import Cell, Furnace, Standard, Table, Text, Thermometer, Uncertainty
+from t90.config.equipment import (
+    BOARD,
+    Bath,
+    Cell,
+    Connection,
+    Furnace,
+    Indicator,
+    Source,
+    Standard,
+    Table,
+    Text,
+    Thermometer,
+    Uncertainty,
+)
 from t90.config.recipe import Recipe, usual_values
+from t90.errors import InputError
 from t90_core.fixed_points import POINTS
 
 EMULATOR = "emulator"
 ALL_POINTS = "all"
-_KEYS = {"furnaces": "name", "cells": "point", "thermometers": "serial"}
+_KEYS = {
+    "furnaces": "name",
+    "cells": "point",
+    "thermometers": "serial",
+    "baths": "name",
+    "indicators": "serial",
+}
 
 
 class Emulation(Table):
     seed: int = 0
     subrange: int = Field(8, ge=1, le=11, description="the form of the first thermometer's true deviation")
     ideal_adc: bool = False
+    equipment: Literal["fixed points", "comparison"] = "fixed points"
     speed: float | None = Field(
         None, gt=0, description="times real time; 700 on screen, else as fast as possible"
     )
@@ -30,10 +51,17 @@ class Laboratory(Table):
     prefix: str = Field("C", pattern=r"^[A-Za-z0-9-]{1,20}$", description="of the numbers: C-2026-0001")
 
 
-class Readout(Table):
+class Readout(Connection):
     correct_linearity: bool = Field(True, description="by the board's latest linearity calibration")
     u_linearity_ppm: Uncertainty = Field(None, description="of a readout other than the t90 board")
     u_interference_mK: Uncertainty = None
+    certificate: Text = Field("", description="this and the rest are of another maker's readout")
+    corrections: str | dict[int, tuple[tuple[float, float, float], ...]] | None = Field(
+        None, description="its certificate as a table: channel, reading_ohm, correction_ohm, U_ohm"
+    )
+    regress: bool = Field(False, description="take a line through that table, and do not interpolate")
+    u_drift_ppm: Uncertainty = None
+    resolution_ohm: Uncertainty = None
 
 
 class LabConfig(Table):
@@ -50,7 +78,30 @@ class LabConfig(Table):
     furnaces: dict[str, Furnace] = Field(default_factory=dict)
     cells: dict[str, Cell] = Field(default_factory=dict)
     thermometers: dict[str, Thermometer] = Field(default_factory=dict)
+    indicators: dict[str, Indicator] = Field(default_factory=dict)
+    baths: dict[str, Bath] = Field(default_factory=dict)
     recipes: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        return {**self.furnaces, **self.baths}
+
+    @property
+    def uses_board(self) -> bool:
+        return any(one.driver == BOARD for one in (self.readout, *self.sources.values()))
+
+    def thermometer(self, serial: str) -> Thermometer:
+        if serial not in self.thermometers:
+            known = ", ".join(self.thermometers)
+            raise InputError(f"lab.toml has no thermometer {serial!r}. Add it, or choose from: {known}.")
+        return self.thermometers[serial]
+
+    def bath(self, name: str) -> Bath:
+        if name not in self.baths:
+            raise InputError(
+                f"lab.toml has no bath {name!r}. Add it, or choose from: {', '.join(self.baths)}."
+            )
+        return self.baths[name]
 
     def recipe(self, point: str) -> Recipe:
         return Recipe.model_validate(
@@ -73,6 +124,17 @@ class LabConfig(Table):
         _among("standard", self.standard, self.standards)
         if self.monitor is not None:
             _among("monitor", self.monitor, self.thermometers)
+        for groups in (("furnaces", "baths"), ("thermometers", "indicators")):
+            for name in set(getattr(self, groups[0])) & set(getattr(self, groups[1])):
+                raise ValueError(f"{name} is among both the {' and the '.join(groups)}. Rename one")
+        for name, source in self.sources.items():
+            self._check_source(f"{'baths' if name in self.baths else 'furnaces'}.{name}", source)
+        for serial, thermometer in self.thermometers.items():
+            if self.readout.driver == BOARD and thermometer.channel > 4:
+                raise ValueError(
+                    f"thermometers.{serial}.channel: {thermometer.channel} is not allowed. It must be "
+                    f"a number from 1 to 4"
+                )
         for point in self.recipes:
             _among("recipes", point, [ALL_POINTS, *POINTS])
         for point, cell in self.cells.items():
@@ -80,12 +142,27 @@ class LabConfig(Table):
             self._check_cell(cell)
         return self
 
+    def _check_source(self, place: str, source: Source) -> None:
+        if source.driver != BOARD and source.zones != 1:
+            raise ValueError(f"{place}.zones: only the board drives three. Set it to 1")
+        if isinstance(source, Bath):
+            if source.ice and source.driver != "manual":
+                raise ValueError(f'{place}.driver: that of an ice point is "manual"')
+            if source.min_C > source.max_C or (source.driver == BOARD and source.span_C[0] < 20):
+                raise ValueError(
+                    f"{place}: min_C must be below max_C, and the board only heats: from 20 °C up"
+                )
+
     def _check_cell(self, cell: Cell) -> None:
         place, point = f"cells.{cell.point}", POINTS[cell.point]
         if point.kind == "freeze":
             _among(f"{place}.furnace", cell.furnace, self.furnaces)
             if self.furnaces[cell.furnace or ""].limit_C < point.t90_C + 15:
                 raise ValueError(f"{place}.furnace: its limit_C must be at least {point.t90_C + 15:.0f}")
+            if self.furnaces[cell.furnace or ""].idle_C > point.t90_C - 55:
+                raise ValueError(
+                    f"{place}.furnace: its idle_C must be at most {point.t90_C - 55:.0f}, for the cell to freeze"
+                )
         elif cell.furnace is not None:
             raise ValueError(f"{place}.furnace: only In, Sn, Zn, Al and Ag have one. Delete the line")
         if (point.kind == "vapour") != (cell.temperature_C is not None):

@@ -1,11 +1,12 @@
 """An order for a certificate: whom and what it is for, and where its results come from."""
 
 import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from t90.config.equipment import Table, Text
+from t90.config.jobs import FitOptions
 
 
 class Customer(Table):
@@ -20,6 +21,7 @@ class Item(Table):
     model: Text = ""
     condition: Text = Field("", description="as it was received")
     received_on: datetime.date | None = None
+    immersion_mm: float | None = Field(None, gt=0, le=5000, description="in a comparison")
 
 
 class Room(Table):
@@ -49,6 +51,17 @@ class FixedPointSource(FileSource):
     standard_ohm: float | None = Field(None, description="where the readings are ratios")
 
 
+class ComparisonSource(FitOptions, FileSource):
+    FIT_KEYS: ClassVar[tuple[str, ...]] = tuple(FitOptions.model_fields)
+
+    standard: Text = Field(min_length=1, description="its probe file")
+    readout: Text = Field("", description="its certificate, as a table")
+    regress: bool = False
+    terms: Text = Field("", description="a budget table, as for t90 compare file")
+    current_mA: float | None = Field(None, gt=0, le=100)
+    resolution_K: float | None = Field(None, gt=0, le=10, description="of a unit's own display")
+
+
 class Order(Table):
     version: Literal[1] = 1
     run: int | None = Field(None, description="a stored run; or fill in one of the tables for files, below")
@@ -63,6 +76,7 @@ class Order(Table):
     item: Item = Item()
     room: Room = Room()
     fixed_points: FixedPointSource | None = None
+    comparison: ComparisonSource | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -80,4 +94,4 @@ class Order(Table):
         return [getattr(self, name) for name in SOURCES]
 
 
-SOURCES: dict[str, type[FileSource]] = {"fixed_points": FixedPointSource}
+SOURCES: dict[str, type[FileSource]] = {"fixed_points": FixedPointSource, "comparison": ComparisonSource}

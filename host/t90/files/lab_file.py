@@ -7,6 +7,7 @@ from pathlib import Path
 import tomli_w
 
 from t90.config.checking import checked
+from t90.config.equipment import Bath, Indicator
 from t90.config.lab import ALL_POINTS, LabConfig
 from t90.config.recipe import Recipe
 from t90.errors import InputError
@@ -20,7 +21,10 @@ _GROUPS = {
     "furnaces": "Furnaces. The board drives one at a time.",
     "cells": "Cells, one for each point: TPW, Hg, Ga, In, Sn, Zn, Al, Ag, Ar, O2, Ne, eH2, eH2-17, eH2-20.",
     "thermometers": "Thermometers, by serial number. Those of one run need different channels.",
+    "indicators": "Thermometers with a display of their own, by serial number.",
+    "baths": "Baths, dry blocks, ice points and multi-entrance cells, for comparisons.",
 }
+_BLANKS = {"indicators": Indicator(serial="-", resolution_K=0.01), "baths": Bath(name="-")}
 
 
 def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:
@@ -88,6 +92,10 @@ def lab_file_text(config: LabConfig) -> str:
             lines += ["", f"[{name}]", *key_lines(single)]
     for group, comment in _GROUPS.items():
         lines += ["", f"# {comment}"]
+        if not getattr(config, group) and group in _BLANKS:
+            lines += [
+                f"# {line}".replace("# # ", "# ") for line in (f"[{group}.NAME]", *key_lines(_BLANKS[group]))
+            ]
         for number, (name, table) in enumerate(getattr(config, group).items()):
             heading = name if name.replace("-", "").isalnum() and name.isascii() else json.dumps(name)
             lines += [""] * bool(number) + [f"[{group}.{heading}]", *key_lines(table, explain=not number)]

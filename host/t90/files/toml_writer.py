@@ -10,11 +10,17 @@ def key_lines(table: BaseModel, explain: bool = True, skip: set[str] | None = No
         value = getattr(table, name) if name not in (skip or ()) else None
         if field.exclude or name in (skip or ()) or (value is None and not explain):
             continue
-        if isinstance(value, tuple):
-            line = f"{name} = {list(value)}"
-        elif isinstance(value, dict):
-            line = f"{name} = {{ {', '.join(tomli_w.dumps(value).splitlines())} }}"
-        else:
-            line = f"# {name} =" if value is None else tomli_w.dumps({name: value}).strip()
+        line = f"# {name} =" if value is None else f"{name} = {_inline(value)}"
         lines.append(f"{line:<31} # {field.description}" if explain and field.description else line)
     return lines
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, dict):
+        pairs = (
+            tomli_w.dumps({str(key): 0}).removesuffix("0\n") + _inline(item) for key, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()

@@ -77,3 +77,21 @@ def read_calibrator_table(
         except InputError as error:
             raise InputError(f"{table.where(index)}: {error}") from None
     return combinations, readings, table.warnings
+
+
+def read_curve_table(
+    path: str | PathLike[str], names: str | None, sheet: str | None
+) -> tuple[list[float], list[float], list[str], list[str]]:
+    """Temperatures, resistances, what to call each row, and the reader's warnings."""
+    table = read_table(path, (TEMPERATURE, RESISTANCE), names=names, sheet=sheet)
+    if len(table) > _MOST_ROWS:
+        raise InputError(
+            f"{table.source}: has more than the limit of {_MOST_ROWS} rows. Average each setpoint."
+        )
+    labels = [f"row {table.row(index)}" for index in range(len(table))]
+    return (
+        table.numbers("temperature_C").tolist(),
+        table.numbers("resistance_ohm").tolist(),
+        labels,
+        table.warnings,
+    )

@@ -3,24 +3,31 @@
 import math
 from collections.abc import Mapping
 
-from t90.config.equipment import Furnace
+from t90.config.equipment import Source
 from t90.instruments.interfaces import FurnaceState, Loss, Reading
 from t90.instruments.remedies import explain_faults, explain_trip
 from t90.link.session import Gap, Session
 from t90_core import records
 
-_EMULATED_SERIAL = "7E905111"  # how an emulator's serial number begins
-
 
 class FrontEnd:
-    """`offset_s` is added to the board's clock, and the stream starts at `first_record`."""
+    """`offset_s` is added to the board's clock, and the stream starts at `first_record`.
+
+    It is `alone` where it is only a heat source, so that nobody else takes its records in.
+    """
 
     def __init__(
-        self, session: Session, standard_ohm: float, offset_s: float = 0.0, first_record: int | None = None
+        self,
+        session: Session,
+        standard_ohm: float,
+        offset_s: float = 0.0,
+        first_record: int | None = None,
+        alone: bool = False,
     ) -> None:
         self._session = session
         self._standard_ohm = standard_ohm
         self._offset_s = offset_s
+        self._alone = alone
         self._state: FurnaceState | None = None
         session.command(f"SENS:STAN {standard_ohm:.9f}")
         session.follow(first_record)
@@ -28,9 +35,6 @@ class FrontEnd:
     @property
     def connected(self) -> bool:
         return self._session.connected
-
-    def simulated(self) -> bool:
-        return self._session.command("*IDN?").split(",")[2].startswith(_EMULATED_SERIAL)
 
     def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
         self.scan({channel: current_mA}, peak_mA, gain)
@@ -66,7 +70,7 @@ class FrontEnd:
     def rest(self) -> None:
         self._session.command("ABOR")
 
-    def prepare(self, furnace: Furnace, cell_limit_C: float) -> None:
+    def prepare(self, furnace: Source, cell_limit_C: float) -> None:
         self.off()
         for line in (
             f"FURN:ZON {furnace.zones}",
@@ -93,6 +97,8 @@ class FrontEnd:
         self._session.command("OUTP OFF")
 
     def state(self) -> FurnaceState | None:
+        if self._alone:
+            self.read()
         return self._state
 
     def _seconds(self, time_ms: int) -> float:

@@ -1,9 +1,10 @@
 """What a procedure may ask of a readout and of a heat source, and what they give back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from t90.config.equipment import Furnace
+from t90.config.equipment import Source
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +48,9 @@ class Readout(Protocol):
         Return the current as it is set.
         """
 
+    def scan(self, currents_mA: Mapping[int, float]) -> None:
+        """Read these channels in turn, each at its current."""
+
     def read(self) -> Reading | Loss | None:
         """The next thing to report, or None within about a second."""
 
@@ -55,7 +59,7 @@ class Readout(Protocol):
 
 
 class HeatSource(Protocol):
-    def prepare(self, furnace: Furnace, cell_limit_C: float) -> None:
+    def prepare(self, furnace: Source, cell_limit_C: float) -> None:
         """Take up a furnace, with the heat off."""
 
     def set_offsets(self, top_K: float, bottom_K: float) -> None: ...

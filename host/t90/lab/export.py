@@ -26,18 +26,43 @@ def export(store: Store, results: Results, target: Path) -> list[Path]:
         raise InputError(f"{target}: cannot be written ({error.strerror}). Name another place.") from None
 
 
+def file_stem(serial: str) -> str:
+    return re.sub(r"[^\w.-]", "_", serial)
+
+
 def _sheets(store: Store, results: Results) -> Iterator[Sheet]:
     run = results.run
     facts = {"run": run.number, "status": run.status, "reason": run.reason, "started_utc": run.started_utc}
     facts |= {"simulated": results.simulated, "standard_ohm": run.standard_ohm}
     facts |= {"job": run.job.model_dump_json() if run.job else "", "settings": run.config.model_dump_json()}
     yield "run", ["name", "value"], [*facts.items(), *(("warning", text) for text in results.warnings)]
-    fitted = [
+    fitted: list[tuple[object, ...]] = [
         (serial, one.subrange, name, value)
         for serial, calibrations in results.calibrations.items()
         for one in calibrations
         for name, value in {"r_tpw_ohm": one.r_tpw_ohm, **one.coefficients}.items()
     ]
+    fits = {serial: found.fit for serial, found in results.comparisons.items() if found.fit}
+    fitted += [
+        (serial, fit.model, *pair) for serial, fit in fits.items() for pair in fit.coefficients.items()
+    ]
+    if results.comparisons:
+        points = [
+            (
+                serial,
+                p.setpoint_C,
+                p.temperature_C,
+                *((p.reading, None) if found.in_ohms else (None, p.reading)),
+                own.U,
+            )
+            for serial, found in results.comparisons.items()
+            for p, own in zip(found.points, found.budgets, strict=True)
+        ]
+        yield (
+            "points",
+            ["serial", "setpoint_C", "temperature_C", "resistance_ohm", "indication_C", "U_K"],
+            points,
+        )
     yield "results", ["serial", "subrange", "name", "value"], fitted
     sets = [
         (
@@ -70,6 +95,8 @@ def _folder(sheets: Iterable[Sheet], results: Results, folder: Path) -> list[Pat
             writer.writerows([inert(cell) for cell in row] for row in rows)
     for serial, calibrations in results.calibrations.items():
         for calibration in calibrations:
-            name = re.sub(r"[^\w.-]", "_", serial)
-            save_probe(folder / f"probe-{name}-{calibration.subrange}.toml", calibration, serial)
+            save_probe(folder / f"probe-{file_stem(serial)}-{calibration.subrange}.toml", calibration, serial)
+    for serial, found in results.comparisons.items():
+        if found.fit:
+            save_probe(folder / f"probe-{file_stem(serial)}.toml", found.fit, serial)
     return sorted(folder.iterdir())

@@ -7,11 +7,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
+from t90.analysis.comparison.zone import Zone
 from t90.analysis.linearity.adc import AdcLinearity
-from t90.config.jobs import AnyJob, LinearityJob, parse_job
-from t90.config.lab import LabConfig
+from t90.config.checking import checked
+from t90.config.equipment import BOARD
+from t90.config.jobs import AnyJob, ComparisonJob, LinearityJob, ZoneJob, parse_job
+from t90.config.lab import EMULATOR, LabConfig
 from t90.errors import InputError, T90Error
+from t90.files.comparison_table import read_readout_certificate
 from t90.files.lab_file import example_config, lab_file_text, read_lab_file, replace_lab_file
+from t90.files.probe_file import read_probe_keys
+from t90.instruments.drivers import readout_driver
 from t90.lab import export
 from t90.lab.history import Chart, charts_of
 from t90.lab.results import Results, Run, results_of
@@ -69,7 +75,50 @@ class Lab:
         return Lock(self.folder / "lab.lock")
 
     def plan(self, job: AnyJob) -> list[Stage]:
-        return plan(self.config, job)
+        stages, readout = plan(self.settings_for(job), job), self.config.readout
+        channels = range(1, 5) if readout.driver == BOARD else readout_driver(readout.driver).CHANNELS
+        wired = [step.watches for stage in stages for step in stage.steps]
+        serials = (
+            job.units if isinstance(job, ComparisonJob) else [job.second] if isinstance(job, ZoneJob) else []
+        )
+        for one in (*wired, *(self.config.thermometers[s] for s in serials if s in self.config.thermometers)):
+            if one.channel not in channels:
+                raise InputError(
+                    f"{one.serial} is on channel {one.channel}, which the readout lacks. Move it."
+                )
+        return stages
+
+    def settings_for(self, job: AnyJob | None) -> LabConfig:
+        """What a run keeps: lab.toml with the files that it names read in, and with the zones that were measured."""
+        if not isinstance(job, ComparisonJob | ZoneJob):
+            return self.config
+        document, serial = (
+            self.config.model_dump(),
+            job.standard if isinstance(job, ComparisonJob) else job.first,
+        )
+        if isinstance(name := self.config.thermometer(serial).probe, str):
+            document["thermometers"][serial]["probe"] = read_probe_keys(self.folder / name)
+        if isinstance(table := self.config.readout.corrections, str):
+            document["readout"]["corrections"] = read_readout_certificate(self.folder / table, self.warnings)
+        return checked(LabConfig, self._with_zones(document))
+
+    def _with_zones(self, document: dict[str, Any]) -> dict[str, Any]:
+        measured: dict[str, dict[float | None, Zone]] = {}
+        for run in self.runs():
+            if (
+                isinstance(run.job, ZoneJob)
+                and run.job.bath in self.config.baths
+                and run.status == "finished"
+            ):
+                results = self.results(run.number)
+                if self.config.port == EMULATOR or not results.simulated:
+                    measured.setdefault(run.job.bath, {}).update({z.temperature_C: z for z in results.zones})
+        for name, zones in measured.items():
+            kept = [row for row in document["baths"][name]["zone"] or () if row[0] not in zones]
+            document["baths"][name]["zone"] = kept + [
+                (t, z.radial_mK, z.axial_mK, z.stability_mK) for t, z in zones.items()
+            ]
+        return document
 
     def runs(self) -> list[Run]:
         return [self._run(row) for row in self.store.runs()]
@@ -87,7 +136,12 @@ class Lab:
         """With `fill_missing`, uncertainties that the run's settings lack come from today's lab.toml."""
         run = self.run(number)
         if fill_missing:
-            run = replace(run, config=with_missing_filled(run.config, self.config))
+            run = replace(
+                run,
+                config=with_missing_filled(
+                    run.config, checked(LabConfig, self._with_zones(self.config.model_dump()))
+                ),
+            )
         return results_of(self.store, run, self.linearity)
 
     def linearity(self, number: int) -> AdcLinearity | None:

@@ -183,7 +183,8 @@ class PointBudgets:
         return _described(term, error)
 
     def _self_heating(self, visit: Visit) -> Term:
-        heating_mK = visit.self_heating_mK or 0.0
+        if (heating_mK := visit.self_heating_mK) is None:
+            return Term("self-heating", 0.0, unit="mK", source="not removed: the result holds at the current")
         source = f"1 % of the measured {heating_mK:.2f} mK, and the departure from a line against I²"
         half_width_mK = _EXTRAPOLATION_SHARE * abs(heating_mK) + visit.nonlinearity_mK
         return Term("self-heating", half_width_mK, "rectangular", unit="mK", source=source)

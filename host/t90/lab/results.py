@@ -5,17 +5,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from t90.analysis.comparison.calibrate import Comparison
+from t90.analysis.comparison.zone import Zone
 from t90.analysis.fixed_point_fit import Calibration, fit_fixed_points
 from t90.analysis.immersion import Immersion, judge_immersion
 from t90.analysis.linearity.adc import UNCORRECTED, AdcLinearity, fit_adc
 from t90.analysis.uncertainty.propagation import Uncertainty
-from t90.config.jobs import AnyJob, Job, LinearityJob
+from t90.config.jobs import AnyJob, ComparisonJob, Job, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
+from t90.lab.comparisons import comparison_of, zone_of
 from t90.lab.point_budgets import PointBudgets
 from t90.lab.sets import Board, ReadingSet, reduce_set, sound_readings, sweeps_of
 from t90.lab.store import Store
-from t90.procedures.events import Connected, Missed, Note, PlateauHeld, SetMeasured
+from t90.procedures.comparison import setpoints_of
+from t90.procedures.events import Connected, Missed, Note, PlateauHeld, SetMeasured, Typed
 from t90.procedures.progress import progress_of
 
 
@@ -38,7 +42,7 @@ class Run:
 
 @dataclass
 class Results:
-    """`calibrations` and `immersions` are by serial number. Only a finished run has calibrations or a `linearity`.
+    """`calibrations`, `comparisons` and `immersions` are by serial number. Only a finished run has results.
 
     `failures` are those of the `warnings` that stand in the way of a certificate, by serial number.
     """
@@ -54,6 +58,8 @@ class Results:
     calibrations: dict[str, list[Calibration]] = field(default_factory=dict)
     immersions: dict[str, Immersion] = field(default_factory=dict)
     linearity: AdcLinearity | None = None
+    comparisons: dict[str, Comparison] = field(default_factory=dict)
+    zones: list[Zone] = field(default_factory=list)
 
     @property
     def simulated(self) -> bool:
@@ -62,12 +68,15 @@ class Results:
     @property
     def serials(self) -> list[str]:
         """The thermometers that have a result."""
-        return list(self.calibrations)
+        return [*self.calibrations, *self.comparisons]
 
     @property
     def succeeded(self) -> bool:
-        wanted = isinstance(self.run.job, LinearityJob)
-        return self.run.status == "finished" and wanted == (self.linearity is not None)
+        job = self.run.job
+        lacking = (isinstance(job, LinearityJob) and not self.linearity) or (
+            isinstance(job, ComparisonJob) and len(self.comparisons) < len(job.units)
+        )
+        return self.run.status == "finished" and not lacking
 
     def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
         """The budgets of one of the calibrations, and U(T)."""
@@ -103,7 +112,7 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
     measured = [(stage, event) for stage, event in progress.findings if isinstance(event, SetMeasured)]
     if isinstance(run.job, LinearityJob) and run.status == "finished":
         _add_linearity(results, store, run.job, [event for _, event in measured])
-    elif isinstance(run.job, Job):
+    elif run.job and not isinstance(run.job, LinearityJob):
         for stage, event in measured:
             board = [board for board in boards if board.connected.time_s <= event.time_s][-1:] or boards
             results.sets.append(reduce_set(sound_readings(store, run.number, event), stage, event, board[0]))
@@ -111,8 +120,14 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
             (stage, event) for stage, event in progress.findings if isinstance(event, PlateauHeld)
         ]
         _add_immersions(results)
-        if run.status == "finished":
+        if run.status == "finished" and isinstance(run.job, Job):
             _add_calibrations(results, run.job)
+        elif run.status == "finished" and isinstance(run.job, ZoneJob):
+            _add_zones(results, store, run.job)
+        elif run.status == "finished" and isinstance(run.job, ComparisonJob):
+            _add_comparisons(
+                results, run.job, [(at, e) for at, e in progress.findings if isinstance(e, Typed)]
+            )
     return results
 
 
@@ -154,3 +169,24 @@ def _add_calibrations(results: Results, job: Job) -> None:
             results.calibrations.setdefault(serial, []).append(calibration)
             for warning in calibration.warnings:
                 results.fail(serial, warning)
+
+
+def _add_comparisons(results: Results, job: ComparisonJob, typed: list[tuple[int, Typed]]) -> None:
+    config = results.run.config
+    setpoints_C = setpoints_of(job, config)
+    for serial in job.units:
+        try:
+            found = comparison_of(serial, config, job, results.run.day, setpoints_C, results.sets, typed)
+        except InputError as error:
+            results.fail(serial, f"cannot be worked out: {error}")
+            continue
+        results.comparisons[serial] = found
+        for warning in found.warnings:
+            results.fail(serial, warning)
+
+
+def _add_zones(results: Results, store: Store, job: ZoneJob) -> None:
+    for stage, group in groupby(results.sets, lambda one: one.stage):
+        sets = list(group)
+        record = sound_readings(store, results.run.number, sets[0].event)
+        results.zones.append(zone_of(job, job.setpoints_C[stage], sets, record))

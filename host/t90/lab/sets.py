@@ -39,6 +39,10 @@ class ReadingSet:
     board: Board
     conversion: Conversion | None  # None from a readout that gives only ohms
 
+    @property
+    def time_s(self) -> float:
+        return (self.event.first_s + self.event.last_s) / 2
+
     def row(self, config: LabConfig) -> PointReading:
         cell = config.cells[self.event.point]
         return PointReading(
@@ -59,7 +63,12 @@ def sound_readings(store: Store, run: int, event: SetMeasured) -> list[Reading]:
 
 def reduce_set(readings: Sequence[Reading], stage: int, event: SetMeasured, board: Board) -> ReadingSet:
     kept_ohm = without_outliers([board.corrected_ohm(reading) for reading in readings])
-    statistics = fmean(kept_ohm), stdev(kept_ohm), len(kept_ohm), len(readings) - len(kept_ohm)
+    statistics = (
+        fmean(kept_ohm),
+        stdev(kept_ohm) if len(kept_ohm) > 1 else 0.0,
+        len(kept_ohm),
+        len(readings) - len(kept_ohm),
+    )
     return ReadingSet(stage, event, readings[0].current_mA, *statistics, board, conversion_of(readings[-1:]))
 
 

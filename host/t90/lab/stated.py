@@ -23,7 +23,9 @@ def with_missing_filled(then: LabConfig, now: LabConfig) -> LabConfig:
         if any(old.get(key) != new.get(key) for key in ("serial", "certificate")):
             return
         for key, value in old.items():
-            if value is None and key.startswith(("u_", "U_", "impurity_")):
+            if value is None and key.startswith(
+                ("u_", "U_", "impurity_", "zone", "self_heating_", "resolution_")
+            ):
                 old[key] = new.get(key)
             elif isinstance(value, dict) and isinstance(new.get(key), dict) and not key.startswith("u_"):
                 fill(value, new[key])

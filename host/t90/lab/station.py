@@ -1,4 +1,4 @@
-"""A lab with its board connected: where runs are made and resumed, and all that they show is recorded."""
+"""A lab with its instruments connected: where runs are made and resumed, and all that they show is recorded."""
 
 import contextlib
 import datetime
@@ -8,16 +8,16 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
+from t90.config.equipment import BOARD, MANUAL, Furnace
 from t90.config.jobs import AnyJob
 from t90.config.lab import EMULATOR, Emulation, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import EXAMPLE
-from t90.instruments.front_end import FrontEnd
 from t90.lab.folder import Lab
+from t90.lab.rack import Rack
 from t90.lab.recorder import Recorder
 from t90.lab.results import Results
 from t90.lab.store import StorageError, utc_now
-from t90.link.ports import connect
 from t90.procedures.bench import Aborted, Bench
 from t90.procedures.engine import run_stages, why_repeat
 from t90.procedures.events import Connected, Ended, Listener
@@ -66,9 +66,8 @@ class Station:
                 emulator = Emulator(**(lab.config.emulator or Emulation()).model_dump())
             self.emulator = emulator
             self._operator = emulator.operator(operator) if emulator else operator
-            self._session = stack.enter_context(
-                emulator.connect() if emulator else connect(self.port or None)
-            )
+            self._rack = Rack(lab.config, self.port, emulator)
+            stack.callback(self._rack.close)
             self._held = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -81,11 +80,10 @@ class Station:
         self._held.close()
 
     def run(self, job: AnyJob) -> Results:
-        config = self._lab.config
-        stages = plan(config, job)
-        number, standard_ohm = self._add_run(job)
+        config, stages = self._lab.settings_for(job), self._lab.plan(job)
+        number, standard_ohm = self._add_run(job, config)
         with self._recording(number, config, standard_ohm, Progress()) as bench:
-            if config.standards[config.standard].certificate == EXAMPLE:
+            if config.standards[config.standard].certificate == EXAMPLE and config.readout.driver == BOARD:
                 bench.note("The standard resistor in lab.toml is the example. Enter your own.", warning=True)
             self._clear_trip(bench)
             run_stages(bench, stages)
@@ -98,6 +96,7 @@ class Station:
             raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
         stages, progress = plan(run.config, run.job), progress_of(self._store.events(run.number))
         restarted = progress.restarted or not (progress.connected and self._same_boot(progress.connected))
+        restarted |= not self._rack.keeps_readings
         with self._recording(run.number, run.config, run.standard_ohm, progress) as bench:
             step = progress.step
             if progress.stage < len(stages):
@@ -114,47 +113,59 @@ class Station:
         return self._lab.results(run.number)
 
     @contextlib.contextmanager
-    def live(self, currents_mA: Mapping[int, float] | None = None) -> Iterator[tuple[Bench, FrontEnd]]:
+    def live(self, currents_mA: Mapping[int, float] | None = None) -> Iterator[Bench]:
         """Record free readings, by default of every thermometer. Call the bench's `poll` to take them in."""
         config = self._lab.config
-        self._session.command("*OPC?")  # so that no record is begun for a board that is not there
-        number, standard_ohm = self._add_run(None)
+        self._rack.uptime()  # so that no record is begun for a board that is not there
+        number, standard_ohm = self._add_run(None, config)
         with self._recording(number, config, standard_ohm, Progress(), live=True) as bench:
             for earlier, _, job, *_ in self._store.runs():
                 past = progress_of(self._store.events(earlier)) if job else None
                 if past and past.connected and past.connected.simulated == self._simulated:
                     bench.memory["r_tpw_ohm"].update(past.memory["r_tpw_ohm"])
-            self._board.scan(self.usual_currents_mA() if currents_mA is None else currents_mA)
-            yield bench, self._board
+            self.scan(self.usual_currents_mA() if currents_mA is None else currents_mA)
+            yield bench
 
     def usual_currents_mA(self) -> dict[int, float]:
         return {one.channel: one.usual_mA for one in self._lab.config.thermometers.values()}
 
-    def heat_to(self, setpoint_C: float, rate_K_per_min: float, furnace: str | None = None) -> None:
-        """By hand, inside `live`. The furnace's limit guards it, and no cell's."""
-        furnaces = self._lab.config.furnaces
-        name = furnace or (next(iter(furnaces)) if len(furnaces) == 1 else None)
-        if name not in furnaces:
-            raise InputError(
-                f"name the furnace that is wired in: {', '.join(furnaces) or 'lab.toml has none'}."
-            )
-        if self._session.command("OUTP?") == "0":
-            self._board.prepare(furnaces[name], furnaces[name].limit_C)
-            self._board.set_offsets(furnaces[name].top_offset_K, furnaces[name].bottom_offset_K)
-        self._board.ramp(setpoint_C, rate_K_per_min)
+    def scan(self, currents_mA: Mapping[int, float]) -> None:
+        """Inside `live`: read these channels in turn."""
+        self._rack.readout.scan(currents_mA)
+
+    def show(self, name: str) -> None:
+        """Inside `live`: the furnace or bath whose state is recorded."""
+        if name not in self._lab.config.sources:
+            known = ", ".join(self._lab.config.sources) or "lab.toml has none"
+            raise InputError(f"name the furnace that is wired in, or a bath: {known}.")
+        self._bench.furnace = self._rack.source(name)
+
+    def heat_to(self, setpoint_C: float, rate_K_per_min: float, name: str | None = None) -> None:
+        """By hand, inside `live`. The furnace's or bath's limit guards it, and no cell's."""
+        sources = self._lab.config.sources
+        self.show(name := name or (next(iter(sources)) if len(sources) == 1 else ""))
+        source, session = sources[name], self._rack.session
+        if source.driver != BOARD or (session and session.command("OUTP?") == "0"):
+            self._bench.furnace.prepare(source, source.limit_C)
+            ends_K = (source.top_offset_K, source.bottom_offset_K) if isinstance(source, Furnace) else (0, 0)
+            self._bench.furnace.set_offsets(*ends_K)
+        self._bench.furnace.ramp(setpoint_C, rate_K_per_min)
 
     def heat_off(self) -> None:
-        self._session.command("OUTP OFF")
+        """The board first, and then every other furnace and bath."""
+        self._rack.stop_heat(None, everywhere=True)
 
-    def cool(self) -> None:
-        self._session.command("FURN:COOL")
+    def cool(self, rate_K_per_min: float = 3.0) -> None:
+        self._rack.stop_heat(rate_K_per_min, everywhere=True)
 
-    def _add_run(self, job: AnyJob | None) -> tuple[int, float]:
-        config = self._lab.config
+    def clear_trip(self) -> None:
+        if self._rack.board:
+            self._rack.board.clear_trip()
+
+    def _add_run(self, job: AnyJob | None, config: LabConfig) -> tuple[int, float]:
         standard_ohm = config.standards[config.standard].value_ohm(datetime.date.today())
-        return self._store.add_run(
-            job.model_dump_json() if job else None, config.model_dump_json(), standard_ohm
-        ), standard_ohm
+        text = job.model_dump_json() if job else None
+        return self._store.add_run(text, config.model_dump_json(), standard_ohm), standard_ohm
 
     def _with_linearity(self, connected: Connected, config: LabConfig, progress: Progress) -> Connected:
         """A run keeps the correction that it began with."""
@@ -166,13 +177,13 @@ class Station:
         return connected
 
     def _same_boot(self, earlier: Connected) -> bool:
-        return earlier.boot_id == self._session.boot_id
+        return earlier.boot_id == self._rack.boot_id and self._rack.session is not None
 
     def _clear_trip(self, bench: Bench) -> None:
         if trip := bench.zones().trip:
             if not bench.confirm(f"{trip} Clear it now, and go on?"):
                 raise T90Error(f"{trip} `t90 furnace --clear` does that.")
-            self._board.clear_trip()
+            self.clear_trip()
             while bench.zones().trip:
                 pass
         bench.guarding = True
@@ -181,25 +192,35 @@ class Station:
     def _recording(
         self, number: int, config: LabConfig, standard_ohm: float, progress: Progress, live: bool = False
     ) -> Iterator[Bench]:
-        session, recorder = self._session, Recorder(self._store, number, self._listener)
+        rack, recorder = self._rack, Recorder(self._store, number, self._listener)
 
         def pulse() -> None:
             recorder.flush_if_due()
             self._pulse()
 
         uptime_s, offset_s, first_record = self._join(number, progress)
-        self._board = board = FrontEnd(session, standard_ohm, offset_s, first_record)
-        bench = Bench(board, board, self._operator, recorder.take, pulse)
+        now_s = uptime_s + offset_s
+        identity, self._simulated = rack.join(standard_ohm, now_s, offset_s, first_record)
+        self._bench = bench = Bench(rack.readout, rack.source, self._operator, recorder.take, pulse)
         bench.know(config.thermometers.values())
         bench.memory, bench.guarding = progress.memory, False
         bench.peak_factor = max(max(config.recipe(point).currents) for point in (*config.cells, "TPW"))
-        now_s, identity = uptime_s + offset_s, session.command("*IDN?")
-        status, reason, self._simulated = "finished", "", board.simulated()
+        bench.clock, bench.by_hand = (
+            None if rack.keeps_readings else rack.now_s,
+            config.readout.driver == MANUAL,
+        )
+        rack.ask, rack.note = (
+            (lambda name, t_C, words: bench.note(words)) if live else bench.ask_to_set,
+            bench.note,
+        )
+        status, reason = "finished", ""
         try:
-            joined = session.boot_id, offset_s, first_record
-            connected = Connected(now_s, *joined, identity, __version__, self._simulated)
+            connected = Connected(
+                now_s, rack.boot_id, offset_s, first_record, identity, __version__, self._simulated
+            )
             recorder.take(connected if live else self._with_linearity(connected, config, progress))
-            session.patience_s, session.on_silence = math.inf, bench.beat
+            if rack.session:
+                rack.session.patience_s, rack.session.on_silence = math.inf, bench.beat
             while not live and bench.now_s < now_s:  # what the board kept while nobody listened
                 bench.poll()
             recorder.flush()
@@ -210,26 +231,32 @@ class Station:
                 status, reason = "finished", ""
                 raise
             advice = (
-                "" if live else " `t90 resume` goes on; until then the board holds its furnace, for a while."
+                ""
+                if live
+                else " `t90 resume` goes on; until then the board holds its furnace for a while, and any other for good."
             )
             raise Interrupted(f"run {number} is interrupted: {reason.rstrip('.')}.{advice}") from None
         except BaseException as error:
             status, reason = "aborted" if isinstance(error, Aborted) else "failed", str(error) or repr(error)
             raise
         finally:
-            session.patience_s, session.on_silence = _PARTING_PATIENCE_S, lambda: None
+            if rack.session:
+                rack.session.patience_s, rack.session.on_silence = _PARTING_PATIENCE_S, lambda: None
             with contextlib.suppress(T90Error):  # with no link, the board ramps down by itself
                 if live or status != "interrupted":
-                    board.rest()
+                    rack.readout.rest()
+            try:
                 if not live and status != "interrupted":
-                    board.cool(config.recipe("TPW").cooling_K_per_min)
+                    rack.stop_heat(config.recipe("TPW").cooling_K_per_min)
+            except T90Error as error:
+                with contextlib.suppress(StorageError):
+                    bench.note(f"A heat source could not be told to cool: {error}", warning=True)
             with contextlib.suppress(*([] if status == "finished" else [StorageError])):
                 recorder.take(Ended(bench.now_s, status, reason))
 
     def _join(self, number: int, progress: Progress) -> tuple[float, float, int]:
         """The board's clock, the offset from it to the run's, and the first record that the run lacks."""
-        uptime_s, earlier = float(self._session.command("SYST:UPT?")), progress.connected
-        next_record = int(self._session.command("SYST:LINK?").split(",")[4])
+        (uptime_s, next_record), earlier = self._rack.uptime(), progress.connected
         if earlier is None:
             return uptime_s, -uptime_s, next_record
         if self._same_boot(earlier):

@@ -157,7 +157,7 @@ class Store:
 
     def last_record(self, run: int, since_s: float) -> int | None:
         """The board's number of the last reading or zone state since a time."""
-        query = "SELECT record FROM {} WHERE run = ? AND time_s > ? ORDER BY time_s DESC LIMIT 1"
+        query = "SELECT record FROM {} WHERE run = ? AND time_s > ? AND record NOT NULL ORDER BY time_s DESC LIMIT 1"
         rows = [
             row for table in ("readings", "zones") for row in self._select(query.format(table), run, since_s)
         ]

@@ -11,6 +11,7 @@ from t90.errors import InputError
 from t90.link.session import Session
 from t90.link.wire import Wire
 
+_BAUD = 115200
 _PICO_VENDOR = 0x2E8A
 _REMEDIES = {
     "absent": "Check the cable and the name; `t90 ports` lists what is there.",
@@ -54,9 +55,9 @@ def only_pico() -> str:
     return picos[0]
 
 
-def open_port(name: str) -> serial.SerialBase:
+def open_port(name: str, baud: int = _BAUD) -> serial.SerialBase:
     try:
-        return _open(name)
+        return _open(name, baud)
     except (OSError, ValueError) as error:
         state = _state(error)
         raise InputError(f"the port {name} is {state}. {_REMEDIES[state]}") from None
@@ -69,8 +70,8 @@ def connect(port: str | None = None) -> Session:
     return Session(Wire(lambda: first.pop() if first else _open(name)))
 
 
-def _open(name: str) -> serial.SerialBase:
-    return serial.serial_for_url(name, baudrate=115200, exclusive=True)
+def _open(name: str, baud: int = _BAUD) -> serial.SerialBase:
+    return serial.serial_for_url(name, baudrate=baud, exclusive=True)
 
 
 def _try(name: str) -> str:

@@ -27,7 +27,7 @@ class Anneal:
     ) -> None:
         self._point = point
         self._anneal_C = anneal_C
-        self._furnace = furnace
+        self.furnace = furnace
         self._recipe = recipe
         self._thermometers = thermometers
 
@@ -63,10 +63,10 @@ class Anneal:
         return Step("Judge the stability", 0, self._thermometers[-1], judge, blind=True)
 
     def _load(self, bench: Bench) -> None:
-        cool_for_loading(bench, self._furnace, self._anneal_C, self._recipe.cooling_K_per_min)
+        cool_for_loading(bench, self.furnace, self._anneal_C, self._recipe.cooling_K_per_min)
         bench.ask("empty_furnace", self._point, self._thermometers[0])
         bench.memory.update(loaded=None, before_anneal_ohm=dict(bench.memory["r_tpw_ohm"]))
-        take_up(bench, self._furnace, self._anneal_C + self._recipe.cell_limit_above_K)
+        take_up(bench, self.furnace, self._anneal_C + self._recipe.cell_limit_above_K)
         for thermometer in self._thermometers:
             bench.ask("preheat", self._point, thermometer)
 

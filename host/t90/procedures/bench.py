@@ -46,6 +46,8 @@ class Stage:
     point: str
     steps: list[Step]
     unless_stable: bool = False  # it is passed over once annealing has done its work
+    source: str | None = None  # the furnace or bath that it needs
+    on_board: bool = True  # whether the board drives that, and so knows if it stayed on
 
     @property
     def estimate_s(self) -> float:
@@ -62,13 +64,16 @@ class Bench:
     def __init__(
         self,
         readout: Readout,
-        furnace: HeatSource,
+        source: Callable[[str | None], HeatSource],
         operator: Operator,
         listener: Listener = lambda event: None,
         pulse: Callable[[], None] = lambda: None,
     ) -> None:
         self.readout = readout
-        self.furnace = furnace
+        self.source = source  # by its name in lab.toml
+        self.furnace = source(None)  # the one in use
+        self.clock: Callable[[], float] | None = None  # for a readout that has none of its own
+        self.by_hand = False  # whether the operator types its readings
         self.tell = listener
         self._operator = operator
         self._pulse = pulse
@@ -130,14 +135,37 @@ class Bench:
     def ask(self, action: str, point: str, thermometer: Thermometer, amount: float = 0.0) -> None:
         self._consult(Task(action, point, thermometer.serial, thermometer.channel, amount))
 
+    def ask_to(
+        self, action: str, place: str, serials: str, channels: Iterable[int], amount: float = 0.0
+    ) -> None:
+        self._consult(Task(action, place, serials, amount=amount, channels=tuple(channels)))
+
+    def ask_to_set(self, source: str, setpoint_C: float, words: str) -> None:
+        self._consult(Task("set_source", source, amount=setpoint_C, words=words))
+
+    def ask_number(self, action: str, serial: str, between: tuple[float, float]) -> float:
+        return float(self._consult(Task(action, serial=serial, between=between)))
+
+    def typed_reading(self, thermometer: Thermometer) -> Reading:
+        """From a readout that has no port, at the current that is being watched."""
+        channel, current_mA = self._watched or (thermometer.channel, thermometer.usual_mA)
+        between = _SCALE_W[0] * thermometer.nominal_ohm, _SCALE_W[1] * thermometer.nominal_ohm
+        ohm = self._consult(Task("read_ohms", "", thermometer.serial, channel, current_mA, between=between))
+        self.poll()  # so that no two have the same time
+        reading = Reading(self.now_s, channel, current_mA, float(ohm))
+        self.tell(self._sample(reading))
+        return reading
+
     def confirm(self, question: str) -> bool:
-        return self._consult(Task("confirm", question=question))
+        return bool(self._consult(Task("confirm", question=question)))
 
     def poll(self) -> Sample | None:
         """Take in whatever comes next."""
         self.beat()
         item = self.readout.read()
         zones = self.furnace.state()
+        if self.clock:
+            self.now_s = max(self.now_s, round(self.clock(), 3))
         if zones is not self._zones and zones is not None:
             self._zones, self.now_s = zones, max(self.now_s, zones.time_s)
             self.tell(zones)
@@ -166,14 +194,14 @@ class Bench:
     def know(self, thermometers: Iterable[Thermometer]) -> None:
         self.thermometers.update({thermometer.channel: thermometer for thermometer in thermometers})
 
-    def _consult(self, task: Task) -> bool:
+    def _consult(self, task: Task) -> bool | float:
         """Faults are let pass meanwhile: thermometers are being handled."""
         self.backlog.clear()
         self._operator.begin(task)
         self.tell(Prompt(self.now_s, task.text, bool(task.question)))
         while (answer := self._operator.answer()) is None:
             self.poll()
-        self.tell(Answer(self.now_s, answer))
+        self.tell(Answer(self.now_s, True, answer) if task.between else Answer(self.now_s, bool(answer)))
         return answer
 
     def _sample(self, reading: Reading) -> Sample:

@@ -30,8 +30,8 @@ def why_repeat(bench: Bench, stage: Stage, progress: Progress, restarted: bool) 
     if progress.given_up:
         return "the run had been stopped there"
     if restarted:
-        return "the board has restarted since, so its heat went off and its readings are gone"
-    if zones and (zones.trip or (step.heated and zones.state != "heating")):
+        return "the board has restarted since, or the readout keeps no readings, so they are gone"
+    if zones and (zones.trip or (step.heated and stage.on_board and zones.state != "heating")):
         return "the furnace did not stay on"
     if (bench.losses or progress.missed) and not step.blind:
         return "the break was longer than the board's memory, so the plateau cannot be vouched for"
@@ -46,6 +46,8 @@ def _run_steps(bench: Bench, stages: list[Stage], index: int, first_step: int) -
         for step in one.steps
         if at <= index or not one.unless_stable
     ]
+    if stage.source:
+        bench.furnace = bench.source(stage.source)
     before = sum(at < index for at, _ in counted)
     total_s = sum(step.estimate_s for _, step in counted)
     for at in range(first_step, len(stage.steps)):

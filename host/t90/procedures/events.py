@@ -61,7 +61,10 @@ class StepDone:
 
 @dataclass(frozen=True)
 class SetMeasured:
-    """Which readings make a set. Its purpose is "calibration", "stability", "immersion" or "linearity"."""
+    """Which readings make a set. Its `purpose` is "calibration", "immersion", "comparison" or the like.
+
+    `point` is where: a fixed point, a bath, a well, or a network's combination.
+    """
 
     time_s: float
     first_s: float
@@ -83,6 +86,15 @@ class PlateauHeld:
 
 
 @dataclass(frozen=True)
+class Typed:
+    """What the operator read on a thermometer's own display, in °C."""
+
+    time_s: float
+    serial: str
+    value: float
+
+
+@dataclass(frozen=True)
 class Prompt:
     time_s: float
     text: str
@@ -93,6 +105,7 @@ class Prompt:
 class Answer:
     time_s: float
     yes: bool
+    number: float | None = None
 
 
 @dataclass(frozen=True)
@@ -129,7 +142,7 @@ class Ended:
     reason: str = ""
 
 
-Finding = SetMeasured | PlateauHeld  # what results are made from
+Finding = SetMeasured | PlateauHeld | Typed  # what results are made from
 Occurrence = Connected | StepStarted | StepDone | Finding | Prompt | Answer | Note | Stale | Missed | Ended
 Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]

@@ -1,14 +1,15 @@
 """What freezes and anneals share: making the furnace ready for something else."""
 
-from t90.config.equipment import Furnace
+from t90.config.equipment import Furnace, Source
 from t90.procedures.bench import Bench
 
 _FROZEN_BELOW_K = 50.0
 
 
-def cool_for_loading(bench: Bench, furnace: Furnace, highest_C: float, rate_K_per_min: float) -> None:
+def cool_for_loading(bench: Bench, furnace: Source, highest_C: float, rate_K_per_min: float) -> None:
     """Wait until the last cell is frozen, and this furnace is no hotter than `highest_C`. Then switch off."""
-    if last := bench.memory.get("loaded"):
+    # A cell in a furnace with another controller is cooling there, and is in nobody's way.
+    if (last := bench.memory.get("loaded")) and bench.source(last["furnace"]) is bench.furnace:
         frozen_C = last["point_C"] - _FROZEN_BELOW_K
         highest_C = min(highest_C, frozen_C) if last["furnace"] == furnace.name else frozen_C
     bench.furnace.cool(rate_K_per_min)

@@ -1,9 +1,10 @@
 """The steps that need hands."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Protocol
 
-from t90.errors import T90Error
+from t90.errors import InputError, T90Error
 
 _WORDS = {
     "load": "Put the {point} cell in its furnace, and connect that furnace to the board.",
@@ -19,6 +20,15 @@ _WORDS = {
     "realise": "Realise the {point} point in its cryostat, and start its plateau.",
     "hold_at": "Hold {serial} {amount:g} mm above the bottom of the well.",
     "set_network": "With the resistor network on channel {channel}, switch it to {point}.",
+    "realise_by_hand": "Realise the {point} point, and start its plateau.",
+    "await_flat": "Wait until {serial} reads a flat plateau.",
+    "immerse": "Put {serial} in {point}: at least 20 diameters deep, with their sensors at one level.",
+    "immerse_in_ice": "Prepare the ice point {point}, and put {serial} in it, at least 20 diameters deep.",
+    "put_in_well": "Put {serial} at the bottom of well {amount:g} of {point}.",
+    "await_stable": "Wait until {serial} is stable in {point}, near {amount:g} °C.",
+    "set_source": "{words}",
+    "read_display": "Type what {serial} shows, in °C.",
+    "read_ohms": "Type the resistance of {serial} (channel {channel}) at {amount:.4g} mA, in ohms.",
     "empty_furnace": "Take any cell out of the annealing furnace, and connect that furnace to the board.",
 }
 
@@ -29,7 +39,7 @@ class OperatorGone(T90Error):
 
 @dataclass(frozen=True)
 class Task:
-    """Something to do, or a question to answer with yes or no."""
+    """Something to do, a question to answer with yes or no, or a number to type."""
 
     action: str
     point: str = ""
@@ -37,10 +47,21 @@ class Task:
     channel: int = 1
     amount: float = 0.0
     question: str = ""
+    words: str = ""
+    channels: tuple[int, ...] = ()  # of all the thermometers that it is about
+    between: tuple[float, float] | None = None  # where it asks for a number
 
     @property
     def text(self) -> str:
         return self.question or _WORDS[self.action].format(**asdict(self))
+
+    def number_in(self, text: str) -> float:
+        """What was typed, with either decimal mark. Raises InputError for what cannot be the reading."""
+        low, high = self.between or (0.0, 0.0)
+        with suppress(ValueError):
+            if low <= (number := float(text.replace(",", ".").replace("−", "-").replace("_", "?"))) <= high:
+                return number
+        raise InputError(f"Type a number from {low:.4g} to {high:.4g}.")
 
 
 class Operator(Protocol):
@@ -48,8 +69,8 @@ class Operator(Protocol):
 
     def begin(self, task: Task) -> None: ...
 
-    def answer(self) -> bool | None:
-        """None until the task is done; then True, or the answer to the question."""
+    def answer(self) -> bool | float | None:
+        """None until the task is done; then True, the answer to the question, or the number."""
 
 
 class Nobody:

@@ -1,17 +1,21 @@
 """From a job to its stages: the points from the hottest down, with the water point after each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
-from t90.config.equipment import Thermometer
-from t90.config.jobs import AnyJob, Job, LinearityJob
+from t90.config.equipment import BOARD, MANUAL, Thermometer
+from t90.config.jobs import AnyJob, Job, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.procedures.anneal import Anneal
 from t90.procedures.bench import Stage
+from t90.procedures.by_hand import by_hand_steps
+from t90.procedures.comparison import comparison_stages
 from t90.procedures.freeze import Freeze
 from t90.procedures.sweep import sweep_stages
 from t90.procedures.watched import watched_steps
+from t90.procedures.zone import zone_stages
 from t90_core.fixed_points import POINTS
 from t90_core.subranges import SUBRANGES
 
@@ -21,19 +25,36 @@ _LARGEST_MA = 15.0
 
 def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
     if isinstance(job, LinearityJob):
+        if config.readout.driver != BOARD:
+            raise InputError("this calibrates the t90 board. For another readout, see `t90 linearity fit`.")
         return sweep_stages(job, config.standards[config.standard].certified_ohm)
-    return _fixed_points(config, job)
+    if isinstance(job, Job):
+        stages = _fixed_points(config, job)
+    elif isinstance(job, ZoneJob):
+        stages = zone_stages(config, job)
+        _check_channels([config.thermometers[serial] for serial in (job.first, job.second)])
+    else:
+        stages = comparison_stages(config, job)
+        _check_channels(
+            [config.thermometers[s] for s in (job.standard, *job.units) if s in config.thermometers]
+        )
+    return [replace(s, on_board=s.source is None or config.sources[s.source].driver == BOARD) for s in stages]
 
 
 def _fixed_points(config: LabConfig, job: Job) -> list[Stage]:
     visitors = _visitors(config, job)
     units = [config.thermometers[serial] for serial in job.subranges]
     points = sorted(set(visitors) - {"TPW"}, key=lambda point: -POINTS[point].t90_C)
-    monitor = _monitor(config, points)
+    by_hand = config.readout.driver == MANUAL
+    if by_hand and (job.anneal or job.immersion):
+        raise InputError("annealing and the immersion test need a readout that t90 can read. Leave them out.")
+    monitor = None if by_hand else _monitor(config, points)
     _check_wiring(config, [*units, *([monitor] if monitor and monitor not in units else [])], list(visitors))
 
     def water(thermometers: Sequence[Thermometer], purpose: str, immersion: bool = False) -> list[Stage]:
         recipe = config.recipe("TPW")
+        if by_hand:
+            return [Stage("TPW", by_hand_steps("TPW", recipe, [one], purpose)) for one in thermometers]
         return [Stage("TPW", watched_steps("TPW", recipe, [one], purpose, immersion)) for one in thermometers]
 
     stages = water(units, "stability" if job.anneal else "calibration", job.immersion == "TPW")
@@ -43,35 +64,35 @@ def _fixed_points(config: LabConfig, job: Job) -> list[Stage]:
         for cycle in range(cycles):
             after = water(units, "stability")
             parts = [
-                Stage(ANNEAL, anneal.steps()),
+                Stage(ANNEAL, anneal.steps(), source=anneal.furnace.name),
                 *after,
                 Stage(ANNEAL, [anneal.verdict(cycle == cycles - 1)]),
             ]
-            stages += [Stage(part.point, part.steps, unless_stable=cycle > 0) for part in parts]
+            stages += [replace(part, unless_stable=cycle > 0) for part in parts]
     if monitor and monitor not in units:
         stages += water([monitor], "stability")  # which is all that it needs, to steer a furnace
     for point in points:
         for repeat in range(job.repeats):
             recipe, immersion = config.recipe(point), job.immersion == point and not repeat
-            if monitor and (furnace := config.cells[point].furnace):
+            furnace = None if by_hand else config.cells[point].furnace
+            if by_hand:
+                steps = by_hand_steps(point, recipe, visitors[point], "calibration")
+            elif monitor and furnace:
                 steps = Freeze(
                     point, config.furnaces[furnace], recipe, visitors[point], monitor, immersion
                 ).steps()
             else:
                 steps = watched_steps(point, recipe, visitors[point], "calibration", immersion)
-            stages += [Stage(point, steps), *water(visitors[point], "calibration")]
+            stages += [Stage(point, steps, source=furnace), *water(visitors[point], "calibration")]
     return stages
 
 
 def _visitors(config: LabConfig, job: Job) -> dict[str, list[Thermometer]]:
     visitors: dict[str, list[Thermometer]] = {}
     for serial, subranges in job.subranges.items():
-        if serial not in config.thermometers:
-            known = ", ".join(config.thermometers)
-            raise InputError(f"lab.toml has no thermometer {serial!r}. Add it, or choose from: {known}.")
         own = [point for number in subranges for point in SUBRANGES[number].points]
         for point in dict.fromkeys(["TPW", *own, *job.points, *filter(None, [job.immersion])]):
-            visitors.setdefault(point, []).append(config.thermometers[serial])
+            visitors.setdefault(point, []).append(config.thermometer(serial))
     if missing := [point for point in visitors if point not in config.cells]:
         raise InputError(f"lab.toml lacks cells that this job needs: {', '.join(missing)}. Add their tables.")
     return visitors
@@ -87,10 +108,14 @@ def _monitor(config: LabConfig, points: list[str]) -> Thermometer | None:
     return config.thermometers[config.monitor]
 
 
-def _check_wiring(config: LabConfig, thermometers: list[Thermometer], points: list[str]) -> None:
+def _check_channels(thermometers: list[Thermometer]) -> None:
     for one, other in combinations(thermometers, 2):
         if one.channel == other.channel:
             raise InputError(f"{one.serial} and {other.serial} are both on channel {one.channel}. Move one.")
+
+
+def _check_wiring(config: LabConfig, thermometers: list[Thermometer], points: list[str]) -> None:
+    _check_channels(thermometers)
     factor = max(max(config.recipe(point).currents) for point in points)
     for thermometer in thermometers:
         if thermometer.usual_mA * factor > _LARGEST_MA:
@@ -104,7 +129,13 @@ def _anneal(config: LabConfig, hottest: str, units: list[Thermometer]) -> Anneal
     recipe = config.recipe(hottest)
     anneal_C = max(POINTS[hottest].t90_C + recipe.anneal_above_K, 50.0)
     own = config.cells[hottest].furnace
-    able = [furnace for furnace in config.furnaces.values() if furnace.limit_C > anneal_C + 5]
+    able = [
+        furnace
+        for furnace in config.furnaces.values()
+        if furnace.limit_C > anneal_C + 5 and furnace.driver != MANUAL
+    ]
     if not able:
-        raise InputError(f"no furnace in lab.toml reaches {anneal_C + 5:.0f} °C for annealing. Add one.")
+        raise InputError(
+            f"no furnace in lab.toml that t90 drives reaches {anneal_C + 5:.0f} °C for annealing. Add one."
+        )
     return Anneal(hottest, anneal_C, min(able, key=lambda furnace: furnace.name != own), recipe, units)

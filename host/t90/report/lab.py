@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from t90.config.jobs import AnyJob
+from t90.config.jobs import AnyJob, Job
 from t90.lab.history import Chart
 from t90.lab.results import Results, Run
 from t90.procedures.bench import Stage
 from t90.report.calibration import calibration_text
+from t90.report.comparison import comparison_text, zones_text
 from t90.report.linearity import adc_text
 from t90.report.progress import clock_text
 from t90.report.text import table_text
@@ -39,12 +40,16 @@ def results_text(results: Results) -> str:
         + f": {job_text(run.job)}"
     ]
     lines += [run.reason] * bool(run.reason)
-    lines.append(f"Standard resistor {run.config.standard}: {run.standard_ohm:.7f} Ω")
+    if run.config.readout.driver == "board":
+        lines.append(f"Standard resistor {run.config.standard}: {run.standard_ohm:.7f} Ω")
     if run.job and run.status != "finished":
         lines.append("It has no results until it is finished." + " Resume it." * (run.status != "running"))
     for serial, calibrations in results.calibrations.items():
         lines += [f"\n{serial}, {calibration_text(calibration)}" for calibration in calibrations]
         lines.append("\n" + points_text(results.uncertainty(serial, calibrations[0].subrange)))
+    lines += [f"\n{serial}\n{comparison_text(found)}" for serial, found in results.comparisons.items()]
+    if results.zones:
+        lines.append("\n" + zones_text(results.zones))
     if results.linearity:
         lines.append("\n" + adc_text(results.linearity))
     for serial, test in results.immersions.items():
@@ -56,7 +61,7 @@ def results_text(results: Results) -> str:
             f"\n{serial}, immersion at {test.point}: {verdict}; heat flux {test.heat_flux_mK:.2f} mK"
         )
         lines.append(f"From the hydrostatic line, mK: {steps}")
-    if results.sets and not results.calibrations:
+    if results.sets and not results.calibrations and isinstance(run.job, Job):
         rows = [
             [s.event.serial, s.event.point, f"{s.current_mA:.3f}", f"{s.mean_ohm:.6f}"] for s in results.sets
         ]

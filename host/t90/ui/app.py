@@ -35,6 +35,8 @@ _TABS = {"live": "Live", "run": "Run", "results": "Results", "equipment": "Equip
 # Key, action, name, help, and whether the footer shows it.
 _COMMANDS = (
     ("n", "new_run", "New run", "Plan a calibration, and start it", True),
+    ("m", "comparison", "Compare", "Plan a calibration by comparison, and start it", True),
+    ("o", "zone", "Zone", "Characterise a bath or a block", False),
     ("r", "resume", "Resume", "Go on with the run that is chosen under Results", True),
     ("a", "abort", "Abort", "Stop the run, and ramp the furnace down", True),
     ("s", "setpoint", "Setpoint", "Heat the furnace by hand", True),
@@ -115,7 +117,17 @@ class LabApp(App[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         desk = self.desk
         busy, connected = bool(desk and desk.busy), bool(desk and desk.connected)
-        if action in ("new_run", "linearity", "resume", "setpoint", "currents", "cool", "clear_trip"):
+        if action in (
+            "new_run",
+            "comparison",
+            "zone",
+            "linearity",
+            "resume",
+            "setpoint",
+            "currents",
+            "cool",
+            "clear_trip",
+        ):
             return connected and not busy
         waiting = bool(desk and desk.task and not desk.task.question)
         return {"abort": busy, "done": waiting, "connect": not busy}.get(action, True)
@@ -143,13 +155,15 @@ class LabApp(App[None]):
                 else "A run has the board: press 2." * desk.running
             )
             home.query_one(LivePanel).show(desk.live_view, serials, idle)
-        if (state := (task, desk.busy, desk.connected)) != self._announced:
+        if (state := (desk.tasks_begun, task, desk.busy, desk.connected)) != self._announced:
             self._announced = state
             home.refresh_bindings()
             if task:
                 self.bell()
                 self.action_tab("run")
-                if task.question:
+                if task.between:
+                    self._ask_number()
+                elif task.question:
                     self.push_screen(
                         Choice("The run asks", task.text, ["Yes", "No"]), lambda at: desk.reply(at == 0)
                     )
@@ -190,8 +204,19 @@ class LabApp(App[None]):
             self.notify("No board is connected. Use the furnace's emergency stop.", severity="error")
 
     def action_done(self) -> None:
-        if self.desk:
+        if self.desk and self.desk.task and self.desk.task.between:
+            self._ask_number()
+        elif self.desk:
             self.desk.reply(True)
+
+    @work
+    async def _ask_number(self) -> None:
+        if (desk := self.desk) and (task := desk.task):
+            number = await self.push_screen_wait(
+                Form("The run asks", {"Reading": ""}, task.number_in, task.text)
+            )
+            if number is not None and desk.task is task:
+                desk.reply(number)
 
     def action_zoom(self) -> None:
         curve = self._home.query_one(RunPanel).query_one(Curve)
@@ -216,14 +241,22 @@ class LabApp(App[None]):
             self.push_screen(forms.current_form(self.lab), self._adjust)
 
     def action_cool(self) -> None:
-        self._adjust(lambda _, board: board.cool(3.0))
+        self._adjust(lambda station: station.cool())
 
     def action_clear_trip(self) -> None:
-        self._adjust(lambda _, board: board.clear_trip())
+        self._adjust(lambda station: station.clear_trip())
 
     def action_new_run(self) -> None:
         if self.lab:
             self.run_worker(self._plan(forms.job_form(self.lab)))
+
+    def action_comparison(self) -> None:
+        if self.lab:
+            self.run_worker(self._plan(forms.comparison_form(self.lab)))
+
+    def action_zone(self) -> None:
+        if self.lab:
+            self.run_worker(self._plan(forms.zone_form(self.lab)))
 
     def action_linearity(self) -> None:
         self.run_worker(self._plan(forms.linearity_form()))
@@ -334,20 +367,27 @@ class LabApp(App[None]):
         self._load_records()
 
     async def _create(self) -> bool:
-        options = ["An emulated lab, to try t90 with", "A real lab: I will enter its equipment", "Quit"]
+        options = [
+            "An emulated lab with SPRTs and fixed points",
+            "A real lab: I will enter its equipment",
+            "An emulated lab with Pt100s and baths",
+            "Quit",
+        ]
         index = await self.push_screen_wait(
             Choice("Welcome to t90", f"{self._folder.resolve()} is no lab yet. Make it:", options)
         )
-        if index == 0:
+        if index in (0, 2):
             from t90.emulation import Emulator
 
-            Lab.create(self._folder, Emulator().config()).close()
+            Lab.create(
+                self._folder, Emulator(equipment="comparison" if index else "fixed points").config()
+            ).close()
         elif index == 1:
             Lab.create(self._folder).close()
             self.action_tab("settings")
         else:
             self.exit()
-        return index in (0, 1)
+        return index in (0, 1, 2)
 
     async def _disconnect(self) -> None:
         if self.desk and self._serving:

@@ -11,10 +11,9 @@ from textual.containers import Vertical, VerticalScroll
 from textual.message import Message
 from textual.widgets import ContentSwitcher, Footer, Header, Static
 
-from t90.demo import Demo, DemoResult
+from t90.demo.base import Demo, DemoResult
 from t90.errors import T90Error
 from t90.procedures.bench import Aborted
-from t90.report.demo import fit_text, truth_text
 from t90.ui.plots import THERMOMETER_STYLE, Plot
 from t90.ui.run_panel import RunPanel
 from t90.ui.run_view import RunView
@@ -99,10 +98,10 @@ class DemoApp(App[None]):
         outcome, verdict, errors = self.outcome, self.query_one("#verdict"), self.query_one("#errors", Plot)
         if isinstance(outcome, DemoResult):
             verdict.border_title = "The fit beside the emulator's truth"
-            text = Text(truth_text(outcome, self._demo.ideal_adc))
-            for warning in outcome.calibration.warnings:
+            text = Text(outcome.verdict)
+            for warning in outcome.warnings:
                 text.append(f"\nWarning: {warning}", "yellow")
-            text.append("\n\n" + fit_text(outcome))
+            text.append("\n\n" + outcome.details)
             errors.draw([(outcome.errors_mK, THERMOMETER_STYLE)], least_span=0.2)
         else:
             verdict.border_title, text, errors.display = "The run failed", Text(str(outcome), "red"), False
@@ -113,7 +112,7 @@ class DemoApp(App[None]):
 
     def _show_pace(self) -> None:
         pace = f"{self._speed:g} × real time" if self._speed else "full speed"
-        self.sub_title = f"simulated lab, sub-range {self._demo.subrange}, {pace}"
+        self.sub_title = f"simulated lab, {self._demo.TITLE}, {pace}"
 
 
 def show_demo(demo: Demo) -> DemoResult:

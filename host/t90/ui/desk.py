@@ -6,8 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from t90.config.lab import EMULATOR
-from t90.errors import T90Error
-from t90.instruments.front_end import FrontEnd
+from t90.errors import InputError, T90Error
+from t90.instruments.dialogue import Silent
 from t90.lab.folder import Lab
 from t90.lab.results import Results
 from t90.lab.station import Interrupted, Station
@@ -21,7 +21,7 @@ _LIVE_SPEED = 10.0
 _RUN_SPEED = 700.0
 
 Work = Callable[[Station], Results]
-Adjustment = Callable[[Station, FrontEnd], None]
+Adjustment = Callable[[Station], None]
 
 
 class Desk:
@@ -32,11 +32,12 @@ class Desk:
         self.live_view, self.run_view = RunView(channel=1), RunView()
         self.connected = self.running = self.cool_on_closing = False
         self.task: Task | None = None  # what the operator is being asked
+        self.tasks_begun = 0  # one may be just like the last
         self.adjustments: queue.SimpleQueue[Adjustment] = queue.SimpleQueue()
         self.heat_off, self.abort, self.closing = threading.Event(), threading.Event(), threading.Event()
         self._lab = lab
         self._report = report
-        self._answer: bool | None = None
+        self._answer: bool | float | None = None
         self._work: Work | None = None
 
     def start(self, work: Work) -> None:
@@ -48,13 +49,13 @@ class Desk:
         return self._work is not None
 
     def begin(self, task: Task) -> None:
-        self._answer, self.task = None, task
+        self._answer, self.task, self.tasks_begun = None, task, self.tasks_begun + 1
 
-    def answer(self) -> bool | None:
+    def answer(self) -> bool | float | None:
         return self._answer
 
-    def reply(self, yes: bool) -> None:
-        self.task, self._answer = None, yes
+    def reply(self, answer: bool | float) -> None:
+        self.task, self._answer = None, answer
 
     def serve(self) -> None:
         try:
@@ -98,12 +99,12 @@ class Desk:
         self._report(results)
 
     def _read(self, station: Station) -> None:
-        with station.live() as (bench, board):
+        with station.live() as bench:
             while not self._work and not self.closing.is_set():
                 self._stop_heat_if_asked(station)
                 try:
                     while not self.adjustments.empty():
-                        self.adjustments.get()(station, board)
+                        self.adjustments.get()(station)
                 except Interrupted:
                     raise
                 except T90Error as error:
@@ -114,7 +115,10 @@ class Desk:
         """The wish stands until the board has heard it, and overrides any setpoint that was still waiting."""
         if self.heat_off.is_set():
             self.adjustments = queue.SimpleQueue()
-            station.heat_off()
+            try:
+                station.heat_off()
+            except (Silent, InputError) as error:  # another maker's; the board was told first
+                self._report(error)
             self.heat_off.clear()
 
     def _show(self, event: Event) -> None:

@@ -3,7 +3,7 @@
 import re
 
 from t90.config.checking import checked
-from t90.config.jobs import Job, LinearityJob
+from t90.config.jobs import ComparisonJob, Job, LinearityJob, ZoneJob
 from t90.config.order import Order
 from t90.errors import InputError
 from t90.lab.folder import Lab
@@ -23,6 +23,10 @@ def _number(name: str, text: str, low: float, high: float) -> float:
 
 def _words(text: str) -> list[str]:
     return re.findall(r"[^\s,]+", text)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def job_form(lab: Lab) -> Form[Job]:
@@ -53,6 +57,61 @@ def job_form(lab: Lab) -> Form[Job]:
     fields |= {"Extra points, as checks": "", "Repeats": "1", "Anneal first": "no", "Immersion test at": ""}
     hint = "To Ga: 11. In: 10. Sn: 9. Zn: 8. Al: 7. Ag: 6. Hg to Ga: 5. From Ar: 4. TPW for a check alone."
     return Form("New run", fields, accept, hint)
+
+
+def comparison_form(lab: Lab) -> Form[ComparisonJob]:
+    def accept(
+        standard: str, units: str, setpoints: str, order: str, baths: str, name: str, drift: str, scatter: str
+    ) -> ComparisonJob:
+        document = {
+            "standard": standard,
+            "units": _names(units),
+            "setpoints_C": _words(setpoints),
+            "baths": _names(baths),
+        }
+        limits = {
+            "drift_mK_per_min": _number("Drift", drift, 0.001, 1000),
+            "scatter_mK": _number("Scatter", scatter, 0.001, 1000),
+        }
+        job = checked(
+            ComparisonJob,
+            {**document, **limits, "order": order.lower(), "fit": {"tolerance_class": name.upper() or None}},
+        )
+        lab.plan(job)
+        return job
+
+    config = lab.config
+    standard = next((serial for serial, one in config.thermometers.items() if one.probe), "")
+    units = ", ".join(serial for serial in (*config.thermometers, *config.indicators) if serial != standard)
+    fields = {
+        "Standard": standard,
+        "Units": units,
+        "Setpoints, °C": "",
+        "Order: bsn, ume or given": "bsn",
+        "Baths, if not any": "",
+    }
+    fields |= {"IEC 60751 class": "", "Stable: drift, mK/min": "1", "Stable: scatter, mK": "10"}
+    return Form("New comparison", fields, accept)
+
+
+def zone_form(lab: Lab) -> Form[ZoneJob]:
+    def accept(bath: str, first: str, second: str, setpoints: str) -> ZoneJob:
+        job = checked(
+            ZoneJob, {"bath": bath, "first": first, "second": second, "setpoints_C": _words(setpoints)}
+        )
+        lab.plan(job)
+        return job
+
+    first, second, *_ = *lab.config.thermometers, "", ""
+    fields = {
+        "Bath": "",
+        "Thermometer that stays": first,
+        "Thermometer that moves": second,
+        "Setpoints, °C": "",
+    }
+    return Form(
+        "A working zone", fields, accept, f"The baths are: {', '.join(lab.config.baths) or 'none yet'}."
+    )
 
 
 def linearity_form() -> Form[LinearityJob]:
@@ -98,13 +157,13 @@ def order_form(results: Results) -> Form[Order]:
 
 def setpoint_form(lab: Lab) -> Form[Adjustment]:
     def accept(setpoint: str, rate: str, name: str) -> Adjustment:
-        values = _number("Setpoint", setpoint, 0, 1300), _number("Rate", rate, 0.01, 20)
-        return lambda station, _: station.heat_to(*values, name or None)
+        values = _number("Setpoint", setpoint, -200, 1300), _number("Rate", rate, 0.01, 20)
+        return lambda station: station.heat_to(*values, name or None)
 
     fields = {
         "Setpoint, °C": "",
         "Rate, K/min": "3",
-        "Furnace that is wired in": next(iter(lab.config.furnaces), ""),
+        "Furnace or bath": next(iter(lab.config.sources), ""),
     }
     return Form("Heat the furnace", fields, accept)
 
@@ -112,7 +171,7 @@ def setpoint_form(lab: Lab) -> Form[Adjustment]:
 def current_form(lab: Lab) -> Form[Adjustment]:
     def accept(*texts: str) -> Adjustment:
         currents_mA = {n: _number(f"Channel {n}", text, 0.05, 15) for n, text in enumerate(texts, 1) if text}
-        return lambda _, board: board.scan(currents_mA)
+        return lambda station: station.scan(currents_mA)
 
     usual_mA = {one.channel: f"{one.usual_mA:g}" for one in lab.config.thermometers.values()}
     fields = {f"Channel {number}, mA": usual_mA.get(number, "") for number in range(1, 5)}

@@ -1,0 +1,1 @@
+"""Other makers' instruments, byte by byte, as their manuals describe them."""

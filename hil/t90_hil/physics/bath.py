@@ -1,0 +1,127 @@
+"""Places with several wells: stirred baths, an ice point, a dry block, and a multi-entrance cell."""
+
+import math
+from random import Random
+
+from t90_hil.physics.furnace import ROOM_C, STEP_S, Furnace
+
+WELLS = 4
+
+
+class Well:
+    def __init__(self, medium: "Medium", radial: float) -> None:
+        self._medium = medium
+        self._radial = radial
+
+    @property
+    def temperature_C(self) -> float:
+        return self._medium.temperature_C + self._radial * self._medium.radial_K
+
+    def change_K(self, raised_mm: float) -> float:
+        return self._medium.axial_K_per_mm * raised_mm
+
+
+class Medium:
+    """Its wells differ by up to `radial_K`. Both gradients grow with its distance from the room's temperature."""
+
+    def __init__(self, random: Random, radial_K: float, axial_K_per_mm: float) -> None:
+        self._random = random
+        self._gradients = radial_K, axial_K_per_mm * random.uniform(0.5, 1)
+        shares = [-0.5, 0.5, *(random.uniform(-0.5, 0.5) for _ in range(WELLS - 2))]
+        self.wells = [Well(self, share) for share in random.sample(shares, WELLS)]
+        self.temperature_C = ROOM_C
+
+    @property
+    def _stress(self) -> float:
+        return 0.3 + abs(self.temperature_C - ROOM_C) / 130
+
+    @property
+    def radial_K(self) -> float:
+        return self._gradients[0] * self._stress
+
+    @property
+    def axial_K_per_mm(self) -> float:
+        return math.copysign(self._gradients[1] * self._stress, ROOM_C - self.temperature_C)
+
+    def step(self, time_s: float) -> None:
+        raise NotImplementedError
+
+
+class Bath(Medium):
+    """Stirred, with its own controller: a ripple as that cycles, a slow drift, and a sensor that is a little off."""
+
+    _LAG_S = 150.0
+
+    def __init__(self, random: Random, low_C: float, high_C: float) -> None:
+        super().__init__(random, 0.003, 4e-5)
+        self.range_C = low_C, high_C
+        self.setpoint_C = self._controlled_C = max(low_C, ROOM_C)
+        self.rate_K_per_min: float | None = None
+        self.drift_K_per_s = 0.0
+        self._error_K = random.uniform(-0.1, 0.1)
+        self._phase = random.uniform(0, math.tau)
+
+    @property
+    def indicated_C(self) -> float:
+        return self._controlled_C
+
+    @property
+    def power(self) -> float:
+        return min(1.0, max(0.0, 0.1 + self._controlled_C / 600 + (self.setpoint_C - self._controlled_C) / 5))
+
+    def step(self, time_s: float) -> None:
+        gap_K = self.setpoint_C - self._controlled_C
+        most_K = min(self.rate_K_per_min or 99, 3.0 if gap_K > 0 else 1.5) / 60 * STEP_S
+        self._controlled_C += max(-most_K, min(most_K, gap_K * STEP_S / self._LAG_S))
+        self._error_K += self.drift_K_per_s * STEP_S
+        ripple_K = 0.003 * math.sin(time_s * math.tau / 173) + 0.002 * math.sin(time_s / 2000 + self._phase)
+        self.temperature_C = self._controlled_C + self._error_K + ripple_K * self._stress
+
+
+class IcePoint(Medium):
+    """Dissolved air and salts put it a little below 0 °C."""
+
+    def __init__(self, random: Random) -> None:
+        super().__init__(random, 0.001, 2e-5)
+        self._level_C = self.temperature_C = random.uniform(-0.004, 0)
+
+    def step(self, time_s: float) -> None:
+        self.temperature_C = self._level_C + 0.0003 * math.sin(time_s / 500)
+
+
+class Block(Medium):
+    """The insert of the dry block that the board heats."""
+
+    def __init__(self, random: Random, furnace: Furnace) -> None:
+        super().__init__(random, 0.008, 1e-4)
+        self._furnace = furnace
+
+    def step(self, time_s: float) -> None:
+        self.temperature_C += (self._furnace.temperature_C - self.temperature_C) * STEP_S / 20
+
+
+class EutecticCell(Medium):
+    """Indium and tin, in the dry block. While it melts, its wells are held still and equal."""
+
+    _LATENT_J, _CAPACITY_J_PER_K, _CONTACT_W_PER_K = 30_000.0, 500.0, 1.2
+    _MELTING_RANGE_K = 0.004
+
+    def __init__(self, random: Random, furnace: Furnace) -> None:
+        super().__init__(random, 0.008, 1e-4)
+        self._furnace = furnace
+        self._melt_C = 117 + random.uniform(-0.1, 0.1)
+        self._enthalpy_J = (ROOM_C - self._melt_C) * self._CAPACITY_J_PER_K
+        self.drawn_W = 0.0
+
+    @property
+    def _stress(self) -> float:
+        if 0 < self._enthalpy_J < self._LATENT_J:  # only what leaks through the front is left
+            return 0.04 * abs(self._furnace.temperature_C - self.temperature_C)
+        return super()._stress
+
+    def step(self, time_s: float) -> None:
+        self.drawn_W = self._CONTACT_W_PER_K * (self._furnace.temperature_C - self.temperature_C)
+        self._enthalpy_J += self.drawn_W * STEP_S
+        liquid = min(1.0, max(0.0, self._enthalpy_J / self._LATENT_J))
+        sensible_K = (self._enthalpy_J - liquid * self._LATENT_J) / self._CAPACITY_J_PER_K
+        self.temperature_C = self._melt_C + self._MELTING_RANGE_K * liquid + sensible_K

@@ -1,0 +1,68 @@
+"""t90 fit --model, and the options of a least-squares fit that other commands share."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from t90.cli.output import about, located
+from t90.errors import InputError
+
+
+class Model(StrEnum):
+    cvd = "cvd"
+    its90 = "its90"
+    polynomial = "polynomial"
+
+
+SubrangesOption = Annotated[
+    list[int] | None,
+    typer.Option("--subrange", metavar="N", help="The ITS-90 sub-range, 1 to 11: 8 is 0 °C to zinc."),
+]
+DegreeOption = Annotated[int, typer.Option(metavar="N", help="Of the model polynomial.")]
+ClassOption = Annotated[
+    str | None, typer.Option("--class", metavar="AA|A|B|C", help="Judge it against this class of IEC 60751.")
+]
+
+
+def fit_curve_file(
+    file: Path,
+    table: tuple[str | None, str | None],
+    options: dict[str, Any],
+    judge: tuple[str | None, float | None],
+    compare: bool,
+    plot: Path | None,
+) -> tuple[dict[str, Any], str, list[str], dict[str, Any]]:
+    """Its JSON values, its text, its warnings, and the keys of its probe file."""
+    from t90.analysis.comparison.fit import compare_models, fit_curve
+    from t90.analysis.comparison.tolerance import judge_class
+    from t90.files.value_table import read_curve_table
+    from t90.report import comparison as report
+
+    tolerance_class, U_mK = judge
+    if (tolerance_class is None) != (U_mK is None):
+        raise InputError(
+            "a class is judged with the calibration's uncertainty. Give both --class and --U-mK."
+        )
+    t_C, ohm, labels, warnings = read_curve_table(file, *table)
+    with about(file):
+        fit = fit_curve(t_C, ohm, labels=labels, **options)
+        conformity = (
+            judge_class(tolerance_class, t_C, ohm, [(U_mK or 0) / 1000] * len(t_C))
+            if tolerance_class
+            else None
+        )
+    values, parts, fits = report.fit_values(fit), [report.fit_text(fit)], {fit.model: fit}
+    if compare:
+        fits = compare_models(t_C, ohm) or fits
+        values["models"] = {name: report.fit_values(one) for name, one in fits.items()}
+        parts.append(report.models_text(fits))
+    if conformity:
+        values["conformity"] = asdict(conformity)
+        parts.append(report.conformity_text(conformity))
+    if plot:
+        report.save_residual_plot(plot, fits)
+    warnings += [located(file, warning) for warning in fit.warnings]
+    return values, "\n\n".join(parts), warnings, {"warnings": fit.warnings, **fit.document}

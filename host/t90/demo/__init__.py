@@ -1,0 +1,1 @@
+"""Whole calibrations in the emulated lab, each judged afterwards against the emulator's truth."""

@@ -1,0 +1,101 @@
+"""Pt100s and a digital thermometer by comparison: in baths, and in a multi-entrance cell."""
+
+import numpy as np
+
+from t90.analysis.comparison.calibrate import Comparison
+from t90.analysis.uncertainty.rounding import uncertainty_text
+from t90.config.jobs import ComparisonJob, FitOptions, ZoneJob
+from t90.demo.base import Demo, DemoResult
+from t90.lab.folder import Lab
+from t90.lab.results import Results
+from t90.lab.station import Station
+from t90.report.comparison import comparison_text, comparison_values, zone_values, zones_text
+from t90.report.text import table_text
+
+
+class ComparisonDemo(Demo):
+    TITLE = "by comparison"
+
+    def calibrate(self, station: Station, lab: Lab) -> Results:
+        standard, *units = lab.config.thermometers
+        job = ComparisonJob(
+            standard=standard,
+            units=(*units, *lab.config.indicators),
+            setpoints_C=(-38, -20, 30, 60, 100, 150, 200),
+            fit=FitOptions(tolerance_class="A"),
+        )
+        return station.run(job)
+
+    def judge(self, results: Results, lab: Lab) -> DemoResult:
+        rows, units, curves = [], [], []
+        for serial, found in results.comparisons.items():
+            curves.append(self._errors_mK(serial, found))
+            sizes = sorted(
+                (point.temperature_C, 1000 * own.U)
+                for point, own in zip(found.points, found.budgets, strict=True)
+            )
+            covered = all(abs(mK) <= np.interp(t_C, *np.array(sizes).T) for t_C, mK in curves[-1])
+            largest_mK = max(abs(mK) for _, mK in curves[-1])
+            rows.append(
+                [serial, f"{largest_mK:.1f}", uncertainty_text(1000 * found.U_K), "yes" if covered else "NO"]
+            )
+            units.append(comparison_values(serial, found) | {"max_error_mK": largest_mK, "covered": covered})
+        verdict = table_text(
+            ("Thermometer", "Largest error, mK", "Largest U, mK", "Within U everywhere"), rows, "<>>"
+        )
+        details = "\n\n".join(
+            f"{serial}\n{comparison_text(found)}" for serial, found in results.comparisons.items()
+        )
+        U_mK = {serial: 1000 * found.U_K for serial, found in results.comparisons.items()}
+        return DemoResult(
+            {"comparisons": units, "U_mK": U_mK}, details, verdict + "\n", curves[0], results.warnings
+        )
+
+    def _errors_mK(self, serial: str, found: Comparison) -> list[tuple[float, float]]:
+        """What a user of the result would get wrong: along the curve, or else at each point."""
+        if found.fit:
+            grid_C = np.linspace(min(found.fit.temperatures_C), max(found.fit.temperatures_C), 101).tolist()
+            return [
+                (t, 1000 * (found.fit.probe.temperature(self.emulator.true_reading(serial, t)) - t))
+                for t in grid_C
+            ]
+        rows = zip(found.points, found.slopes_ohm_per_K, strict=True)
+        return [
+            (
+                p.temperature_C,
+                1000 * (self.emulator.true_reading(serial, p.temperature_C) - p.reading) / slope,
+            )
+            for p, slope in rows
+        ]
+
+
+class MultiEntranceDemo(ComparisonDemo):
+    """The same thermometers at one temperature, in the dry block and then in a cell that it heats."""
+
+    TITLE = "block and multi-entrance cell"
+
+    def calibrate(self, station: Station, lab: Lab) -> Results:
+        standard, *units = lab.config.thermometers
+        self._runs = {}
+        for bath in ("block", "cell"):
+            zone = station.run(ZoneJob(bath=bath, first=standard, second=units[0], setpoints_C=(117,)))
+            job = ComparisonJob(
+                standard=standard,
+                units=tuple(units),
+                setpoints_C=(117,),
+                baths=(bath,),
+                fit=FitOptions(hysteresis="rising"),
+            )
+            self._runs[bath] = zone.zones[0], station.run(job)
+        return self._runs["cell"][1]
+
+    def judge(self, results: Results, lab: Lab) -> DemoResult:
+        result, serial = super().judge(results, lab), results.serials[0]
+        parts = [result.verdict]
+        for bath, (zone, run) in self._runs.items():
+            U_mK = 1000 * run.comparisons[serial].U_K
+            result.values[bath] = zone_values(zone) | {"U_mK": U_mK}
+            parts.append(
+                f"In the {bath}, U of {serial} is {uncertainty_text(U_mK)} mK\n{zones_text([zone])}\n"
+            )
+        return DemoResult(result.values, result.details, "\n".join(parts), result.errors_mK, result.warnings)

@@ -1,0 +1,55 @@
+"""An SPRT at the fixed points."""
+
+from typing import Any
+
+import numpy as np
+
+from t90.analysis.fixed_point_fit import Calibration
+from t90.analysis.probe import Probe, subrange_by_number
+from t90.analysis.uncertainty.rounding import uncertainty_text
+from t90.config.jobs import Job
+from t90.demo.base import Demo, DemoResult
+from t90.lab.folder import Lab
+from t90.lab.results import Results
+from t90.lab.station import Station
+from t90.report.calibration import calibration_text
+from t90.report.uncertainty import points_text
+from t90_core.subranges import SUBRANGES
+
+
+class FixedPointDemo(Demo):
+    EQUIPMENT = "fixed points"
+
+    def __init__(self, subrange: int = 8, *arguments: Any, **options: Any) -> None:
+        self.subrange = subrange_by_number(subrange).number
+        self.TITLE = f"sub-range {subrange}"
+        super().__init__(*arguments, **options)
+
+    def calibrate(self, station: Station, lab: Lab) -> Results:
+        return station.run(Job(subranges={next(iter(lab.config.thermometers)): (self.subrange,)}))
+
+    def judge(self, results: Results, lab: Lab) -> DemoResult:
+        [serial] = results.serials
+        [fit], truth = results.calibrations[serial], self.emulator.true_coefficients()
+        uncertainty, errors_mK = results.uncertainty(serial, self.subrange), _errors_mK(fit, truth)
+        worst_C, worst_mK = max(errors_mK, key=lambda pair: abs(pair[1]))
+        lines = [
+            "Coefficient          Fitted            True",
+            *(f"{name:<11} {value:15.7e} {truth[name]:15.7e}" for name, value in fit.coefficients.items()),
+            f"\nLargest error over the sub-range: {worst_mK:+.2f} mK, at {worst_C:.0f} °C.",
+            f"The certificate's U there: {uncertainty_text(uncertainty.at(worst_C).U_mK)} mK.",
+        ]
+        if not (self.ideal_adc or self.linearise):
+            lines.append("Most of both is the ADC's non-linearity, which --linearise measures and corrects.")
+        values = {key: getattr(fit, key) for key in ("subrange", "r_tpw_ohm", "w", "coefficients")}
+        values |= {"true_coefficients": truth, "U_mK": uncertainty.U_mK}
+        details = f"{calibration_text(fit)}\n\n{points_text(uncertainty)}"
+        return DemoResult(values, details, "\n".join(lines), errors_mK, fit.warnings)
+
+
+def _errors_mK(calibration: Calibration, truth: dict[str, float]) -> list[tuple[float, float]]:
+    """What the fitted coefficients make of the thermometer's true W, less the true temperature."""
+    number, r_tpw_ohm = calibration.subrange, calibration.r_tpw_ohm or 1.0
+    true_C = np.linspace(SUBRANGES[number].low_C, SUBRANGES[number].high_C, 201)
+    read_C = calibration.probe.temperature(Probe.its90(r_tpw_ohm, {number: truth}).resistance(true_C))
+    return list(zip(true_C.tolist(), ((read_C - true_C) * 1000).tolist(), strict=True))

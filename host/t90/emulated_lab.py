@@ -1,0 +1,60 @@
+"""The lab.toml of an emulated lab: the labels on its equipment, and what a careful lab would state of it."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from t90.config.lab import EMULATOR, LabConfig
+from t90_core.fixed_points import POINTS
+
+_FURNACES = {"three-zone": {"zones": 3, "limit_C": 700}, "heat-pipe": {"zones": 1, "limit_C": 1000}}
+# The zeros are effects that are not emulated.
+_CELL = {"certificate": "SIM", "U_mK": 0, "u_isotopes_mK": 0, "u_depth_mm": 2, "u_pressure_kPa": 0.1}
+_CELL |= {"u_heat_flux_mK": 0.03, "u_repeatability_mK": 0.05}
+_SPRT = {"u_oxidation_mK": 0, "u_strain_mK": 0, "u_leakage_mK": 0, "u_insulation_mK": 0}
+_STANDARD = {"certificate": "SIM", "u_drift_mK": 0, "u_short_drift_mK": 0}
+_HART = {"driver": "hart", "port": EMULATOR, "wells": 4}
+# Each row of a zone is °C, and the radial, axial and stability figures in mK, as a maker would state them.
+_BATHS = {
+    "ice": {"driver": "manual", "ice": True, "wells": 4, "zone": [[0, 0.5, 0.4, 0.6]]},
+    "cold-bath": _HART | {"min_C": -45, "max_C": 80, "zone": [[-45, 2.5, 1.3, 8], [80, 2.3, 1.2, 7]]},
+    "oil-bath": _HART
+    | {"min_C": 50, "max_C": 300, "idle_C": 50, "zone": [[50, 1.6, 0.8, 5], [300, 7.3, 3.9, 24]]},
+    "block": {"min_C": 35, "max_C": 450, "wells": 4, "rate_K_per_min": 6},
+    "cell": {"plateau_C": 117, "wells": 4, "rate_K_per_min": 6},
+}
+
+
+def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) -> LabConfig:
+    standard = {"certificate": "SIM", "certified_ohm": labels["standard_ohm"], "certified_on": date.today()}
+    document = {
+        "name": "Emulated lab",
+        "port": EMULATOR,
+        "standard": "SIM",
+        "laboratory": {"address": "Inside the t90 emulator", "country": "ZZ"},
+        "readout": {"u_interference_mK": 0.01},
+        "emulator": options,
+        "standards": {"SIM": standard | {"U_ppm": 0.5, "u_drift_ppm_per_year": 0.5, "u_bath_K": 0.01}},
+    }
+    thermometers = {serial: {"maker": "t90", **label} for serial, label in labels["thermometers"].items()}
+    if options["equipment"] == "fixed points":
+        cells = {
+            point: {"serial": f"SIM-{point}", **label, **_CELL, **_placing(point)}
+            for point, label in labels["cells"].items()
+        }
+        sprts = {serial: own | _SPRT for serial, own in thermometers.items()}
+        document |= {"monitor": list(sprts)[1], "furnaces": _FURNACES, "cells": cells, "thermometers": sprts}
+    else:
+        thermometers = {
+            serial: own | (_STANDARD if "probe" in own else {}) for serial, own in thermometers.items()
+        }
+        indicators = {serial: {"maker": "t90", **label} for serial, label in labels["indicators"].items()}
+        document |= {"thermometers": thermometers, "indicators": indicators, "baths": _BATHS}
+    return LabConfig.model_validate(document)
+
+
+def _placing(name: str) -> dict[str, object]:
+    point = POINTS[name]
+    if point.kind == "freeze":
+        return {"furnace": "heat-pipe" if name in ("Al", "Ag") else "three-zone"}
+    return {"temperature_C": point.t90_C} if point.kind == "vapour" else {}

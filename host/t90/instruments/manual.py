@@ -1,0 +1,33 @@
+"""A heat source and a readout with no port: the operator does the work."""
+
+from t90.instruments.polled import PolledReadout, PolledSource
+
+
+class ManualSource(PolledSource):
+    NAME = "set by hand"
+
+    def aim(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
+        pace = f", at up to {rate_K_per_min:g} K/min" if rate_K_per_min else ""
+        text = f"Set {self.source.name} to {setpoint_C:.2f} °C{pace}."
+        if self.source.ice:
+            return
+        if self._doing == "heating":
+            self.link.ask(self.source.name, setpoint_C, text)
+        else:  # a run that is ending cannot wait for anyone
+            self.link.note(text)
+
+    def look(self) -> tuple[None, float]:
+        return None, 0.0
+
+
+class ManualReadout(PolledReadout):
+    """It never reads: procedures see that it is `by_hand`, and ask the operator."""
+
+    NAME = "read by hand"
+    CHANNELS = range(1, 100)
+
+    def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
+        return current_mA
+
+    def scan(self, currents_mA: object) -> None:
+        pass

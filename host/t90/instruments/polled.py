@@ -1,0 +1,181 @@
+"""What another maker's readout or heat source needs, to stand behind the two interfaces. A driver is a subclass."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import serial
+
+from t90.config.equipment import Source
+from t90.errors import InputError
+from t90.instruments.dialogue import Dialogue, Silent
+from t90.instruments.interfaces import FurnaceState, Reading
+
+_PAUSE_S = 0.25
+_STATE_S = 5.0
+_LONGEST_REPEAT_S = 60.0
+_LONGEST_SILENCE_S = 120.0
+
+
+@dataclass
+class Link:
+    """A driver's way to its port, and the run's clock. `ask` has the operator set a source, and `note` logs."""
+
+    open: Callable[[], serial.SerialBase]
+    now_s: Callable[[], float] = time.monotonic
+    sleep: Callable[[float], None] = time.sleep
+    ask: Callable[[str, float, str], None] = print
+    note: Callable[[str], None] = print
+
+
+class _Driver:
+    NAME: ClassVar[str] = "the instrument"
+    BAUD: ClassVar[int] = 9600
+    ALLOWED: ClassVar[str] = ""  # a pattern for every command that it may send; "" opens no port
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self.identity = self.NAME
+        if self.ALLOWED:
+            self.line = Dialogue(link.open, self.NAME, self.ALLOWED)
+            try:
+                self.start()
+            except BaseException:
+                self.line.close()
+                raise
+
+    def start(self) -> None:
+        """Set the instrument up, and find its `identity`. It is called again after a silence."""
+
+    def close(self) -> None:
+        if self.ALLOWED:
+            self.line.close()
+
+
+class PolledReadout(_Driver):
+    """A readout that is asked for each reading. A driver supplies `measure`."""
+
+    CHANNELS: ClassVar[Sequence[int]] = (1,)
+    CURRENTS_MA: ClassVar[tuple[float, float]] = (1.0, 1.0)  # its usual one, and its higher one
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
+        self.connected = True
+        self._scan: list[tuple[int, float]] = []
+        self._fresh_s = link.now_s()
+
+    def measure(self, channel: int, current_mA: float) -> float | None:
+        """Ohms, or None where there is no new reading yet. Raises Silent where it cannot be had."""
+        raise NotImplementedError
+
+    def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
+        usual_mA, higher_mA = self.CURRENTS_MA
+        self._scan = [(channel, higher_mA if current_mA >= 0.99 * peak_mA else usual_mA)]
+        self._fresh_s = self.link.now_s()
+        return self._scan[0][1]
+
+    def scan(self, currents_mA: Mapping[int, float]) -> None:
+        self._scan = [(channel, self.CURRENTS_MA[0]) for channel in currents_mA if channel in self.CHANNELS]
+
+    def rest(self) -> None:
+        self._scan = []
+
+    def read(self) -> Reading | None:
+        ohm, fault, started_s = None, "", self.link.now_s()
+        if self._scan:
+            try:
+                if not self.connected:
+                    self.start()
+                ohm, self.connected = self.measure(*self._scan[0]), True
+            except Silent as error:
+                fault, self.connected = str(error), False
+        time_s = round((started_s + self.link.now_s()) / 2, 3)
+        if ohm is None or self.link.now_s() - started_s < 0.01:
+            self.link.sleep(_PAUSE_S)
+        if ohm is None and not fault:
+            if not self._scan or time_s - self._fresh_s < _LONGEST_REPEAT_S:
+                return None
+            fault = f"{self.NAME} only repeats an old reading. Check that it is measuring this channel."
+        elif ohm is not None:
+            self._fresh_s = time_s
+            fault = (
+                ""
+                if 0.005 < ohm < 1e5
+                else f"{self.NAME} reads {ohm:g} Ω: an open or short circuit. Check the leads."
+            )
+        channel, current_mA = self._scan[0]
+        self._scan = self._scan[1:] + self._scan[:1]
+        return Reading(time_s, channel, current_mA, math.nan if fault or ohm is None else ohm, fault)
+
+
+class PolledSource(_Driver):
+    """A bath, block or furnace with its own controller. A driver supplies `aim` and `look`.
+
+    It has no switch for its heater, so "off" is its idle setpoint. Its own cut-out is what guards it.
+    """
+
+    def __init__(self, link: Link, source: Source) -> None:
+        super().__init__(link)
+        self.source = source
+        self._limit_C = source.limit_C
+        self._doing, self._setpoint_C, self._trip = "off", source.idle_C, ""
+        self._state: FurnaceState | None = None
+        self._heard_s = link.now_s()
+
+    def aim(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
+        """Set it and read it back. With no rate, it goes as fast as it can."""
+        raise NotImplementedError
+
+    def look(self) -> tuple[float | None, float]:
+        """Its own temperature in °C, and its power from 0 to 1."""
+        raise NotImplementedError
+
+    def prepare(self, furnace: Source, cell_limit_C: float) -> None:
+        self._limit_C = min(furnace.limit_C, cell_limit_C)
+
+    def forget(self) -> None:
+        """A new run has a clock of its own, and is not stopped by the last one's trip."""
+        self._state, self._trip = None, ""
+
+    def set_offsets(self, top_K: float, bottom_K: float) -> None:
+        pass  # it has one zone
+
+    def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None:
+        if setpoint_C >= self._limit_C:
+            raise InputError(
+                f"{setpoint_C:g} °C is not below the limit of {self.source.name}, {self._limit_C:g} °C."
+            )
+        self._doing, self._setpoint_C, self._trip = "heating", setpoint_C, ""
+        self.aim(setpoint_C, rate_K_per_min)
+
+    def cool(self, rate_K_per_min: float) -> None:
+        self._doing, self._setpoint_C = "cooling", self.source.idle_C
+        self.aim(self._setpoint_C, rate_K_per_min)
+
+    def off(self) -> None:
+        self._doing, self._setpoint_C = "off", self.source.idle_C
+        self.aim(self._setpoint_C, None)
+
+    def state(self) -> FurnaceState | None:
+        now_s, name = round(self.link.now_s(), 3), self.source.name
+        if self._state and now_s - self._state.time_s < _STATE_S:
+            return self._state
+        if self._state is None or now_s - self._state.time_s > _LONGEST_SILENCE_S:
+            self._heard_s = now_s  # nobody was asking
+        temperature_C, power = None, 0.0
+        try:
+            temperature_C, power = self.look()
+            self._heard_s = now_s
+            if temperature_C is not None and temperature_C > self._limit_C and self._doing == "heating":
+                self._trip = f"{name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. Check it."
+                self.off()
+        except Silent as error:
+            if now_s - self._heard_s > _LONGEST_SILENCE_S:
+                self._trip = f"{error} It may still be heating: go to {name}."
+        doing = "tripped" if self._trip else self._doing
+        self._state = FurnaceState(
+            now_s, doing, self._setpoint_C, (temperature_C, None, None), (power, 0.0, 0.0), self._trip
+        )
+        return self._state

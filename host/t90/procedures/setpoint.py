@@ -1,0 +1,175 @@
+"""Bringing a bath, a block or a multi-entrance cell to a temperature, and waiting until it is stable."""
+
+from collections.abc import Callable, Sequence
+from statistics import fmean
+
+from t90.analysis.probe_document import probe_from
+from t90.config.equipment import Bath, Thermometer
+from t90.config.jobs import Stability
+from t90.config.lab import LabConfig
+from t90.errors import InputError
+from t90.procedures.bench import Bench, PointFailed, Step
+from t90.procedures.furnace import cool_for_loading
+from t90_core.its90 import TPW_C, reference_ratio
+from t90_core.stability import Trend
+
+_NEAR_K = 4.0  # a block's own sensor may be wrong by a kelvin or two
+_NEAR_ICE_K = 0.1
+_ON_PLATEAU_K = 0.3
+_FROZEN_BELOW_K = 6.0
+_ALLOWANCE = 5  # times the limits, for the whole of the reading
+
+
+def standard_of(config: LabConfig, serial: str, calibrated: bool) -> Thermometer:
+    standard = config.thermometer(serial)
+    if calibrated and not standard.probe:
+        raise InputError(
+            f"{serial} cannot be the standard: lab.toml names no probe file for it. Add its probe."
+        )
+    return standard
+
+
+def check_standard_reaches(standard: Thermometer, setpoint_C: float) -> None:
+    if isinstance(standard.probe, dict):
+        low_C, high_C = probe_from(standard.probe).range_C
+        if not low_C - 3 <= setpoint_C <= high_C + 3:
+            raise InputError(
+                f"{standard.serial} is calibrated from {low_C:g} °C to {high_C:g} °C, and not at {setpoint_C:g} °C."
+            )
+
+
+def bath_for(baths: Sequence[Bath], setpoint_C: float) -> Bath:
+    """The ice point for 0 °C, and otherwise the first that reaches."""
+    for bath in sorted(baths, key=lambda bath: not bath.ice):
+        if bath.reaches(setpoint_C):
+            return bath
+    ranges = "; ".join(f"{bath.name}: {bath.span_C[0]:g} °C to {bath.span_C[1]:g} °C" for bath in baths)
+    raise InputError(
+        f"no bath reaches {setpoint_C:g} °C ({ranges or 'lab.toml has none'}). Add one, or change the setpoint."
+    )
+
+
+class Setpoint:
+    """In the bench's memory, `bath` is where the thermometers are, and `level_C` the standard once it was stable."""
+
+    def __init__(
+        self,
+        bath: Bath,
+        setpoint_C: float,
+        standard: Thermometer,
+        limits: Stability,
+        wired: Sequence[Thermometer],
+        serials: Sequence[str],
+    ) -> None:
+        self.bath = bath
+        self.setpoint_C = setpoint_C
+        self._standard = standard
+        self._limits = limits
+        self._channels = [one.channel for one in wired]
+        self._serials = list(dict.fromkeys([standard.serial, *serials]))
+        self._probe = probe_from(standard.probe) if isinstance(standard.probe, dict) else None
+
+    def steps(self, from_C: float) -> list[Step]:
+        bath, standard = self.bath, self._standard
+        estimate_s = (
+            abs(self.setpoint_C - from_C) / bath.rate_K_per_min * 60 * (not bath.ice)
+            + self._limits.window_min * 60
+            + 900
+        )
+        steps = [Step(f"Place the thermometers in {bath.name}", 60, standard, self._place, blind=True)]
+        if bath.plateau_C is not None:
+            steps.append(Step("Freeze the cell", estimate_s + 3600, standard, self._freeze, blind=True))
+        return [*steps, Step("Wait until it is stable", estimate_s, standard, self._settle, blind=True)]
+
+    def moved(self, bench: Bench) -> str:
+        """Why the readings since it was stable cannot be used, or ""."""
+        if bench.by_hand:
+            return ""
+        bench.watch(self._standard)
+        change_mK = 1000 * (
+            fmean(self._celsius(s.reading.resistance_ohm, s.temperature_C) for s in bench.samples(20))
+            - bench.memory["level_C"]
+        )
+        minutes = (bench.now_s - bench.memory["stable_s"]) / 60
+        allowed_mK = _ALLOWANCE * (self._limits.drift_mK_per_min * minutes + self._limits.scatter_mK)
+        if self.bath.plateau_C is not None:
+            allowed_mK = self.bath.plateau_within_mK
+        if abs(change_mK) <= allowed_mK:
+            return ""
+        return f"{self.bath.name} moved by {change_mK:+.1f} mK during the readings, and {allowed_mK:.1f} mK is allowed."
+
+    def _place(self, bench: Bench) -> None:
+        bath, memory = self.bath, bench.memory
+        if self._probe:
+            near_C = min(max(TPW_C, self._probe.range_C[0]), self._probe.range_C[1])
+            memory["r_tpw_ohm"][self._standard.serial] = self._probe.resistance(near_C) / reference_ratio(
+                near_C
+            )
+        zones = bench.zones()
+        if memory.get("bath") != bath.name or zones.state != "heating":  # as after a restart
+            if (zones.zones_C[0] or 0) > bath.limit_C - 5:  # a block that is still hot from other work
+                cool_for_loading(bench, bath, bath.limit_C - 5, bath.rate_K_per_min)
+            bench.furnace.prepare(bath, bath.limit_C)
+            bench.furnace.set_offsets(0, 0)
+        if memory.get("bath") != bath.name:
+            if memory.get("bath"):
+                bench.source(memory["bath"]).cool(bath.rate_K_per_min)
+            bench.ask_to(
+                "immerse_in_ice" if bath.ice else "immerse",
+                bath.name,
+                ", ".join(self._serials),
+                self._channels,
+            )
+            memory["bath"] = bath.name
+
+    def _freeze(self, bench: Bench) -> None:
+        """Just below the plateau, the standard also shows what the block's own sensor is wrong by."""
+        below_C = self.setpoint_C - _FROZEN_BELOW_K
+        bench.furnace.ramp(below_C, self.bath.rate_K_per_min)
+        loose = self._limits.model_copy(update={"drift_mK_per_min": 10.0, "scatter_mK": 50.0})
+        level_C = self._wait(bench, loose, lambda t_C: abs(t_C - below_C) < _NEAR_K, below_C)
+        bench.memory["trim_K"] = below_C - level_C
+
+    def _settle(self, bench: Bench) -> None:
+        bath, target_C, near_K = self.bath, self.setpoint_C, _NEAR_ICE_K if self.bath.ice else _NEAR_K
+        if bath.plateau_C is not None:
+            target_C, near_K = target_C + bath.melt_above_K + bench.memory["trim_K"], _ON_PLATEAU_K
+        near_K = near_K if self._probe else 15.0  # by its nominal resistance, a thermometer is kelvins off
+        bench.furnace.ramp(target_C, bath.rate_K_per_min)
+        level_C = self._wait(
+            bench, self._limits, lambda t_C: abs(t_C - self.setpoint_C) < near_K, self.setpoint_C
+        )
+        bench.memory.update(level_C=level_C, stable_s=bench.now_s)
+
+    def _wait(
+        self, bench: Bench, limits: Stability, is_near: Callable[[float], bool], goal_C: float
+    ) -> float:
+        if bench.by_hand:
+            bench.ask_to("await_stable", self.bath.name, self._standard.serial, [], goal_C)
+            return goal_C
+        trend, t_C = Trend(limits.window_min * 60), float("nan")
+        bench.backlog.clear()
+        for sample in bench.samples(limits.timeout_min * 60):
+            t_C = self._celsius(sample.reading.resistance_ohm, sample.temperature_C)
+            if not is_near(t_C):
+                trend.clear()
+                continue
+            trend.add(sample.reading.time_s, t_C)
+            if trend.within(limits.drift_mK_per_min / 60_000, limits.scatter_mK / 1000):
+                bench.note(f"Stable at {trend.mean:.4f} °C: {_figures(trend)}.")
+                return trend.mean
+        found = _figures(trend) if trend.full else f"the standard reads {t_C:.2f} °C"
+        raise PointFailed(
+            f"{self.bath.name} was not stable at {goal_C:g} °C within {limits.timeout_min:g} min: {found}, where "
+            f"{limits.drift_mK_per_min:g} mK/min and {limits.scatter_mK:g} mK are allowed."
+        )
+
+    def _celsius(self, ohm: float, provisional_C: float) -> float:
+        """By the standard's own curve, where that reaches."""
+        if self._probe and self._probe.range_C[0] < provisional_C < self._probe.range_C[1] - 0.5:
+            return self._probe.temperature(ohm)
+        return provisional_C
+
+
+def _figures(trend: Trend) -> str:
+    return f"drift {trend.drift_per_s * 60_000:+.2f} mK/min, scatter {trend.scatter * 1000:.2f} mK"

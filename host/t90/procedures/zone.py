@@ -1,0 +1,80 @@
+"""Characterising a working zone with two thermometers: over time, between wells both ways round, and along one."""
+
+from functools import partial
+
+from t90.config.equipment import Thermometer
+from t90.config.jobs import ZoneJob
+from t90.config.lab import LabConfig
+from t90.errors import InputError
+from t90.procedures.bench import Bench, PointFailed, Stage, Step
+from t90.procedures.comparison import read_burst
+from t90.procedures.events import SetMeasured
+from t90.procedures.setpoint import Setpoint, bath_for, standard_of
+
+_PAIRS = 6
+_HAND_READINGS = 10
+
+
+def zone_stages(config: LabConfig, job: ZoneJob) -> list[Stage]:
+    bath = config.bath(job.bath)
+    first = standard_of(config, job.first, calibrated=bath.plateau_C is not None)
+    second = config.thermometer(job.second)
+    if first == second or bath.wells < 2:
+        raise InputError("a zone is measured with two different thermometers, in two or more wells.")
+    pair_s = job.move_min * 60 + (2 * _PAIRS + 1) * (job.settle_s + 5)
+    stages, last_C = [], 23.0
+    for setpoint_C in job.setpoints_C:
+        setpoint = Setpoint(
+            bath_for([bath], setpoint_C), setpoint_C, first, job, [first, second], [second.serial]
+        )
+        step, pair = (
+            partial(Step, watches=first, fragile="a thermometer may have been moved"),
+            (job, first, second),
+        )
+        steps = [
+            *setpoint.steps(last_C),
+            step("Record the stability", job.record_min * 60, run=partial(_record, job, first)),
+            *(
+                step(f"Well {n}, both ways round", 2 * pair_s, run=partial(_radial, *pair, n))
+                for n in range(2, bath.wells + 1)
+            ),
+            step("Along the well", 3 * pair_s, run=partial(_axial, *pair, setpoint)),
+        ]
+        stages.append(Stage(f"{setpoint_C:g} °C", steps, source=bath.name))
+        last_C = setpoint_C
+    return stages
+
+
+def _record(job: ZoneJob, first: Thermometer, bench: Bench) -> None:
+    if bench.by_hand:
+        times_s = [bench.typed_reading(first).time_s for _ in range(_HAND_READINGS)]
+    else:
+        times_s = [sample.reading.time_s for sample in bench.samples(job.record_min * 60)]
+    bench.tell(
+        SetMeasured(bench.now_s, times_s[0], times_s[-1], first.serial, first.channel, "", "stability")
+    )
+
+
+def _radial(job: ZoneJob, first: Thermometer, second: Thermometer, well: int, bench: Bench) -> None:
+    for test, (home, away) in (("radial", (first, second)), ("swapped", (second, first))):
+        bench.ask("put_in_well", job.bath, home, 1)
+        bench.ask("put_in_well", job.bath, away, well)
+        _compare(job, first, second, bench, str(well), test)
+
+
+def _axial(job: ZoneJob, first: Thermometer, second: Thermometer, setpoint: Setpoint, bench: Bench) -> None:
+    bench.ask("put_in_well", job.bath, first, 1)
+    bench.ask("put_in_well", job.bath, second, 2)
+    for raised_mm in (job.raise_mm, job.raise_mm / 2, 0):
+        bench.ask("hold_at", job.bath, second, raised_mm)
+        _compare(job, first, second, bench, f"{raised_mm:g}", "axial")
+    if setpoint.bath.plateau_C is not None and (moved := setpoint.moved(bench)):
+        raise PointFailed(moved)
+
+
+def _compare(
+    job: ZoneJob, first: Thermometer, second: Thermometer, bench: Bench, place: str, test: str
+) -> None:
+    bench.wait(job.move_min * 60)
+    for thermometer in (first, *(second, first) * _PAIRS):
+        read_burst(bench, thermometer, job.settle_s, place, test)
