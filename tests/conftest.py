@@ -15,6 +15,7 @@ from hypothesis import settings
 
 from t90 import Job, Lab, Station
 from t90.cli import main
+from t90.config.lab import LabConfig
 from t90.emulation import Emulator
 from t90.procedures.events import StepStarted
 from t90_core.fixed_points import POINTS
@@ -130,6 +131,9 @@ class Trial:
         config = self.emulator.config().model_copy(update={"recipes": {"all": QUICK | dict(recipe)}})
         self.lab = Lab.create(folder, config)
         self.events, self.answers, self.on_event = [], [], lambda event: None
+
+    def configure(self, **tables):
+        self.lab.config = LabConfig.model_validate(self.lab.config.model_dump() | tables)
 
     def begin(self, task):
         self._answer = self.answers.pop(0) if self.answers else False

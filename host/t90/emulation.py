@@ -135,7 +135,7 @@ def serve_instrument(announce: Callable[[str], None], driver: str, seed: int, sp
             device = rig.instrument(driver, "cold-bath")
         except ValueError as error:
             raise InputError(f"{error}.") from None
-        serve_device(device, rig.run, speed, announce)
+        serve_device(device, rig.run, speed, lambda url: announce(f"{url}\nAn emulated {driver}"))
 
 
 def serve(

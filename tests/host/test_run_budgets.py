@@ -77,8 +77,10 @@ def test_the_data_sheet_s_figure_is_amplified_by_going_to_zero_current():
         [Conversion(32, 0.6, 0.3), Conversion(32, 0.6 * 2**0.5, 0.3 * 2**0.5)]
     )
     weights = np.array([2, -1])
-    # A walk's relative error has independent steps in 1/share.
-    assert covariance[0, 0] == pytest.approx((2.3e-6) ** 2 * (1 / 0.3 - 1 / 0.6), rel=0.002)
+    # A walk's relative error has independent steps in 1/share, and past its kink a tooth's is linear in that.
+    assert covariance[0, 0] == pytest.approx(
+        (2.3e-6**2 / 2 + 2e-6**2 / 3 / 0.75**2 / 0.6) / 0.6, rel=0.002, abs=0
+    )
     assert weights @ covariance @ weights > 2 * covariance[0, 0]
     assert UNCORRECTED.covariance_of([Conversion(32, 0.3, 0.3)]) == pytest.approx(0, abs=1e-24)
 

@@ -6,6 +6,7 @@ import pytest
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
 
 from t90 import Lab
+from t90.files.lab_file import lab_file_text
 from t90.lab.follow import Follower
 from t90.ui import desk
 from t90.ui.app import LabApp
@@ -107,6 +108,43 @@ def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
         await user.chooses("Switch the heat off at once")
 
     drive(LabApp(tmp_path), script)
+
+
+def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
+    one = trial(equipment="comparison")
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: one.emulator)
+    hands = one.emulator.operator
+
+    class Shared:  # the emulated operator moves things, and the person at the keys reads the display
+        def __init__(self, mind):
+            self.mind, self.hands = mind, hands(mind)
+
+        def begin(self, task):
+            self.at_work = self.mind if task.between else self.hands
+            self.at_work.begin(task)
+
+        def answer(self):
+            return self.at_work.answer()
+
+    one.emulator.operator = Shared
+    one.configure(thermometers={"SIM-4": one.lab.config.thermometers["SIM-4"].model_dump()})
+    (one.lab.folder / "lab.toml").write_text(lab_file_text(one.lab.config), "utf-8")
+
+    async def script(user):
+        await user.fills("m", "tab", "tab", *"0", "tab", *"ume")
+        await user.chooses("h in all")
+        for cycle in range(5):
+            await user.until(
+                lambda n=cycle + 1: user.app.desk.tasks_begun == n and isinstance(user.app.screen, Form)
+            )
+            await user.reaches(Input)
+            if not cycle:
+                await user.press(*"99", "enter")
+                await user.sees("#hint", "from -15 to 15")
+            await user.press("backspace", "backspace", "1", "enter")
+        await user.sees("#results-text", "-1.00")
+
+    drive(LabApp(one.lab.folder), script)
 
 
 def test_live_readings_manual_control_faults_and_the_heat_off_key(drive, wired):

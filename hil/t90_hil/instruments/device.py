@@ -20,7 +20,7 @@ class Device:
     def receive(self, data: bytes) -> None:
         for byte in b"" if self.silent else data:
             if byte not in b"\r\n":
-                self._line = self._line[-127:] + bytes((byte,))
+                self._line = self._line[-255:] + bytes((byte,))
             elif self._line:
                 command, self._line = self._line.decode("latin-1"), bytearray()
                 self.heard = [*self.heard[-999:], command]

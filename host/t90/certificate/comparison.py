@@ -48,8 +48,7 @@ def from_files(
     warnings += notes
     if (found := units.get(order.item.serial) or units.get("")) is None:
         raise InputError(f"item.serial must be one of the table's: {', '.join(units)}.")
-    doubts = [note for note in notes if note.startswith("the standard")]
-    return findings_of(found, order, of_files(source, order, found.warnings + doubts), "", source.current_mA)
+    return findings_of(found, order, of_files(source, order, found.warnings), "", source.current_mA)
 
 
 def findings_of(
@@ -60,7 +59,7 @@ def findings_of(
     if found.fit:
         more, probe = _coefficients(found.fit)
         sections += [*more, _residuals(found, found.fit), _table(probe, order)]
-    statements = [found.hysteresis_statement]
+    statements = [found.hysteresis_statement, *found.remarks]
     if found.stability_mK is not None:
         statements.append(
             f"From its first ice point to its last, it changed by {found.stability_mK:+z.1f} mK."

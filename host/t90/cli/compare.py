@@ -136,7 +136,9 @@ def from_file(
         **options,
     )
     warnings += [
-        f"{serial or file}: {warning}" for serial, found in units.items() for warning in found.warnings
+        f"{serial or file}: {warning}"
+        for serial, found in units.items()
+        for warning in found.warnings + found.remarks
     ]
     if out:
         (serial, found), *others = units.items()

@@ -48,7 +48,7 @@ def compare_files(
         probe = load_probe(standard)
         table = {"regress": regress, "standard_channel": standard_channel, "names": columns, "sheet": sheet}
         units, more = read_comparison_table(readings, probe, certificate, **table)  # type: ignore[arg-type]
-    notes += [*more, *dict.fromkeys(f"the standard: {warning.message}" for warning in caught)]
+    notes += more
     if probe.current_mA == 0:
         notes.append(
             f"{standard}: holds at zero current. Unless the readings do too, its self-heating is an error."
@@ -59,4 +59,6 @@ def compare_files(
             found[serial] = calibrate_by_comparison(unit.points, stated, in_ohms=unit.in_ohms, **options)
         except InputError as error:
             raise InputError(f"{readings}{f', {serial}' if serial else ''}: {error}") from None
+    for one in found.values():
+        one.add_doubts(warning.message for warning in caught)
     return found, notes

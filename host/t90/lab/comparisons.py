@@ -179,7 +179,7 @@ def comparison_of(
     found = calibrate_by_comparison(
         points, terms, in_ohms=in_ohms, level_percent=config.level_percent, **job.fit.model_dump()
     )
-    found.warnings.extend(dict.fromkeys(f"the standard: {warning.message}" for warning in caught))
+    found.add_doubts(warning.message for warning in caught)
     return found
 
 

@@ -181,6 +181,7 @@ def _add_comparisons(results: Results, job: ComparisonJob, typed: list[tuple[int
             results.fail(serial, f"cannot be worked out: {error}")
             continue
         results.comparisons[serial] = found
+        results.warnings += [remark for remark in found.remarks if remark not in results.warnings]
         for warning in found.warnings:
             results.fail(serial, warning)
 

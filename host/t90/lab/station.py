@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from t90.emulation import Emulator
 
 _PARTING_PATIENCE_S = 3.0
+_RESUMING = (
+    " `t90 resume` goes on. Until then the board holds its furnace for a while, and any other for good."
+)
 _BETWEEN_BOOTS_S = 10.0  # at the least, on the run's clock
 
 
@@ -230,11 +233,7 @@ class Station:
             if live and not isinstance(error, StorageError):
                 status, reason = "finished", ""
                 raise
-            advice = (
-                ""
-                if live
-                else " `t90 resume` goes on; until then the board holds its furnace for a while, and any other for good."
-            )
+            advice = "" if live else _RESUMING
             raise Interrupted(f"run {number} is interrupted: {reason.rstrip('.')}.{advice}") from None
         except BaseException as error:
             status, reason = "aborted" if isinstance(error, Aborted) else "failed", str(error) or repr(error)

@@ -1,6 +1,6 @@
 """From a unit's points to its curve or its corrections, with hysteresis, stability and a budget at each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from statistics import fmean
@@ -38,6 +38,15 @@ class Comparison:
     hysteresis_statement: str
     conformity: Conformity | None = None
     warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # to be stated, though no check has failed
+
+    def add_doubts(self, about_the_standard: Iterable[object]) -> None:
+        """A standard may be used a few kelvin past its range, so long as that is said."""
+        for text in dict.fromkeys(map(str, about_the_standard)):
+            if text.startswith("extrapolated"):
+                self.remarks.append(f"The standard was {text}")
+            else:
+                self.warnings.append(f"the standard: {text}")
 
     @property
     def corrections_K(self) -> list[float] | None:
@@ -78,10 +87,14 @@ def calibrate_by_comparison(
         for point in points
         if abs(point.temperature_C - point.setpoint_C) > _FARTHEST_FROM_SETPOINT_K
     ]
+    fit = None
+    if in_ohms and distinct_temperatures([point.temperature_C for point in points]) > 2:
+        fit = _fit(points, model, r0_ohm, subranges, degree)
+        warnings += fit.warnings
     ice = [point for point in points if point.is_ice]
     repeats = [(a, b) for a, b in combinations(points, 2) if a.setpoint_C == b.setpoint_C and not a.is_ice]
-    hysteresis_K = max((_change_K(*pair, in_ohms) for pair in repeats), key=abs, default=None)
-    stability_K = _change_K(ice[0], ice[-1], in_ohms) if len(ice) > 1 else None
+    hysteresis_K = max((_change_K(*pair, in_ohms, fit) for pair in repeats), key=abs, default=None)
+    stability_K = _change_K(ice[0], ice[-1], in_ohms, fit) if len(ice) > 1 else None
     own, statement = _hysteresis(points, terms, hysteresis_K, hysteresis, in_ohms)
     if stability_K is not None:
         own.append(
@@ -100,10 +113,7 @@ def calibrate_by_comparison(
             f"the unit moved by {stability_K:+.2f} K between its ice points. Anneal it, and start again."
         )
 
-    fit = None
-    if in_ohms and distinct_temperatures([point.temperature_C for point in points]) > 2:
-        fit = _fit(points, model, r0_ohm, subranges, degree)
-        warnings += fit.warnings
+    if fit:
         own.append(Term("regression", fit.see_ohm, dof=max(fit.dof, 1), unit="Ω", source="the fit's SEE"))
     else:
         own.append(Term("regression", 0.0, source="no curve is fitted"))
@@ -142,9 +152,9 @@ def _slope(point: ComparisonPoint, fit: CurveFit | None) -> float:
     )[1]
 
 
-def _change_K(first: ComparisonPoint, second: ComparisonPoint, in_ohms: bool) -> float:
+def _change_K(first: ComparisonPoint, second: ComparisonPoint, in_ohms: bool, fit: CurveFit | None) -> float:
     """What the unit changed by, beyond the standard's own difference."""
-    slope = platinum_slope(first.reading, first.temperature_C) if in_ohms else 1.0
+    slope = _slope(first, fit) if in_ohms else 1.0
     return (second.reading - first.reading) / slope - (second.temperature_C - first.temperature_C)
 
 

@@ -1,7 +1,7 @@
 """The front-end's non-linearity at each gain, and what is not known of it.
 
-The curve is jagged, so it is taken as a random walk that is zero at no input and at full scale. With no
-readings, that is all that is known. Readings of a network narrow it down wherever they reach.
+The curve is jagged, so it is taken as a random walk that is zero at no input and at full scale. Readings of a
+network narrow it down wherever they reach.
 """
 
 from collections.abc import Sequence
@@ -16,9 +16,11 @@ from t90.errors import InputError
 from t90_core.linearity import relative_error
 
 SEGMENTS = 75
-# The data sheet's typical curve has an odd part that peaks at 2 ppm of full scale (SBAS661, figure 21).
-# Such a walk peaks, on average, at 1.74 times its standard deviation at mid-scale.
-_MIDSCALE_PPM = 2 / 1.74
+# The data sheet's typical curve has an odd part that peaks at 2 ppm of full scale (SBAS661, figure 21),
+# with a kink at a quarter of the range.
+_PEAK_PPM = 2.0
+_KINK = 0.25
+_MIDSCALE_PPM = _PEAK_PPM / 1.74  # a walk peaks, on average, at 1.74 times its standard deviation there
 _LEAST_MISFIT_PPM = 0.02
 _LARGEST_MISFIT_PPM = 0.5
 
@@ -73,7 +75,7 @@ class AdcLinearity:
         for i, j in np.ndindex(2, 2):
             x, y = shares[:, i, None], shares[None, :, j]
             nearby = self.misfit_ppm**2 * np.exp(-np.abs(x - y) * SEGMENTS)
-            of_range = np.where(known[:, None], nearby, _walk(x, y)) * (gains[:, None] == gains)
+            of_range = np.where(known[:, None], nearby, _typical(x, y)) * (gains[:, None] == gains)
             total += (1e-12 if i == j else -1e-12) * of_range / (x * y)
         return total
 
@@ -127,6 +129,12 @@ def fit_adc(sweeps: Sequence[Sweep]) -> AdcLinearity:
 def _walk(x: Any, y: Any) -> Any:
     """The covariance of the errors at two shares of the range, in ppm²."""
     return 4 * _MIDSCALE_PPM**2 * (np.minimum(x, y) - x * y)
+
+
+def _typical(x: Any, y: Any) -> Any:
+    """The same for a gain that was never measured: the data sheet's kinked curve, and a walk for its jaggedness."""
+    tooth_x, tooth_y = (np.minimum(share / _KINK, (1 - share) / (1 - _KINK)) for share in (x, y))
+    return _PEAK_PPM**2 / 3 * tooth_x * tooth_y + _walk(x, y) / 2
 
 
 def _basis(conversions: Sequence[Conversion], gains: list[int]) -> Any:
