@@ -55,7 +55,7 @@ def test_data_flows_one_way_in_the_host():
 
 
 def test_only_the_board_module_of_the_firmware_imports_hardware():
-    hardware = {"os", "select", "sys", "time", "micropython"}
+    hardware = {"gc", "os", "select", "sys", "time", "micropython"}
     assert {module for module, name in imports("t90_fw") if name.split(".")[0] in hardware} == {
         "t90_fw.board"
     }

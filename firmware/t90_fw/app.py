@@ -1,16 +1,13 @@
-"""The main loop. Nothing in it waits, except its last line."""
+"""The main loop. Nothing in it waits, except its last line.
+
+The link and the front panel are loaded as they come into use, and forgotten after: the heap cannot hold both.
+"""
 
 from t90_core import records
-from t90_fw.commands import furnace, measure, system
 from t90_fw.furnace.control import Furnace
-from t90_fw.furnace.controller_zones import ControllerZones
 from t90_fw.furnace.guard import Trip
 from t90_fw.furnace.own_zones import OwnZones
 from t90_fw.furnace.zones import Zones
-from t90_fw.link.console import Console
-from t90_fw.link.parameters import ScpiError
-from t90_fw.link.scpi import Scpi
-from t90_fw.link.stream import Stream
 from t90_fw.measure.bridge import Bridge
 from t90_fw.measure.scanner import Scanner
 from t90_fw.settings import NO_CONTROLLER, Settings
@@ -21,6 +18,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from t90_fw.board import Board
+    from t90_fw.field.front import Front
+    from t90_fw.link.host import HostLink
 
 _CONTROL_MS = 1000
 _PASSES_PER_RECORD = 5
@@ -30,34 +29,55 @@ class App:
     def __init__(self, board: "Board") -> None:
         self.board = board
         self.settings = Settings()
-        self.stream = Stream()
-        self.scanner = Scanner(Bridge(board.adc, board.source, self.settings, board.uptime_ms), self.stream)
+        self.scanner = Scanner(Bridge(board.adc, board.source, self.settings, board.uptime_ms))
         self.furnace = Furnace(Zones(board.heaters, self.settings), self.settings, board.flash)
-        self.scpi = Scpi()
-        self.console = Console(board.usb, self.scpi, self.stream, board.boot_id)
-        for subject in (system, measure, furnace):
-            subject.add(self)
-        self._zone_task = Task()
-        self._tasks = (self.scanner.task, self._zone_task)
+        self.link: HostLink | None = None
+        self.front: Front | None = None
+        self._link_id = board.boot_id
+        self._zone_task, front_task = Task(), Task()
+        self._tasks = (self.scanner.task, self._zone_task, front_task)
         self._controlled_ms = self._heard_ms = 0
         self._passes = 0
+        if not board.display:
+            self._open_link()
         self._watchdog = board.take_over()
         for _ in self.reset():
             self._step_tasks(board.uptime_ms())
             board.sleep_ms(10)
+        if board.display:
+            from t90_fw.field import front
+
+            self.front = front.Front(self)
+            front_task.start(self.front.work())
+
+    @property
+    def local(self) -> bool:
+        """Whether the front panel has control."""
+        return bool(self.front and self.front.panel)
+
+    @property
+    def host_silent_s(self) -> float:
+        return 0.0 if self.local else (self.board.uptime_ms() - self._heard_ms) / 1000
 
     def reset(self) -> "Iterator[None]":
         """Heat and excitation off, and the settings as they were saved. A trip stays latched."""
+        if self.front:
+            self.front.give_way()
+        self._heard_ms = self.board.uptime_ms()
         self.furnace.off()
         self.scanner.scan([])
+        self.restore_settings()
+        return self.restart_zones()
+
+    def restore_settings(self) -> None:
         try:
             self.settings.restore(self.board.flash.read("settings") or {})
         except ValueError:
             # The defaults may not suit this furnace or this standard, so nobody may miss their return.
             self.settings.restore({})
-            self.scpi.report(ScpiError(-314))
+            if self.link:
+                self.link.report_memory_lost()
             self.furnace.latch(self.furnace.trip or Trip(records.MEMORY_LOST, 0, 0, 0))
-        return self.restart_zones()
 
     def restart_zones(self) -> "Iterator[None]":
         """Set the zones up, and yield until their first temperatures: the next command may need them."""
@@ -65,13 +85,20 @@ class App:
         if settings.controller == NO_CONTROLLER:
             zones: Zones = OwnZones(board.thermocouples, board.heaters, settings)
         else:
-            zones = ControllerZones(board.modbus, board.heaters, settings)
+            from t90_fw.furnace.controller_zones import ControllerZones
+
+            zones = ControllerZones(board.uart, board.heaters, settings)
         self.furnace.zones = zones
         self._zone_task.start(zones.background())
         ready_ms = board.uptime_ms() + zones.READY_MS
         while board.uptime_ms() < ready_ms:
             yield None
         zones.measure(False)
+
+    def close_link(self) -> None:
+        """To a host that comes back, it looks like a restart."""
+        self.link = None
+        self.board.forget("t90_fw.link", "t90_fw.commands")
 
     def run(self) -> None:
         while True:
@@ -89,12 +116,22 @@ class App:
         self._step_tasks(now_ms)
         if now_ms - self._controlled_ms >= _CONTROL_MS:
             self._control(now_ms)
-        if not self.console.serve():
+        if self.link is None and self.board.usb.has_input():
+            if self.front and self.front.panel:
+                self.front.panel.make_room()
+            self._open_link()
+        if not (self.link and self.link.console.serve()):
             due_ms = self._controlled_ms + _CONTROL_MS
             for task in self._tasks:
                 if task.due_ms is not None and task.due_ms < due_ms:
                     due_ms = task.due_ms
             self.board.usb.wait(max(0, due_ms - self.board.uptime_ms()))
+
+    def _open_link(self) -> None:
+        from t90_fw.link.host import HostLink
+
+        self.link = HostLink(self, self._link_id)
+        self._link_id = self._link_id * 7 % 536_870_909 + 1
 
     def _step_tasks(self, now_ms: int) -> None:
         for task in self._tasks:
@@ -102,12 +139,14 @@ class App:
                 task.step(now_ms)
 
     def _control(self, now_ms: int) -> None:
-        if self.console.heard:
-            self.console.heard, self._heard_ms = False, now_ms
-        self.furnace.control((now_ms - self._controlled_ms) / 1000, (now_ms - self._heard_ms) / 1000)
+        link = self.link
+        if link and link.console.heard:
+            link.console.heard, self._heard_ms = False, now_ms
+        self.furnace.control((now_ms - self._controlled_ms) / 1000, self.host_silent_s)
         self._watchdog.feed()  # here alone: after a whole pass of control and its checks
         self._controlled_ms = now_ms
         self._passes += 1
         if self._passes == _PASSES_PER_RECORD:
             self._passes = 0
-            self.stream.add(records.ZONES, self.furnace.fields(now_ms))
+            if link and not self.local:
+                link.stream.add(records.ZONES, self.furnace.fields(now_ms))

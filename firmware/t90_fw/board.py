@@ -1,5 +1,6 @@
 """The wiring: the one module that imports the hardware, and hands it to the drivers."""
 
+import gc
 import io
 import os
 import select
@@ -8,7 +9,7 @@ import time
 
 import machine
 import micropython
-from machine import PWM, SPI, UART, WDT, Pin, Timer
+from machine import I2C, PWM, SPI, UART, WDT, Pin, Timer
 
 from t90_fw import pins
 from t90_fw.drivers.ads1263 import Ads1263
@@ -17,13 +18,17 @@ from t90_fw.drivers.dac80501 import Dac80501
 from t90_fw.drivers.flash import Flash
 from t90_fw.drivers.heaters import Heaters
 from t90_fw.drivers.max31856 import Max31856
-from t90_fw.drivers.modbus import Modbus
 from t90_fw.drivers.spi_device import SpiDevice
 from t90_fw.drivers.usb import UsbSerial
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 # Slow enough for a zero-crossing relay, and out of step with 50 Hz and 60 Hz mains.
 _HEATER_HZ = 11
 _WATCHDOG_MS = 8000
+_DISPLAY_ADDRESS = 0x3C
 
 
 def _low(number: int) -> Pin:
@@ -58,7 +63,9 @@ class Board:
         )
         self.thermocouples = [Max31856(_device(bus, number)) for number in pins.THERMOCOUPLE_CS]
 
-        self.modbus = Modbus(UART(pins.MODBUS_UART, tx=Pin(pins.MODBUS_TX), rx=Pin(pins.MODBUS_RX)))
+        self.uart = UART(pins.MODBUS_UART, tx=Pin(pins.MODBUS_TX), rx=Pin(pins.MODBUS_RX))
+        self.display: Any = None
+        self._find_panel()
         self.flash = Flash(io, os)
 
         incoming, outgoing = select.poll(), select.poll()
@@ -71,6 +78,26 @@ class Board:
         self.sleep_ms = time.sleep_ms
         self._ticks_ms = time.ticks_ms()
         self._uptime_ms = 0
+
+    def _find_panel(self) -> None:
+        """A board with no display has no field mode."""
+        bus = I2C(pins.DISPLAY_I2C, scl=Pin(pins.DISPLAY_SCL), sda=Pin(pins.DISPLAY_SDA), freq=400_000)
+        if _DISPLAY_ADDRESS in bus.scan():
+            from t90_fw.drivers.buttons import Buttons
+            from t90_fw.drivers.ssd1306 import Ssd1306
+
+            self.display = Ssd1306(bus, _DISPLAY_ADDRESS)
+            self.buttons = Buttons([Pin(number, Pin.IN, Pin.PULL_UP) for number in pins.BUTTONS], time)
+
+    def forget(self, *prefixes: str, keep: str = "") -> None:
+        """Give back the heap that these modules take. They can be imported again."""
+        for name in sorted(sys.modules, reverse=True):
+            if name != keep and any(name.startswith(prefix) for prefix in prefixes):
+                del sys.modules[name]
+                package, _, last = name.rpartition(".")
+                if hasattr(sys.modules.get(package), last):
+                    delattr(sys.modules[package], last)
+        gc.collect()
 
     def take_over(self) -> WDT:
         """From here on, no byte stops the program, and only the control loop keeps the board from a reset."""

@@ -4,6 +4,12 @@ MODBUS_UART = 0
 MODBUS_TX = 0
 MODBUS_RX = 1
 
+BUTTONS = (2, 3, 28)  # up, down, OK
+
+DISPLAY_I2C = 0
+DISPLAY_SDA = 4
+DISPLAY_SCL = 5
+
 HEATERS = (6, 7, 8)  # main, top, bottom
 CONTACTOR = 9
 

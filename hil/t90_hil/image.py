@@ -18,7 +18,9 @@ def build(folder: Path, *, forwarding: bool = False) -> None:
             name = Path(*package.split("."), source.relative_to(home))
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             compiled = (folder / name).with_suffix(".mpy")
-            subprocess.run([mpy_cross.mpy_cross, "-s", name.as_posix(), "-o", compiled, source], check=True)
+            subprocess.run(
+                [mpy_cross.mpy_cross, "-O3", "-s", name.as_posix(), "-o", compiled, source], check=True
+            )
 
     firmware = Path(str(files("t90_fw")))
     main = (

@@ -13,6 +13,7 @@ from t90_hil.clock import Clock, chance
 from t90_hil.instruments.device import Device
 from t90_hil.instruments.hart import ControlledFurnace, Hart
 from t90_hil.instruments.readouts import Fluke1502A, Fluke1529, MilliK
+from t90_hil.panel import Panel
 from t90_hil.physics.bath import Bath
 from t90_hil.physics.furnace import ROOM_C, THREE_ZONE, FurnaceDesign
 from t90_hil.physics.lab import Lab
@@ -29,7 +30,8 @@ _STOPPED_STRIDE_MS = 100
 class Rig:
     """`subrange` is the form of the SPRT's true deviation. `ideal_adc` removes the non-linearity alone.
 
-    `equipment` is "fixed points" or "comparison".
+    `equipment` is "fixed points", "comparison", or "field", which adds the front panel to that.
+    `single_precision` rounds every float of the firmware to 32 bits.
     `controllers` gives the furnace its own Eurotherms. `micropython` runs the firmware under the real
     interpreter: True for the one on this machine, or the open serial port of a Pico.
     """
@@ -44,6 +46,7 @@ class Rig:
         controllers: bool = False,
         micropython: bool | Lines = False,
         equipment: str = "fixed points",
+        single_precision: bool = False,
     ) -> None:
         self.clock = clock = Clock()
         self.lab = Lab(clock, seed, subrange, furnace, equipment)
@@ -74,7 +77,10 @@ class Rig:
             ]
             self.pico.uart_devices = [controller.answer for controller in self.controllers]
 
-        self.interpreter: CPython | MicroPython = CPython(self.pico)
+        self.panel = (
+            Panel(clock, self.pico, self.run, chance(seed, "finger")) if equipment == "field" else None
+        )
+        self.interpreter: CPython | MicroPython = CPython(self.pico, single_precision)
         if micropython:
             self.interpreter = MicroPython(self.pico, LocalGuest() if micropython is True else micropython)
         try:

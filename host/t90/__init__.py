@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from t90.analysis.uncertainty.propagation import propagate as propagate
     from t90.certificate.register import draft_certificate as draft_certificate
     from t90.certificate.register import issue_certificate as issue_certificate
+    from t90.config.field_plan import FieldPlan as FieldPlan
     from t90.config.jobs import ComparisonJob as ComparisonJob
     from t90.config.jobs import FitOptions as FitOptions
     from t90.config.jobs import Job as Job
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from t90.errors import InputError as InputError
     from t90.errors import T90Error as T90Error
     from t90.errors import T90Warning as T90Warning
+    from t90.field.fetch import fetch_field as fetch_field
+    from t90.field.load import load_field as load_field
     from t90.files.comparison_files import compare_files as compare_files
     from t90.files.probe_file import load_probe as load_probe
     from t90.files.probe_file import save_probe as save_probe
@@ -96,6 +99,9 @@ _HOMES = {
     "PolledReadout": "t90.instruments.polled",
     "PolledSource": "t90.instruments.polled",
     "Silent": "t90.instruments.dialogue",
+    "FieldPlan": "t90.config.field_plan",
+    "load_field": "t90.field.load",
+    "fetch_field": "t90.field.fetch",
     "InputError": "t90.errors",
     "T90Error": "t90.errors",
     "T90Warning": "t90.errors",

@@ -49,7 +49,9 @@ def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) ->
             serial: own | (_STANDARD if "probe" in own else {}) for serial, own in thermometers.items()
         }
         indicators = {serial: {"maker": "t90", **label} for serial, label in labels["indicators"].items()}
-        document |= {"thermometers": thermometers, "indicators": indicators, "baths": _BATHS}
+        block = _BATHS["block"] | {"zone": [[35, 3.2, 1.6, 12], [450, 29, 14, 12]]}  # type: ignore[operator]
+        baths = {"block": block} if options["equipment"] == "field" else _BATHS
+        document |= {"thermometers": thermometers, "indicators": indicators, "baths": baths}
     return LabConfig.model_validate(document)
 
 

@@ -16,6 +16,7 @@ from t90.procedures.operator import Operator, OperatorGone, Task
 from t90_hil.conformance import Conformance, Outcome
 from t90_hil.image import build
 from t90_hil.instruments.ports import DevicePort, serve_device
+from t90_hil.panel import Panel
 from t90_hil.pico.micropython import GuestError
 from t90_hil.port import Pace, RigPort
 from t90_hil.rig import Rig
@@ -64,10 +65,16 @@ class Emulator:
         ideal_adc: bool = False,
         speed: float | None = None,
         micropython: bool = False,
+        single_precision: bool = False,
         equipment: str = "fixed points",
     ) -> None:
         self._rig = Rig(
-            seed, subrange=subrange, ideal_adc=ideal_adc, micropython=micropython, equipment=equipment
+            seed,
+            subrange=subrange,
+            ideal_adc=ideal_adc,
+            micropython=micropython,
+            equipment=equipment,
+            single_precision=single_precision,
         )
         self._options = {"seed": seed, "subrange": subrange, "ideal_adc": ideal_adc, "equipment": equipment}
         self.pace = Pace(speed)
@@ -84,6 +91,19 @@ class Emulator:
             return DevicePort(self._rig.instrument(driver, name), self.pause)
         except ValueError as error:
             raise InputError(f"{error}.") from None
+
+    @property
+    def panel(self) -> Panel:
+        """The display and the buttons, which the "field" equipment has."""
+        assert self._rig.panel is not None
+        return self._rig.panel
+
+    def move_thermometers(self, place: str) -> None:
+        self._rig.operator.begin("immerse", place, channels=(1, 2, 3, 4))
+
+    def indication_C(self) -> float:
+        """What the thermometer with its own display shows."""
+        return self._rig.lab.indicator.display()
 
     def now_s(self) -> float:
         return self._rig.clock.now_s

@@ -4,20 +4,19 @@ from math import sqrt
 
 from t90_core.line import Line
 
-_SLICES = 20
-
 
 class Trend:
     """Statistics of the last `window_s` seconds, in constant memory.
 
-    Old values leave a slice at a time, so the window reaches back up to a tenth further.
+    Old values leave a slice at a time, so the window reaches back up to two of its `slices` further.
     The figures are 0 until there are enough values to give them: check `full` first.
     """
 
-    def __init__(self, window_s: float) -> None:
+    def __init__(self, window_s: float, slices: int = 20) -> None:
         if not window_s > 0:
             raise ValueError("the window must be longer than 0 s")
         self.window_s = window_s
+        self._slice_s = window_s / slices
         self.clear()
 
     def clear(self) -> None:
@@ -36,7 +35,7 @@ class Trend:
             self.clear()
             self._origin = (time_s, value)
         time_s -= self._origin[0]
-        if time_s - self._slice_start_s >= self.window_s / _SLICES:
+        if time_s - self._slice_start_s >= self._slice_s:
             self._start_slice(time_s)
         self._newest.add(time_s, value - self._origin[1])
         self._last_s = time_s

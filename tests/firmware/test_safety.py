@@ -116,7 +116,7 @@ def test_any_way_out_of_the_program_leaves_heat_and_excitation_off(rig, board, m
         raise exception
 
     at_work(board)
-    monkeypatch.setattr(rig.interpreter._app.console, "serve", fail)
+    monkeypatch.setattr(rig.interpreter._app.link.console, "serve", fail)
     with pytest.raises(exception):
         rig.run(1)
     assert (is_cold(rig), rig.analog.current_A) == (True, 0)

@@ -69,7 +69,7 @@ def test_through_to_the_certificate(cli, examples, tmp_path, monkeypatch, reques
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(draft["files"][0]).pages).split())
     for words in (
         "Hysteresis was measured as 3.1 mK",
-        "PASS as a Pt100 of IEC 60751 class A",
+        "PASS against IEC 60751 class A for a Pt100",
         "guard band of U",
         "1 mA",
     ):

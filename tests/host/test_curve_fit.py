@@ -149,7 +149,7 @@ def test_a_probe_file_takes_either_form(tmp_path, keys, words):
 def test_a_class_is_judged_with_its_guard_band():
     ohm = cvd([0.1, -50.2, 600], 1000)  # it reads 0.1 K high, and 0.2 K low
     found = judge_class("a", [0, -50, 600], ohm, [0.049] * 3)
-    assert (found.passed, found.nominal_ohm) == (True, 1000)
+    assert (found.passed, found.specification) == (True, "IEC 60751 class A for a Pt1000")
     assert [(p.error_K, p.tolerance_K) for p in found.points] == [
         pytest.approx((0.1, 0.15)),
         pytest.approx((-0.2, 0.25)),

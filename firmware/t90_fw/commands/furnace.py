@@ -1,7 +1,6 @@
 """Setpoints, tuning, limits and trips."""
 
 from t90_core import records
-from t90_fw.drivers.eurotherm import REMOTE_SETPOINT
 from t90_fw.drivers.max31856 import TYPES
 from t90_fw.furnace.control import Refused
 from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, choice, count, number, switch
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from t90_fw.app import App
+    from t90_fw.link.host import HostLink
 
 _celsius = number(0, 1300)
 _offset = number(-10, 10)
@@ -27,6 +27,14 @@ def _one_of(*values: int) -> "Callable[[str], int]":
     return lambda text: int(choice(values)(text))
 
 
+def _series(text: str) -> str:
+    if text.upper() == NO_CONTROLLER:
+        return NO_CONTROLLER
+    from t90_fw.drivers.eurotherm import REMOTE_SETPOINT
+
+    return choice([NO_CONTROLLER] + sorted(REMOTE_SETPOINT))(text)
+
+
 def _units(text: str) -> list[int]:
     """Three Modbus addresses, such as (1,2,3)."""
     units = [count(unit.strip()) for unit in text.strip("()").split(",")]
@@ -39,8 +47,8 @@ def _listed(values: "Sequence[float]") -> str:
     return ",".join([f"{value:.3f}" for value in values])
 
 
-def add(app: "App") -> None:
-    scpi, furnace, settings = app.scpi, app.furnace, app.settings
+def add(app: "App", link: "HostLink") -> None:
+    scpi, furnace, settings = link.scpi, app.furnace, app.settings
 
     def action(header: str, handler: "Callable[..., None]", *parsers: "Callable[[str], Any]") -> None:
         def act(*values: "Any") -> None:
@@ -106,9 +114,7 @@ def add(app: "App") -> None:
     setting("FURNace:RESPonse", "response_s", number(20, 7200))
     setting("SYSTem:HOST:TIMeout", "host_timeout_s", number(10, 604800))
     action("FURNace:TUNE", furnace.tune)
-    setting(
-        "FURNace:CONTroller", "controller", choice([NO_CONTROLLER] + sorted(REMOTE_SETPOINT)), wiring=True
-    )
+    setting("FURNace:CONTroller", "controller", _series, wiring=True)
     setting("FURNace:CONTroller:UNITs", "controller_units", _units, wiring=True)
     setting("FURNace:CONTroller:BAUD", "controller_baud", _one_of(4800, 9600, 19200), wiring=True)
     setting("FURNace:ZONes", "zones", _one_of(1, 3), wiring=True)

@@ -1,9 +1,8 @@
 """Excitation, ranging, single readings and the scan."""
 
-from t90_core import records
 from t90_fw.drivers.ads1263 import GAINS
 from t90_fw.drivers.current_source import nearest_nA
-from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, billionths, channels, choice, decimal
+from t90_fw.link.parameters import NOT_A_NUMBER, billionths, channels, choice, decimal
 from t90_fw.measure.bridge import Reading
 from t90_fw.settings import AUTO_GAIN, CHANNELS
 
@@ -12,14 +11,15 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Sequence
 
     from t90_fw.app import App
+    from t90_fw.link.host import HostLink
 
 _FIRST = (1,)
 _ALL = tuple(range(1, CHANNELS + 1))
 _BILLION = 1_000_000_000
 
 
-def add(app: "App") -> None:
-    scpi, scanner, settings = app.scpi, app.scanner, app.settings
+def add(app: "App", link: "HostLink") -> None:
+    scpi, scanner, settings = link.scpi, app.scanner, app.settings
 
     def query(header: str, show: "Callable[[Reading], str]") -> None:
         def measure(listed: "Sequence[int]" = _FIRST) -> "Generator[None, None, str]":
@@ -31,9 +31,7 @@ def add(app: "App") -> None:
         scpi.add(header, measure, channels, optional=1)
 
     def times_ratio(reading: Reading, billionths: int) -> str:
-        if reading.faults:
-            names = ", ".join(records.fault_names(reading.faults))
-            scpi.report(ScpiError(-230, f"channel {reading.channel}: {names}"))
+        if link.report_faults(reading):
             return NOT_A_NUMBER
         return decimal((10 * billionths * reading.sum_x + reading.sum_s // 2) // reading.sum_s, 10)
 

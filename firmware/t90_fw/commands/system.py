@@ -6,11 +6,14 @@ from t90_fw.link.parameters import ScpiError, count, decimal, number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from t90_fw.app import App
+    from t90_fw.link.host import HostLink
 
 
-def add(app: "App") -> None:
-    scpi, board, stream = app.scpi, app.board, app.stream
+def add(app: "App", link: "HostLink") -> None:
+    scpi, board, stream = link.scpi, app.board, link.stream
 
     def next_error() -> str:
         if not scpi.errors:
@@ -19,9 +22,10 @@ def add(app: "App") -> None:
         return f'{error.code},"{error.text}"'
 
     def handshake() -> str:
-        return f"{frames.PROTOCOL},{VERSION},{board.boot_id},{app.console.last_command},{stream.count}"
+        return f"{frames.PROTOCOL},{VERSION},{link.number},{link.console.last_command},{stream.count}"
 
-    def save(_register: int = 0) -> None:
+    def save(_register: int = 0) -> "Iterator[None]":
+        yield from link.claim()
         try:
             board.flash.write("settings", app.settings.document())
         except OSError:
@@ -34,6 +38,12 @@ def add(app: "App") -> None:
             board.restart_for_service()
         except OSError:
             raise ScpiError(-250) from None
+
+    def release() -> None:
+        if app.furnace.powered:
+            raise ScpiError(-221, "switch the heat off first")
+        if app.front and not app.local:
+            app.front.release_ms = board.uptime_ms() + 1000  # once the reply has gone
 
     scpi.add("*IDN?", lambda: f"t90,front-end,{board.serial_number},{VERSION}")
     scpi.add("*RST", app.reset)
@@ -48,6 +58,9 @@ def add(app: "App") -> None:
     scpi.add("SYSTem:UPTime?", lambda: decimal(board.uptime_ms(), 3))
     scpi.add("SYSTem:LINK?", handshake)
     scpi.add("SYSTem:DROPped?", lambda: board.usb.dropped_lines)
+    scpi.add("SYSTem:LOCal", release)
+    scpi.add("SYSTem:REMote", link.claim)
+    scpi.add("SYSTem:CONTrol?", lambda: "LOCAL" if app.local else "REMOTE")
     scpi.add("SYSTem:SERVice", service)
     scpi.add("STReam:STARt?", stream.start, count)
     scpi.add("STReam:STOP", stream.stop)

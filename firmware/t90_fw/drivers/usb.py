@@ -28,6 +28,9 @@ class UsbSerial:
         """Sleep until the time is up or the host sends something."""
         self._incoming.poll(min(timeout_ms, _RETRY_MS) if self.backlog else timeout_ms)
 
+    def has_input(self) -> bool:
+        return bool(self._incoming.poll(0))
+
     def read_line(self) -> bytes | None:
         """The next whole line, if there is one. An overlong one is cut to LONGEST_LINE + 1 bytes."""
         budget = _BYTES_PER_PASS

@@ -2,12 +2,15 @@
 
 from t90_core import records
 from t90_fw.drivers.flash import Flash
-from t90_fw.furnace import autotune
 from t90_fw.furnace.guard import Guard, Trip, too_hot
 from t90_fw.furnace.own_zones import OwnZones
 from t90_fw.furnace.ramp import Ramp
 from t90_fw.furnace.zones import Zones
 from t90_fw.settings import Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from t90_fw.furnace.autotune import Autotune
 
 _HOLD_BACK_K = 5.0  # the ramp waits for a zone that lags by more, which keeps the zones together
 _COOL_C = 50.0  # a controlled cooling ends here
@@ -26,7 +29,7 @@ class Furnace:
         self._settings = settings
         self._flash = flash
         self._guard = Guard(zones, settings)
-        self._autotune: autotune.Autotune | None = None
+        self._autotune: Autotune | None = None
         try:
             stored = flash.read("trip")
         except ValueError:
@@ -54,6 +57,8 @@ class Furnace:
         self.ramp.aim(target_C)
 
     def tune(self) -> None:
+        from t90_fw.furnace import autotune
+
         if self.powered or not isinstance(self.zones, OwnZones):
             raise Refused("tuning needs the heat off, and the board's own relays")
         highest_C = max(self.zones.temperatures_C[: self._settings.zones]) + 2 * autotune.RISE_K

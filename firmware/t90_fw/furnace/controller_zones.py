@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from machine import UART
+
 _OLDEST_PASSES = 3
 _REST_MS = 300
 _NO_RELAYS = [0.0, 0.0, 0.0]
@@ -19,8 +21,9 @@ _NO_RELAYS = [0.0, 0.0, 0.0]
 class ControllerZones(Zones):
     READY_MS = 2500
 
-    def __init__(self, bus: Modbus, heaters: Heaters, settings: Settings) -> None:
+    def __init__(self, uart: "UART", heaters: Heaters, settings: Settings) -> None:
         super().__init__(heaters, settings)
+        bus = Modbus(uart)
         bus.set_baud(settings.controller_baud)
         units = settings.controller_units[: settings.zones]
         self._controllers = [Eurotherm(bus, unit, settings.controller) for unit in units]

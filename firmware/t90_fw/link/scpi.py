@@ -33,7 +33,9 @@ def _matches(pattern: str, header: str) -> bool:
 
 
 class Scpi:
-    def __init__(self) -> None:
+    def __init__(self, load: "Callable[[str], Generator[None, None, bool]]") -> None:
+        """`load` is given a command that is not known, and tells whether it has added more."""
+        self._load = load
         # A list to search, since a table of every form would take a tenth of the board's heap.
         self._commands: list[tuple[Any, ...]] = []
         self.errors: list[ScpiError] = []
@@ -61,9 +63,13 @@ class Scpi:
                 continue
             header, _, text = command.partition(" ")
             # After a semicolon, a header may go on from the last one.
-            found = self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
-            if not found:
-                raise ScpiError(-113, header)
+            while not (
+                found := self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
+            ):
+                if not (
+                    (yield from self._load(command)) or (path and (yield from self._load(path + command)))
+                ):
+                    raise ScpiError(-113, header)
             pattern, handler, optional, *parsers = found
             if pattern[0] != "*":
                 path = pattern[: pattern.rfind(":") + 1]

@@ -18,7 +18,7 @@ _LAYOUTS = {records.READING: "<qBiBBqqH", records.ZONES: "<qBBiiiiHHH"}
 
 class Stream:
     def __init__(self) -> None:
-        self._pages = [bytearray(_SLOTS_PER_PAGE * _SLOT_BYTES) for _ in range(CAPACITY // _SLOTS_PER_PAGE)]
+        self._pages: list[bytearray] = []
         self._sent = 0
         self._acknowledged = 0
         self._on = False
@@ -60,4 +60,6 @@ class Stream:
 
     def _slot(self, number: int) -> tuple[bytearray, int]:
         page, slot = divmod(number % CAPACITY, _SLOTS_PER_PAGE)
+        if page == len(self._pages):
+            self._pages.append(bytearray(_SLOTS_PER_PAGE * _SLOT_BYTES))
         return self._pages[page], slot * _SLOT_BYTES

@@ -1,19 +1,17 @@
 """Which channel is read next: one that was asked for, else the next of the scan, else none."""
 
-from t90_core import records
-from t90_fw.link.stream import Stream
 from t90_fw.measure.bridge import Bridge, Reading
 from t90_fw.task import Task
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Callable, Generator, Iterator
 
 
 class Scanner:
-    def __init__(self, bridge: Bridge, stream: Stream) -> None:
+    def __init__(self, bridge: Bridge) -> None:
         self._bridge = bridge
-        self._stream = stream
+        self.listener: Callable[[Reading], None] | None = None  # of the scan
         self._asked = 0
         self._answer: Reading | None = None
         self.channels: list[int] = []
@@ -45,5 +43,6 @@ class Scanner:
         while self.channels:
             for channel in self.channels:
                 reading = yield from self._bridge.measure(channel)
-                self._stream.add(records.READING, reading.fields())
+                if self.listener:
+                    self.listener(reading)
         self._bridge.rest()

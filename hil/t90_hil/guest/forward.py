@@ -1,7 +1,7 @@
 """Runs main.py under MicroPython with its hardware forwarded to the emulator, over stdin and stdout.
 
 The guest sends a list of calls, and the emulator answers the last of them. Calls that need no answer wait for
-one that does. While the guest waits, the emulator may interrupt it: "timer", "heap" or "reset".
+one that does. While the guest waits, the emulator may interrupt it: "timer", "edge", "heap" or "reset".
 """
 
 import gc
@@ -16,10 +16,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _UNANSWERED = "pin_write spi_setup kbd_intr uart_setup uart_write timer_start timer_stop watchdog_feed"
-_ANSWERED = (
-    "spi_transfer sleep_ms unique_id urandom uart_read file_read file_write file_remove file_rename "
-    "watchdog_start reset"
-)
 
 
 class _Reset(BaseException):
@@ -31,10 +27,11 @@ class Proxy:
         self.restart()
         self._ticks_ms = self._room = 0
         self.on_timer: Any = None
-        for name in _UNANSWERED.split():
-            setattr(self, name, lambda *arguments, name=name: self._queue(name, *arguments))
-        for name in _ANSWERED.split():
-            setattr(self, name, lambda *arguments, name=name: self.call(name, *arguments))
+        self.on_edge: dict[int, Any] = {}
+
+    def __getattr__(self, name: str) -> "Any":
+        send = self._queue if name in _UNANSWERED else self.call
+        return lambda *arguments: send(name, *arguments)
 
     def restart(self) -> None:
         self._calls: list[Any] = []
@@ -76,8 +73,8 @@ class Proxy:
                 continue  # debris from an earlier session
             if kind == "value":
                 return value
-            if kind == "timer":
-                self.on_timer()
+            if kind in ("timer", "edge"):
+                (self.on_timer if kind == "timer" else self.on_edge[value])()
                 self._send("resume", 0)
             elif kind == "heap":
                 gc.collect()
@@ -108,11 +105,11 @@ def run(main: str) -> None:
         try:
             proxy.call("stopped", failure, token)
             failure = token = ""
-            proxy.on_timer = None  # it holds on to the last boot's objects
+            proxy.on_timer, proxy.on_edge = None, {}  # they hold on to the last boot's objects
             for name in list(sys.modules):
                 if name.startswith("t90_fw") or name == main:
                     del sys.modules[name]
-            sys.modules.update(hardware_modules(proxy))  # type: ignore[arg-type]
+            sys.modules.update(hardware_modules(proxy, sys.modules))  # type: ignore[arg-type]
             gc.collect()
             __import__(main)
         except _Reset as reset:

@@ -24,15 +24,25 @@ def _machine(pico: "Any") -> _Module:
     pin_write, spi_transfer = pico.pin_write, pico.spi_transfer
 
     class Pin:
-        IN, OUT = 0, 1
+        IN, OUT, PULL_UP, IRQ_FALLING, IRQ_RISING = 0, 1, 1, 4, 8
 
-        def __init__(self, number: int, mode: int = -1, value: "int | None" = None) -> None:
+        def __init__(self, number: int, mode: int = -1, pull: int = 0, value: "int | None" = None) -> None:
             self.number = number
             if value is not None:
                 self(value)
 
-        def __call__(self, value: object) -> None:
-            pin_write(self.number, 1 if value else 0)
+        def __call__(self, value: object = None) -> "Any":
+            return pico.pin_read(self.number) if value is None else pin_write(self.number, 1 if value else 0)
+
+        def irq(self, handler: "Any", trigger: int) -> None:
+            pico.on_edge[self.number] = lambda: handler(self)
+
+    class I2C:
+        def __init__(self, bus: int, **wiring: object) -> None:
+            self.scan = pico.i2c_scan
+
+        def writeto(self, address: int, data: bytes) -> None:
+            pico.i2c_write(address, bytes(data))
 
     class PWM:
         def __init__(self, pin: Pin, freq: int, duty_u16: int) -> None:
@@ -84,17 +94,33 @@ def _machine(pico: "Any") -> _Module:
             pico.watchdog_start(timeout)
 
     return _Module(
-        Pin=Pin, PWM=PWM, SPI=SPI, UART=UART, Timer=Timer, WDT=WDT, unique_id=pico.unique_id, reset=pico.reset
+        I2C=I2C,
+        Pin=Pin,
+        PWM=PWM,
+        SPI=SPI,
+        UART=UART,
+        Timer=Timer,
+        WDT=WDT,
+        unique_id=pico.unique_id,
+        reset=pico.reset,
     )
 
 
 def _io(pico: "Any") -> _Module:
     class File:
-        """One that is read or written whole."""
+        """One that is read or written in one go."""
 
         def __init__(self, name: str, mode: str) -> None:
-            self.read = lambda: pico.file_read(name)
-            self.write = lambda data: pico.file_write(name, data)
+            self._name, self._adding, self._start = name, "a" in mode, 0
+
+        def seek(self, start: int) -> None:
+            self._start = start
+
+        def read(self, size: int) -> "Any":
+            return pico.file_read(self._name, self._start, size)
+
+        def write(self, data: bytes) -> None:
+            pico.file_write(self._name, data, self._adding)
 
         def __enter__(self) -> "File":
             return self
@@ -123,14 +149,22 @@ def _select(pico: "Any") -> _Module:
     return _Module(poll=Poll, POLLIN=_POLLIN, POLLOUT=_POLLOUT)
 
 
-def hardware_modules(pico: "Any") -> "dict[str, object]":
+def hardware_modules(pico: "Any", modules: "dict[str, Any]") -> "dict[str, object]":
+    """`modules` is what the firmware may forget modules from."""
     return {
         "io": _io(pico),
         "machine": _machine(pico),
         "micropython": _Module(kbd_intr=pico.kbd_intr),
-        "os": _Module(urandom=pico.urandom, rename=pico.file_rename, remove=pico.file_remove),
+        "os": _Module(
+            urandom=pico.urandom,
+            rename=pico.file_rename,
+            remove=pico.file_remove,
+            ilistdir=lambda: ((name,) for name in pico.file_names().split()),
+            statvfs=lambda path: (1, 1, 0, pico.free_bytes()),
+        ),
         "select": _select(pico),
         "sys": _Module(
+            modules=modules,
             stdin=_Module(buffer=_Module(read=pico.usb_read)),
             stdout=_Module(buffer=_Module(write=pico.usb_write)),
         ),

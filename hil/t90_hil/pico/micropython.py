@@ -6,15 +6,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
+from t90_fw import pins
 from t90_hil import image
 from t90_hil.guest import messages
 from t90_hil.pico.peripherals import Crash, Peripherals
 
 HEAP_BYTES = 200 * 1024
-_CALLS = {name for name in vars(Peripherals) if not name.startswith(("_", "wire"))} | {"usb_write"}
+_CALLS = {name for name in vars(Peripherals) if not name.startswith(("_", "wire", "set_"))} | {"usb_write"}
 _INPUT_BYTES = 256
 
 
@@ -77,7 +79,9 @@ class MicroPython:
         self._pico = pico
         self._guest = guest
         self._running = False
-        pico.on_timer = self._timer
+        pico.on_timer = partial(self._interrupt, "timer")
+        if pico.i2c_devices:
+            pico.on_edge = {pin: partial(self._interrupt, "edge", pin) for pin in pins.BUTTONS}
 
     def boot(self) -> None:
         """Whatever the guest was doing, even for an earlier emulator, it stops and starts main.py."""
@@ -109,9 +113,9 @@ class MicroPython:
     def close(self) -> None:
         self._guest.close()
 
-    def _timer(self) -> None:
+    def _interrupt(self, kind: str, value: object = None) -> None:
         if self._running:
-            self._tell("timer")
+            self._tell(kind, value)
             self._serve()
 
     def _tell(self, kind: str, value: object = None) -> None:

@@ -4,7 +4,7 @@ import errno
 from collections.abc import Callable
 from functools import partial
 from random import Random
-from typing import Protocol
+from typing import Any, Protocol
 
 from t90_hil.clock import Clock
 from t90_hil.pico.usb import Usb
@@ -15,6 +15,8 @@ _EMULATED = bytes.fromhex(
 )  # its serial number begins so, and a host marks its results as simulated
 _LONGEST_WATCHDOG_MS = 8388
 _REPLY_LATENCY_MS = 8
+_SECTOR_BYTES = 4096
+_ERASE_MS = 400
 
 
 class Crash(Exception):
@@ -41,6 +43,10 @@ class Peripherals:
         self.wake_ms = 0
         self.files: dict[str, bytes] = {}
         self.flash_full = False
+        self.flash_bytes = 3 << 20
+        self.i2c_devices: dict[int, Any] = {}
+        self.on_edge: dict[int, Callable[[], None]] = {}
+        self._inputs: dict[int, int] = {}
         self.unanswering: set[SpiChip] = set()
         self.uart_devices: list[Callable[[bytes, int], bytes]] = []
         self._uart_baud = 0
@@ -78,6 +84,23 @@ class Peripherals:
         if self.levels[pin] != level and not self.must_boot:
             self.levels[pin] = level
             self._listeners[pin](level)
+
+    def pin_read(self, pin: int) -> int:
+        return self._inputs.get(pin, 1)
+
+    def set_input(self, pin: int, level: int) -> None:
+        self._inputs[pin] = level
+        if pin in self.on_edge and not self.must_boot:
+            self.on_edge[pin]()
+
+    def i2c_scan(self) -> list[int]:
+        return [address for address, device in self.i2c_devices.items() if device.answering]
+
+    def i2c_write(self, address: int, data: bytes) -> None:
+        if address not in self.i2c_scan():
+            raise OSError(errno.EIO)
+        self.i2c_devices[address].write(data)
+        self.sleep_ms(len(data) // 44)  # at 400 kHz
 
     def spi_setup(self, bus: int, baudrate: int, polarity: int, phase: int) -> None:
         self._phases[bus] = phase if baudrate <= 5_000_000 and not polarity else 0
@@ -125,15 +148,24 @@ class Peripherals:
         self._uart_received.clear()
         return received
 
-    def file_read(self, name: str) -> bytes:
+    def file_read(self, name: str, start: int = 0, size: int = -1) -> bytes:
         if name not in self.files:
             raise OSError(errno.ENOENT)
-        return self.files[name]
+        return self.files[name][start : None if size < 0 else start + size]
 
-    def file_write(self, name: str, data: bytes) -> None:
-        if self.flash_full:
+    def file_write(self, name: str, data: bytes, adding: bool = False) -> None:
+        """Adding to a file copies its last sector, and so takes the longest erase."""
+        if self.free_bytes() < _SECTOR_BYTES:
             raise OSError(errno.ENOSPC)
-        self.files[name] = data
+        self.files[name] = self.files.get(name, b"") + data if adding else data
+        self.sleep_ms(_ERASE_MS * adding)
+
+    def file_names(self) -> str:
+        return " ".join(self.files)
+
+    def free_bytes(self) -> int:
+        used = sum(-(-len(data) // _SECTOR_BYTES) * _SECTOR_BYTES for data in self.files.values())
+        return 0 if self.flash_full else self.flash_bytes - used
 
     def file_remove(self, name: str) -> None:
         self.file_read(name)

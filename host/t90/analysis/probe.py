@@ -52,6 +52,7 @@ class Probe:
             warnings.warn(doubt, T90Warning, stacklevel=3)
         self.serial = serial
         self.current_mA: float | None = None  # at which the coefficients hold
+        self.cvd_coefficients: list[float] = []  # A, B and C, if that is its form
         self.subranges: dict[int, dict[str, float]] = {}  # the ITS-90 coefficients, if that is its form
 
     @classmethod
@@ -76,6 +77,7 @@ class Probe:
         r0_ohm = _reference_ohm("r0", r0_ohm)
         checked = {"a": finite("a", a), "b": finite("b", b), "c": 0.0 if c is None else finite("c", c)}
         probe = cls(lambda: cvd_curve(r0_ohm, **checked), cvd_doubts(checked), serial)
+        probe.cvd_coefficients = list(checked.values())
         if c is None:
             probe._curve.span_C = (0.0, probe.range_C[1])
         return probe
@@ -104,6 +106,11 @@ class Probe:
         low_C, high_C = self._curve.limits_C
         low_C, high_C = max(low_C, temperature_C - 0.01), min(high_C, temperature_C + 0.01)
         return (self._curve.resistance(high_C) - self._curve.resistance(low_C)) / (high_C - low_C)
+
+    @property
+    def reference_ohm(self) -> float:
+        """R(TPW), or R₀."""
+        return self._curve.reference_ohm
 
     @property
     def range_C(self) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The findings of a calibration by comparison."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from t90.analysis.comparison.calibrate import Comparison
@@ -10,7 +11,7 @@ from t90.analysis.uncertainty.rounding import uncertainty_text, value_text
 from t90.certificate.content import Findings, Plot, Section, Series, table_temperatures_C
 from t90.certificate.fixed_points import coefficient_section, printed_coefficients
 from t90.certificate.provenance import Provenance, of_files, of_run
-from t90.config.jobs import ComparisonJob
+from t90.config.jobs import ComparisonJob, FieldJob
 from t90.config.order import ComparisonSource, Order
 from t90.errors import InputError
 from t90.files.comparison_files import compare_files
@@ -23,12 +24,34 @@ _PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 
 def from_run(results: Results, serial: str, order: Order) -> Findings:
     config, job = results.run.config, results.run.job
-    assert isinstance(job, ComparisonJob)
+    assert isinstance(job, ComparisonJob | FieldJob)
     used = [(f"Standard thermometer {job.standard}", config.thermometers[job.standard].certificate)]
     baths = ", ".join(dict.fromkeys(one.event.point for one in results.sets))
     current_mA = next((one.current_mA for one in results.sets if one.event.serial == serial), None)
     return findings_of(
         results.comparisons[serial], order, of_run(results, serial, order, used), f" in: {baths}", current_mA
+    )
+
+
+def with_as_found(findings: Findings, earlier: Results, later: Results, serial: str) -> Findings:
+    """The same unit's results from before it was adjusted or replaced come first."""
+    phases = [getattr(results.run.job, "phase", "") for results in (earlier, later)]
+    if phases != ["as found", "as left"] or serial not in earlier.comparisons:
+        raise InputError(
+            f"as_found_run must be a job of {serial} as found, and run one as left. See `t90 runs`."
+        )
+    found = earlier.comparisons[serial]
+    assert found.conformity is not None
+    before = [
+        replace(one, title=f"As found: {one.title.lower()}")
+        for one in (_points(found), _conformity(found.conformity))
+    ]
+    return replace(
+        findings,
+        first_day=min(findings.first_day, earlier.run.day),
+        sections=before + [replace(one, title=f"As left: {one.title}") for one in findings.sections],
+        failures=findings.failures + [f"as found: {text}" for text in earlier.failures.get(serial, ())],
+        simulated=findings.simulated or earlier.simulated,
     )
 
 
@@ -195,7 +218,7 @@ def _conformity(conformity: Conformity) -> Section:
         Series("Result", ["pass" if p.passed else "fail" for p in points]),
     ]
     return Section(
-        f"Conformity to IEC 60751, class {conformity.tolerance_class}",
+        "Conformity",
         f"{conformity} {conformity.rule}",
         series,
     )

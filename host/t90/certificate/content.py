@@ -74,6 +74,7 @@ class Findings:
     level_percent: float
     failures: list[str]
     simulated: bool = False
+    on_site: bool = False
     probe: dict[str, object] = field(default_factory=dict)
 
 
@@ -115,6 +116,7 @@ class Certificate:
             **{f"item.{key}": getattr(item, key) for key in ("serial", "maker", "model", "condition")},
             "room.temperature_C": order.room.temperature_C,
             "standards": self.findings.standards,
+            "location": order.location or not self.findings.on_site,
         }
         return [key for key, value in needed.items() if not value]
 
@@ -134,7 +136,7 @@ class Certificate:
             "Condition on receipt": item.condition,
             "Received": str(item.received_on) if item.received_on else None,
             "Calibrated": " to ".join(map(str, dict.fromkeys((findings.first_day, findings.last_day)))),
-            "Place": order.location or "the laboratory",
+            "Place": order.location or ("" if findings.on_site else "the laboratory"),
             "Ambient conditions": room,
             "Issued": str(self.issued_on or "not yet"),
         }

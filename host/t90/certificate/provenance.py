@@ -7,6 +7,7 @@ from typing import Any
 
 from t90.certificate.content import Findings
 from t90.config.equipment import BOARD
+from t90.config.jobs import FieldJob
 from t90.config.order import FileSource, Item, Order
 from t90.files.lab_file import EXAMPLE
 from t90.lab.results import Results
@@ -20,6 +21,7 @@ class Provenance:
     failures: list[str]
     simulated: bool = False
     note: str = ""
+    on_site: bool = False
 
     def findings(self, failures: list[str], statements: list[str], **rest: Any) -> Findings:
         return Findings(
@@ -30,6 +32,7 @@ class Provenance:
             failures=list(dict.fromkeys(self.failures + failures)),
             statements=statements + [self.note] * bool(self.note),
             simulated=self.simulated,
+            on_site=self.on_site,
             **rest,
         )
 
@@ -48,7 +51,7 @@ def of_run(results: Results, serial: str, order: Order, used: Sequence[tuple[str
     )
     item = order.item.model_copy(
         update={
-            "serial": serial,
+            "serial": order.item.serial or serial,
             "maker": order.item.maker or own.maker,
             "model": order.item.model or own.model,
         }
@@ -70,5 +73,16 @@ def of_run(results: Results, serial: str, order: Order, used: Sequence[tuple[str
         standards.append(f"Readout {board.connected.identity.replace(',', ' ')}{linearity}")
     note = f"The readings are kept as the laboratory's record {run.number}."
     note += " Some terms of the uncertainty were stated after the measurements." * order.fill_missing
+    if isinstance(run.job, FieldJob):
+        note += f" They were taken on site as {serial}, and dated by {run.job.dated_by}."
+        failures += [text for text in results.warnings if text.startswith("Its date")]
     days = run.day, max(run.day, results.last_day)
-    return Provenance(item, days, list(dict.fromkeys(standards)), failures, results.simulated, note)
+    return Provenance(
+        item,
+        days,
+        list(dict.fromkeys(standards)),
+        failures,
+        results.simulated,
+        note,
+        isinstance(run.job, FieldJob),
+    )

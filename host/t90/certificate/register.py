@@ -13,7 +13,7 @@ from t90.certificate.sources import findings_of
 from t90.config.lab import Laboratory
 from t90.config.order import Order
 from t90.errors import InputError, T90Error
-from t90.files.order_file import read_order
+from t90.files.order_file import read_model
 from t90.lab.export import file_stem
 from t90.lab.folder import Lab
 
@@ -126,7 +126,7 @@ def _compose(order: Order | str | PathLike[str], lab: Lab | None) -> tuple[Certi
     folder = Path()
     if not isinstance(order, Order):
         folder = Path(order).parent
-        order = read_order(Path(order), warnings)
+        order = read_model(Order, Path(order), warnings)
     findings = findings_of(order, folder, lab, warnings)
     name, laboratory = (lab.config.name, lab.config.laboratory) if lab else ("", Laboratory())
     return Certificate(name, laboratory, order, findings), warnings

@@ -24,9 +24,15 @@ def findings_of(order: Order, folder: Path, lab: Lab | None, warnings: list[str]
         raise InputError(
             f"run {order.run} ({results.run.status}) has no calibration to certify. See `t90 runs`."
         )
-    serial = order.item.serial or (serials[0] if len(serials) == 1 else "")
+    serial = order.unit or order.item.serial or (serials[0] if len(serials) == 1 else "")
     if serial not in serials:
-        raise InputError(f"item.serial must be one of run {order.run}'s thermometers: {', '.join(serials)}.")
+        raise InputError(
+            f"item.serial or unit must be one of run {order.run}'s thermometers: {', '.join(serials)}."
+        )
     if results.comparisons:
-        return comparison.from_run(results, serial, order)
+        findings = comparison.from_run(results, serial, order)
+        if order.as_found_run is None:
+            return findings
+        earlier = lab.results(order.as_found_run, fill_missing=order.fill_missing)
+        return comparison.with_as_found(findings, earlier, results, serial)
     return fixed_points.from_run(results, serial, order)

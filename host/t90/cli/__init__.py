@@ -13,6 +13,7 @@ from t90.cli import (
     convert,
     demo,
     emulate,
+    field,
     firmware,
     fit,
     hil,
@@ -55,6 +56,7 @@ app.command()(plateau.plateau)
 app.command()(budget.budget)
 app.command()(interlab.interlab)
 app.add_typer(compare.app, name="compare")
+app.add_typer(field.app, name="field")
 app.add_typer(zone.app, name="zone")
 app.add_typer(certificate.app, name="certificate")
 app.add_typer(linearity.app, name="linearity")

@@ -30,6 +30,9 @@ def demo(
             "--multi-entrance", help="Pt100s in a dry block, and then in a cell with several wells."
         ),
     ] = False,
+    field: Annotated[
+        bool, typer.Option("--field", help="The standalone calibrator, with keys for its buttons.")
+    ] = False,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
     linearise: Annotated[
@@ -52,26 +55,48 @@ def demo(
     """Calibrate an SPRT in the emulated lab, and compare the result with the truth."""
     from t90.demo.base import Demo
     from t90.demo.comparison import ComparisonDemo, MultiEntranceDemo
+    from t90.demo.field import FieldDemo
     from t90.demo.fixed_points import FixedPointDemo
 
     on_screen = not (headless or as_json) and sys.stdout.isatty() and sys.stdin.isatty()
     if speed is not None:
         checked_speed(speed)
     others = [
-        kind for kind, wanted in ((ComparisonDemo, comparison), (MultiEntranceDemo, multi_entrance)) if wanted
+        kind
+        for kind, wanted in (
+            (ComparisonDemo, comparison),
+            (MultiEntranceDemo, multi_entrance),
+            (FieldDemo, field),
+        )
+        if wanted
     ]
     if len(others) + (subrange is not None) > 1:
-        raise InputError("choose one demo: a --subrange, --comparison or --multi-entrance.")
-    options = seed, ideal_adc, speed or (_SCREEN_SPEED if on_screen else None), lab, linearise
+        raise InputError("choose one demo: a --subrange, --comparison, --multi-entrance or --field.")
+    options = (
+        seed,
+        ideal_adc,
+        speed or ((10.0 if field else _SCREEN_SPEED) if on_screen else None),
+        lab,
+        linearise,
+    )
     run: Demo = (
         others[0](*options) if others else FixedPointDemo(8 if subrange is None else subrange, *options)
     )
 
-    if on_screen:
+    if isinstance(run, FieldDemo) and on_screen:
+        from t90.ui.field import show_field
+
+        if (result := show_field(run)) is None:
+            return
+    elif on_screen:
         from t90.ui.demo import show_demo
 
         result = show_demo(run)
     else:
+        if isinstance(run, FieldDemo):
+            run.show = lambda screen: print(
+                screen.rstrip() + "\n", file=sys.stderr if as_json else sys.stdout
+            )
         result = run.run(log_to(as_json))
     text = f"\n{result.details}\n\nAgainst the emulator's truth\n\n{result.verdict}"
     emit(result.values, lambda: text, result.warnings, as_json=as_json)

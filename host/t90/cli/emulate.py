@@ -34,6 +34,7 @@ def emulate(
         bool, typer.Option("--micropython", help="Run the firmware under real MicroPython.")
     ] = False,
     comparison: Annotated[bool, typer.Option("--comparison", help="With Pt100s and baths.")] = False,
+    field: Annotated[bool, typer.Option("--field", help="The same, with a display and buttons.")] = False,
     instrument: Annotated[
         str | None,
         typer.Option(metavar="DRIVER", help="Serve this instead: hart, millik, fluke-1502a or fluke-1529."),
@@ -55,6 +56,6 @@ def emulate(
             speed=checked_speed(speed),
             ideal_adc=ideal_adc,
             scenario=scenario,
-            equipment="comparison" if comparison else "fixed points",
+            equipment="field" if field else "comparison" if comparison else "fixed points",
             micropython=board or micropython,
         )

@@ -16,7 +16,7 @@ RunArgument = Annotated[int | None, typer.Argument(metavar="[RUN]", help="Its nu
 
 
 def _facts(run: "Run") -> dict[str, object]:
-    job = run.job.model_dump() if run.job else None
+    job = run.job.model_dump(exclude={"log"}) if run.job else None
     return {
         "run": run.number,
         "started_utc": run.started_utc,
@@ -47,6 +47,7 @@ def show_results(results: "Results", as_json: bool) -> None:
         "immersions": {serial: asdict(test) for serial, test in results.immersions.items()},
     }
     values["comparisons"] = [comparison_values(*unit) for unit in results.comparisons.items()]
+    values["reference_error_mK"] = results.reference_error_mK
     values["zones"] = [zone_values(zone) for zone in results.zones]
     if found := results.linearity:
         keys = ("errors_ppm", "before_ppm", "after_ppm", "misfit_ppm", "resistors")

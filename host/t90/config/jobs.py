@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, TypeAdapter
 
 from t90.config.equipment import Table
+from t90.config.field_plan import FieldPlan
 
 
 class Job(Table):
@@ -97,7 +98,28 @@ class ZoneJob(Stability):
         return f"the zone of {self.bath}"
 
 
-AnyJob = Job | LinearityJob | ComparisonJob | ZoneJob
+class FieldJob(Table):
+    """From the standalone calibrator. `setpoints_C` are those that it got through, and `log` is its own record."""
+
+    kind: Literal["field"] = "field"
+    identity: str
+    phase: Literal["as found", "as left", "ice check", "TPW check"]
+    standard: str
+    units: tuple[str, ...]
+    setpoints_C: tuple[float, ...]
+    plan: FieldPlan | None
+    dated_by: str
+    log: str
+
+    @property
+    def fit(self) -> FitOptions:
+        return FitOptions(hysteresis="rising" if list(self.setpoints_C) == sorted(self.setpoints_C) else None)
+
+    def __str__(self) -> str:
+        return f"on site, {self.phase}: {', '.join(self.units) or self.standard}"
+
+
+AnyJob = Job | LinearityJob | ComparisonJob | ZoneJob | FieldJob
 
 
 def parse_job(text: str) -> AnyJob:

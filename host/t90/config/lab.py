@@ -37,7 +37,7 @@ class Emulation(Table):
     seed: int = 0
     subrange: int = Field(8, ge=1, le=11, description="the form of the first thermometer's true deviation")
     ideal_adc: bool = False
-    equipment: Literal["fixed points", "comparison"] = "fixed points"
+    equipment: Literal["fixed points", "comparison", "field"] = "fixed points"
     speed: float | None = Field(
         None, gt=0, description="times real time; 700 on screen, else as fast as possible"
     )

@@ -65,6 +65,8 @@ class ComparisonSource(FitOptions, FileSource):
 class Order(Table):
     version: Literal[1] = 1
     run: int | None = Field(None, description="a stored run; or fill in one of the tables for files, below")
+    unit: Text = Field("", description="which of the run's units, if the run does not know it by item.serial")
+    as_found_run: int | None = Field(None, description="of a field job, where run is the one as left")
     fill_missing: bool = Field(False, description="take the terms that the run lacks from today's lab.toml")
     calibrated_by: Text = ""
     authorised_by: Text = Field("", description="name and function")

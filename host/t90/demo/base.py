@@ -23,6 +23,7 @@ from t90.procedures.operator import Nobody
 ORDER = {
     "calibrated_by": "The emulated operator",
     "authorised_by": "Nobody: this is a demonstration",
+    "location": "The t90 emulator",
     "customer": {"name": "The t90 demo", "address": "This computer"},
     "room": {"temperature_C": (22.5, 23.5)},
 }
@@ -106,7 +107,12 @@ class Demo:
         """Of the first thermometer. Where the lab is not kept, its files go to a temporary folder that is."""
         serial = results.serials[0]
         order = checked(
-            Order, {"run": results.run.number, "item": {"serial": serial, "condition": "As new"}, **ORDER}
+            Order,
+            {
+                "run": results.run.number,
+                "item": {"serial": serial, "condition": "As new", "maker": "t90", "model": "emulated"},
+                **ORDER,
+            },
         )
         folder = None if self._folder else Path(tempfile.mkdtemp(prefix="t90-demo-certificate-"))
         if results.failures.get(serial):

@@ -51,19 +51,21 @@ class ComparisonDemo(Demo):
             {"comparisons": units, "U_mK": U_mK}, details, verdict + "\n", curves[0], results.warnings
         )
 
+    def true_reading(self, serial: str, temperature_C: float) -> float:
+        return self.emulator.true_reading(serial, temperature_C)
+
     def _errors_mK(self, serial: str, found: Comparison) -> list[tuple[float, float]]:
         """What a user of the result would get wrong: along the curve, or else at each point."""
         if found.fit:
             grid_C = np.linspace(min(found.fit.temperatures_C), max(found.fit.temperatures_C), 101).tolist()
             return [
-                (t, 1000 * (found.fit.probe.temperature(self.emulator.true_reading(serial, t)) - t))
-                for t in grid_C
+                (t, 1000 * (found.fit.probe.temperature(self.true_reading(serial, t)) - t)) for t in grid_C
             ]
         rows = zip(found.points, found.slopes_ohm_per_K, strict=True)
         return [
             (
                 p.temperature_C,
-                1000 * (self.emulator.true_reading(serial, p.temperature_C) - p.reading) / slope,
+                1000 * (self.true_reading(serial, p.temperature_C) - p.reading) / slope,
             )
             for p, slope in rows
         ]

@@ -1,18 +1,18 @@
-"""Reading an order for a certificate, and writing a blank one."""
+"""Reading an order or a plan, and writing a blank order."""
 
 from pathlib import Path
 
-from t90.config.checking import checked
+from t90.config.checking import Model, checked
 from t90.config.order import SOURCES, Order
 from t90.errors import InputError
 from t90.files.toml import read_toml
 from t90.files.toml_writer import key_lines
 
 
-def read_order(path: Path, warnings: list[str]) -> Order:
+def read_model(model: type[Model], path: Path, warnings: list[str]) -> Model:
     document = read_toml(path, warnings)
     try:
-        return checked(Order, document)
+        return checked(model, document)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

@@ -6,6 +6,8 @@ from typing import Protocol
 
 from t90.config.equipment import Source
 
+SIMULATED = "7E905111"  # how the serial number of anything emulated begins
+
 
 @dataclass(frozen=True, slots=True)
 class Reading:

@@ -14,7 +14,7 @@ from t90.analysis.comparison.zone import Zone, ZoneReading, characterise_zone
 from t90.analysis.probe_document import probe_from
 from t90.analysis.uncertainty.budget import Term
 from t90.config.equipment import Bath
-from t90.config.jobs import ComparisonJob, ZoneJob
+from t90.config.jobs import ComparisonJob, FieldJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import T90Warning
 from t90.files.comparison_table import channel_certificate
@@ -29,9 +29,13 @@ _ZONE_REACH_K = 50.0
 
 
 class Standard:
-    """A run's standard thermometer on its readout: its temperatures, and the terms that go with them."""
+    """A run's standard thermometer on its readout: its temperatures, and the terms that go with them.
 
-    def __init__(self, config: LabConfig, serial: str, day: datetime.date) -> None:
+    One that is `scanned` carries its current only briefly, so its self-heating is uncertain and not corrected.
+    """
+
+    def __init__(self, config: LabConfig, serial: str, day: datetime.date, scanned: bool = False) -> None:
+        self._scanned = scanned
         self._config = config
         self._day = day
         self.thermometer = config.thermometers[serial]
@@ -45,7 +49,9 @@ class Standard:
     def temperature_C(self, one: ReadingSet) -> float:
         """A standard that was calibrated at zero current reads high by its self-heating, which grows as W."""
         t_C = self.probe.temperature(self.corrected_ohm(one))
-        heating_mK = (self.thermometer.self_heating_mK or 0.0) * (self.probe.current_mA == 0)
+        heating_mK = (self.thermometer.self_heating_mK or 0.0) * (
+            self.probe.current_mA == 0 and not self._scanned
+        )
         return (
             t_C - heating_mK / 1000 * reference_ratio(t_C) * (one.current_mA / self.thermometer.usual_mA) ** 2
         )
@@ -58,8 +64,10 @@ class Standard:
             stated(self._config, "standard short-term drift", *place, "u_short_drift_mK"),
             *self.channel_terms("standard", one),
         ]
-        if self.probe.current_mA == 0:  # how well it is carried off varies from one bath to another
-            share = reference_ratio(self.temperature_C(one)) / 2000
+        if (
+            self.probe.current_mA == 0 or self._scanned
+        ):  # how well it is carried off varies from one bath to another
+            share = reference_ratio(self.temperature_C(one)) / (1000 if self._scanned else 2000)
             options = {"distribution": "rectangular", "sensitivity": share}
             terms.append(stated(self._config, "standard self-heating", *place, "self_heating_mK", **options))  # type: ignore[arg-type]
         return terms
@@ -127,7 +135,7 @@ def bath_terms(bath: Bath, temperature_C: float) -> list[Term]:
 def comparison_of(
     serial: str,
     config: LabConfig,
-    job: ComparisonJob,
+    job: ComparisonJob | FieldJob,
     day: datetime.date,
     setpoints_C: Sequence[float],
     sets: Sequence[ReadingSet],
@@ -136,7 +144,7 @@ def comparison_of(
     """`setpoints_C` are by stage."""
     in_ohms, points = serial not in config.indicators, []
     with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
-        standard = Standard(config, job.standard, day)
+        standard = Standard(config, job.standard, day, isinstance(job, FieldJob))
         for stage, group in groupby(sets, lambda one: one.stage):
             here = list(group)
             theirs, own = (
@@ -149,6 +157,10 @@ def comparison_of(
             t_C, reading, terms = pair_up(
                 [(one.time_s, standard.temperature_C(one)) for one in theirs], unit, in_ohms
             )
+            if not in_ohms and len(unit) == 1:
+                terms.append(
+                    Term("unit repeatability", 0.0, source="one indication, whose resolution stands for it")
+                )
             terms += standard.terms(theirs[0]) + bath_terms(
                 config.baths[here[0].event.point], setpoints_C[stage]
             )
@@ -176,8 +188,12 @@ def comparison_of(
         terms = [
             stated(config, "unit resolution", "indicators", serial, "resolution_K", unit="K", k=math.sqrt(12))
         ]
+    options = job.fit.model_dump()
+    if isinstance(job, FieldJob):  # what is certified is its error at each point, there and then
+        options["model"] = None
+        terms.insert(0, Term("unit stability at 0 C", 0.0, source="not part of a test on site"))
     found = calibrate_by_comparison(
-        points, terms, in_ohms=in_ohms, level_percent=config.level_percent, **job.fit.model_dump()
+        points, terms, in_ohms=in_ohms, level_percent=config.level_percent, **options
     )
     found.add_doubts(warning.message for warning in caught)
     return found

@@ -34,7 +34,10 @@ def _sheets(store: Store, results: Results) -> Iterator[Sheet]:
     run = results.run
     facts = {"run": run.number, "status": run.status, "reason": run.reason, "started_utc": run.started_utc}
     facts |= {"simulated": results.simulated, "standard_ohm": run.standard_ohm}
-    facts |= {"job": run.job.model_dump_json() if run.job else "", "settings": run.config.model_dump_json()}
+    facts |= {
+        "job": run.job.model_dump_json(exclude={"log"}) if run.job else "",
+        "settings": run.config.model_dump_json(),
+    }
     yield "run", ["name", "value"], [*facts.items(), *(("warning", text) for text in results.warnings)]
     fitted: list[tuple[object, ...]] = [
         (serial, one.subrange, name, value)

@@ -100,9 +100,10 @@ class Lab:
             document["thermometers"][serial]["probe"] = read_probe_keys(self.folder / name)
         if isinstance(table := self.config.readout.corrections, str):
             document["readout"]["corrections"] = read_readout_certificate(self.folder / table, self.warnings)
-        return checked(LabConfig, self._with_zones(document))
+        return checked(LabConfig, self.with_zones(document))
 
-    def _with_zones(self, document: dict[str, Any]) -> dict[str, Any]:
+    def with_zones(self, document: dict[str, Any]) -> dict[str, Any]:
+        """Settings as plain values, with the baths' zones as this lab's runs last measured them."""
         measured: dict[str, dict[float | None, Zone]] = {}
         for run in self.runs():
             if (
@@ -139,7 +140,7 @@ class Lab:
             run = replace(
                 run,
                 config=with_missing_filled(
-                    run.config, checked(LabConfig, self._with_zones(self.config.model_dump()))
+                    run.config, checked(LabConfig, self.with_zones(self.config.model_dump()))
                 ),
             )
         return results_of(self.store, run, self.linearity)

@@ -12,7 +12,7 @@ from t90.config.lab import EMULATOR, LabConfig
 from t90.errors import InputError, T90Error
 from t90.instruments.drivers import readout_driver, source_driver
 from t90.instruments.front_end import FrontEnd
-from t90.instruments.interfaces import HeatSource, Readout
+from t90.instruments.interfaces import SIMULATED, HeatSource, Readout
 from t90.instruments.manual import ManualSource
 from t90.instruments.polled import Link, PolledReadout, PolledSource
 from t90.link.ports import connect, open_port
@@ -20,8 +20,6 @@ from t90.link.session import Session
 
 if TYPE_CHECKING:
     from t90.emulation import Emulator
-
-_SIMULATED = "7E905111"  # how the serial number of anything emulated begins
 
 
 class Rack:
@@ -79,6 +77,7 @@ class Rack:
         """The board's clock, and the number of its next record."""
         if self.session is None:
             return 0.0, 0
+        self.session.command("SYST:REM")
         return float(self.session.command("SYST:UPT?")), int(self.session.command("SYST:LINK?").split(",")[4])
 
     def join(self, standard_ohm: float, now_s: float, offset_s: float, first_record: int) -> tuple[str, bool]:
@@ -92,9 +91,9 @@ class Rack:
                 self.session, standard_ohm, offset_s, first_record, alone=not self.keeps_readings
             )
             identity = self.session.command("*IDN?")
-        simulated = self._emulator is not None or _SIMULATED in identity
+        simulated = self._emulator is not None or SIMULATED in identity
         identity = self._meter.identity if self._meter else identity
-        return identity, simulated or _SIMULATED in identity
+        return identity, simulated or SIMULATED in identity
 
     def source(self, name: str | None = None) -> HeatSource:
         """By its name in lab.toml. With none: the board, or else one that is not there."""

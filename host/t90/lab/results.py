@@ -11,10 +11,11 @@ from t90.analysis.fixed_point_fit import Calibration, fit_fixed_points
 from t90.analysis.immersion import Immersion, judge_immersion
 from t90.analysis.linearity.adc import UNCORRECTED, AdcLinearity, fit_adc
 from t90.analysis.uncertainty.propagation import Uncertainty
-from t90.config.jobs import AnyJob, ComparisonJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, Job, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.lab.comparisons import comparison_of, zone_of
+from t90.lab.field_results import reference_error_mK, with_verdict
 from t90.lab.point_budgets import PointBudgets
 from t90.lab.sets import Board, ReadingSet, reduce_set, sound_readings, sweeps_of
 from t90.lab.store import Store
@@ -59,6 +60,7 @@ class Results:
     immersions: dict[str, Immersion] = field(default_factory=dict)
     linearity: AdcLinearity | None = None
     comparisons: dict[str, Comparison] = field(default_factory=dict)
+    reference_error_mK: float | None = None  # of a check on site
     zones: list[Zone] = field(default_factory=list)
 
     @property
@@ -108,6 +110,7 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
     warnings = [e.text for e in events if isinstance(e, Missed) or (isinstance(e, Note) and e.warning)]
     duration_s = max((event.time_s for event in events), default=0.0)
     last_day = datetime.date.fromisoformat((store.last_utc(run.number) or run.started_utc)[:10])
+    last_day = run.day if isinstance(run.job, FieldJob) else last_day
     results = Results(run, boards, duration_s, last_day, list(dict.fromkeys(warnings)))
     measured = [(stage, event) for stage, event in progress.findings if isinstance(event, SetMeasured)]
     if isinstance(run.job, LinearityJob) and run.status == "finished":
@@ -124,7 +127,7 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
             _add_calibrations(results, run.job)
         elif run.status == "finished" and isinstance(run.job, ZoneJob):
             _add_zones(results, store, run.job)
-        elif run.status == "finished" and isinstance(run.job, ComparisonJob):
+        elif run.status == "finished" and isinstance(run.job, ComparisonJob | FieldJob):
             _add_comparisons(
                 results, run.job, [(at, e) for at, e in progress.findings if isinstance(e, Typed)]
             )
@@ -171,12 +174,15 @@ def _add_calibrations(results: Results, job: Job) -> None:
                 results.fail(serial, warning)
 
 
-def _add_comparisons(results: Results, job: ComparisonJob, typed: list[tuple[int, Typed]]) -> None:
+def _add_comparisons(results: Results, job: ComparisonJob | FieldJob, typed: list[tuple[int, Typed]]) -> None:
     config = results.run.config
-    setpoints_C = setpoints_of(job, config)
+    setpoints_C = job.setpoints_C if isinstance(job, FieldJob) else setpoints_of(job, config)
+    if isinstance(job, FieldJob) and not job.units:
+        results.reference_error_mK = reference_error_mK(config, job, results.run.day, results.sets)
     for serial in job.units:
         try:
             found = comparison_of(serial, config, job, results.run.day, setpoints_C, results.sets, typed)
+            found = with_verdict(found, serial, config, job) if isinstance(job, FieldJob) else found
         except InputError as error:
             results.fail(serial, f"cannot be worked out: {error}")
             continue

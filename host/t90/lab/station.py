@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
 from t90.config.equipment import BOARD, MANUAL, Furnace
-from t90.config.jobs import AnyJob
+from t90.config.jobs import AnyJob, FieldJob
 from t90.config.lab import EMULATOR, Emulation, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import EXAMPLE
@@ -27,6 +27,7 @@ from t90.procedures.progress import Progress, progress_of
 
 if TYPE_CHECKING:
     from t90.emulation import Emulator
+    from t90.link.session import Session
 
 _PARTING_PATIENCE_S = 3.0
 _RESUMING = (
@@ -82,6 +83,11 @@ class Station:
     def close(self) -> None:
         self._held.close()
 
+    @property
+    def session(self) -> "Session | None":
+        """With the board, if this lab has one."""
+        return self._rack.session
+
     def run(self, job: AnyJob) -> Results:
         config, stages = self._lab.settings_for(job), self._lab.plan(job)
         number, standard_ohm = self._add_run(job, config)
@@ -95,7 +101,7 @@ class Station:
     def resume(self, number: int | None = None) -> Results:
         """Go on with a run, by the settings that it began with."""
         run = self._lab.run(number)
-        if run.job is None or run.status == "finished":
+        if run.job is None or run.status == "finished" or isinstance(run.job, FieldJob):
             raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
         stages, progress = plan(run.config, run.job), progress_of(self._store.events(run.number))
         restarted = progress.restarted or not (progress.connected and self._same_boot(progress.connected))

@@ -85,22 +85,14 @@ class Store:
     def add(self, run: int, events: Sequence[Event]) -> None:
         """All of them or none; on return, they would outlive a power cut."""
         with self._guarded(), self._db:
-            for event in events:
-                if isinstance(event, Sample):
-                    r = event.reading
-                    ohm = None if r.fault else r.resistance_ohm
-                    raw = r.raw or (None, None, None)
-                    self._insert(
-                        "readings", (run, r.time_s, r.channel, r.current_mA, ohm, r.fault, r.record, *raw)
-                    )
-                elif isinstance(event, FurnaceState):
-                    state = (event.time_s, event.state, event.setpoint_C, *event.zones_C, *event.powers)
-                    self._insert("zones", (run, *state, event.record))
-                else:
-                    data = json.dumps(
-                        {k: v for k, v in asdict(event).items() if k != "time_s"}, ensure_ascii=False
-                    )
-                    self._insert("events", (run, event.time_s, utc_now(), type(event).__name__, data))
+            self._add(run, events)
+
+    def add_whole_run(self, row: tuple[str, str, str, float], events: Sequence[Event]) -> int:
+        """A run that was made elsewhere: its start, job, settings and standard, with all its events or not at all."""
+        with self._guarded(), self._db:
+            run = int(self._insert("runs", row).lastrowid or 0)
+            self._add(run, events)
+        return run
 
     def add_certificate(
         self, number: str, facts: Sequence[object], order: str, files: dict[str, bytes]
@@ -174,6 +166,24 @@ class Store:
         return headings, self._select(
             f"SELECT {', '.join(headings)} FROM {name} WHERE run = ? ORDER BY id", run
         )
+
+    def _add(self, run: int, events: Sequence[Event]) -> None:
+        for event in events:
+            if isinstance(event, Sample):
+                r = event.reading
+                ohm = None if r.fault else r.resistance_ohm
+                raw = r.raw or (None, None, None)
+                self._insert(
+                    "readings", (run, r.time_s, r.channel, r.current_mA, ohm, r.fault, r.record, *raw)
+                )
+            elif isinstance(event, FurnaceState):
+                state = (event.time_s, event.state, event.setpoint_C, *event.zones_C, *event.powers)
+                self._insert("zones", (run, *state, event.record))
+            else:
+                data = json.dumps(
+                    {k: v for k, v in asdict(event).items() if k != "time_s"}, ensure_ascii=False
+                )
+                self._insert("events", (run, event.time_s, utc_now(), type(event).__name__, data))
 
     def _insert(self, table: str, values: tuple[object, ...]) -> sqlite3.Cursor:
         return self._db.execute(f"INSERT INTO {table} VALUES (NULL{', ?' * len(values)})", values)

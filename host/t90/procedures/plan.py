@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from t90.config.equipment import BOARD, MANUAL, Thermometer
-from t90.config.jobs import AnyJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import AnyJob, FieldJob, Job, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.procedures.anneal import Anneal
@@ -24,6 +24,8 @@ _LARGEST_MA = 15.0
 
 
 def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
+    if isinstance(job, FieldJob):
+        raise InputError("a field job is run at the board's own panel.")
     if isinstance(job, LinearityJob):
         if config.readout.driver != BOARD:
             raise InputError("this calibrates the t90 board. For another readout, see `t90 linearity fit`.")

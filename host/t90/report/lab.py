@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from t90.config.jobs import AnyJob, Job
+from t90.config.jobs import AnyJob, FieldJob, Job
 from t90.lab.history import Chart
 from t90.lab.results import Results, Run
 from t90.procedures.bench import Stage
@@ -43,11 +43,16 @@ def results_text(results: Results) -> str:
     if run.config.readout.driver == "board":
         lines.append(f"Standard resistor {run.config.standard}: {run.standard_ohm:.7f} Ω")
     if run.job and run.status != "finished":
-        lines.append("It has no results until it is finished." + " Resume it." * (run.status != "running"))
+        lines.append(
+            "It has no results until it is finished."
+            + " Resume it." * (run.status != "running" and not isinstance(run.job, FieldJob))
+        )
     for serial, calibrations in results.calibrations.items():
         lines += [f"\n{serial}, {calibration_text(calibration)}" for calibration in calibrations]
         lines.append("\n" + points_text(results.uncertainty(serial, calibrations[0].subrange)))
     lines += [f"\n{serial}\n{comparison_text(found)}" for serial, found in results.comparisons.items()]
+    if results.reference_error_mK is not None:
+        lines.append(f"The reference read {results.reference_error_mK:+.1f} mK from the point.")
     if results.zones:
         lines.append("\n" + zones_text(results.zones))
     if results.linearity:

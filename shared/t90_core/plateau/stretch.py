@@ -5,7 +5,6 @@ from t90_core.plateau.trace import Bin, Trace, median
 
 AWAY_K = 0.05  # further than this from its level, the temperature has left a stretch
 NEAR_K = 0.01
-_BINS = 256
 _LEAVING_S = 300
 _ABRUPT_S = 150
 _LONGEST_INTERRUPTION_S = 2700
@@ -16,11 +15,11 @@ class Stretch:
     """Times and temperatures count from `origin`, the tracker's first reading."""
 
     def __init__(
-        self, origin: tuple[float, float], approach: list[Bin], dips: list[Dip], level: float
+        self, origin: tuple[float, float], approach: list[Bin], dips: list[Dip], level: float, bins: int
     ) -> None:
         self.origin = origin
         self.approach = approach
-        self.trace = Trace(_BINS)
+        self.trace = Trace(bins)
         self.level = level
         self.left = False
         self.near_s = self.inside_s = 0.0

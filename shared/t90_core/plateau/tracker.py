@@ -18,7 +18,6 @@ _FLAT_S = 300
 _FLAT_K = 0.005
 _FLAT_AFTER_RAMP_K = 0.03
 _RECENT_BINS = 40
-_APPROACH_BINS = 96
 _MIN_RISE_K = 0.008
 _RISE_S = 120
 
@@ -29,15 +28,17 @@ class PlateauTracker:
     `kind` is "freeze", "melt", or None to tell from the curve. Given "freeze", only a flat stretch that the
     temperature rose to is a plateau, so a supercooled liquid on hold is not. An ended plateau resumes if it
     was only interrupted, as by a rod. `stretches` holds the last `keep` flat stretches, plateau or not.
+    Each is kept in at most so many `bins`.
     """
 
-    def __init__(self, kind: str | None = None, keep: int = 1) -> None:
+    def __init__(self, kind: str | None = None, keep: int = 1, bins: int = 256) -> None:
         if kind not in (FREEZE, MELT, None):
             raise ValueError("the kind of plateau must be freeze or melt")
         self.phase = SEARCHING
         self.stretches: list[Stretch] = []
         self._kind = kind
         self._keep = keep
+        self._bins = bins
         self._origin = (0.0, 0.0)
         self._last_s: float | None = None
         self._despiker = Despiker()
@@ -46,7 +47,7 @@ class PlateauTracker:
         self._times_s: list[float] = []
         self._values: list[float] = []
         self._recent: list[Bin] = []
-        self._approach = Trace(_APPROACH_BINS)
+        self._approach = Trace(self._bins * 3 // 8)
         self._open: Stretch | None = None
         self._plateau: Stretch | None = None
         self._floor = 0.0  # the lowest recent value, when the readings were last flat
@@ -97,7 +98,7 @@ class PlateauTracker:
     def _add_bin(self, newest: Bin) -> None:
         noise_K = self._despiker.noise_K
         self._rise_K = max(_MIN_RISE_K, 8 * noise_K) if noise_K else self._rise_K
-        self._recent = self._recent[1 - _RECENT_BINS :] + [newest]
+        self._recent = self._recent[1 - min(_RECENT_BINS, self._bins) :] + [newest]
         stretch = self._open
         if stretch is None:
             self._approach.add(newest, noise_K)
@@ -166,7 +167,7 @@ class PlateauTracker:
                 dips[0].low = max(dips[0].low, self._nucleated)
                 dips[0].rise_s = max(dips[0].rise_s, min(dips[0].seen_s, previous.inside_s))
         bins = [b for b in self._recent if b.first_s > since_s]
-        stretch = Stretch(self._origin, self._approach.bins, dips, newest.value)
+        stretch = Stretch(self._origin, self._approach.bins, dips, newest.value, self._bins)
         for b in bins:
             stretch.add(b, self._despiker.noise_K)
         frozen_after_melt = previous and previous.trace.bins[-1].value > previous.level and stretch.supercool
@@ -192,7 +193,7 @@ class PlateauTracker:
 
     def _close_stretch(self, stretch: Stretch) -> None:
         self._open, self._judged_s = None, self._recent[-1].last_s
-        self._approach = Trace(_APPROACH_BINS)
+        self._approach = Trace(self._bins * 3 // 8)
         for b in self._recent:
             if b.time_s >= stretch.inside_s - _BIN_S:
                 self._approach.add(b, self._despiker.noise_K)

@@ -69,7 +69,7 @@ def calibrate_by_comparison(
     terms: Sequence[Term] = (),
     *,
     in_ohms: bool = True,
-    model: str = "cvd",
+    model: str | None = "cvd",
     r0_ohm: float | Literal["ice"] | None = None,
     subranges: Sequence[int] = (),
     degree: int = 3,
@@ -88,7 +88,7 @@ def calibrate_by_comparison(
         if abs(point.temperature_C - point.setpoint_C) > _FARTHEST_FROM_SETPOINT_K
     ]
     fit = None
-    if in_ohms and distinct_temperatures([point.temperature_C for point in points]) > 2:
+    if model and in_ohms and distinct_temperatures([point.temperature_C for point in points]) > 2:
         fit = _fit(points, model, r0_ohm, subranges, degree)
         warnings += fit.warnings
     ice = [point for point in points if point.is_ice]

@@ -1,4 +1,4 @@
-"""Whether a thermometer is within a tolerance class of IEC 60751."""
+"""Whether a thermometer is within a tolerance, such as a class of IEC 60751."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _NOMINALS_OHM = (10, 25, 50, 100, 200, 500, 1000, 2000, 10000)
 
 @dataclass(frozen=True)
 class Judged:
-    """`error_K` is what the IEC curve makes of the resistance, less the temperature."""
+    """`error_K` is what the thermometer indicates, less the temperature."""
 
     temperature_C: float
     error_K: float
@@ -33,10 +33,9 @@ class Judged:
 
 @dataclass(frozen=True)
 class Conformity:
-    """`points` are those inside the class's range."""
+    """`points` are those that the `specification` covers."""
 
-    tolerance_class: str
-    nominal_ohm: float
+    specification: str
     points: list[Judged]
     passed: bool
     rule: str = DECISION_RULE
@@ -44,13 +43,20 @@ class Conformity:
     def __str__(self) -> str:
         span = [point.temperature_C for point in self.points]
         return (
-            f"{'PASS' if self.passed else 'FAIL'} as a Pt{self.nominal_ohm:g} of IEC 60751 class "
-            f"{self.tolerance_class}, at the points from {min(span):z.0f} °C to {max(span):z.0f} °C."
+            f"{'PASS' if self.passed else 'FAIL'} against {self.specification}, "
+            f"at the points from {min(span):z.0f} °C to {max(span):z.0f} °C."
         )
 
 
-def passes(error_K: float, U_K: float, tolerance_K: float) -> bool:
-    return abs(error_K) + U_K <= tolerance_K
+def judge_errors(
+    specification: str, rows: Sequence[tuple[float, float, float]], base_K: float, growth: float
+) -> Conformity:
+    """From rows of temperature, error and U."""
+    points = []
+    for t_C, error_K, U_K in rows:
+        tolerance_K = base_K + growth * abs(t_C)
+        points.append(Judged(t_C, error_K, U_K, tolerance_K, abs(error_K) + U_K <= tolerance_K))
+    return Conformity(specification, points, all(point.passed for point in points))
 
 
 def judge_class(
@@ -75,8 +81,5 @@ def judge_class(
         if not 0 <= size_K < 1e3 or ohm > 5 * nominal_ohm:
             raise InputError(f"{ohm:g} Ω with a U of {size_K:g} K cannot be judged. Check both.")
         read_C = (iec.temperature_below if ohm < nominal_ohm else iec.temperature_above)(ohm / nominal_ohm)
-        tolerance_K = base_K + growth * abs(t_C)
-        points.append(
-            Judged(t_C, read_C - t_C, size_K, tolerance_K, passes(read_C - t_C, size_K, tolerance_K))
-        )
-    return Conformity(name, nominal_ohm, points, all(point.passed for point in points))
+        points.append((t_C, read_C - t_C, size_K))
+    return judge_errors(f"IEC 60751 class {name} for a Pt{nominal_ohm:g}", points, base_K, growth)

@@ -1,0 +1,37 @@
+"""Watching a small fixed-point cell with the reference."""
+
+from t90_core.plateau import PLATEAU, PlateauTracker
+from t90_fw.drivers.buttons import BACK
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from t90_fw.field.channel import Channel
+    from t90_fw.field.dialogs import Screen
+    from t90_fw.field.panel import Panel
+    from t90_fw.measure.bridge import Reading
+
+_BINS = 24
+_FIGURES_MS = 60_000
+
+
+def watch_cell(panel: "Panel") -> "Screen[None]":
+    tracker, uptime_ms = PlateauTracker(bins=_BINS), panel.app.board.uptime_ms
+    start_ms, due_ms, rows = uptime_ms(), 0, [""]
+
+    def take(reading: "Reading", channel: "Channel") -> None:
+        if not channel.fault:
+            tracker.add((reading.time_ms - start_ms) / 1000, channel.celsius)
+
+    for channel in panel.channels[1:]:
+        channel.trend.clear()
+        channel.fault = "no reading yet"
+    panel.on_reading = take
+    panel.app.scanner.scan([1])
+    while (yield panel.rows([1]) + ["Cell: " + tracker.phase] + rows) != BACK:
+        if tracker.phase == PLATEAU and uptime_ms() > due_ms and (figures := tracker.result()):
+            due_ms = uptime_ms() + _FIGURES_MS
+            rows = [
+                f"{figures.kind} {figures.value:.4f}`C",
+                f"for {figures.duration_s / 60:.0f} min",
+                f"slope {figures.slope_K_per_s * 3.6e6:+.1f} mK/h",
+            ]

@@ -1,0 +1,108 @@
+"""t90 field"""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from t90.cli.console import LabOption
+from t90.cli.output import JsonFlag, emit
+from t90.errors import InputError
+
+app = typer.Typer(
+    help="Load the standalone calibrator, and fetch its jobs.", no_args_is_help=True, rich_markup_mode=None
+)
+_PortOption = Annotated[
+    str | None, typer.Option("--port", help="A port or pyserial URL.  [default: the only Pico]")
+]
+
+
+@app.command()
+def load(
+    probe: Annotated[
+        Path | None, typer.Argument(metavar="[PROBE.toml]", help="A probe file, for --channel.")
+    ] = None,
+    channel: Annotated[int | None, typer.Option(metavar="N", help="The reference is on 1.")] = None,
+    iec: Annotated[
+        bool, typer.Option("--iec", help="Make --channel an IEC 60751 Pt100 or Pt1000 again.")
+    ] = False,
+    plan: Annotated[
+        list[Path] | None, typer.Option(metavar="PLAN.toml", help="These replace all the plans.")
+    ] = None,
+    standard: Annotated[
+        float | None, typer.Option(metavar="OHM", help="The standard resistor's value.")
+    ] = None,
+    lab: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Take the standard and the linearity from this lab.")
+    ] = None,
+    port: _PortOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Store a probe, plans, the standard resistor or the linearity correction on the board, and read them back."""
+    from t90.config.field_plan import FieldPlan
+    from t90.field.load import load_field
+    from t90.files.order_file import read_model
+    from t90.files.probe_file import read_probe_keys
+    from t90.lab.folder import Lab
+    from t90.link.ports import connect
+
+    if bool(probe) + iec != (channel is not None) or not (
+        channel is not None or plan or lab or standard is not None
+    ):
+        raise InputError("give PROBE.toml or --iec with --channel N; or --plan, --standard or --lab.")
+    warnings: list[str] = []
+    probes = {} if channel is None else {channel: read_probe_keys(probe) if probe else None}
+    plans = [read_model(FieldPlan, path, warnings) for path in plan or ()]
+    with ExitStack() as stack:
+        opened = stack.enter_context(Lab(lab)) if lab else None
+        done = load_field(stack.enter_context(connect(port)), probes, plans, standard, opened)
+    emit({"loaded": done}, lambda: "\n".join(done), warnings, as_json=as_json)
+
+
+@app.command()
+def status(port: _PortOption = None, as_json: JsonFlag = False) -> None:
+    """Show what is stored on the board."""
+    from t90.field.load import field_status
+    from t90.link.ports import connect
+    from t90.report.text import table_text
+
+    with connect(port) as session:
+        found = field_status(session)
+    rows = [[f"Channel {n}", found["probes"].get(n, "IEC 60751 Pt100 or Pt1000")] for n in range(1, 5)]
+    rows.append(["Linearity at gains", ", ".join(map(str, found["linearity_gains"])) or "none"])
+    rows += [
+        ["Plans", ", ".join(found["plans"]) or "none"],
+        ["Jobs", f"{found['jobs']}, with room for {found['room_for_jobs']}"],
+    ]
+    emit(
+        found,
+        lambda: table_text(("Standard resistor", f"{found['standard_ohm']:.7f} Ω"), rows),
+        [],
+        as_json=as_json,
+    )
+
+
+@app.command()
+def fetch(
+    keep: Annotated[bool, typer.Option("--keep", help="Leave the jobs on the board too.")] = False,
+    lab: LabOption = Path(),
+    port: _PortOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Bring the board's jobs into the lab's records, once each."""
+    from t90.field.fetch import fetch_field
+    from t90.lab.folder import Lab
+    from t90.link.ports import connect
+    from t90.report.lab import RUN_HEADINGS, run_cells
+    from t90.report.text import table_text
+
+    with Lab(lab) as opened, closing(opened.lock()), connect(port) as session:
+        found = fetch_field(session, opened, keep)
+        rows = [run_cells(opened.run(number)) for number in found.runs]
+        warnings = found.warnings + [
+            f"run {n}: {text}" for n in found.runs for text in opened.results(n).warnings
+        ]
+    text = table_text(RUN_HEADINGS, rows) if rows else "There is no new job."
+    text += f"\n{found.known} were in the records already." * bool(found.known)
+    emit({"runs": found.runs, "known": found.known}, lambda: text, warnings, as_json=as_json)

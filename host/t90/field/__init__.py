@@ -1,0 +1,1 @@
+"""The standalone calibrator, from the host: loading it, and fetching its jobs."""

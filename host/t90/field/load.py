@@ -1,0 +1,150 @@
+"""Storing probes, plans, the standard resistor and the linearity correction on the board."""
+
+import datetime
+import json
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from t90.analysis.probe_document import probe_from
+from t90.config.field_plan import FieldPlan
+from t90.errors import InputError, T90Error
+from t90.field.transfer import get, numbers, put, visit
+from t90.lab.folder import Lab
+from t90.link.session import Session
+
+_GAINS = (1, 2, 4, 8, 16, 32)
+_MOST_PLANS = 12
+_AGREEMENT_K = 5e-4
+
+
+def load_field(
+    session: Session,
+    probes: Mapping[int, Mapping[str, Any] | None] | None = None,
+    plans: Sequence[FieldPlan] = (),
+    standard_ohm: float | None = None,
+    lab: Lab | None = None,
+) -> list[str]:
+    """Store each and read it back, and say what was done. `probes` are probe files' keys by channel; None clears one.
+
+    `plans` replace all those on the board. From `lab` come its standard resistor and this board's linearity.
+    """
+    documents = {channel: keys and _probe_document(channel, keys) for channel, keys in (probes or {}).items()}
+    if len(plans) > _MOST_PLANS:
+        raise InputError(f"the board holds up to {_MOST_PLANS} plans. Load fewer.")
+    if lab and standard_ohm is None:
+        standard_ohm = lab.config.standards[lab.config.standard].value_ohm(datetime.date.today())
+    if standard_ohm is not None and not 0.1 <= standard_ohm <= 2000:
+        raise InputError(f"the standard resistor cannot be {standard_ohm:g} Ω. Give 0.1 to 2000.")
+    done = []
+    with visit(session):
+        if standard_ohm is not None:
+            done.append(_load_standard(session, standard_ohm))
+        if lab:
+            done.append(_load_linearity(session, lab))
+        done += [_load_probe(session, channel, document) for channel, document in documents.items()]
+        for number, plan in enumerate(plans, 1):
+            put(session, f"plan{number}", plan.model_dump())
+            done.append(f"Plan {number}: {plan.name}.")
+        for number in numbers(session, "plan")[len(plans) :] if plans else ():
+            session.command(f"FIEL:DEL plan{number}")
+    return done
+
+
+def field_status(session: Session) -> dict[str, Any]:
+    def stored(prefix: str, key: str) -> dict[int, Any]:
+        bodies = {n: get(session, f"{prefix}{n}").partition(b"\n")[2] for n in numbers(session, prefix)}
+        try:
+            return {number: json.loads(body)[key] for number, body in bodies.items()}
+        except (ValueError, KeyError):
+            raise T90Error(f"a stored {prefix} is damaged. Load it again.") from None
+
+    with visit(session):
+        return {
+            "standard_ohm": float(session.command("SENS:STAN?")),
+            "probes": stored("probe", "name"),
+            "plans": list(stored("plan", "name").values()),
+            "linearity_gains": numbers(session, "linearity"),
+            "jobs": len(numbers(session, "job")),
+            "room_for_jobs": int(session.command("FIEL:ROOM?")),
+        }
+
+
+def _probe_document(channel: int, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """What the board needs, and under "file" the probe in full precision, which comes home with each job."""
+    probe = probe_from(keys)
+    if channel not in (1, 2, 3, 4):
+        raise InputError(f"there is no channel {channel}. The board has 1 to 4, and its reference is on 1.")
+    if not (probe.subranges or probe.cvd_coefficients):
+        raise InputError("the board takes ITS-90 and Callendar–Van Dusen probes. Fit one of those.")
+    ohm = probe.reference_ohm
+    usual_mA = 10.0 if ohm < 1 else 5.0 if ohm < 10 else 0.3 if ohm > 400 else 1.0
+    plain = unicodedata.normalize("NFKD", probe.serial).encode("ascii", "ignore").decode()
+    document: dict[str, Any] = {
+        "name": probe.serial[:80],
+        "serial": "".join(c if " " <= c <= "z" and c not in "^`" else "?" for c in plain)[:18]
+        or "(no serial)",
+        "scale_nohm": round(ohm * 1e9),
+        "current_nA": round(min(15.0, max(0.05, probe.current_mA or usual_mA)) * 1e6),
+    }
+    file: dict[str, Any] = {"range_C": list(probe.range_C)} | (
+        {} if probe.current_mA is None else {"current_mA": probe.current_mA}
+    )
+    if probe.subranges:
+        own = {str(number): values for number, values in probe.subranges.items()}
+        return document | {"its90": own, "file": file | {"r_tpw_ohm": ohm, "its90": own}}
+    named = dict(zip("abc", probe.cvd_coefficients, strict=True))
+    return document | {"cvd": probe.cvd_coefficients, "file": file | {"cvd": {"r0": ohm, **named}}}
+
+
+def _load_probe(session: Session, channel: int, document: Mapping[str, Any] | None) -> str:
+    if not document:
+        session.command(f"FIEL:DEL probe{channel}")
+        return f"Channel {channel}: an IEC 60751 Pt100 or Pt1000."
+    put(session, f"probe{channel}", document)
+    probe, worst_K = probe_from(document["file"]), 0.0
+    low_C, high_C = probe.range_C
+    for t_C in (low_C, (low_C + high_C) / 2, min(high_C, 660.0)):
+        answer = session.command(f"CALC:CONV:TEST? {probe.resistance(t_C):.9f},(@{channel})")
+        worst_K = max(worst_K, abs(float(answer) - t_C))
+    if worst_K > _AGREEMENT_K:
+        session.command(f"FIEL:DEL probe{channel}")
+        raise T90Error(
+            f"the board converts this probe {worst_K * 1000:.3g} mK from the host, so it was taken off again."
+        )
+    return f"Channel {channel}: {document['name'] or 'a probe'}; the board agrees within {worst_K * 1000:.2f} mK."
+
+
+def _load_standard(session: Session, standard_ohm: float) -> str:
+    if session.command("OUTP?") != "0":
+        raise T90Error("the board is heating. Load the standard resistor once the heat is off.")
+    for command in ("*RST", f"SENS:STAN {standard_ohm:.9f}", "*SAV", "*RST"):
+        session.command(command)
+    if abs(float(session.command("SENS:STAN?")) - standard_ohm) > 1e-9:
+        raise T90Error(
+            "the standard resistor did not read back as it was sent. The board's flash may be failing."
+        )
+    return f"Standard resistor: {standard_ohm:.7f} Ω."
+
+
+def _load_linearity(session: Session, lab: Lab) -> str:
+    number = (
+        lab.linearity_run(session.command("*IDN?").rpartition(",")[0])
+        if lab.config.readout.correct_linearity
+        else None
+    )
+    errors_ppm = found.errors_ppm if number and (found := lab.linearity(number)) else {}
+    for gain in _GAINS:
+        if gain in errors_ppm:
+            put(
+                session,
+                f"linearity{gain}",
+                {"run": number, "errors_ppb": [round(1000 * ppm) for ppm in errors_ppm[gain]]},
+            )
+        else:
+            session.command(f"FIEL:DEL linearity{gain}")
+    return (
+        f"Linearity: from run {number}."
+        if number
+        else "Linearity: none, since this lab has not calibrated this board."
+    )
