@@ -10,5 +10,6 @@ from t90_fw.board import Board  # noqa: E402
 board = Board()
 if not board.service_requested():
     app = App(board)
-    gc.threshold(-1)
+    if not board.display:  # the front panel goes on loading code, and forgetting it
+        gc.threshold(-1)
     app.run()

@@ -7,8 +7,12 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+from matplotlib.image import imsave
+
 from t90 import Lab
 from t90.config.lab import Emulation
+from t90.demo.field import FieldDemo
 from t90.demo.fixed_points import FixedPointDemo
 from t90.emulation import Emulator
 from t90.procedures.events import Event, StepDone
@@ -77,7 +81,21 @@ async def lab(folder: Path, size: tuple[int, int] = (110, 32)) -> dict[str, str]
     return pictures
 
 
+def field() -> None:
+    """The emulated display's own pixels, through a plan."""
+    run, screens = FieldDemo(), []
+
+    def keep(_: str) -> None:
+        screens.append(np.pad(run.emulator.panel.display.pixels(), 3))
+
+    run.show = keep
+    run.run()
+    framed = [np.pad(screens[place] * 1.0, 3, constant_values=np.nan) for place in (0, 2, -1)]
+    imsave(IMAGES / "field.png", np.hstack(framed).repeat(2, 0).repeat(2, 1), cmap="gray")
+
+
 if __name__ == "__main__":
+    field()
     save("demo.svg", asyncio.run(demo()))
     with tempfile.TemporaryDirectory() as scratch:
         save("run.svg", asyncio.run(lab(Path(scratch)))["run"])

@@ -95,8 +95,10 @@ class App:
             yield None
         zones.measure(False)
 
-    def close_link(self) -> None:
-        """To a host that comes back, it looks like a restart."""
+    def close_link(self, silent_ms: int = 0) -> None:
+        """If the host has been silent for that long. To one that comes back, it looks like a restart."""
+        if silent_ms and self.board.uptime_ms() - self._heard_ms < silent_ms:
+            return
         self.link = None
         self.board.forget("t90_fw.link", "t90_fw.commands")
 

@@ -3,7 +3,7 @@
 import math
 
 from t90_core import cvd, its90
-from t90_core.subranges import SUBRANGES, Deviation
+from t90_core.subranges import Deviation, SubRange
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ class Curve:
 
 def its90_curve(r_tpw_ohm: float, coefficients: "Mapping[int, Mapping[str, float]]") -> Curve:
     """Of the sub-ranges given, the lowest serves below 0.01 °C and the highest from there up."""
-    subranges = [SUBRANGES[number] for number in coefficients]
+    subranges = [SubRange(number) for number in coefficients]
     lowest = min(subranges, key=lambda s: (s.low_C, -s.high_C))
     highest = max(subranges, key=lambda s: (s.high_C, -s.low_C))
     below, above = (Deviation(s, coefficients[s.number]) for s in (lowest, highest))

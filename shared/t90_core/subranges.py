@@ -6,7 +6,6 @@ Source: Preston-Thomas, Metrologia 27, 3 (1990), equations 12 to 14. The formula
 
 import math
 
-from t90_core.fixed_points import POINTS
 from t90_core.its90 import ratio_above
 from t90_core.numerics import newton
 
@@ -15,6 +14,25 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
+# Apart from the rest of each point's data, for which the board has no room. The temperatures of eH2-17 and
+# eH2-20 are nominal: the real ones are measured, and come with the readings.
+T90_C = {
+    "eH2": -259.3467,
+    "eH2-17": -256.115,
+    "eH2-20": -252.88,
+    "Ne": -248.5939,
+    "O2": -218.7916,
+    "Ar": -189.3442,
+    "Hg": -38.8344,
+    "TPW": 0.01,
+    "Ga": 29.7646,
+    "In": 156.5985,
+    "Sn": 231.928,
+    "Zn": 419.527,
+    "Al": 660.323,
+    "Ag": 961.78,
+}
+
 
 class SubRange:
     """A span of the scale, the points besides TPW that calibrate it, and the terms of its deviation.
@@ -22,44 +40,29 @@ class SubRange:
     `powers` gives each coefficient's term as (i, j) in (W − 1)ⁱ(ln W)ʲ. The d term is not of that form.
     """
 
-    def __init__(
-        self, number: int, low: str, high: str, points: str, names: str, powers: "list[tuple[int, int]]"
-    ) -> None:
+    def __init__(self, number: int) -> None:
+        ends, points, names, powers = _DEFINITIONS[number - 1].split("|")
         self.number = number
-        self.low_C = 0.0 if low == "ice" else POINTS[low].t90_C
-        self.high_C = POINTS[high].t90_C
+        self.low_C, self.high_C = (T90_C.get(end, 0.0) for end in ends.split())
         self.points = tuple(points.split())
         self.coefficient_names = tuple(names.split())
-        self.powers = powers
+        self.powers = [(int(i), int(j)) for i, j in powers.split()]
 
 
-_LINEAR = [(1, 0)]
-_QUADRATIC = [(1, 0), (2, 0)]
-_CUBIC = [(1, 0), (2, 0), (3, 0)]
-
-SUBRANGES = {
-    subrange.number: subrange
-    for subrange in (
-        SubRange(
-            1,
-            "eH2",
-            "TPW",
-            "eH2 eH2-17 eH2-20 Ne O2 Ar Hg",
-            "a b c1 c2 c3 c4 c5",
-            _QUADRATIC + [(0, 3), (0, 4), (0, 5), (0, 6), (0, 7)],
-        ),
-        SubRange(2, "Ne", "TPW", "eH2 Ne O2 Ar Hg", "a b c1 c2 c3", _QUADRATIC + [(0, 1), (0, 2), (0, 3)]),
-        SubRange(3, "O2", "TPW", "O2 Ar Hg", "a b c1", _QUADRATIC + [(0, 2)]),
-        SubRange(4, "Ar", "TPW", "Ar Hg", "a b", _LINEAR + [(1, 1)]),
-        SubRange(5, "Hg", "Ga", "Hg Ga", "a b", _QUADRATIC),
-        SubRange(6, "ice", "Ag", "Sn Zn Al Ag", "a b c d", _CUBIC),
-        SubRange(7, "ice", "Al", "Sn Zn Al", "a b c", _CUBIC),
-        SubRange(8, "ice", "Zn", "Sn Zn", "a b", _QUADRATIC),
-        SubRange(9, "ice", "Sn", "In Sn", "a b", _QUADRATIC),
-        SubRange(10, "ice", "In", "In", "a", _LINEAR),
-        SubRange(11, "ice", "Ga", "Ga", "a", _LINEAR),
-    )
-}
+# Ends | points | coefficients | powers, each as the two digits ij. Text is the cheapest on the board's heap.
+_DEFINITIONS = (
+    "eH2 TPW | eH2 eH2-17 eH2-20 Ne O2 Ar Hg | a b c1 c2 c3 c4 c5 | 10 20 03 04 05 06 07",
+    "Ne  TPW | eH2 Ne O2 Ar Hg | a b c1 c2 c3 | 10 20 01 02 03",
+    "O2  TPW | O2 Ar Hg | a b c1 | 10 20 02",
+    "Ar  TPW | Ar Hg | a b | 10 11",
+    "Hg  Ga | Hg Ga | a b | 10 20",
+    "ice Ag | Sn Zn Al Ag | a b c d | 10 20 30",
+    "ice Al | Sn Zn Al | a b c | 10 20 30",
+    "ice Zn | Sn Zn | a b | 10 20",
+    "ice Sn | In Sn | a b | 10 20",
+    "ice In | In | a | 10",
+    "ice Ga | Ga | a | 10",
+)
 
 
 class Deviation:
@@ -74,7 +77,7 @@ class Deviation:
         self._typical_slope = min(-2 * self.at(0.5), 0.0)
         if "d" in names and coefficients["d"]:
             # This thermometer's own W at aluminium follows from a, b and c alone.
-            self._w_al = self.measured_ratio(ratio_above(POINTS["Al"].t90_C))
+            self._w_al = self.measured_ratio(ratio_above(T90_C["Al"]))
             self._d = coefficients["d"]
 
     def at(self, w: float, maths: "Any" = math) -> float:

@@ -2,8 +2,7 @@
 
 from t90_core import its90
 from t90_core.curve import OutOfRange, cvd_curve, its90_curve
-from t90_core.fixed_points import POINTS
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import POINTS, SUBRANGES
 
 # Preston-Thomas, Metrologia 27, 3 (1990), table 1.
 # fmt: off

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 import t90_core
 from t90_core import its90
 from t90_core.curve import cvd_curve, its90_curve
+from t90_core.fixed_points import SUBRANGES
 from t90_core.numerics import newton
-from t90_core.subranges import SUBRANGES, Deviation
+from t90_core.subranges import Deviation
 
 VECTORS = Path(__file__).with_name("scale_vectors.py")
 CHECKS = runpy.run_path(str(VECTORS))["CHECKS"]

@@ -408,27 +408,20 @@ def test_the_commands(cli, emulate, examples, stored, tmp_path):
 
 def test_everything_runs_under_micropython_in_200_kB(site, micropython):
     site = site(micropython=True, plan={"resolution_K": 0.1})
-    panel, heaps = site.panel, {}
-
-    def note(name):
-        heaps[name] = site.rig.interpreter.heap_bytes()
-
-    note("readout")
+    panel = site.panel
     site.start()
     panel.wait_for("wait")
     assert site.host(lambda session: session.command("SYST:CONT?")) == "LOCAL"
     panel.wait_for("The unit shows", 3600)
-    note("plan")
     panel.enter(40.1)
     panel.wait_for("Done")
     panel.press("ok")
     site.trial.emulator.move_thermometers("cell")
     site.menu("Set a temperature")
     panel.enter(121)
-    site.menu("Watch a cell")
+    site.menu("Watch a cell", "melt")
     panel.wait_for("melt 11", 7200)
     site.rig.run(600)
-    note("cell")
     assert float(re.search(r"melt (\S+)°C", panel.text)[1]) == pytest.approx(
         site.truth.unit.temperature_C, abs=0.01
     )
@@ -436,8 +429,6 @@ def test_everything_runs_under_micropython_in_200_kB(site, micropython):
     assert site.lab.run(*site.fetch().runs).status == "finished"
     assert site.host(lambda session: float(session.command("ROUT:SCAN (@1);:MEAS:TEMP? (@1)"))) > 100
     site.rig.run(1000)
-    note("host")
-    print(heaps)
     assert site.rig.pico.boots == 1
 
 

@@ -14,7 +14,7 @@ from pypdf import PdfReader
 import t90
 from t90.certificate.fixed_points import printed_coefficients
 from t90_core.curve import its90_curve
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import SUBRANGES
 
 HOSTILE = '#import "x" <b>&=1+1'
 NAMES = "Aşık İnce Uğur, Đurđević Čačić Žužić, Suherlan Wiriadinata Nur'aini"

@@ -12,9 +12,8 @@ from hypothesis import strategies as st
 
 from t90 import InputError, PointReading, Probe, fit_fixed_points, load_probe
 from t90.analysis.point_readings import point_name
-from t90_core.fixed_points import POINTS
+from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio
-from t90_core.subranges import SUBRANGES
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from t90 import InputError, Probe, T90Warning, load_probe
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import SUBRANGES
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,11 +9,13 @@ from textual.app import App
 from textual.widgets import ContentSwitcher, Log, Static
 
 from t90.demo.base import DemoResult
+from t90.demo.field import FieldDemo
 from t90.demo.fixed_points import FixedPointDemo
 from t90.errors import T90Error
 from t90.procedures.bench import Aborted
 from t90.procedures.events import Note, Prompt
 from t90.ui.demo import DemoApp, show_demo
+from t90.ui.field import FieldApp
 from t90.ui.history import History
 from t90.ui.run_panel import RunPanel
 from t90.ui.run_view import RunView
@@ -142,3 +144,34 @@ def test_history_stays_small_and_keeps_a_brief_dip():
     assert len(points) <= 800
     assert (1234, -25.0) in points
     assert points[-1][0] > 398_000
+
+
+def test_the_field_demo_shows_the_display_and_its_keys_press_the_buttons():
+    demo = FieldDemo(speed=math.inf)
+    app, panel = FieldApp(demo), demo.emulator.panel
+
+    async def script(pilot):
+        async def until(words):
+            while words not in panel.text:
+                await pilot.pause()
+
+        await until("OK:menu")
+        await pilot.press("enter")
+        await until("Run a plan")
+        await pilot.press("escape")
+        await until("OK:menu")
+        app.redraw()
+        assert len(set(shown(app, "#display"))) > 20 and "SIMULATED" in shown(app, "#scene")
+        await pilot.press("h")
+        await app.workers.wait_for_complete()
+        while app.return_value is None:
+            await asyncio.sleep(0)
+
+    drive(app, script)
+    assert "no plan was finished" in str(app.return_value)
+
+
+def test_the_field_demo_ends_in_a_certificate_that_covers_the_truth(cli, tmp_path):
+    found = cli("demo", "--field", "--json", "--lab", tmp_path / "lab").json
+    assert [unit["covered"] for unit in found["comparisons"]] == [True] * 4
+    assert found["certificate"].endswith("-0001.pdf")

@@ -1,7 +1,8 @@
 """Watching a small fixed-point cell with the reference."""
 
-from t90_core.plateau import PLATEAU, PlateauTracker
+from t90_core.plateau import FREEZE, MELT, PLATEAU, PlateauTracker
 from t90_fw.drivers.buttons import BACK
+from t90_fw.field.dialogs import choose
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,12 +11,13 @@ if TYPE_CHECKING:
     from t90_fw.field.panel import Panel
     from t90_fw.measure.bridge import Reading
 
-_BINS = 24
+_BINS = 20
 _FIGURES_MS = 60_000
 
 
 def watch_cell(panel: "Panel") -> "Screen[None]":
-    tracker, uptime_ms = PlateauTracker(bins=_BINS), panel.app.board.uptime_ms
+    kind = (MELT, FREEZE)[(yield from choose("Watch for a", (MELT, FREEZE)))]
+    tracker, uptime_ms = PlateauTracker(kind, bins=_BINS), panel.app.board.uptime_ms
     start_ms, due_ms, rows = uptime_ms(), 0, [""]
 
     def take(reading: "Reading", channel: "Channel") -> None:

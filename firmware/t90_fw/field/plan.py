@@ -166,6 +166,7 @@ class _Stays:
                 f"{label} {setpoint_C:g}`C wait", f"drift {trend.drift_per_s * 60_000:+.1f} mK/min"
             )
         level_C, typed = trend.mean, None
+        panel.app.close_link(10_000)  # the record needs the room
         self._raw, self._sums_K, panel.on_reading = [], {}, self._record
         wanted, end_ms = (
             limits["cycles"] * len(self._wired) + 1,

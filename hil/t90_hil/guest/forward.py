@@ -93,7 +93,10 @@ class Proxy:
             self._queue("usb_write", bytes(self._sending))
             self._sending = bytearray()
         self._queue(*call)
-        sys.stdout.buffer.write(messages.line(self._calls))
+        try:
+            sys.stdout.buffer.write(messages.line(self._calls))
+        except OSError:
+            raise SystemExit from None  # the emulator has gone
         self._calls = []
 
 

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from t90_core.fixed_points import POINTS
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_hil.clock import Clock, chance
 from t90_hil.physics.bath import Bath, Block, EutecticCell, IcePoint, Medium
 from t90_hil.physics.cell import SUBSTANCES, Cell

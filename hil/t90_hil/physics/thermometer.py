@@ -4,9 +4,8 @@ import math
 from random import Random
 from typing import Protocol
 
-from t90_core.fixed_points import POINTS
+from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio
-from t90_core.subranges import SUBRANGES
 from t90_hil.physics.furnace import STEP_S
 
 _LAG_S = 40.0

@@ -14,9 +14,9 @@ from t90.analysis.probe import Probe, subrange_by_number
 from t90.analysis.visits import Visit, reduce_visits
 from t90.errors import InputError, T90Warning
 from t90_core.curve import its90_curve
-from t90_core.fixed_points import POINTS
+from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio, reference_slope
-from t90_core.subranges import SUBRANGES, Deviation, SubRange
+from t90_core.subranges import Deviation, SubRange
 
 # The ITS-90's criteria for an SPRT: W at least this, or at mercury at most this.
 _PURITY = {"Ga": 1.11807, "Hg": 0.844235, "Ag": 4.2844}

@@ -10,7 +10,7 @@ import numpy as np
 
 from t90.errors import InputError
 from t90_core.curve import its90_curve
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import SUBRANGES
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ every temperature and in every sub-range.
 
 from collections.abc import Mapping
 
-from t90_core.fixed_points import POINTS
+from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio
-from t90_core.subranges import SUBRANGES, Deviation, SubRange
+from t90_core.subranges import Deviation, SubRange
 
 _SLOPE_LIMITS = (-0.05, 2e-4)
 _SLOPE_SCATTER = 1.5e-4

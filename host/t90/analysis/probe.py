@@ -12,7 +12,8 @@ from t90.analysis.plausibility import cvd_doubts, its90_doubts
 from t90.analysis.polynomial import Polynomial
 from t90.errors import InputError, T90Warning
 from t90_core.curve import Curve, cvd_curve, its90_curve
-from t90_core.subranges import SUBRANGES, SubRange
+from t90_core.fixed_points import SUBRANGES
+from t90_core.subranges import SubRange
 
 if TYPE_CHECKING:
     import numpy as np

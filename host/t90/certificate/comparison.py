@@ -17,7 +17,7 @@ from t90.errors import InputError
 from t90.files.comparison_files import compare_files
 from t90.lab.results import Results
 from t90_core.cvd import alpha_delta_beta
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import SUBRANGES
 
 _PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 

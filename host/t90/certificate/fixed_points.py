@@ -15,8 +15,9 @@ from t90.errors import InputError
 from t90.files.budget_table import read_point_uncertainties
 from t90.files.point_table import read_point_table
 from t90.lab.results import Results
+from t90_core.fixed_points import SUBRANGES
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
-from t90_core.subranges import SUBRANGES, Deviation, SubRange
+from t90_core.subranges import Deviation, SubRange
 
 _ROUNDING_K = 1e-6
 

@@ -28,7 +28,7 @@ def type1(
     from t90.files.point_table import read_point_table
     from t90.files.probe_file import load_probe
     from t90.report.text import table_text
-    from t90_core.subranges import SUBRANGES
+    from t90_core.fixed_points import SUBRANGES
 
     if file.suffix.lower() == ".toml":
         with caught_warnings() as warnings:

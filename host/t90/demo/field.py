@@ -1,6 +1,7 @@
 """A day on site: load the board, run a plan at its buttons, fetch the job, and certify it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.resources import as_file, files
 
 from t90.config.field_plan import FieldPlan
@@ -13,6 +14,7 @@ from t90.files.order_file import read_model
 from t90.lab.folder import Lab
 from t90.lab.results import Results
 from t90.lab.station import Station
+from t90.link.session import BoardReset
 
 
 class FieldDemo(ComparisonDemo):
@@ -32,6 +34,8 @@ class FieldDemo(ComparisonDemo):
         self.emulator.move_thermometers("block")
         self.emulator.panel.wait_for("4  ", 300)
         (self.technician or self._work)()
+        with suppress(BoardReset):  # the board closes its link for the panel, which looks like that
+            station.session.command("*OPC?")
         station.session.command("OUTP OFF")
         done = [
             results for n in fetch_field(station.session, lab).runs if (results := lab.results(n)).serials

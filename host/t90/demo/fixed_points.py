@@ -14,7 +14,7 @@ from t90.lab.results import Results
 from t90.lab.station import Station
 from t90.report.calibration import calibration_text
 from t90.report.uncertainty import points_text
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import SUBRANGES
 
 
 class FixedPointDemo(Demo):

@@ -16,8 +16,7 @@ from t90.procedures.freeze import Freeze
 from t90.procedures.sweep import sweep_stages
 from t90.procedures.watched import watched_steps
 from t90.procedures.zone import zone_stages
-from t90_core.fixed_points import POINTS
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import POINTS, SUBRANGES
 
 ANNEAL = "Anneal"
 _LARGEST_MA = 15.0

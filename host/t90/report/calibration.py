@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from t90.analysis.fixed_point_fit import Calibration
-from t90_core.subranges import SUBRANGES
+from t90_core.fixed_points import SUBRANGES
 
 _CORRECTIONS = {
     "head": "head_mK",

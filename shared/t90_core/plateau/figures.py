@@ -162,15 +162,21 @@ def _maximum(bins: list[Bin], noise_K: float) -> tuple[float, float]:
 def _flattest(bins: list[Bin], noise_K: float) -> tuple[float, float]:
     """The time and value of the flattest fifth, or of the middle of those that noise cannot tell apart."""
     start_s, reach_s = bins[0].first_s, (bins[-1].last_s - bins[0].first_s) / 10
-    lines = [
-        fit(between(bins, start_s + i * reach_s / 4, start_s + (i + 8) * reach_s / 4)) for i in range(33)
+
+    def fifth(i: int) -> list[Bin]:
+        return between(bins, start_s + i * reach_s / 4, start_s + (i + 8) * reach_s / 4)
+
+    counts = [sum(b.count for b in fifth(i)) for i in range(33)]
+    full = [i for i in range(33) if counts[i] > max(counts) / 3]
+    # Each line is fitted twice, since the board has no room to keep them all.
+    limit = 1.1 * min(abs(k.slope) + 2 * k.slope_uncertainty(noise_K) for k in (fit(fifth(i)) for i in full))
+    flat_s = [
+        k.time_s
+        for k in (fit(fifth(i)) for i in full)
+        if abs(k.slope) - 2 * k.slope_uncertainty(noise_K) <= limit
     ]
-    fullest = max(line.weight for line in lines)
-    slopes = [(abs(k.slope), k.slope_uncertainty(noise_K), k) for k in lines if k.weight > fullest / 3]
-    limit = 1.1 * min(slope + 2 * error for slope, error, _ in slopes)
-    flat = [line for slope, error, line in slopes if slope - 2 * error <= limit]
-    time_s = (flat[0].time_s + flat[-1].time_s) / 2
-    reach_s += (flat[-1].time_s - flat[0].time_s) / 4
+    time_s = (flat_s[0] + flat_s[-1]) / 2
+    reach_s += (flat_s[-1] - flat_s[0]) / 4
     return time_s, fit(between(bins, time_s - reach_s, time_s + reach_s) or bins).at(time_s)
 
 

@@ -11,7 +11,8 @@ from t90.analysis.probe import subrange_by_number
 from t90.errors import InputError
 from t90_core import cvd, its90
 from t90_core.curve import MARGIN_K
-from t90_core.subranges import SUBRANGES, Deviation
+from t90_core.fixed_points import SUBRANGES
+from t90_core.subranges import Deviation
 
 MODELS = ("cvd", "its90", "polynomial")
 _ICE_C = -1.0  # an ice point a little below zero is no data below zero

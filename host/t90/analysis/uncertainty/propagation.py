@@ -18,8 +18,9 @@ from t90.analysis.uncertainty.budget import (
     total_of,
 )
 from t90.errors import InputError
+from t90_core.fixed_points import SUBRANGES
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
-from t90_core.subranges import SUBRANGES, Deviation
+from t90_core.subranges import Deviation
 
 Lines = list[tuple[Term, Uncertain]]
 WATER = "water: "  # begins the name of each term that a point has from its TPW
