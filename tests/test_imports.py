@@ -14,7 +14,7 @@ ALLOWED = {"t90_core": set(), "t90_fw": {"t90_core"}, "t90": {"t90_core"}, "t90_
 HOST_LAYERS = {
     "errors": set(),
     "config": set(),
-    "analysis": set(),
+    "analysis": {"config"},
     "files": {"analysis", "config"},
     "link": set(),
     "instruments": {"link", "config"},

@@ -91,7 +91,7 @@ def field() -> None:
     run.show = keep
     run.run()
     framed = [np.pad(screens[place] * 1.0, 3, constant_values=np.nan) for place in (0, 2, -1)]
-    imsave(IMAGES / "field.png", np.hstack(framed).repeat(2, 0).repeat(2, 1), cmap="gray")
+    imsave(IMAGES / "field.png", np.hstack(framed).repeat(2, 0).repeat(2, 1), cmap="gray", vmin=0, vmax=1)
 
 
 if __name__ == "__main__":

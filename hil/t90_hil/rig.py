@@ -30,7 +30,7 @@ _STOPPED_STRIDE_MS = 100
 class Rig:
     """`subrange` is the form of the SPRT's true deviation. `ideal_adc` removes the non-linearity alone.
 
-    `equipment` is "fixed points", "comparison", or "field", which adds the front panel to that.
+    `equipment` is "fixed points", "comparison", or that with a blackbody for "infrared" or a front panel for "field".
     `single_precision` rounds every float of the firmware to 32 bits.
     `controllers` gives the furnace its own Eurotherms. `micropython` runs the firmware under the real
     interpreter: True for the one on this machine, or the open serial port of a Pico.

@@ -23,6 +23,17 @@ _BATHS = {
     "block": {"min_C": 35, "max_C": 450, "wells": 4, "rate_K_per_min": 6},
     "cell": {"plateau_C": 117, "wells": 4, "rate_K_per_min": 6},
 }
+_BLACKBODY = {
+    "bath": "blackbody",
+    "emissivity_within": 0.0015,
+    "wall_emissivity": 0.9,
+    "wall_emissivity_within": 0.02,
+    "gradient_K": [[35, 0.03], [450, 0.7]],
+    "U_gradient_thermometer_K": 0.05,
+    "homogeneity_K": 0,
+    "stability_K": 0.02,
+}
+_PYROMETER = {"maker": "t90", "model": "emulated pyrometer", "size_of_source_K": [[35, 0.02], [450, 0.3]]}
 
 
 def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) -> LabConfig:
@@ -52,6 +63,14 @@ def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) ->
         block = _BATHS["block"] | {"zone": [[35, 3.2, 1.6, 12], [450, 29, 14, 12]]}  # type: ignore[operator]
         baths = {"block": block} if options["equipment"] == "field" else _BATHS
         document |= {"thermometers": thermometers, "indicators": indicators, "baths": baths}
+    if options["equipment"] == "infrared":
+        document |= {
+            "thermometers": {serial: own for serial, own in thermometers.items() if "probe" in own},
+            "indicators": {},
+            "baths": {"blackbody": _BATHS["block"]},
+            "blackbodies": {"cavity": _BLACKBODY | labels["blackbody"]},
+            "pyrometers": {serial: _PYROMETER | label for serial, label in labels["pyrometers"].items()},
+        }
     return LabConfig.model_validate(document)
 
 

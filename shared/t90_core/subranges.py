@@ -46,7 +46,7 @@ class SubRange:
         self.low_C, self.high_C = (T90_C.get(end, 0.0) for end in ends.split())
         self.points = tuple(points.split())
         self.coefficient_names = tuple(names.split())
-        self.powers = [(int(i), int(j)) for i, j in powers.split()]
+        self.powers = [divmod(int(digits), 10) for digits in powers.split()]
 
 
 # Ends | points | coefficients | powers, each as the two digits ij. Text is the cheapest on the board's heap.

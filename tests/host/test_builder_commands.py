@@ -109,7 +109,7 @@ def pico(rig, monkeypatch):
         calls.append(command[3:])
         return subprocess.CompletedProcess(command, 0, "", "")
 
-    monkeypatch.setattr(ports, "_open", lambda name: RigPort(rig))
+    monkeypatch.setattr(ports, "_open", lambda name, *baud: RigPort(rig))
     monkeypatch.setattr(deploy.time, "sleep", rig.run)
     monkeypatch.setattr(subprocess, "run", mpremote)
     return calls

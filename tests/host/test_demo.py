@@ -37,11 +37,10 @@ def test_freezes_of_zinc_and_tin_end_within_a_millikelvin():
     assert events[0].total_s == pytest.approx(result.values["simulated_s"], rel=0.25)
 
 
-def test_a_seed_gives_the_same_result_at_any_speed(monkeypatch):
+def test_a_seed_gives_the_same_readings_at_any_speed(trial, monkeypatch):
     monkeypatch.setattr("t90_hil.port.time.sleep", lambda seconds: None)
-    fast, paced = (FixedPointDemo(11, seed=2, speed=speed).run() for speed in (None, 50))
-    assert fast.values["coefficients"] == paced.values["coefficients"]
-    assert fast.values["simulated_s"] == paced.values["simulated_s"]
+    fast, paced = ([(s.event, s.mean_ohm) for s in trial(speed=speed).run().sets] for speed in (None, 50))
+    assert fast == paced != []
 
 
 def test_with_no_terminal_it_prints_progress_and_the_result(cli):

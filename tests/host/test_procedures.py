@@ -231,7 +231,7 @@ def test_a_job_that_the_lab_cannot_do_is_refused_before_it_starts(trial):
             {"thermometers": {"SIM-4": unit.model_copy(update={"current_mA": 11}), "SIM-4-M": monitor}},
             "board gives 15",
         ),
-        ({"furnaces": {}}, "no furnace in lab.toml reaches 450"),
+        ({"furnaces": {}}, "no furnace in lab.toml that t90 drives reaches 450"),
     ):
         lab.config = config.model_copy(update=change)
         with pytest.raises(InputError, match=words):

@@ -110,8 +110,7 @@ def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
     drive(LabApp(tmp_path), script)
 
 
-def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
-    one = trial(equipment="comparison")
+def shared_with_the_keys(one, monkeypatch):
     monkeypatch.setattr("t90.emulation.Emulator", lambda **options: one.emulator)
     hands = one.emulator.operator
 
@@ -127,6 +126,28 @@ def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
             return self.at_work.answer()
 
     one.emulator.operator = Shared
+    return one
+
+
+def test_an_infrared_calibration_with_typed_indications(drive, trial, monkeypatch):
+    one = shared_with_the_keys(trial(equipment="infrared"), monkeypatch)
+
+    async def script(user):
+        await user.fills("b", "tab", "tab", "tab", *"40", "tab", *"300", "tab", *"23")
+        await user.chooses("h in all")
+        for cycle in range(5):
+            await user.until(
+                lambda n=cycle + 1: user.app.desk.tasks_begun == n and isinstance(user.app.screen, Form)
+            )
+            await user.reaches(Input)
+            await user.press(*"41", "enter")
+        await user.sees("#results-text", "41.00")
+
+    drive(LabApp(one.lab.folder), script)
+
+
+def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
+    one = shared_with_the_keys(trial(equipment="comparison"), monkeypatch)
     one.configure(thermometers={"SIM-4": one.lab.config.thermometers["SIM-4"].model_dump()})
     (one.lab.folder / "lab.toml").write_text(lab_file_text(one.lab.config), "utf-8")
 

@@ -52,7 +52,7 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
         await app.workers.wait_for_complete()
         await pilot.pause()
         assert app.query_one(ContentSwitcher).current == "result"
-        assert f"{app.outcome.true_coefficients['a']:.7e}" in shown(app, "#verdict-text")
+        assert f"{app.outcome.values['true_coefficients']['a']:.7e}" in shown(app, "#verdict-text")
         await pilot.pause()
         assert {"10", "15", "20", "25"} <= set(painted(app))  # the error curve's axis, from 0 °C to gallium
         await pilot.press("r")

@@ -9,6 +9,7 @@ from t90_hil.physics.cell import SUBSTANCES, Cell
 from t90_hil.physics.furnace import DRY_BLOCK, HEAT_PIPE, STEP_S, THREE_ZONE, Furnace, FurnaceDesign, Room
 from t90_hil.physics.industrial import Indicator, Pt100
 from t90_hil.physics.network import Network
+from t90_hil.physics.radiation import Blackbody, Pyrometer
 from t90_hil.physics.thermometer import Resistor, Sprt
 
 _STEP_MS = round(STEP_S * 1000)
@@ -18,6 +19,7 @@ class Lab:
     """Channel 1 is the SPRT to calibrate, 2 a monitor SPRT, and 3 and 4 are resistors of 100 Ω and 25 Ω.
 
     With the `equipment` for a "comparison", 1 is the standard, the others are Pt100s, and the board heats a dry block.
+    For "infrared", that block holds a blackbody.
     """
 
     def __init__(
@@ -59,6 +61,7 @@ class Lab:
         }
         self.equipment = equipment
         self.indicator = Indicator(f"SIM-{seed}-D", self.room, chance(seed, "indicator"))
+        self.pyrometer = Pyrometer(f"SIM-{seed}-IR", self.room, chance(seed, "pyrometer"))
         self.media: dict[str, Medium] = {}
         if equipment != "fixed points":
             self._equip_for_comparisons()
@@ -79,6 +82,8 @@ class Lab:
             "block": Block(random("block"), self.furnace),
             "cell": EutecticCell(random("cell"), self.furnace),
         }
+        if self.equipment == "infrared":
+            self.media["blackbody"] = Blackbody(random("blackbody"), self.furnace)
         self.in_block = self.media["block"]
 
     def true_reading(self, serial: str, temperature_C: float) -> float:
@@ -87,7 +92,8 @@ class Lab:
                 return one.curve_ohm(
                     temperature_C + one.self_heating_K_per_W * one.curve_ohm(temperature_C) * 1e-6
                 )
-        return temperature_C + self.indicator.error_K(temperature_C)
+        display = self.pyrometer if serial == self.pyrometer.serial else self.indicator
+        return temperature_C + display.error_K(temperature_C)
 
     def connect(self, kind: str) -> None:
         """Wire the board to the "three-zone" or the "heat-pipe" furnace. The other one has been standing cold."""

@@ -4,6 +4,7 @@ from random import Random
 from typing import Any
 
 from t90_hil.physics.lab import Lab
+from t90_hil.physics.radiation import Blackbody
 from t90_hil.physics.thermometer import Sprt, Thermometer
 
 _STANDARD_U_MK = 3.0
@@ -28,6 +29,14 @@ def labels_of(lab: Lab, random: Random) -> dict[str, Any]:
         "indicators": {
             lab.indicator.serial: {"resolution_K": lab.indicator.RESOLUTION_K, "model": "emulated indicator"}
         },
+        "pyrometers": {
+            lab.pyrometer.serial: {
+                "band_um": lab.pyrometer.BAND_UM,
+                "emissivity_setting": lab.pyrometer.SETTING,
+                "resolution_K": lab.pyrometer.RESOLUTION_K,
+            }
+        },
+        "blackbody": {"aperture_mm": 65, "emissivity": Blackbody.NOMINAL_EMISSIVITY},
         "cells": {
             n: {"depth_mm": c.depth_mm, "pressure_kPa": c.pressure_kPa, "impurity_ppm": c.grade_ppm}
             for n, c in cells

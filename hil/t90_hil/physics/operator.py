@@ -9,6 +9,7 @@ from t90_hil.clock import Clock
 from t90_hil.physics.bath import Bath, Block, EutecticCell, Medium, Well
 from t90_hil.physics.cell import Cell
 from t90_hil.physics.lab import Lab
+from t90_hil.physics.radiation import Blackbody
 from t90_hil.physics.thermometer import Resistor, Sprt, Thermometer
 
 _ROD_J_PER_K = 8.0  # the immersed part of a quartz rod, or of a thermometer
@@ -68,6 +69,10 @@ class Operator:
             return self._queue(iter([(3000, 3600)]))
         if action in ("read_display", "read_ohms") and thermometer:
             return self._queue(self._read_off(thermometer if action == "read_ohms" else None, amount))
+        if action in ("aim", "read_pyrometer") and isinstance(
+            source := lab.media.get("blackbody"), Blackbody
+        ):
+            return self._queue(self._aim(source, action == "read_pyrometer"))
         if action.startswith("immerse") and medium and len(channels) <= len(medium.wells):
             return self._queue(self._immerse(medium, channels))
         if action == "set_source" and isinstance(medium, Bath):
@@ -135,6 +140,11 @@ class Operator:
                     self._random.uniform(0, 15),
                 )  # sensors differ in length
         lab.indicator.place = medium.wells[-1]
+
+    def _aim(self, source: Blackbody, read: bool) -> _Work:
+        yield (4, 12) if read else (20, 60)
+        self._lab.pyrometer.target = source
+        self._read = self._lab.pyrometer.display() if read else None
 
     def _set_source(self, bath: Bath, setpoint_C: float) -> _Work:
         yield 20, 60

@@ -8,7 +8,7 @@ from t90.analysis.comparison.fit import CurveFit
 from t90.analysis.comparison.tolerance import Conformity
 from t90.analysis.probe_document import probe_from
 from t90.analysis.uncertainty.rounding import uncertainty_text, value_text
-from t90.certificate.content import Findings, Plot, Section, Series, table_temperatures_C
+from t90.certificate.content import PER_DEGREE, Findings, Plot, Section, Series, table_temperatures_C
 from t90.certificate.fixed_points import coefficient_section, printed_coefficients
 from t90.certificate.provenance import Provenance, of_files, of_run
 from t90.config.jobs import ComparisonJob, FieldJob
@@ -18,8 +18,6 @@ from t90.files.comparison_files import compare_files
 from t90.lab.results import Results
 from t90_core.cvd import alpha_delta_beta
 from t90_core.fixed_points import SUBRANGES
-
-_PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 
 
 def from_run(results: Results, serial: str, order: Order) -> Findings:
@@ -152,16 +150,16 @@ def _coefficients(fit: CurveFit) -> tuple[list[Section], dict[str, object]]:
     series = [Series("R₀", [texts.pop("r0")], "Ω")]
     if fit.model == "polynomial":
         series += [
-            Series(name, [text], unit) for (name, text), unit in zip(texts.items(), _PER_DEGREE, strict=False)
+            Series(name, [text], unit) for (name, text), unit in zip(texts.items(), PER_DEGREE, strict=False)
         ]
         section = Section("Coefficients", series=series, formula="R = R_0 (1 + sum_i c_i t^i)")
     else:
         series += [
-            Series(name.upper(), [text], _PER_DEGREE[{"a": 0, "b": 1, "c": 3}[name]])
+            Series(name.upper(), [text], PER_DEGREE[{"a": 0, "b": 1, "c": 3}[name]])
             for name, text in texts.items()
         ]
         alpha, delta, beta = alpha_delta_beta(values["a"], values["b"], values.get("c", 0.0))
-        series += [Series("α", [f"{alpha:.8e}"], _PER_DEGREE[0]), Series("δ", [f"{delta:.7f}"], "1")]
+        series += [Series("α", [f"{alpha:.8e}"], PER_DEGREE[0]), Series("δ", [f"{delta:.7f}"], "1")]
         series += [Series("β", [f"{beta:.7f}"], "1")] * ("c" in values)
         text = (
             "C and β act only below 0 °C."

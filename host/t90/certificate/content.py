@@ -11,6 +11,7 @@ from t90.config.lab import Laboratory
 from t90.config.order import Item, Order
 from t90.errors import InputError
 
+PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 _MOST_ROWS = 5000
 
 

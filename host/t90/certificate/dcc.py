@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from t90 import __version__
-from t90.certificate.content import Certificate, Section, Series
+from t90.certificate.content import PER_DEGREE, Certificate, Section, Series
 
 _UNITS = {
     "1": r"\one",
@@ -13,7 +13,7 @@ _UNITS = {
     "mK": r"\milli\kelvin",
     "Ω": r"\ohm",
     "mΩ": r"\milli\ohm",
-    **{f"°C⁻{sign}": rf"\degreecelsius\tothe{{-{power}}}" for power, sign in enumerate("¹²³⁴⁵⁶", 1)},
+    **{unit: rf"\degreecelsius\tothe{{-{power}}}" for power, unit in enumerate(PER_DEGREE, 1)},
 }
 _UNKNOWN = "(not given)"
 

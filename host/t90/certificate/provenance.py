@@ -46,7 +46,7 @@ def of_run(results: Results, serial: str, order: Order, used: Sequence[tuple[str
     """`used` is the equipment besides the readout, each with its certificate."""
     run, config = results.run, results.run.config
     own, standard = (
-        config.indicators.get(serial) or config.thermometers[serial],
+        config.indicators.get(serial) or config.pyrometers.get(serial) or config.thermometers[serial],
         config.standards[config.standard],
     )
     item = order.item.model_copy(

@@ -13,7 +13,7 @@ from t90.certificate.sources import findings_of
 from t90.config.lab import Laboratory
 from t90.config.order import Order
 from t90.errors import InputError, T90Error
-from t90.files.order_file import read_model
+from t90.files.toml import read_model
 from t90.lab.export import file_stem
 from t90.lab.folder import Lab
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from t90.analysis.uncertainty.budget import USUAL_LEVEL_PERCENT
-from t90.certificate import comparison, fixed_points
+from t90.certificate import comparison, fixed_points, infrared
 from t90.certificate.content import Findings
 from t90.config.order import Order
 from t90.errors import InputError
@@ -16,6 +16,8 @@ def findings_of(order: Order, folder: Path, lab: Lab | None, warnings: list[str]
         return fixed_points.from_files(order.fixed_points, folder, order, level_percent, warnings)
     if order.comparison:
         return comparison.from_files(order.comparison, folder, order, level_percent, warnings)
+    if order.infrared:
+        return infrared.from_files(order.infrared, folder, order, level_percent, warnings)
     if lab is None or order.run is None:
         raise InputError("there are no results to certify. Name a run and its lab, or files in the order.")
     results = lab.results(order.run, fill_missing=order.fill_missing)
@@ -29,6 +31,8 @@ def findings_of(order: Order, folder: Path, lab: Lab | None, warnings: list[str]
         raise InputError(
             f"item.serial or unit must be one of run {order.run}'s thermometers: {', '.join(serials)}."
         )
+    if results.infrared:
+        return infrared.from_run(results, serial, order)
     if results.comparisons:
         findings = comparison.from_run(results, serial, order)
         if order.as_found_run is None:

@@ -18,6 +18,7 @@ from t90.cli import (
     fit,
     hil,
     interlab,
+    ir,
     linearity,
     manual,
     non_uniqueness,
@@ -25,10 +26,12 @@ from t90.cli import (
     ports,
     records,
     run,
+    scale,
     watch,
     zone,
 )
 from t90.cli.console import LabOption, PortOption
+from t90.cli.values import NEGATIVES
 from t90.errors import InputError, T90Error
 
 app = typer.Typer(
@@ -51,11 +54,13 @@ app.command()(manual.read)
 app.command()(manual.furnace)
 app.command()(watch.watch)
 app.command()(fit.fit)
-app.command(context_settings=convert.SETTINGS)(convert.convert)
+app.command(context_settings=NEGATIVES)(convert.convert)
 app.command()(plateau.plateau)
 app.command()(budget.budget)
 app.command()(interlab.interlab)
 app.add_typer(compare.app, name="compare")
+app.add_typer(ir.app, name="ir")
+app.add_typer(scale.app, name="scale")
 app.add_typer(field.app, name="field")
 app.add_typer(zone.app, name="zone")
 app.add_typer(certificate.app, name="certificate")

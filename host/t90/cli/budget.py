@@ -125,8 +125,20 @@ def _of_run(show: _Shower, folder: Path, number: int | None, fill: bool, plot: P
                 }
             )
         show.warnings += [f"{serial}: {warning}" for warning in found.warnings]
+    infrared = []
+    for serial, calibration in results.infrared.items():
+        for stay in calibration.points:
+            values = show.add(stay.budget, f"{serial} at {stay.source_C:.1f} °C", "K")
+            infrared.append({"serial": serial, "source_C": stay.source_C, **values})
+        show.warnings += [f"{serial}: {warning}" for warning in calibration.warnings]
     if plot and not curves:
         raise InputError("--plot draws U(T) of a calibration at the fixed points. Leave it out.")
     if plot:
         save_uncertainty_plot(plot, curves)
-    return {"run": number, "simulated": results.simulated, "calibrations": entries, "comparisons": compared}
+    return {
+        "run": number,
+        "simulated": results.simulated,
+        "calibrations": entries,
+        "comparisons": compared,
+        "infrared": infrared,
+    }

@@ -9,10 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from t90.cli.output import ColumnsOption, JsonFlag, SheetOption, emit
+from t90.cli.values import number
 from t90.errors import InputError, T90Warning
-
-# Lets -40 through as a value, without the -- before it.
-SETTINGS = {"ignore_unknown_options": True}
 
 
 class Target(StrEnum):
@@ -42,7 +40,7 @@ def convert(
     given, wanted = "resistance_ohm", "temperature_C"
     if to is Target.resistance:
         given, wanted = wanted, given
-    inputs = [_number(text, given.rpartition("_")[2]) for text in values or ()]
+    inputs = [number(text, given.rpartition("_")[2]) for text in values or ()]
     if bool(inputs) == bool(file):
         raise InputError("give either the values to convert or --file FILE, and not both.")
 
@@ -62,27 +60,6 @@ def convert(
 
     table = {given: inputs, wanted: results}
     emit(table, lambda: _text(table), notes, as_json=as_json)
-
-
-def _number(text: str, unit: str) -> float:
-    try:
-        return float(text.replace("_", "?"))
-    except ValueError:
-        from t90.files.numbers import parse_number
-        from t90.files.units import Conversion, conversion
-
-    try:
-        value, stated = parse_number(text, None if "," in text else ".")
-        if found := conversion(stated, unit) if stated else Conversion():
-            return value * found.scale + found.offset
-    except ValueError:
-        pass
-    if text.startswith("--"):
-        raise InputError(f"there is no option {text}. See t90 convert --help.")
-    raise InputError(
-        f"{text[:60]!r} is not a value in {'ohms' if unit == 'ohm' else '°C'}. Write it as 25.5, with a "
-        "decimal point and spaces between values; for a file, use --file."
-    )
 
 
 def _convert_file(

@@ -30,6 +30,9 @@ def demo(
             "--multi-entrance", help="Pt100s in a dry block, and then in a cell with several wells."
         ),
     ] = False,
+    infrared: Annotated[
+        bool, typer.Option("--infrared", help="An infrared thermometer at a blackbody.")
+    ] = False,
     field: Annotated[
         bool, typer.Option("--field", help="The standalone calibrator, with keys for its buttons.")
     ] = False,
@@ -57,6 +60,7 @@ def demo(
     from t90.demo.comparison import ComparisonDemo, MultiEntranceDemo
     from t90.demo.field import FieldDemo
     from t90.demo.fixed_points import FixedPointDemo
+    from t90.demo.infrared import InfraredDemo
 
     on_screen = not (headless or as_json) and sys.stdout.isatty() and sys.stdin.isatty()
     if speed is not None:
@@ -66,12 +70,15 @@ def demo(
         for kind, wanted in (
             (ComparisonDemo, comparison),
             (MultiEntranceDemo, multi_entrance),
+            (InfraredDemo, infrared),
             (FieldDemo, field),
         )
         if wanted
     ]
     if len(others) + (subrange is not None) > 1:
-        raise InputError("choose one demo: a --subrange, --comparison, --multi-entrance or --field.")
+        raise InputError(
+            "choose one demo: a --subrange, --comparison, --multi-entrance, --infrared or --field."
+        )
     options = (
         seed,
         ideal_adc,

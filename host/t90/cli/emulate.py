@@ -14,6 +14,12 @@ IdealAdcFlag = Annotated[
 ]
 
 
+def equipment_of(**flags: bool) -> str:
+    if len(chosen := [name for name, wanted in flags.items() if wanted]) > 1:
+        raise InputError(f"choose one of --{' and --'.join(chosen)}.")
+    return chosen[0] if chosen else "fixed points"
+
+
 def checked_speed(speed: float) -> float:
     if not speed > 0:
         raise InputError(f"--speed is {speed:g}: give a number above 0, such as 1 for real time, or inf")
@@ -34,7 +40,8 @@ def emulate(
         bool, typer.Option("--micropython", help="Run the firmware under real MicroPython.")
     ] = False,
     comparison: Annotated[bool, typer.Option("--comparison", help="With Pt100s and baths.")] = False,
-    field: Annotated[bool, typer.Option("--field", help="The same, with a display and buttons.")] = False,
+    infrared: Annotated[bool, typer.Option("--infrared", help="With a blackbody and a pyrometer.")] = False,
+    field: Annotated[bool, typer.Option("--field", help="With Pt100s, a display and buttons.")] = False,
     instrument: Annotated[
         str | None,
         typer.Option(metavar="DRIVER", help="Serve this instead: hart, millik, fluke-1502a or fluke-1529."),
@@ -56,6 +63,6 @@ def emulate(
             speed=checked_speed(speed),
             ideal_adc=ideal_adc,
             scenario=scenario,
-            equipment="field" if field else "comparison" if comparison else "fixed points",
+            equipment=equipment_of(comparison=comparison, infrared=infrared, field=field),
             micropython=board or micropython,
         )

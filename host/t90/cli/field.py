@@ -42,8 +42,8 @@ def load(
     """Store a probe, plans, the standard resistor or the linearity correction on the board, and read them back."""
     from t90.config.field_plan import FieldPlan
     from t90.field.load import load_field
-    from t90.files.order_file import read_model
     from t90.files.probe_file import read_probe_keys
+    from t90.files.toml import read_model
     from t90.lab.folder import Lab
     from t90.link.ports import connect
 

@@ -28,6 +28,7 @@ def _facts(run: "Run") -> dict[str, object]:
 
 def show_results(results: "Results", as_json: bool) -> None:
     from t90.report.comparison import comparison_values, zone_values
+    from t90.report.infrared import infrared_values
     from t90.report.lab import results_text
 
     keys: tuple[str, ...] = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
@@ -47,6 +48,7 @@ def show_results(results: "Results", as_json: bool) -> None:
         "immersions": {serial: asdict(test) for serial, test in results.immersions.items()},
     }
     values["comparisons"] = [comparison_values(*unit) for unit in results.comparisons.items()]
+    values["infrared"] = [infrared_values(*unit) for unit in results.infrared.items()]
     values["reference_error_mK"] = results.reference_error_mK
     values["zones"] = [zone_values(zone) for zone in results.zones]
     if found := results.linearity:

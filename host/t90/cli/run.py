@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from t90.cli.console import LabOption, OperatorOption, PortOption, log_to, station_at
-from t90.cli.emulate import SeedOption
+from t90.cli.emulate import SeedOption, equipment_of
 from t90.cli.output import JsonFlag, emit
 from t90.cli.records import RunArgument, show_results
 from t90.errors import InputError
@@ -27,18 +27,22 @@ def init(
     comparison: Annotated[
         bool, typer.Option("--comparison", help="With --emulator: Pt100s and baths.")
     ] = False,
+    infrared: Annotated[
+        bool, typer.Option("--infrared", help="With --emulator: a blackbody and a pyrometer.")
+    ] = False,
     seed: SeedOption = 0,
 ) -> None:
     """Make a folder a lab, by writing a commented lab.toml in it."""
     from t90.lab.folder import SETTINGS, Lab
 
     config = None
-    if comparison and not emulator:
-        raise InputError("--comparison goes with --emulator. Every lab.toml has room for baths.")
+    equipment = equipment_of(comparison=comparison, infrared=infrared)
+    if (comparison or infrared) and not emulator:
+        raise InputError(f"--{equipment} goes with --emulator. Every lab.toml has room for that equipment.")
     if emulator:
         from t90.emulation import Emulator
 
-        config = Emulator(seed, equipment="comparison" if comparison else "fixed points").config()
+        config = Emulator(seed, equipment=equipment).config()
     with Lab.create(folder or lab, config) as made:
         advice = "Run" if emulator else "Enter your own equipment there, then run"
         print(f"Wrote {made.folder / SETTINGS}. {advice} `t90` in that folder.")

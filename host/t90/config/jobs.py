@@ -6,6 +6,7 @@ from pydantic import Field, TypeAdapter
 
 from t90.config.equipment import Table
 from t90.config.field_plan import FieldPlan
+from t90.config.infrared import Conditions, InfraredOptions
 
 
 class Job(Table):
@@ -98,6 +99,23 @@ class ZoneJob(Stability):
         return f"the zone of {self.bath}"
 
 
+class InfraredJob(Stability):
+    """A pyrometer is read `cycles` times at each setpoint, in the order given. The `standard` is in the source."""
+
+    kind: Literal["infrared"] = "infrared"
+    standard: str
+    unit: str
+    blackbody: str
+    conditions: Conditions
+    options: InfraredOptions = InfraredOptions()
+    cycles: int = Field(5, ge=2, le=100)
+    drift_mK_per_min: float = Field(10.0, gt=0, le=1000)
+    scatter_mK: float = Field(50.0, gt=0, le=1000)
+
+    def __str__(self) -> str:
+        return f"{self.unit} at {self.blackbody}"
+
+
 class FieldJob(Table):
     """From the standalone calibrator. `setpoints_C` are those that it got through, and `log` is its own record."""
 
@@ -119,7 +137,7 @@ class FieldJob(Table):
         return f"on site, {self.phase}: {', '.join(self.units) or self.standard}"
 
 
-AnyJob = Job | LinearityJob | ComparisonJob | ZoneJob | FieldJob
+AnyJob = Job | LinearityJob | ComparisonJob | ZoneJob | InfraredJob | FieldJob
 
 
 def parse_job(text: str) -> AnyJob:

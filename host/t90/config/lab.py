@@ -18,6 +18,7 @@ from t90.config.equipment import (
     Thermometer,
     Uncertainty,
 )
+from t90.config.infrared import Blackbody, Pyrometer
 from t90.config.recipe import Recipe, usual_values
 from t90.errors import InputError
 from t90_core.fixed_points import POINTS
@@ -37,7 +38,7 @@ class Emulation(Table):
     seed: int = 0
     subrange: int = Field(8, ge=1, le=11, description="the form of the first thermometer's true deviation")
     ideal_adc: bool = False
-    equipment: Literal["fixed points", "comparison", "field"] = "fixed points"
+    equipment: Literal["fixed points", "comparison", "infrared", "field"] = "fixed points"
     speed: float | None = Field(
         None, gt=0, description="times real time; 700 on screen, else as fast as possible"
     )
@@ -80,6 +81,8 @@ class LabConfig(Table):
     thermometers: dict[str, Thermometer] = Field(default_factory=dict)
     indicators: dict[str, Indicator] = Field(default_factory=dict)
     baths: dict[str, Bath] = Field(default_factory=dict)
+    blackbodies: dict[str, Blackbody] = Field(default_factory=dict)
+    pyrometers: dict[str, Pyrometer] = Field(default_factory=dict)
     recipes: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @property
@@ -89,6 +92,12 @@ class LabConfig(Table):
     @property
     def uses_board(self) -> bool:
         return any(one.driver == BOARD for one in (self.readout, *self.sources.values()))
+
+    @property
+    def immersion_baths(self) -> list[Bath]:
+        """Those that a comparison takes unasked: no cell, and no blackbody's heater."""
+        heaters = [blackbody.bath for blackbody in self.blackbodies.values()]
+        return [bath for bath in self.baths.values() if bath.plateau_C is None and bath.name not in heaters]
 
     def thermometer(self, serial: str) -> Thermometer:
         if serial not in self.thermometers:
@@ -124,7 +133,12 @@ class LabConfig(Table):
         _among("standard", self.standard, self.standards)
         if self.monitor is not None:
             _among("monitor", self.monitor, self.thermometers)
-        for groups in (("furnaces", "baths"), ("thermometers", "indicators")):
+        for groups in (
+            ("furnaces", "baths"),
+            ("thermometers", "indicators"),
+            ("thermometers", "pyrometers"),
+            ("indicators", "pyrometers"),
+        ):
             for name in set(getattr(self, groups[0])) & set(getattr(self, groups[1])):
                 raise ValueError(f"{name} is among both the {' and the '.join(groups)}. Rename one")
         for name, source in self.sources.items():
@@ -135,6 +149,8 @@ class LabConfig(Table):
                     f"thermometers.{serial}.channel: {thermometer.channel} is not allowed. It must be "
                     f"a number from 1 to 4"
                 )
+        for name, blackbody in self.blackbodies.items():
+            _among(f"blackbodies.{name}.bath", blackbody.bath, self.baths)
         for point in self.recipes:
             _among("recipes", point, [ALL_POINTS, *POINTS])
         for point, cell in self.cells.items():

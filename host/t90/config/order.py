@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from t90.config.equipment import Table, Text
+from t90.config.infrared import InfraredOptions
 from t90.config.jobs import FitOptions
 
 
@@ -62,6 +63,10 @@ class ComparisonSource(FitOptions, FileSource):
     resolution_K: float | None = Field(None, gt=0, le=10, description="of a unit's own display")
 
 
+class InfraredSource(InfraredOptions, FileSource):
+    setup: Text = Field(min_length=1, description="as for t90 ir file")
+
+
 class Order(Table):
     version: Literal[1] = 1
     run: int | None = Field(None, description="a stored run; or fill in one of the tables for files, below")
@@ -79,6 +84,7 @@ class Order(Table):
     room: Room = Room()
     fixed_points: FixedPointSource | None = None
     comparison: ComparisonSource | None = None
+    infrared: InfraredSource | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -96,4 +102,8 @@ class Order(Table):
         return [getattr(self, name) for name in SOURCES]
 
 
-SOURCES: dict[str, type[FileSource]] = {"fixed_points": FixedPointSource, "comparison": ComparisonSource}
+SOURCES: dict[str, type[FileSource]] = {
+    "fixed_points": FixedPointSource,
+    "comparison": ComparisonSource,
+    "infrared": InfraredSource,
+}

@@ -10,7 +10,7 @@ from t90.demo.comparison import ComparisonDemo
 from t90.errors import T90Error
 from t90.field.fetch import fetch_field
 from t90.field.load import load_field
-from t90.files.order_file import read_model
+from t90.files.toml import read_model
 from t90.lab.folder import Lab
 from t90.lab.results import Results
 from t90.lab.station import Station

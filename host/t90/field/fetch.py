@@ -113,7 +113,7 @@ def _settings(lab: Lab, log: JobLog, names: dict[int, str]) -> tuple[LabConfig, 
             own = known.get(name, {}) if loaded or channel != 1 else {}
             wired[name] = own | {"channel": channel, "probe": loaded["file"] if loaded else iec}
     displays = {names[0]: {"resolution_K": (log.plan or {}).get("resolution_K", 1)}} if 0 in names else {}
-    blocks = [n for n, bath in lab.config.baths.items() if bath.driver == BOARD and bath.plateau_C is None]
+    blocks = [bath.name for bath in lab.config.immersion_baths if bath.driver == BOARD]
     bath = (log.plan or {}).get("bath") or (blocks[0] if len(blocks) == 1 else "the block")
     baths = {bath: document["baths"].get(bath, {})}
     readout = document["readout"] | {"driver": BOARD, "corrections": None}
@@ -123,6 +123,8 @@ def _settings(lab: Lab, log: JobLog, names: dict[int, str]) -> tuple[LabConfig, 
         "baths": baths,
         "readout": readout,
         "monitor": None,
+        "blackbodies": {},
+        "pyrometers": {},
     }
     return checked(LabConfig, document | changes), bath
 

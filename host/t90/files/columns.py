@@ -16,7 +16,7 @@ class Column:
     """A column that a command can use.
 
     `name` is the usual heading, such as "resistance_ohm"; it also matches without its unit. `aliases` are
-    other headings, without a unit. Numbers are converted to `unit`: ohm, C, mK (a difference), mA, mm, kPa
+    other headings, without a unit. Numbers are converted to `unit`: ohm, C, mK (a difference), mA, mm, um, kPa
     or s. With `Column.ANY`, the heading may state any unit, and the numbers are left as they are.
     """
 

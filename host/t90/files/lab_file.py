@@ -8,6 +8,7 @@ import tomli_w
 
 from t90.config.checking import checked
 from t90.config.equipment import Bath, Indicator
+from t90.config.infrared import Blackbody, Pyrometer
 from t90.config.lab import ALL_POINTS, LabConfig
 from t90.config.recipe import Recipe
 from t90.errors import InputError
@@ -23,8 +24,15 @@ _GROUPS = {
     "thermometers": "Thermometers, by serial number. Those of one run need different channels.",
     "indicators": "Thermometers with a display of their own, by serial number.",
     "baths": "Baths, dry blocks, ice points and multi-entrance cells, for comparisons.",
+    "blackbodies": "Sources for infrared thermometers. U_ is expanded, and any other figure is ± that much.",
+    "pyrometers": "Infrared thermometers, by serial number.",
 }
-_BLANKS = {"indicators": Indicator(serial="-", resolution_K=0.01), "baths": Bath(name="-")}
+_BLANKS = {
+    "indicators": Indicator(serial="-", resolution_K=0.01),
+    "baths": Bath(name="-"),
+    "blackbodies": Blackbody(bath="NAME", aperture_mm=65, wall_emissivity=0.95),
+    "pyrometers": Pyrometer(band_um=(8, 14), emissivity_setting=0.95, resolution_K=0.1),
+}
 
 
 def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:

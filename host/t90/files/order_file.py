@@ -1,20 +1,7 @@
-"""Reading an order or a plan, and writing a blank order."""
+"""Writing a blank order."""
 
-from pathlib import Path
-
-from t90.config.checking import Model, checked
 from t90.config.order import SOURCES, Order
-from t90.errors import InputError
-from t90.files.toml import read_toml
 from t90.files.toml_writer import key_lines
-
-
-def read_model(model: type[Model], path: Path, warnings: list[str]) -> Model:
-    document = read_toml(path, warnings)
-    try:
-        return checked(model, document)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def order_text(order: Order) -> str:

@@ -3,7 +3,8 @@
 import re
 import tomllib
 from os import PathLike
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from t90.errors import InputError
 from t90.files.decoding import read_text
@@ -11,6 +12,9 @@ from t90.files.decoding import read_text
 _MAX_BYTES = 1_000_000
 # What a word processor or a PDF makes of plain signs.
 _PLAIN = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "\xa0": " ", "\u202f": " "})
+
+if TYPE_CHECKING:
+    from t90.config.checking import Model
 
 
 def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
@@ -28,3 +32,13 @@ def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
             f"{path}: is not valid TOML: {error}{line}. Write each key once, numbers as a = -1.2e-4 with a "
             "decimal point and no spaces, and text in quotation marks."
         ) from None
+
+
+def read_model(model: "type[Model]", path: Path, warnings: list[str]) -> "Model":
+    from t90.config.checking import checked  # a probe file must load without pydantic
+
+    document = read_toml(path, warnings)
+    try:
+        return checked(model, document)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

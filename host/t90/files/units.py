@@ -5,6 +5,15 @@ from typing import NamedTuple
 
 # For each unit that a column can ask for: the spellings it accepts, with their scale and offset.
 _OHM = {"ohm ohms ω": 1.0, "mohm mohms mω milliohm": 1e-3, "kohm kohms kω": 1e3, "uohm μohm μω": 1e-6}
+_KPA = {
+    "kpa": 1.0,
+    "pa": 1e-3,
+    "hpa mbar": 0.1,
+    "bar": 100.0,
+    "atm": 101.325,
+    "torr mmhg": 101.325 / 760,
+    "psi psia": 6.894757293168,
+}
 _CELSIUS = "c °c degc celsius"
 _FAHRENHEIT = "f °f degf fahrenheit"
 _SCALES: dict[str, dict[str, float]] = {
@@ -13,15 +22,10 @@ _SCALES: dict[str, dict[str, float]] = {
     "mK": {"mk m°c": 1.0, "uk μk": 1e-3, f"k kelvin {_CELSIUS}": 1e3},
     "mA": {"ma": 1.0, "ua μa": 1e-3, "a amp amps": 1e3},
     "mm": {"mm": 1.0, "cm": 10.0, "m": 1e3, "inch inches": 25.4},
-    "kPa": {
-        "kpa": 1.0,
-        "pa": 1e-3,
-        "hpa mbar": 0.1,
-        "bar": 100.0,
-        "atm": 101.325,
-        "torr mmhg": 101.325 / 760,
-        "psi psia": 6.894757293168,
-    },
+    "um": {"um μm micron microns": 1.0, "nm": 1e-3},
+    "kPa": _KPA,
+    "Pa": {spellings: 1000 * scale for spellings, scale in _KPA.items()},
+    "K": {"k kelvin": 1.0, _CELSIUS: 1.0},
     "s": {
         "s sec secs second seconds": 1.0,
         "ms msec": 1e-3,
@@ -30,7 +34,7 @@ _SCALES: dict[str, dict[str, float]] = {
         "d day days": 86400.0,
     },
 }
-_OFFSETS = {("C", "k kelvin"): -273.15, ("C", _FAHRENHEIT): -32 * 5 / 9}
+_OFFSETS = {("K", _CELSIUS): 273.15, ("C", "k kelvin"): -273.15, ("C", _FAHRENHEIT): -32 * 5 / 9}
 
 
 class Conversion(NamedTuple):

@@ -66,6 +66,13 @@ def _sheets(store: Store, results: Results) -> Iterator[Sheet]:
             ["serial", "setpoint_C", "temperature_C", "resistance_ohm", "indication_C", "U_K"],
             points,
         )
+    for serial, calibration in results.infrared.items():
+        fitted += [(serial, "correction", f"c{i}", value) for i, value in enumerate(calibration.coefficients)]
+        keys = ["source_C", "expected_C", "indication_C", "correction_K"]
+        rows = [
+            (serial, *(getattr(point, key) for key in keys), point.budget.U) for point in calibration.points
+        ]
+        yield "points", ["serial", *keys, "U_K"], rows
     yield "results", ["serial", "subrange", "name", "value"], fitted
     sets = [
         (

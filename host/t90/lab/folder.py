@@ -11,7 +11,7 @@ from t90.analysis.comparison.zone import Zone
 from t90.analysis.linearity.adc import AdcLinearity
 from t90.config.checking import checked
 from t90.config.equipment import BOARD
-from t90.config.jobs import AnyJob, ComparisonJob, LinearityJob, ZoneJob, parse_job
+from t90.config.jobs import AnyJob, ComparisonJob, InfraredJob, LinearityJob, ZoneJob, parse_job
 from t90.config.lab import EMULATOR, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.comparison_table import read_readout_certificate
@@ -90,11 +90,11 @@ class Lab:
 
     def settings_for(self, job: AnyJob | None) -> LabConfig:
         """What a run keeps: lab.toml with the files that it names read in, and with the zones that were measured."""
-        if not isinstance(job, ComparisonJob | ZoneJob):
+        if not isinstance(job, ComparisonJob | ZoneJob | InfraredJob):
             return self.config
         document, serial = (
             self.config.model_dump(),
-            job.standard if isinstance(job, ComparisonJob) else job.first,
+            job.first if isinstance(job, ZoneJob) else job.standard,
         )
         if isinstance(name := self.config.thermometer(serial).probe, str):
             document["thermometers"][serial]["probe"] = read_probe_keys(self.folder / name)

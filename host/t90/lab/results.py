@@ -9,13 +9,15 @@ from t90.analysis.comparison.calibrate import Comparison
 from t90.analysis.comparison.zone import Zone
 from t90.analysis.fixed_point_fit import Calibration, fit_fixed_points
 from t90.analysis.immersion import Immersion, judge_immersion
+from t90.analysis.infrared.calibrate import InfraredCalibration
 from t90.analysis.linearity.adc import UNCORRECTED, AdcLinearity, fit_adc
 from t90.analysis.uncertainty.propagation import Uncertainty
-from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, InfraredJob, Job, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.lab.comparisons import comparison_of, zone_of
 from t90.lab.field_results import reference_error_mK, with_verdict
+from t90.lab.infrared import infrared_of
 from t90.lab.point_budgets import PointBudgets
 from t90.lab.sets import Board, ReadingSet, reduce_set, sound_readings, sweeps_of
 from t90.lab.store import Store
@@ -43,7 +45,7 @@ class Run:
 
 @dataclass
 class Results:
-    """`calibrations`, `comparisons` and `immersions` are by serial number. Only a finished run has results.
+    """`calibrations`, `comparisons`, `infrared` and `immersions` are by serial number. Only a finished run has results.
 
     `failures` are those of the `warnings` that stand in the way of a certificate, by serial number.
     """
@@ -60,6 +62,7 @@ class Results:
     immersions: dict[str, Immersion] = field(default_factory=dict)
     linearity: AdcLinearity | None = None
     comparisons: dict[str, Comparison] = field(default_factory=dict)
+    infrared: dict[str, InfraredCalibration] = field(default_factory=dict)
     reference_error_mK: float | None = None  # of a check on site
     zones: list[Zone] = field(default_factory=list)
 
@@ -70,13 +73,15 @@ class Results:
     @property
     def serials(self) -> list[str]:
         """The thermometers that have a result."""
-        return [*self.calibrations, *self.comparisons]
+        return [*self.calibrations, *self.comparisons, *self.infrared]
 
     @property
     def succeeded(self) -> bool:
         job = self.run.job
-        lacking = (isinstance(job, LinearityJob) and not self.linearity) or (
-            isinstance(job, ComparisonJob) and len(self.comparisons) < len(job.units)
+        lacking = (
+            (isinstance(job, LinearityJob) and not self.linearity)
+            or (isinstance(job, ComparisonJob) and len(self.comparisons) < len(job.units))
+            or (isinstance(job, InfraredJob) and not self.infrared)
         )
         return self.run.status == "finished" and not lacking
 
@@ -122,15 +127,16 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
         results.held = [
             (stage, event) for stage, event in progress.findings if isinstance(event, PlateauHeld)
         ]
+        typed = [(stage, event) for stage, event in progress.findings if isinstance(event, Typed)]
         _add_immersions(results)
         if run.status == "finished" and isinstance(run.job, Job):
             _add_calibrations(results, run.job)
         elif run.status == "finished" and isinstance(run.job, ZoneJob):
             _add_zones(results, store, run.job)
         elif run.status == "finished" and isinstance(run.job, ComparisonJob | FieldJob):
-            _add_comparisons(
-                results, run.job, [(at, e) for at, e in progress.findings if isinstance(e, Typed)]
-            )
+            _add_comparisons(results, run.job, typed)
+        elif run.status == "finished" and isinstance(run.job, InfraredJob):
+            _add_infrared(results, run.job, typed)
     return results
 
 
@@ -190,6 +196,17 @@ def _add_comparisons(results: Results, job: ComparisonJob | FieldJob, typed: lis
         results.warnings += [remark for remark in found.remarks if remark not in results.warnings]
         for warning in found.warnings:
             results.fail(serial, warning)
+
+
+def _add_infrared(results: Results, job: InfraredJob, typed: list[tuple[int, Typed]]) -> None:
+    try:
+        found = infrared_of(results.run.config, job, results.run.day, results.sets, typed)
+    except InputError as error:
+        results.fail(job.unit, f"cannot be worked out: {error}")
+        return
+    results.infrared[job.unit] = found
+    for warning in found.warnings:
+        results.fail(job.unit, warning)
 
 
 def _add_zones(results: Results, store: Store, job: ZoneJob) -> None:

@@ -5,6 +5,9 @@ from typing import Any
 from t90.analysis.uncertainty.budget import Term
 from t90.config.lab import LabConfig
 
+_TERMS: tuple[str, ...] = ("u_", "U_", "impurity_", "zone", "self_heating_", "resolution_")
+_TERMS += ("emissivity_within", "gradient_", "homogeneity_", "stability_", "size_of_source_")
+
 
 def stated(config: LabConfig, name: str, *keys: str, unit: str = "mK", **options: Any) -> Term:
     """The term at these keys, which is missing where the lab has not set it."""
@@ -23,9 +26,7 @@ def with_missing_filled(then: LabConfig, now: LabConfig) -> LabConfig:
         if any(old.get(key) != new.get(key) for key in ("serial", "certificate")):
             return
         for key, value in old.items():
-            if value is None and key.startswith(
-                ("u_", "U_", "impurity_", "zone", "self_heating_", "resolution_")
-            ):
+            if value is None and key.startswith(_TERMS):
                 old[key] = new.get(key)
             elif isinstance(value, dict) and isinstance(new.get(key), dict) and not key.startswith("u_"):
                 fill(value, new[key])

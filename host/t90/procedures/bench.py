@@ -143,6 +143,9 @@ class Bench:
     def ask_to_set(self, source: str, setpoint_C: float, words: str) -> None:
         self._consult(Task("set_source", source, amount=setpoint_C, words=words))
 
+    def ask_in_words(self, action: str, words: str) -> None:
+        self._consult(Task(action, words=words))
+
     def ask_number(self, action: str, serial: str, between: tuple[float, float]) -> float:
         return float(self._consult(Task(action, serial=serial, between=between)))
 

@@ -18,9 +18,7 @@ _PLAUSIBLE_K = 15.0  # a typed value further from the setpoint is a slip of the 
 
 
 def baths_of(job: ComparisonJob, config: LabConfig) -> list[Bath]:
-    return [config.bath(name) for name in job.baths] or [
-        b for b in config.baths.values() if b.plateau_C is None
-    ]
+    return [config.bath(name) for name in job.baths] or config.immersion_baths
 
 
 def setpoints_of(job: ComparisonJob, config: LabConfig) -> list[float]:

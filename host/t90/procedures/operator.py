@@ -28,6 +28,8 @@ _WORDS = {
     "await_stable": "Wait until {serial} is stable in {point}, near {amount:g} °C.",
     "set_source": "{words}",
     "read_display": "Type what {serial} shows, in °C.",
+    "aim": "{words}",
+    "read_pyrometer": "Take a reading with {serial}, and type it, in °C.",
     "read_ohms": "Type the resistance of {serial} (channel {channel}) at {amount:.4g} mA, in ohms.",
     "empty_furnace": "Take any cell out of the annealing furnace, and connect that furnace to the board.",
 }

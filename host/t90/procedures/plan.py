@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from t90.config.equipment import BOARD, MANUAL, Thermometer
-from t90.config.jobs import AnyJob, FieldJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import AnyJob, FieldJob, InfraredJob, Job, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.procedures.anneal import Anneal
@@ -13,6 +13,7 @@ from t90.procedures.bench import Stage
 from t90.procedures.by_hand import by_hand_steps
 from t90.procedures.comparison import comparison_stages
 from t90.procedures.freeze import Freeze
+from t90.procedures.infrared import infrared_stages
 from t90.procedures.sweep import sweep_stages
 from t90.procedures.watched import watched_steps
 from t90.procedures.zone import zone_stages
@@ -31,6 +32,8 @@ def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
         return sweep_stages(job, config.standards[config.standard].certified_ohm)
     if isinstance(job, Job):
         stages = _fixed_points(config, job)
+    elif isinstance(job, InfraredJob):
+        stages = infrared_stages(config, job)
     elif isinstance(job, ZoneJob):
         stages = zone_stages(config, job)
         _check_channels([config.thermometers[serial] for serial in (job.first, job.second)])

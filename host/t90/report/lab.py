@@ -8,6 +8,7 @@ from t90.lab.results import Results, Run
 from t90.procedures.bench import Stage
 from t90.report.calibration import calibration_text
 from t90.report.comparison import comparison_text, zones_text
+from t90.report.infrared import infrared_text
 from t90.report.linearity import adc_text
 from t90.report.progress import clock_text
 from t90.report.text import table_text
@@ -51,6 +52,7 @@ def results_text(results: Results) -> str:
         lines += [f"\n{serial}, {calibration_text(calibration)}" for calibration in calibrations]
         lines.append("\n" + points_text(results.uncertainty(serial, calibrations[0].subrange)))
     lines += [f"\n{serial}\n{comparison_text(found)}" for serial, found in results.comparisons.items()]
+    lines += [f"\n{serial}\n{infrared_text(found)}" for serial, found in results.infrared.items()]
     if results.reference_error_mK is not None:
         lines.append(f"The reference read {results.reference_error_mK:+.1f} mK from the point.")
     if results.zones:

@@ -36,6 +36,7 @@ _TABS = {"live": "Live", "run": "Run", "results": "Results", "equipment": "Equip
 _COMMANDS = (
     ("n", "new_run", "New run", "Plan a calibration, and start it", True),
     ("m", "comparison", "Compare", "Plan a calibration by comparison, and start it", True),
+    ("b", "infrared", "Infrared", "Calibrate an infrared thermometer at a blackbody", False),
     ("o", "zone", "Zone", "Characterise a bath or a block", False),
     ("r", "resume", "Resume", "Go on with the run that is chosen under Results", True),
     ("a", "abort", "Abort", "Stop the run, and ramp the furnace down", True),
@@ -253,6 +254,10 @@ class LabApp(App[None]):
     def action_comparison(self) -> None:
         if self.lab:
             self.run_worker(self._plan(forms.comparison_form(self.lab)))
+
+    def action_infrared(self) -> None:
+        if self.lab:
+            self.run_worker(self._plan(forms.infrared_form(self.lab)))
 
     def action_zone(self) -> None:
         if self.lab:

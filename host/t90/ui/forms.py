@@ -3,7 +3,7 @@
 import re
 
 from t90.config.checking import checked
-from t90.config.jobs import ComparisonJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import ComparisonJob, InfraredJob, Job, LinearityJob, ZoneJob
 from t90.config.order import Order
 from t90.errors import InputError
 from t90.lab.folder import Lab
@@ -92,6 +92,30 @@ def comparison_form(lab: Lab) -> Form[ComparisonJob]:
     }
     fields |= {"IEC 60751 class": "", "Stable: drift, mK/min": "1", "Stable: scatter, mK": "10"}
     return Form("New comparison", fields, accept)
+
+
+def infrared_form(lab: Lab) -> Form[InfraredJob]:
+    def accept(
+        unit: str, blackbody: str, standard: str, setpoints: str, distance: str, ambient: str, detector: str
+    ) -> InfraredJob:
+        conditions = {
+            "distance_mm": _number("Distance", distance, 1, 1e5),
+            "ambient_C": _number("Room", ambient, -50, 80),
+            "detector_C": _number("Detector", detector, -200, 100) if detector else None,
+        }
+        names = {"unit": unit, "blackbody": blackbody, "standard": standard}
+        job = checked(InfraredJob, {**names, "setpoints_C": _words(setpoints), "conditions": conditions})
+        lab.plan(job)
+        return job
+
+    config = lab.config
+    fields = {
+        "Infrared thermometer": next(iter(config.pyrometers), ""),
+        "Blackbody": next(iter(config.blackbodies), ""),
+        "Its PRT": next((serial for serial, one in config.thermometers.items() if one.probe), ""),
+    }
+    fields |= dict.fromkeys(("Setpoints, °C", "Distance, mm", "Room, °C", "Detector, if not that"), "")
+    return Form("New infrared calibration", fields, accept)
 
 
 def zone_form(lab: Lab) -> Form[ZoneJob]:

@@ -1,0 +1,1 @@
+"""Infrared thermometers, and the cavities that they look into."""

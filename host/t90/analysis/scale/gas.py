@@ -1,0 +1,50 @@
+"""The interpolating gas thermometer, with helium-4 from 4.2 K to the neon point: equation 4."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from t90.errors import InputError
+from t90_core.fixed_points import POINTS
+from t90_core.its90 import ZERO_CELSIUS_K
+
+_LOWEST_K, _VAPOUR_TO_K = 4.2, 5.0
+_HYDROGEN_K, _NEON_K = (round(POINTS[name].t90_C + ZERO_CELSIUS_K, 4) for name in ("eH2", "Ne"))
+
+
+@dataclass(frozen=True)
+class GasThermometer:
+    """T90 = a + b·p + c·p², in kelvins and pascals."""
+
+    a: float
+    b: float
+    c: float
+
+    @classmethod
+    def calibrated(
+        cls, helium_K: float, helium_Pa: float, hydrogen_Pa: float, neon_Pa: float
+    ) -> "GasThermometer":
+        """From its pressures at a vapour-pressure point of helium, and at the two triple points."""
+        if not _LOWEST_K <= helium_K <= _VAPOUR_TO_K:
+            raise InputError(
+                f"the helium point, {helium_K:g} K, is outside {_LOWEST_K} K to {_VAPOUR_TO_K} K. Correct it."
+            )
+        kelvins, pascals = (
+            np.array([helium_K, _HYDROGEN_K, _NEON_K]),
+            np.array([helium_Pa, hydrogen_Pa, neon_Pa]),
+        )
+        if not (1e-3 < helium_Pa < hydrogen_Pa < neon_Pa < 1e8 and np.ptp(np.log(pascals / kelvins)) < 0.15):
+            raise InputError(
+                "the three pressures are not nearly in proportion to their temperatures, as a gas's are. Give the "
+                "gas thermometer's own, in one unit: at helium, at hydrogen and at neon."
+            )
+        return cls(*np.polynomial.polynomial.polyfit(pascals, kelvins, 2).tolist())
+
+    def temperature_K(self, pressure_Pa: float) -> float:
+        kelvins = self.a + (self.b + self.c * pressure_Pa) * pressure_Pa
+        if not (_LOWEST_K - 1e-9 <= kelvins <= _NEON_K + 1e-9 and self.b + 2 * self.c * pressure_Pa > 0):
+            raise InputError(
+                f"{pressure_Pa:g} Pa is outside the gas thermometer's range, {_LOWEST_K} K to "
+                f"{_NEON_K} K. Check the unit."
+            )
+        return kelvins
