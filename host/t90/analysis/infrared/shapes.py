@@ -109,7 +109,7 @@ class Cavity:
 
 
 def _leaving(a: _Array, b: _Array, c: _Array, discriminant: _Array | None = None) -> _Array:
-    """The distance ahead at which a·t² + 2b·t + c turns positive, or infinity."""
-    root = np.sqrt(b * b - a * c if discriminant is None else discriminant)
+    """The distance ahead at which a·t² + 2b·t + c turns positive, or infinity. From inside, it has real roots."""
+    root = np.sqrt(np.maximum(0, b * b - a * c if discriminant is None else discriminant))
     t = np.where(b > 0, -c / (b + root), (root - b) / a)
     return np.where(t > -1e-9, t, np.inf)
