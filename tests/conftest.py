@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from t90 import Job, Lab, Station
+from t90 import FixedPointJob, Lab, Station
 from t90.cli import main
 from t90.config.lab import LabConfig
 from t90.emulation import Emulator
@@ -154,7 +154,7 @@ class Trial:
             self.lab.config = self.lab.config.model_copy(update={"monitor": "SIM-4"})
         serials = ["SIM-4", "SIM-4-M"] if both else ["SIM-4"]
         with self.station() as station:
-            return station.run(Job(subranges=dict.fromkeys(serials, subranges), **job))
+            return station.run(FixedPointJob(subranges=dict.fromkeys(serials, subranges), **job))
 
     def resume(self):
         with self.station() as station:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from t90 import Job, Lab, LinearityJob, Nobody, Station
+from t90 import FixedPointJob, Lab, LinearityJob, Nobody, Station
 from t90.analysis.linearity.adc import Conversion
 from t90.emulation import Emulator
 from t90.lab.results import results_of
@@ -30,7 +30,7 @@ def trial(seed, folder):
             Station(lab, Nobody(), emulator=emulator) as station,
         ):
             station.run(LinearityJob())
-            station.run(Job(subranges={serial: (8,)}, points=("In", "Ga")))
+            station.run(FixedPointJob(subranges={serial: (8,)}, points=("In", "Ga")))
     rows = []
     with Lab(folder) as lab:
         for mode, linearity in (("uncorrected", lambda number: None), ("corrected", lab.linearity)):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from t90 import Job, Lab
+from t90 import FixedPointJob, Lab
 from t90.config.lab import Emulation
 from t90.emulation import Emulator
 from t90.ui.app import LabApp
@@ -27,7 +27,9 @@ async def run(folder: Path) -> list[float]:
         while not (app.desk and app.desk.connected):
             await asyncio.sleep(0.05)
         desk = app.desk
-        desk.start(lambda station: station.run(Job(subranges={"SIM-0": (8,)}, repeats=_FREEZES // 2)))
+        desk.start(
+            lambda station: station.run(FixedPointJob(subranges={"SIM-0": (8,)}, repeats=_FREEZES // 2))
+        )
         await pilot.press("2")
         while desk.busy:
             if desk.task:
@@ -55,12 +57,17 @@ def soak(days: float, keep: Path | None = None) -> str:
         folder, megabytes = keep or Path(scratch), []
         if not (folder / "lab.toml").exists():
             recipes = {"all": {"hold_min": max(1, (24 * days / _FREEZES - _FREEZE_H) * 60)}}
-            config = Emulator().config().model_copy(update={"emulator": Emulation(speed=1e9), "recipes": recipes})
+            config = (
+                Emulator().config().model_copy(update={"emulator": Emulation(speed=1e9), "recipes": recipes})
+            )
             Lab.create(folder, config).close()
             megabytes = asyncio.run(run(folder))
         started_s = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "t90", "results", "1", "--lab", folder], check=True, capture_output=True)
-        opened = f"t90 results {time.perf_counter() - started_s:.2f} s, in the UI {asyncio.run(opening_s(folder)):.2f} s"
+        subprocess.run(
+            [sys.executable, "-m", "t90", "results", "1", "--lab", folder], check=True, capture_output=True
+        )
+        command_s = time.perf_counter() - started_s
+        opened = f"t90 results {command_s:.2f} s, in the UI {asyncio.run(opening_s(folder)):.2f} s"
     if not megabytes:
         return opened
     return f"{len(megabytes)} days: {megabytes[0]:.0f} MB after the first, at most {max(megabytes):.0f} MB; {opened}"

@@ -47,8 +47,8 @@ if TYPE_CHECKING:
     from t90.config.infrared import InfraredOptions as InfraredOptions
     from t90.config.jobs import ComparisonJob as ComparisonJob
     from t90.config.jobs import FitOptions as FitOptions
+    from t90.config.jobs import FixedPointJob as FixedPointJob
     from t90.config.jobs import InfraredJob as InfraredJob
-    from t90.config.jobs import Job as Job
     from t90.config.jobs import LinearityJob as LinearityJob
     from t90.config.jobs import ZoneJob as ZoneJob
     from t90.config.order import Order as Order
@@ -85,7 +85,7 @@ _HOMES = {
     "Probe": "t90.analysis.probe",
     "load_probe": "t90.files.probe_file",
     "save_probe": "t90.files.probe_file",
-    "Job": "t90.config.jobs",
+    "FixedPointJob": "t90.config.jobs",
     "Lab": "t90.lab.folder",
     "Results": "t90.lab.results",
     "Station": "t90.lab.station",

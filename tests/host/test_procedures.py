@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from t90 import Aborted, InputError, Job, T90Error
+from t90 import Aborted, FixedPointJob, InputError, T90Error
 from t90.procedures.events import StepStarted
 from t90_core.its90 import reference_slope
 from t90_hil.physics.cell import SUBSTANCES
@@ -190,13 +190,13 @@ def test_an_aborted_run_has_no_result_and_leaves_the_furnace_ramping_down(trial)
             raise Aborted
 
     with lab.station(pulse) as station, pytest.raises(Aborted):
-        station.run(Job(subranges={"SIM-4": (10,)}))
+        station.run(FixedPointJob(subranges={"SIM-4": (10,)}))
     assert lab.emulator.connect().command("FURN:STAT?;:ROUT:SCAN?") == "COOLING;(@)"
     assert (lab.lab.run().status, lab.lab.results().calibrations) == ("aborted", {})
 
 
 def test_the_plan_goes_from_the_hottest_down_with_the_water_point_after_each(trial):
-    stages = trial().lab.plan(Job(subranges={"SIM-4": (5, 7), "SIM-4-M": (11,)}))
+    stages = trial().lab.plan(FixedPointJob(subranges={"SIM-4": (5, 7), "SIM-4-M": (11,)}))
     assert [stage.point for stage in stages] == [
         "TPW",
         "TPW",
@@ -216,7 +216,7 @@ def test_the_plan_goes_from_the_hottest_down_with_the_water_point_after_each(tri
 
 
 def test_a_job_that_the_lab_cannot_do_is_refused_before_it_starts(trial):
-    lab, job = trial().lab, Job(subranges={"SIM-4": (8,)}, anneal=True)
+    lab, job = trial().lab, FixedPointJob(subranges={"SIM-4": (8,)}, anneal=True)
     config = lab.config
     unit, monitor = config.thermometers.values()
     for change, words in (

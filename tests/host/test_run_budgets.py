@@ -135,7 +135,7 @@ def test_any_bridge_s_curve_and_resistors_are_recovered(cli, tmp_path):
 
     def fit(rows, *more):
         (tmp_path / "rbc.csv").write_text("combination,ratio\n" + "".join(f"{n},{x!r}\n" for n, x in rows))
-        return cli("linearity", "fit", tmp_path / "rbc.csv", *more)
+        return cli("linearity", "file", tmp_path / "rbc.csv", *more)
 
     found = fit(rows, "--json", "--plot", tmp_path / "rbc.png").json
     assert found["correction"] == pytest.approx({"0": -2e-7, "1": -3e-6, "2": 5e-7}, abs=3e-8)

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from t90 import InputError, Interrupted, Job, Lab, T90Error
+from t90 import FixedPointJob, InputError, Interrupted, Lab, T90Error
 from t90.lab import recorder
 from t90.procedures.engine import why_repeat
 from t90.procedures.events import Sample, Stale, StepStarted
@@ -71,7 +71,7 @@ def assert_nothing_shown_is_missing(lab):
 def test_killed_again_and_again_at_seeded_moments_it_ends_right_with_every_record_once(
     trial, subrange, point, seed
 ):
-    lab, chance, job, kills = trial(), random.Random(seed), Job(subranges={"SIM-4": (subrange,)}), 0
+    lab, chance, job, kills = trial(), random.Random(seed), FixedPointJob(subranges={"SIM-4": (subrange,)}), 0
     while kills < 8:
         moment_s = lab.rig.clock.now_s + chance.choice(
             [0, 1, *chance.choices(range(500 if point == "Ga" else 1900), k=6)]
@@ -90,7 +90,7 @@ def test_killed_again_and_again_at_seeded_moments_it_ends_right_with_every_recor
 
 def test_it_resumes_inside_each_step_of_a_freeze(trial):
     lab = trial(recipe={"hold_min": 20})
-    job = Job(subranges={"SIM-4": (10,)})
+    job = FixedPointJob(subranges={"SIM-4": (10,)})
     steps = {
         "Melt": 1500,
         "Hold": 900,
@@ -128,7 +128,7 @@ def test_it_says_why_a_point_must_be_repeated_and_keeps_the_finished_ones(
     trial, subrange, step, meanwhile, reason
 ):
     lab, point = trial(), step[:2]
-    kill_when(lab, in_step(lab, step, 100), Job(subranges={"SIM-4": (subrange,)}))
+    kill_when(lab, in_step(lab, step, 100), FixedPointJob(subranges={"SIM-4": (subrange,)}))
     meanwhile(lab)
     if point == "In":
         with pytest.raises(T90Error, match=r"host silent.*t90 furnace --clear"):
@@ -143,7 +143,7 @@ def test_it_says_why_a_point_must_be_repeated_and_keeps_the_finished_ones(
 
 def test_a_cell_that_was_being_lifted_is_not_resumed(trial):
     lab = trial()
-    stage = lab.lab.plan(Job(subranges={"SIM-4": (9,)}))[2]
+    stage = lab.lab.plan(FixedPointJob(subranges={"SIM-4": (9,)}))[2]
     lifting = [step.title for step in stage.steps].index("Lift the cell to nucleate")
     bench = SimpleNamespace(losses=0, furnace=SimpleNamespace(state=lambda: None))
     assert "left outside its furnace" in why_repeat(bench, stage, Progress(2, lifting), restarted=False)
@@ -218,7 +218,7 @@ def test_a_full_disk_stops_the_run_clearly_and_the_board_makes_up_for_it(trial):
         pytest.raises(Interrupted, match=r"disk may be full: make room.*t90 resume"),
     ):
         lab.at_step("Wait", lambda: station._store._db.execute("PRAGMA max_page_count = 1"))
-        station.run(Job(subranges={"SIM-4": ()}))
+        station.run(FixedPointJob(subranges={"SIM-4": ()}))
     assert_nothing_shown_is_missing(lab)
     assert lab.resume().run.status == "finished"
     assert records(lab) == list(range(records(lab)[0], records(lab)[-1] + 1))
@@ -272,7 +272,7 @@ def test_the_records_cannot_be_changed(trial):
 
 def test_a_restart_is_not_forgotten_when_the_resume_is_killed_too(trial):
     lab = trial()
-    kill_when(lab, in_step(lab, "TPW: Measure", 30), Job(subranges={"SIM-4": ()}))
+    kill_when(lab, in_step(lab, "TPW: Measure", 30), FixedPointJob(subranges={"SIM-4": ()}))
     lab.faults.inject("board_reset")
     lab.rig.run(5)
     kill_when(lab, lambda: True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import TYPE_CHECKING, Any, overload
 
@@ -239,9 +240,10 @@ def _subrange_coefficients(number: int, values: Mapping[str, float]) -> dict[str
 
 
 def finite(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e30:
-        raise InputError(f"{name} is {value!r}, not a usable number. Write it as -1.2e-4, with no quotes.")
-    return float(value)
+    with suppress(OverflowError):
+        if not isinstance(value, bool) and isinstance(value, Real) and abs(float(value)) < 1e30:
+            return float(value)
+    raise InputError(f"{name} is {value!r:.60}, not a usable number. Write it as -1.2e-4.")
 
 
 def _reference_ohm(name: str, value: object) -> float:

@@ -2,78 +2,59 @@
 
 import io
 import sys
+from importlib import import_module
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from t90.cli import (
-    budget,
-    certificate,
-    compare,
-    convert,
-    demo,
-    emulate,
-    field,
-    firmware,
-    fit,
-    hil,
-    interlab,
-    ir,
-    linearity,
-    manual,
-    non_uniqueness,
-    plateau,
-    ports,
-    records,
-    run,
-    scale,
-    watch,
-    zone,
-)
-from t90.cli.console import LabOption, PortOption
+from t90 import __version__
+from t90.cli.code_page import SPELL_OUT
+from t90.cli.options import LabOption, PortOption
 from t90.cli.values import NEGATIVES
 from t90.errors import InputError, T90Error
 
-app = typer.Typer(
-    help="Calibrate thermometers on the ITS-90. With no command, it opens the terminal UI.",
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-app.command()(demo.demo)
-for command in (
-    run.init,
-    run.run,
-    run.resume,
-    records.runs,
-    records.results,
-    records.export,
-    records.history,
-):
-    app.command()(command)
-app.command()(manual.read)
-app.command()(manual.furnace)
-app.command()(watch.watch)
-app.command()(fit.fit)
-app.command(context_settings=NEGATIVES)(convert.convert)
-app.command()(plateau.plateau)
-app.command()(budget.budget)
-app.command()(interlab.interlab)
-app.add_typer(compare.app, name="compare")
-app.add_typer(ir.app, name="ir")
-app.add_typer(scale.app, name="scale")
-app.add_typer(field.app, name="field")
-app.add_typer(zone.app, name="zone")
-app.add_typer(certificate.app, name="certificate")
-app.add_typer(linearity.app, name="linearity")
-app.add_typer(non_uniqueness.app, name="nonuniqueness")
-app.command()(emulate.emulate)
-app.command()(ports.ports)
-app.add_typer(firmware.app, name="firmware")
-app.add_typer(hil.app, name="hil")
+# In the order of the help, each with its module. That has a function of the command's name, or else an `app`.
+_COMMANDS = {
+    **{name: name for name in ("demo", "examples", "validate")},
+    **dict.fromkeys(("init", "run", "resume"), "run"),
+    **dict.fromkeys(("runs", "results", "export", "history"), "records"),
+    **dict.fromkeys(("read", "furnace"), "manual"),
+    **{
+        name: name
+        for name in ("watch", "fit", "convert", "plateau", "budget", "interlab", "emulate", "ports")
+    },
+    **{name: name for name in ("compare", "zone", "ir", "field", "certificate", "linearity", "scale")},
+    "nonuniqueness": "non_uniqueness",
+    **{name: name for name in ("firmware", "hil")},
+}
 
 
-@app.callback(invoke_without_command=True)
-def _root(context: typer.Context, lab: LabOption = Path(), port: PortOption = None) -> None:
+def build_app(only: str = "") -> typer.Typer:
+    """With `only` that command, where it is one: setting them all up would double a conversion's time."""
+    app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(invoke_without_command=True)(_root)
+    for name in [only] if only in _COMMANDS else _COMMANDS:
+        module = import_module(f"t90.cli.{_COMMANDS[name]}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name, context_settings=NEGATIVES if name == "convert" else None)(
+                getattr(module, name)
+            )
+    return app
+
+
+def _root(
+    context: typer.Context,
+    lab: LabOption = Path(),
+    port: PortOption = None,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Calibrate thermometers on the ITS-90. With no command, it opens the terminal UI."""
+    if version:
+        print(f"t90 {__version__}")
+        raise typer.Exit
     if context.invoked_subcommand:
         if lab != Path() or port:
             raise InputError(
@@ -91,9 +72,11 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command, and turn an expected failure into one message and an exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page has no Ω
+            stream.reconfigure(errors=SPELL_OUT)
     try:
-        app(arguments, prog_name="t90")
+        build_app(next(iter(sys.argv[1:] if arguments is None else arguments), ""))(
+            arguments, prog_name="t90"
+        )
     except T90Error as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

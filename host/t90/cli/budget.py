@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from t90.cli.console import LabOption
-from t90.cli.output import ColumnsOption, JsonFlag, LevelOption, PlotOption, SheetOption, emit
+from t90.cli.options import ColumnsOption, JsonFlag, LabOption, LevelOption, PlotOption, SheetOption
+from t90.cli.output import emit
+from t90.cli.progress import progress
 from t90.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,13 +51,14 @@ def budget(
             "give a FILE, with --level and --correlations if you wish; or --run N, with --plot and --fill-missing."
         )
     show = _Shower((trials, seed) if monte_carlo else None)
-    if file is None:
-        values = _of_run(show, lab, run, fill_missing, plot)
-    else:
-        terms, show.warnings = read_budget_table(file, columns, sheet)
-        pairs, notes = read_correlations(correlations) if correlations else ({}, [])
-        show.warnings += notes
-        values = show.add(combine(terms, pairs, USUAL_LEVEL_PERCENT if level is None else level))
+    with progress("Combining"):
+        if file is None:
+            values = _of_run(show, lab, run, fill_missing, plot)
+        else:
+            terms, show.warnings = read_budget_table(file, columns, sheet)
+            pairs, notes = read_correlations(correlations) if correlations else ({}, [])
+            show.warnings += notes
+            values = show.add(combine(terms, pairs, USUAL_LEVEL_PERCENT if level is None else level))
     emit(values, lambda: "\n\n".join(show.texts), show.warnings, as_json=as_json)
 
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.console import LabOption
-from t90.cli.output import JsonFlag, emit
+from t90.cli.options import JsonFlag, LabOption
+from t90.cli.output import emit
+from t90.cli.progress import progress
 from t90.errors import InputError
 
 if TYPE_CHECKING:
@@ -58,8 +59,12 @@ def draft(
             "give either an order, or --run N. `t90 certificate order ORDER.toml` writes a blank one."
         )
     wanted = file or checked(Order, {"run": run, "item": {"serial": serial}})
-    with Lab(lab) if run or lab != Path() or (lab / SETTINGS).exists() else nullcontext() as opened:
-        _show(draft_certificate(wanted, opened, out), as_json)
+    with (
+        Lab(lab) if run or lab != Path() or (lab / SETTINGS).exists() else nullcontext() as opened,
+        progress("Drafting"),
+    ):
+        written = draft_certificate(wanted, opened, out)
+    _show(written, as_json)
 
 
 @app.command()
@@ -77,8 +82,9 @@ def issue(
     from t90.certificate.register import issue_certificate
     from t90.lab.folder import Lab
 
-    with Lab(lab) as opened:
-        _show(issue_certificate(file, opened, amends=amends, reason=reason, despite=despite), as_json)
+    with Lab(lab) as opened, progress("Issuing"):
+        written = issue_certificate(file, opened, amends=amends, reason=reason, despite=despite)
+    _show(written, as_json)
 
 
 @app.command()

@@ -1,16 +1,33 @@
 """t90 compare"""
 
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.console import LabOption, OperatorOption, PortOption
-from t90.cli.fit_curve import ClassOption, DegreeOption, Model, SubrangesOption
-from t90.cli.output import ColumnsOption, JsonFlag, LevelOption, SheetOption, emit
-from t90.cli.run import DryRunFlag, do_job
+from t90.cli.options import (
+    ClassOption,
+    ColumnsOption,
+    DegreeOption,
+    DriftOption,
+    DryRunFlag,
+    JsonFlag,
+    LabOption,
+    LevelOption,
+    Model,
+    OperatorOption,
+    PortOption,
+    ScatterOption,
+    SetpointsOption,
+    SheetOption,
+    SubrangesOption,
+    TimeoutOption,
+    WindowOption,
+    stability,
+)
+from t90.cli.output import emit
+from t90.cli.run import do_job
 from t90.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,24 +57,6 @@ _HysteresisOption = Annotated[
     Hysteresis | None,
     typer.Option(help="If it is not measured: 0.2 % of the span, or rising temperatures only."),
 ]
-SetpointsOption = Annotated[
-    str, typer.Option("--setpoints", metavar="C,C,...", help="In °C, as --setpoints=-20,0,100.")
-]
-DriftOption = Annotated[
-    float, typer.Option("--drift", metavar="MK/MIN", help="Stable is less drift than this.")
-]
-ScatterOption = Annotated[float, typer.Option("--scatter", metavar="MK", help="And less scatter than this.")]
-WindowOption = Annotated[float, typer.Option("--window", metavar="MIN", help="For this long.")]
-TimeoutOption = Annotated[
-    float, typer.Option("--timeout", metavar="MIN", help="The longest wait at a setpoint.")
-]
-
-
-def stability(
-    setpoints: str, drift: float, scatter: float, window: float, timeout: float
-) -> dict[str, object]:
-    limits = {"drift_mK_per_min": drift, "scatter_mK": scatter, "window_min": window, "timeout_min": timeout}
-    return {"setpoints_C": re.findall(r"[^\s,;]+", setpoints.replace("−", "-")), **limits}
 
 
 def _fit(

@@ -6,9 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from t90.errors import InputError
 
@@ -16,15 +14,6 @@ if TYPE_CHECKING:
     from t90.lab.station import Station
     from t90.procedures.events import Event, Listener
     from t90.procedures.operator import Task
-
-LabOption = Annotated[Path, typer.Option("--lab", metavar="DIR", help="The lab's folder.")]
-PortOption = Annotated[
-    str | None, typer.Option("--port", help='A port, a pyserial URL or "emulator", instead of lab.toml\'s.')
-]
-OperatorOption = Annotated[
-    str | None,
-    typer.Option("--operator", metavar="URL", help="Leave the tasks to the operator of a t90 emulate."),
-]
 
 
 class ConsoleOperator:

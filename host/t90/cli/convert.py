@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from t90.cli.output import ColumnsOption, JsonFlag, SheetOption, emit
+from t90.cli.options import ChannelOption, ColumnsOption, JsonFlag, SheetOption
+from t90.cli.output import emit
 from t90.cli.values import number
 from t90.errors import InputError, T90Warning
 
@@ -30,6 +31,7 @@ def convert(
     subrange: Annotated[
         int | None, typer.Option(metavar="N", help="Use only this one of the probe's sub-ranges.")
     ] = None,
+    channel: ChannelOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
@@ -50,7 +52,7 @@ def convert(
         doubts = [str(warning.message) for warning in caught]
         try:
             if file:
-                inputs, results, notes = _convert_file(function, file, given, columns, sheet)
+                inputs, results, notes = _convert_file(function, file, given, columns, sheet, channel)
             else:
                 results = [function(value) for value in inputs]
         except InputError as error:
@@ -63,13 +65,22 @@ def convert(
 
 
 def _convert_file(
-    function: Callable[[Any], Any], file: Path, given: str, columns: str | None, sheet: str | None
+    function: Callable[[Any], Any],
+    file: Path,
+    given: str,
+    columns: str | None,
+    sheet: str | None,
+    channel: str | None,
 ) -> tuple[list[float], list[float], list[str]]:
     from t90.analysis.probe import RangeError
+    from t90.cli.progress import progress
+    from t90.files.log_table import channel_rows
     from t90.files.value_table import read_value_table
 
-    table = read_value_table(file, given, columns, sheet)
-    inputs = table.numbers(given)
+    with progress("Reading"):
+        table = read_value_table(file, given, columns, sheet)
+        table.keep(channel_rows(table, channel).tolist())
+        inputs = table.numbers(given)
     try:
         return inputs.tolist(), function(inputs).tolist(), table.warnings
     except RangeError as error:

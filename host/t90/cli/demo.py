@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from t90.cli.console import log_to
-from t90.cli.emulate import IdealAdcFlag, SeedOption, checked_speed
-from t90.cli.output import JsonFlag, emit
+from t90.cli.options import IdealAdcFlag, JsonFlag, SeedOption, checked_speed
+from t90.cli.output import emit
 from t90.errors import InputError
 
 _SCREEN_SPEED = 700.0  # the default demo then lasts about two minutes

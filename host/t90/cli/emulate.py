@@ -6,24 +6,7 @@ from typing import Annotated
 
 import typer
 
-from t90.errors import InputError
-
-SeedOption = Annotated[int, typer.Option(metavar="N", help="Chooses the emulated equipment and its noise.")]
-IdealAdcFlag = Annotated[
-    bool, typer.Option("--ideal-adc", help="Leave out the ADC's non-linearity. All noise stays.")
-]
-
-
-def equipment_of(**flags: bool) -> str:
-    if len(chosen := [name for name, wanted in flags.items() if wanted]) > 1:
-        raise InputError(f"choose one of --{' and --'.join(chosen)}.")
-    return chosen[0] if chosen else "fixed points"
-
-
-def checked_speed(speed: float) -> float:
-    if not speed > 0:
-        raise InputError(f"--speed is {speed:g}: give a number above 0, such as 1 for real time, or inf")
-    return speed
+from t90.cli.options import IdealAdcFlag, SeedOption, checked_speed, equipment_of
 
 
 def emulate(

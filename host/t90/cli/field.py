@@ -6,16 +6,14 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.console import LabOption
-from t90.cli.output import JsonFlag, emit
+from t90.cli.options import BoardOption, JsonFlag, LabOption
+from t90.cli.output import emit
+from t90.cli.progress import progress
 from t90.errors import InputError
 
 app = typer.Typer(
     help="Load the standalone calibrator, and fetch its jobs.", no_args_is_help=True, rich_markup_mode=None
 )
-_PortOption = Annotated[
-    str | None, typer.Option("--port", help="A port or pyserial URL.  [default: the only Pico]")
-]
 
 
 @app.command()
@@ -36,7 +34,7 @@ def load(
     lab: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Take the standard and the linearity from this lab.")
     ] = None,
-    port: _PortOption = None,
+    port: BoardOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Store a probe, plans, the standard resistor or the linearity correction on the board, and read them back."""
@@ -54,14 +52,14 @@ def load(
     warnings: list[str] = []
     probes = {} if channel is None else {channel: read_probe_keys(probe) if probe else None}
     plans = [read_model(FieldPlan, path, warnings) for path in plan or ()]
-    with ExitStack() as stack:
+    with ExitStack() as stack, progress("Loading"):
         opened = stack.enter_context(Lab(lab)) if lab else None
         done = load_field(stack.enter_context(connect(port)), probes, plans, standard, opened)
     emit({"loaded": done}, lambda: "\n".join(done), warnings, as_json=as_json)
 
 
 @app.command()
-def status(port: _PortOption = None, as_json: JsonFlag = False) -> None:
+def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
     """Show what is stored on the board."""
     from t90.field.load import field_status
     from t90.link.ports import connect
@@ -87,7 +85,7 @@ def status(port: _PortOption = None, as_json: JsonFlag = False) -> None:
 def fetch(
     keep: Annotated[bool, typer.Option("--keep", help="Leave the jobs on the board too.")] = False,
     lab: LabOption = Path(),
-    port: _PortOption = None,
+    port: BoardOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Bring the board's jobs into the lab's records, once each."""
@@ -97,7 +95,7 @@ def fetch(
     from t90.report.lab import RUN_HEADINGS, run_cells
     from t90.report.text import table_text
 
-    with Lab(lab) as opened, closing(opened.lock()), connect(port) as session:
+    with Lab(lab) as opened, closing(opened.lock()), connect(port) as session, progress("Fetching"):
         found = fetch_field(session, opened, keep)
         rows = [run_cells(opened.run(number)) for number in found.runs]
         warnings = found.warnings + [

@@ -5,12 +5,15 @@ from typing import Annotated
 
 import typer
 
+from t90.cli.options import BoardOption
+from t90.cli.progress import progress
+
 app = typer.Typer(help="Put the firmware on a board.", no_args_is_help=True, rich_markup_mode=None)
 
 
 @app.command()
 def deploy(
-    port: Annotated[str | None, typer.Option(help="The board's port.  [default: the only Pico]")] = None,
+    port: BoardOption = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Compile and list the files; touch no board.")
     ] = False,
@@ -27,7 +30,8 @@ def deploy(
 
     with TemporaryDirectory(prefix="t90-firmware-") as folder:
         image = Path(folder)
-        build_image(image, forwarding=forwarding)
+        with progress("Compiling"):
+            build_image(image, forwarding=forwarding)
         sizes = {path.relative_to(image).as_posix(): path.stat().st_size for path in image.rglob("*.*")}
         summary = f"{len(sizes)} files of {sum(sizes.values()) / 1000:.0f} kB"
         if dry_run:
@@ -36,5 +40,6 @@ def deploy(
             return
         port = port or only_pico()
         print(f"Copying {summary} to {port} ...", flush=True)
-        deployment.deploy(port, image)
+        with progress("Copying"):
+            deployment.deploy(port, image)
     print(f"Done. Next: t90 {'emulate --board' if forwarding else 'hil check --port'} {port}")

@@ -6,8 +6,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from t90.cli.fit_curve import ClassOption, DegreeOption, Model, SubrangesOption, fit_curve_file
-from t90.cli.output import ColumnsOption, JsonFlag, LevelOption, PlotOption, SheetOption, about, emit, located
+from t90.cli.fit_curve import fit_curve_file
+from t90.cli.options import (
+    ClassOption,
+    ColumnsOption,
+    DegreeOption,
+    JsonFlag,
+    LevelOption,
+    Model,
+    PlotOption,
+    SheetOption,
+    SubrangesOption,
+)
+from t90.cli.output import about, emit, located
 from t90.errors import InputError
 
 if TYPE_CHECKING:

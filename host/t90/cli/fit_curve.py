@@ -1,30 +1,11 @@
-"""t90 fit --model, and the options of a least-squares fit that other commands share."""
+"""t90 fit --model"""
 
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from t90.cli.output import about, located
 from t90.errors import InputError
-
-
-class Model(StrEnum):
-    cvd = "cvd"
-    its90 = "its90"
-    polynomial = "polynomial"
-
-
-SubrangesOption = Annotated[
-    list[int] | None,
-    typer.Option("--subrange", metavar="N", help="The ITS-90 sub-range, 1 to 11: 8 is 0 °C to zinc."),
-]
-DegreeOption = Annotated[int, typer.Option(metavar="N", help="Of the model polynomial.")]
-ClassOption = Annotated[
-    str | None, typer.Option("--class", metavar="AA|A|B|C", help="Judge it against this class of IEC 60751.")
-]
 
 
 def fit_curve_file(

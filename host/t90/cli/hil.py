@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.output import JsonFlag, emit
+from t90.cli.options import JsonFlag
+from t90.cli.output import emit
 from t90.errors import InputError
 
 app = typer.Typer(help="Test a board or an emulator.", no_args_is_help=True, rich_markup_mode=None)

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.output import ColumnsOption, JsonFlag, PlotOption, SheetOption, about, emit
+from t90.cli.options import ColumnsOption, JsonFlag, PlotOption, SheetOption
+from t90.cli.output import about, emit
 
 
 def interlab(

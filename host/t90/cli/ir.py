@@ -8,18 +8,25 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.compare import (
+from t90.cli.options import (
+    ColumnsOption,
     DriftOption,
+    DryRunFlag,
+    JsonFlag,
+    LabOption,
+    LevelOption,
+    OperatorOption,
+    PortOption,
     ScatterOption,
     SetpointsOption,
+    SheetOption,
     TimeoutOption,
     WindowOption,
     stability,
 )
-from t90.cli.console import LabOption, OperatorOption, PortOption
-from t90.cli.output import ColumnsOption, JsonFlag, LevelOption, SheetOption, about, emit
+from t90.cli.output import about, emit
 from t90.cli.progress import progress
-from t90.cli.run import DryRunFlag, do_job
+from t90.cli.run import do_job
 from t90.cli.values import NEGATIVES, number
 from t90.errors import InputError
 

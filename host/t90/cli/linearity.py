@@ -6,9 +6,18 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.console import LabOption, OperatorOption, PortOption
-from t90.cli.output import ColumnsOption, JsonFlag, PlotOption, SheetOption, about, emit
-from t90.cli.run import DryRunFlag, do_job
+from t90.cli.options import (
+    ColumnsOption,
+    DryRunFlag,
+    JsonFlag,
+    LabOption,
+    OperatorOption,
+    PlotOption,
+    PortOption,
+    SheetOption,
+)
+from t90.cli.output import about, emit
+from t90.cli.run import do_job
 
 app = typer.Typer(help="Measure a bridge's non-linearity.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -34,8 +43,8 @@ def run(
     do_job(job, dry_run, lab, port, operator, as_json)
 
 
-@app.command()
-def fit(
+@app.command("file")
+def from_file(
     file: Annotated[Path, typer.Argument(help="A table of combination, such as R1+R2, and reading.")],
     degree: Annotated[int, typer.Option(metavar="N", help="Of the correction curve.")] = 2,
     plot: PlotOption = None,

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.console import LabOption, PortOption, station_at
-from t90.cli.output import JsonFlag, emit
+from t90.cli.console import station_at
+from t90.cli.options import JsonFlag, LabOption, PortOption
+from t90.cli.output import emit
 from t90.errors import InputError
 
 

@@ -1,4 +1,4 @@
-"""What every command shares: the --json flag, and where results and warnings go."""
+"""Where results and warnings go."""
 
 import json
 import sys
@@ -6,24 +6,8 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from t90.errors import InputError, T90Warning
-
-JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-ColumnsOption = Annotated[
-    str | None,
-    typer.Option("--columns", metavar="A,B,...", help="Name the file's columns in order; - passes one over."),
-]
-SheetOption = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet.")]
-PlotOption = Annotated[
-    Path | None, typer.Option("--plot", metavar="PICTURE", help="Save a picture: .png, .svg or .pdf.")
-]
-LevelOption = Annotated[
-    float | None, typer.Option("--level", metavar="PERCENT", help="The coverage of U.  [default: 95.45]")
-]
 
 
 def located(file: Path, message: str) -> str:

@@ -1,19 +1,15 @@
 """t90 plateau."""
 
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from t90.cli.output import ColumnsOption, JsonFlag, PlotOption, SheetOption, emit
+from t90.cli.options import ChannelOption, ColumnsOption, JsonFlag, Kind, PlotOption, SheetOption
+from t90.cli.output import emit
+from t90.cli.progress import progress
 from t90.errors import InputError
-
-
-class Kind(StrEnum):
-    freeze = "freeze"
-    melt = "melt"
 
 
 def plateau(
@@ -29,9 +25,7 @@ def plateau(
         typer.Option(metavar="PROBE.toml", help="The thermometer's probe file, for a log in ohms."),
     ] = None,
     plot: PlotOption = None,
-    channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The channel, if there are several.")
-    ] = None,
+    channel: ChannelOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
@@ -41,9 +35,12 @@ def plateau(
     from t90.analysis.plateau_choice import NoPlateauError
     from t90.files.log_table import read_log
     from t90.report.plateau import plateau_text
-    from t90.report.plateau_plot import save_plateau_plot
 
-    log = read_log(file, columns, sheet, channel)
+    if plot:
+        from t90.report.plateau_plot import save_plateau_plot
+
+    with progress("Reading"):
+        log = read_log(file, columns, sheet, channel)
     in_ohms = log.quantity == "resistance_ohm"
     thermometer = None
     if probe:
@@ -53,13 +50,14 @@ def plateau(
             raise InputError(f"{file}: holds temperatures, so it needs no probe. Leave out --probe.")
         thermometer = load_probe(probe)
     try:
-        found = find_plateau(
-            log.time_s,
-            resistance_ohm=log.values if in_ohms else None,
-            temperature_C=None if in_ohms else log.values,
-            probe=thermometer,
-            kind=kind.value if kind else None,
-        )
+        with progress("Searching"):
+            found = find_plateau(
+                log.time_s,
+                resistance_ohm=log.values if in_ohms else None,
+                temperature_C=None if in_ohms else log.values,
+                probe=thermometer,
+                kind=kind.value if kind else None,
+            )
     except NoPlateauError as error:
         if plot:
             save_plateau_plot(plot, log.time_s, log.values, "ohm" if in_ohms else "C", None)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.output import JsonFlag, emit
+from t90.cli.options import JsonFlag
+from t90.cli.output import emit
 
 
 def ports(

@@ -19,6 +19,8 @@ def progress(doing: str) -> Iterator[Callable[[float], None]]:
     def show() -> None:
         text, wait_s = "", PATIENCE_S
         while not ended.wait(wait_s):
+            if not (in_place or shares or time.monotonic() - started_s > _LOG_S):
+                continue  # a script's log is spared news that says nothing
             text = f"{doing}: {time.monotonic() - started_s:.0f} s" + "".join(
                 f", {share:.0%}" for share in shares
             )

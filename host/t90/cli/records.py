@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.console import LabOption
-from t90.cli.output import JsonFlag, PlotOption, emit
+from t90.cli.options import JsonFlag, LabOption, PlotOption, RunArgument
+from t90.cli.output import emit
+from t90.cli.progress import progress
 
 if TYPE_CHECKING:
     from t90.lab.results import Results, Run
-
-RunArgument = Annotated[int | None, typer.Argument(metavar="[RUN]", help="Its number.  [default: the last]")]
 
 
 def _facts(run: "Run") -> dict[str, object]:
@@ -75,8 +74,9 @@ def results(number: RunArgument = None, lab: LabOption = Path(), as_json: JsonFl
     """Work a run's results out again from its readings. It exits with 1 if the run is not finished."""
     from t90.lab.folder import Lab
 
-    with Lab(lab) as opened:
-        show_results(opened.results(number), as_json)
+    with Lab(lab) as opened, progress("Reading the records"):
+        found = opened.results(number)
+    show_results(found, as_json)
 
 
 def export(
@@ -85,12 +85,14 @@ def export(
     ],
     run: Annotated[int | None, typer.Option(metavar="N", help="The run.  [default: the last]")] = None,
     lab: LabOption = Path(),
+    as_json: JsonFlag = False,
 ) -> None:
     """Write out a run's readings, events, settings and results."""
     from t90.lab.folder import Lab
 
-    with Lab(lab) as opened:
-        print(*opened.export(target, run), sep="\n")
+    with Lab(lab) as opened, progress("Exporting"):
+        written = [*map(str, opened.export(target, run))]
+    emit({"files": written}, lambda: "\n".join(written), opened.warnings, as_json=as_json)
 
 
 def history(
@@ -102,7 +104,7 @@ def history(
     from t90.lab.folder import Lab
     from t90.report.lab import chart_text
 
-    with Lab(lab) as opened:
+    with Lab(lab) as opened, progress("Reading the records"):
         charts = opened.history()
     if plot and charts:
         from t90.report.history_plot import save_history_plot

@@ -6,16 +6,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.console import LabOption, OperatorOption, PortOption, log_to, station_at
-from t90.cli.emulate import SeedOption, equipment_of
-from t90.cli.output import JsonFlag, emit
-from t90.cli.records import RunArgument, show_results
+from t90.cli.console import log_to, station_at
+from t90.cli.options import (
+    DryRunFlag,
+    JsonFlag,
+    LabOption,
+    OperatorOption,
+    PortOption,
+    RunArgument,
+    SeedOption,
+    equipment_of,
+)
+from t90.cli.output import emit
+from t90.cli.records import show_results
 from t90.errors import InputError
 
 if TYPE_CHECKING:
     from t90.config.jobs import AnyJob
-
-DryRunFlag = Annotated[bool, typer.Option("--dry-run", help="Only show the plan, and its time.")]
 
 
 def init(
@@ -68,7 +75,7 @@ def run(
     """Calibrate thermometers at the fixed points. One with no sub-range visits the water point alone."""
     from t90.analysis.point_readings import point_name
     from t90.config.checking import checked
-    from t90.config.jobs import Job
+    from t90.config.jobs import FixedPointJob
 
     subranges: dict[str, list[int]] = {}
     for text in thermometers:
@@ -82,7 +89,7 @@ def run(
         raise InputError(f"{label!r} is no fixed point. Write TPW, Ga, Sn or the like.")
 
     options = {"points": [*map(named, point or [])], "immersion": immersion and named(immersion)}
-    job = checked(Job, {"subranges": subranges, "repeats": repeats, "anneal": anneal, **options})
+    job = checked(FixedPointJob, {"subranges": subranges, "repeats": repeats, "anneal": anneal, **options})
     do_job(job, dry_run, lab, port, operator, as_json)
 
 

@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.output import ColumnsOption, JsonFlag, LevelOption, SheetOption, emit
+from t90.cli.options import ColumnsOption, JsonFlag, LevelOption, SheetOption
+from t90.cli.output import emit
 from t90.cli.values import NEGATIVES, number
 from t90.errors import InputError
 

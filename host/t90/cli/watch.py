@@ -9,8 +9,7 @@ from typing import Annotated
 import typer
 
 from t90.cli.console import log_to
-from t90.cli.output import ColumnsOption
-from t90.cli.plateau import Kind
+from t90.cli.options import ChannelOption, ColumnsOption, Kind
 
 
 def watch(
@@ -19,9 +18,7 @@ def watch(
     ],
     probe: Annotated[Path | None, typer.Option(metavar="PROBE.toml", help="For a log in ohms.")] = None,
     kind: Annotated[Kind | None, typer.Option(case_sensitive=False, help="What to look for.")] = None,
-    channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The channel, if there are several.")
-    ] = None,
+    channel: ChannelOption = None,
     columns: ColumnsOption = None,
     headless: Annotated[
         bool, typer.Option("--headless", help="Print each change of state, until the plateau ends.")

@@ -5,17 +5,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.compare import (
+from t90.cli.options import (
+    ColumnsOption,
     DriftOption,
+    DryRunFlag,
+    JsonFlag,
+    LabOption,
+    OperatorOption,
+    PortOption,
     ScatterOption,
     SetpointsOption,
+    SheetOption,
     TimeoutOption,
     WindowOption,
     stability,
 )
-from t90.cli.console import LabOption, OperatorOption, PortOption
-from t90.cli.output import ColumnsOption, JsonFlag, SheetOption, about, emit
-from t90.cli.run import DryRunFlag, do_job
+from t90.cli.output import about, emit
+from t90.cli.run import do_job
 
 if TYPE_CHECKING:
     from t90.analysis.comparison.zone import Zone

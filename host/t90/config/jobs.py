@@ -9,7 +9,7 @@ from t90.config.field_plan import FieldPlan
 from t90.config.infrared import Conditions, InfraredOptions
 
 
-class Job(Table):
+class FixedPointJob(Table):
     """`subranges` by thermometer's serial; with none, it visits only the water point and the extra `points`."""
 
     kind: Literal["fixed points"] = "fixed points"
@@ -137,7 +137,7 @@ class FieldJob(Table):
         return f"on site, {self.phase}: {', '.join(self.units) or self.standard}"
 
 
-AnyJob = Job | LinearityJob | ComparisonJob | ZoneJob | InfraredJob | FieldJob
+AnyJob = FixedPointJob | LinearityJob | ComparisonJob | ZoneJob | InfraredJob | FieldJob
 
 
 def parse_job(text: str) -> AnyJob:

@@ -7,7 +7,7 @@ import numpy as np
 from t90.analysis.fixed_point_fit import Calibration
 from t90.analysis.probe import Probe, subrange_by_number
 from t90.analysis.uncertainty.rounding import uncertainty_text
-from t90.config.jobs import Job
+from t90.config.jobs import FixedPointJob
 from t90.demo.base import Demo, DemoResult
 from t90.lab.folder import Lab
 from t90.lab.results import Results
@@ -26,7 +26,7 @@ class FixedPointDemo(Demo):
         super().__init__(*arguments, **options)
 
     def calibrate(self, station: Station, lab: Lab) -> Results:
-        return station.run(Job(subranges={next(iter(lab.config.thermometers)): (self.subrange,)}))
+        return station.run(FixedPointJob(subranges={next(iter(lab.config.thermometers)): (self.subrange,)}))
 
     def judge(self, results: Results, lab: Lab) -> DemoResult:
         [serial] = results.serials

@@ -13,6 +13,7 @@ from t90.files.sheets import MAX_COLUMNS, read_sheets
 from t90.files.units import conversion
 
 MAX_ROWS = 5_000_000
+_LONGEST_LINE = 100_000
 _HEADER_ROWS = 200
 _WIDE_GAP = "  "
 _WHOLE_LINE = "\n"
@@ -57,10 +58,13 @@ def find_layout(
     if data.startswith(b"PK\x03\x04"):
         return _sheet_layout(read_sheets(data, source), source, columns, names, sheet)
 
-    text = decode(data, source, warnings)
-    if text.count("\n") > MAX_ROWS:
+    if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS:
         raise InputError(f"{source}: has more than the limit of {MAX_ROWS} rows. Split the file.")
-    lines = text.split("\n")
+    lines = decode(data, source, warnings).split("\n")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise InputError(
+            f"{source}: has a line of more than the limit of {_LONGEST_LINE} characters. Check the file."
+        )
     separators: Sequence[str] = _SEPARATORS
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
         separators, lines[0] = [declared[1]], ""

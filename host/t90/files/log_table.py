@@ -1,5 +1,6 @@
 """A thermometer's log: times, and resistances or temperatures."""
 
+import re
 from dataclasses import dataclass
 from os import PathLike
 
@@ -48,7 +49,7 @@ def read_log(
             f"{table.source}: has resistances and temperatures. The resistances were used; "
             "--columns can pass them over."
         )
-    rows = _channel_rows(table, channel)
+    rows = channel_rows(table, channel)
     rows, time_s = _in_time_order(table, rows)
     values = table.readings(quantity)[rows]
     faults = values <= (0 if quantity == "resistance_ohm" else -273.15)
@@ -61,7 +62,7 @@ def read_log(
     return Log(time_s[good], values[good], quantity, table.warnings)
 
 
-def _channel_rows(table: Table, channel: str | None) -> NDArray[np.intp]:
+def channel_rows(table: Table, channel: str | None) -> NDArray[np.intp]:
     if channel is None and "channel" not in table:
         return np.arange(len(table))
     cells = table.text("channel")
@@ -69,6 +70,9 @@ def _channel_rows(table: Table, channel: str | None) -> NDArray[np.intp]:
     if channel is None and len(channels) == 1:
         return np.arange(len(table))
     wanted = {name for name in channels if channel and name.casefold() == channel.casefold()}
+    if not wanted and channel:  # 2 for Channel2, where that is the only one
+        alike = {name for name in channels if re.fullmatch(rf"\D*0*{re.escape(channel)}", name)}
+        wanted = alike if len(alike) == 1 else set()
     if not wanted:
         listed = ", ".join(repr(name[:20]) for name in channels[:12])
         raise InputError(f"{table.source}: holds the channels {listed}. Pick one of them with --channel.")

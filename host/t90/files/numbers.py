@@ -9,6 +9,8 @@ _NUMBER = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]))*)"
     r"(?: ?[eE] ?(?P<exponent>[+-]?[0-9]+))? ?(?P<unit>[^0-9]*)"
 )
+_POWER = re.compile(r"(?<=\d) ?[x×·*] ?10(?:\^ ?([-−+]?\d+)|([⁻⁺]?[²³¹⁰⁴-⁹]+))")
+_RAISED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
 _SPACED = re.compile(r"(?:\d*|\d{1,3}(?:[ ']\d{3})+)(?:\.(?:\d*|(?:\d{3} )+\d{1,4}))?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
@@ -52,8 +54,20 @@ def parse_number(cell: str, decimal: str | None = ".", grouping: bool = False) -
     return float(f"{match['sign']}{digits}e{match['exponent'] or 0}"), match["unit"]
 
 
+def parse_bare_number(text: str) -> float:
+    """One on its own, with no unit, and with no others to show its decimal mark."""
+    value, unit = parse_number(text, None if "," in text else ".")
+    if unit:
+        raise ValueError(text)
+    return value
+
+
 def _match(cell: str) -> re.Match[str] | None:
+    if "10" in cell and not cell.replace(".", "").isdigit():
+        cell = _POWER.sub(lambda match: "e" + (match[1] or match[2]).translate(_RAISED), cell)
     if not cell.isascii():
+        if re.search("[²³¹⁰-⁹]", cell):  # folding would make 10³ into 103
+            return None
         cell = unicodedata.normalize("NFKC", cell.replace("º", "°")).translate(_SIGNS)
     # A leading apostrophe is how a spreadsheet marks a number as text.
     return _NUMBER.fullmatch(cell.strip().removeprefix("'"))

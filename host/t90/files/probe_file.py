@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from t90.analysis.probe import Probe
 from t90.analysis.probe_document import VERSION, probe_from
 from t90.errors import InputError, T90Warning
+from t90.files.probe_spelling import plainly_spelt
 from t90.files.toml import read_toml
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def load_probe(path: str | PathLike[str], subrange: int | None = None) -> Probe:
     for note in notes:
         warnings.warn(note, T90Warning, stacklevel=2)
     try:
-        return probe_from(document, subrange)
+        return probe_from(plainly_spelt(document), subrange)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -35,7 +36,7 @@ def read_probe_keys(path: str | PathLike[str]) -> dict[str, Any]:
     """A sound probe file's content, as plain values that a run can keep."""
     try:
         with warnings.catch_warnings(action="error", category=T90Warning):
-            probe_from(document := read_toml(path, []))
+            probe_from(document := plainly_spelt(read_toml(path, [])))
     except (InputError, T90Warning) as error:
         raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     return document

@@ -9,7 +9,9 @@ from typing import Any
 
 from t90.errors import InputError
 
-MAX_UNPACKED_BYTES = 400_000_000
+MAX_UNPACKED_BYTES = 200_000_000
+_MOST_PACKING = 100  # readings pack about ten to one
+_MOST_CELLS = 10_000_000
 MAX_COLUMNS = 1000
 _LAST_ROW = 1_048_576
 
@@ -21,10 +23,10 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
-            if unpacked > MAX_UNPACKED_BYTES:
+            if unpacked > min(MAX_UNPACKED_BYTES, 5_000_000 + _MOST_PACKING * len(data)):
                 raise InputError(
-                    f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
-                    "Save the one sheet as CSV."
+                    f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB, or of "
+                    f"{_MOST_PACKING} times its size. Save the one sheet as CSV."
                 )
             parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
             has_formulas = any(b"</f>" in archive.read(name) for name in parts)
@@ -56,10 +58,17 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
 
 def _rows(cells: Iterable[Sequence[Any]], source: str) -> list[list[str | None]]:
     rows: list[list[str | None]] = []
+    count = 0
     for row in cells:
-        if len(rows) == _LAST_ROW or any(cell.value is not None for cell in row[MAX_COLUMNS:]):
+        count += len(row)
+        if (
+            count > _MOST_CELLS
+            or len(rows) == _LAST_ROW
+            or any(cell.value is not None for cell in row[MAX_COLUMNS:])
+        ):
             raise InputError(
-                f"{source}: a sheet has more than {_LAST_ROW} rows or {MAX_COLUMNS} columns. Split it."
+                f"{source}: a sheet has more than {_LAST_ROW} rows, {MAX_COLUMNS} columns or "
+                f"{_MOST_CELLS} cells. Split it."
             )
         rows.append([_text(cell) for cell in row[:MAX_COLUMNS]])
     return rows

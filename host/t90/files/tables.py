@@ -86,6 +86,10 @@ class Table:
             "Add or rename a column, or name the columns in order with --columns."
         )
 
+    def keep(self, indices: Sequence[int]) -> None:
+        """Drop every other row, such as those of other channels."""
+        self._rows = [self._rows[index] for index in indices]
+
     def row(self, index: int) -> int:
         """A row's number in the file, from 1."""
         return self._rows[index][0]

@@ -35,10 +35,11 @@ def elapsed_seconds(cells: Sequence[str], warn: Callable[[int, str], None]) -> N
     try:
         stamps = [datetime.fromisoformat(cell) for cell in cells]
         seconds = np.array([(stamp - stamps[0]).total_seconds() for stamp in stamps])
+        seconds += (stamps[0] - stamps[0].replace(hour=0, minute=0, second=0)).total_seconds()
         zoned = stamps[0].tzinfo is not None
     except (ValueError, TypeError):
         seconds, zoned = _spelled_seconds(cells, warn)
-    return seconds if zoned else _without_clock_changes(seconds, warn)
+    return np.asarray((seconds if zoned else _without_clock_changes(seconds, warn)) - seconds[0])
 
 
 def _spelled_seconds(
@@ -69,7 +70,7 @@ def _spelled_seconds(
         seconds += _days(dates, warn) * _DAY_S
     else:
         seconds[1:] -= np.cumsum(np.round(np.diff(seconds) / _DAY_S)) * _DAY_S
-    return seconds - seconds[0], zoned
+    return seconds, zoned
 
 
 def _days(dates: list[str], warn: Callable[[int, str], None]) -> NDArray[np.float64]:
@@ -116,8 +117,8 @@ def _ordinal(year: int, month: int, day: int) -> int:
 def _without_clock_changes(
     seconds: NDArray[np.float64], warn: Callable[[int, str], None]
 ) -> NDArray[np.float64]:
-    """Take out a daylight-saving change: a step of the usual interval plus or minus one hour."""
-    steps = np.diff(seconds)
+    """Take out daylight saving: a step of the usual interval plus or minus an hour. Time counts from a midnight."""
+    steps, clock_s = np.diff(seconds), seconds % _DAY_S
     usual_s = float(np.median(steps)) if len(steps) > 10 else 0.0
     if not 0 < usual_s <= 600:
         return seconds
@@ -125,6 +126,12 @@ def _without_clock_changes(
         if steps[index - 1] < 0:
             seconds[index:] += _HOUR_S
             warn(int(index), "the clock goes back an hour. This was taken as the end of daylight saving.")
+        elif clock_s[index] % _HOUR_S <= 1.5 * usual_s and 1 <= clock_s[index] // _HOUR_S <= 4:
+            seconds[index:] -= _HOUR_S
+            warn(
+                int(index),
+                "the clock skips a whole hour of the night. This was taken as the start of daylight saving.",
+            )
         else:
             warn(
                 int(index),

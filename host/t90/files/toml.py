@@ -2,16 +2,19 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from t90.errors import InputError
 from t90.files.decoding import read_text
+from t90.files.numbers import parse_bare_number
 
 _MAX_BYTES = 1_000_000
 # What a word processor or a PDF makes of plain signs.
 _PLAIN = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "\xa0": " ", "\u202f": " "})
+_SETTING = re.compile(r"(?m)^([^=#\n]{1,80}=[ \t]*)([-+.,\d][^#\n]{0,60}?)(?=[ \t]*(?:#|$))")
 
 if TYPE_CHECKING:
     from t90.config.checking import Model
@@ -24,7 +27,7 @@ def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
         try:
             return tomllib.loads(text)
         except tomllib.TOMLDecodeError:
-            return tomllib.loads(text.translate(_PLAIN))
+            return tomllib.loads(_SETTING.sub(_plain_number, text.translate(_PLAIN)))
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = f" in {text.split(chr(10))[int(place[1]) - 1].strip()[:80]!r}" if place else ""
@@ -32,6 +35,16 @@ def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
             f"{path}: is not valid TOML: {error}{line}. Write each key once, numbers as a = -1.2e-4 with a "
             "decimal point and no spaces, and text in quotation marks."
         ) from None
+
+
+def _plain_number(setting: re.Match[str]) -> str:
+    """A number as a certificate prints it, rewritten as TOML. One that could be read two ways is left to fail."""
+    with suppress(tomllib.TOMLDecodeError):
+        tomllib.loads(f"x = {setting[2]}")
+        return setting[0]
+    with suppress(ValueError):
+        return f"{setting[1]}{parse_bare_number(setting[2])!r}"
+    return setting[0]
 
 
 def read_model(model: "type[Model]", path: Path, warnings: list[str]) -> "Model":

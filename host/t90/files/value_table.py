@@ -6,17 +6,19 @@ from os import PathLike
 
 from t90.analysis.probe import Probe
 from t90.errors import InputError
+from t90.files.log_table import COLUMNS
 from t90.files.tables import Column, Table, read_table
 
 RESISTANCE = Column("resistance_ohm", ("r", "rt", "rx", "res"), "ohm")
 TEMPERATURE = Column("temperature_C", ("t", "t90", "temp"), "C")
 SERIAL = Column("serial", ("thermometer", "serial number", "s/n", "probe"))
+_LOGGED = [column for column in COLUMNS if column.unit not in ("ohm", "C")]  # the channel is last
 _MOST_ROWS = 10_000
 
 
 def read_value_table(path: str | PathLike[str], wanted: str, names: str | None, sheet: str | None) -> Table:
     """A table that has the column `wanted`. A single column of numbers needs no header."""
-    columns = (RESISTANCE, TEMPERATURE)
+    columns = (RESISTANCE, TEMPERATURE, *(_LOGGED if names else _LOGGED[-1:]))
     try:
         table = read_table(path, columns, names=names, sheet=sheet)
     except InputError:

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from t90.analysis.control_chart import chart_warnings
 from t90.analysis.visits import reduce_visits
-from t90.config.jobs import Job
+from t90.config.jobs import FixedPointJob
 from t90.lab.results import Results
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
@@ -26,7 +26,7 @@ class Chart:
 
 def charts_of(runs: Iterable[Results]) -> list[Chart]:
     series: dict[tuple[str, str], list[tuple[str, float]]] = {}
-    for results in (one for one in runs if isinstance(one.run.job, Job)):
+    for results in (one for one in runs if isinstance(one.run.job, FixedPointJob)):
         config, started = results.run.config, datetime.datetime.fromisoformat(results.run.started_utc)
         mark = " (simulated)" * results.simulated
         for serial in dict.fromkeys(one.event.serial for one in results.sets):

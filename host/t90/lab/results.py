@@ -12,7 +12,7 @@ from t90.analysis.immersion import Immersion, judge_immersion
 from t90.analysis.infrared.calibrate import InfraredCalibration
 from t90.analysis.linearity.adc import UNCORRECTED, AdcLinearity, fit_adc
 from t90.analysis.uncertainty.propagation import Uncertainty
-from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, InfraredJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, FixedPointJob, InfraredJob, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.lab.comparisons import comparison_of, zone_of
@@ -129,7 +129,7 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
         ]
         typed = [(stage, event) for stage, event in progress.findings if isinstance(event, Typed)]
         _add_immersions(results)
-        if run.status == "finished" and isinstance(run.job, Job):
+        if run.status == "finished" and isinstance(run.job, FixedPointJob):
             _add_calibrations(results, run.job)
         elif run.status == "finished" and isinstance(run.job, ZoneJob):
             _add_zones(results, store, run.job)
@@ -166,7 +166,7 @@ def _add_immersions(results: Results) -> None:
             results.fail(serial, f"fails the immersion test at {result.point}. Immerse it further.")
 
 
-def _add_calibrations(results: Results, job: Job) -> None:
+def _add_calibrations(results: Results, job: FixedPointJob) -> None:
     for serial, subranges in job.subranges.items():
         rows = [one.row(results.run.config) for one in results.sets_of(serial)]
         for subrange in subranges:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from t90.config.equipment import BOARD, MANUAL, Thermometer
-from t90.config.jobs import AnyJob, FieldJob, InfraredJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import AnyJob, FieldJob, FixedPointJob, InfraredJob, LinearityJob, ZoneJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.procedures.anneal import Anneal
@@ -28,9 +28,9 @@ def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
         raise InputError("a field job is run at the board's own panel.")
     if isinstance(job, LinearityJob):
         if config.readout.driver != BOARD:
-            raise InputError("this calibrates the t90 board. For another readout, see `t90 linearity fit`.")
+            raise InputError("this calibrates the t90 board. For another readout, see `t90 linearity file`.")
         return sweep_stages(job, config.standards[config.standard].certified_ohm)
-    if isinstance(job, Job):
+    if isinstance(job, FixedPointJob):
         stages = _fixed_points(config, job)
     elif isinstance(job, InfraredJob):
         stages = infrared_stages(config, job)
@@ -45,7 +45,7 @@ def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
     return [replace(s, on_board=s.source is None or config.sources[s.source].driver == BOARD) for s in stages]
 
 
-def _fixed_points(config: LabConfig, job: Job) -> list[Stage]:
+def _fixed_points(config: LabConfig, job: FixedPointJob) -> list[Stage]:
     visitors = _visitors(config, job)
     units = [config.thermometers[serial] for serial in job.subranges]
     points = sorted(set(visitors) - {"TPW"}, key=lambda point: -POINTS[point].t90_C)
@@ -91,7 +91,7 @@ def _fixed_points(config: LabConfig, job: Job) -> list[Stage]:
     return stages
 
 
-def _visitors(config: LabConfig, job: Job) -> dict[str, list[Thermometer]]:
+def _visitors(config: LabConfig, job: FixedPointJob) -> dict[str, list[Thermometer]]:
     visitors: dict[str, list[Thermometer]] = {}
     for serial, subranges in job.subranges.items():
         own = [point for number in subranges for point in SUBRANGES[number].points]

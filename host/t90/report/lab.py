@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from t90.config.jobs import AnyJob, FieldJob, Job
+from t90.config.jobs import AnyJob, FieldJob, FixedPointJob
 from t90.lab.history import Chart
 from t90.lab.results import Results, Run
 from t90.procedures.bench import Stage
@@ -68,7 +68,7 @@ def results_text(results: Results) -> str:
             f"\n{serial}, immersion at {test.point}: {verdict}; heat flux {test.heat_flux_mK:.2f} mK"
         )
         lines.append(f"From the hydrostatic line, mK: {steps}")
-    if results.sets and not results.calibrations and isinstance(run.job, Job):
+    if results.sets and not results.calibrations and isinstance(run.job, FixedPointJob):
         rows = [
             [s.event.serial, s.event.point, f"{s.current_mA:.3f}", f"{s.mean_ohm:.6f}"] for s in results.sets
         ]

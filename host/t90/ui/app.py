@@ -122,6 +122,7 @@ class LabApp(App[None]):
             "new_run",
             "comparison",
             "zone",
+            "infrared",
             "linearity",
             "resume",
             "setpoint",

@@ -3,7 +3,7 @@
 import re
 
 from t90.config.checking import checked
-from t90.config.jobs import ComparisonJob, InfraredJob, Job, LinearityJob, ZoneJob
+from t90.config.jobs import ComparisonJob, FixedPointJob, InfraredJob, LinearityJob, ZoneJob
 from t90.config.order import Order
 from t90.errors import InputError
 from t90.lab.folder import Lab
@@ -29,10 +29,10 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def job_form(lab: Lab) -> Form[Job]:
+def job_form(lab: Lab) -> Form[FixedPointJob]:
     serials = list(lab.config.thermometers)
 
-    def accept(*texts: str) -> Job:
+    def accept(*texts: str) -> FixedPointJob:
         *wanted, points, repeats, anneal, immersion = texts
         subranges = {
             serial: [word for word in _words(text) if word.upper() != "TPW"]
@@ -49,7 +49,7 @@ def job_form(lab: Lab) -> Form[Job]:
             "anneal": anneal,
             "immersion": immersion or None,
         }
-        job = checked(Job, {"subranges": subranges, **options})
+        job = checked(FixedPointJob, {"subranges": subranges, **options})
         lab.plan(job)
         return job
 

@@ -1,0 +1,39 @@
+"""t90 validate"""
+
+import platform
+from dataclasses import asdict
+
+import typer
+
+from t90 import __version__
+from t90.cli.options import JsonFlag
+from t90.cli.output import emit
+from t90.cli.progress import progress
+
+
+def validate(as_json: JsonFlag = False) -> None:
+    """Rerun the published cases on this installed copy, each beside its expected value."""
+    from importlib.metadata import version
+
+    from t90.report.text import table_text
+    from t90.validation import HEADINGS, run_checks
+
+    with progress("Validating"):
+        checks = run_checks()
+    failed = sum(not check.passed for check in checks)
+    versions = {"t90": __version__, "Python": platform.python_version()}
+    versions |= {name: version(name) for name in ("numpy", "scipy", "GTC")}
+    text = table_text(
+        (*HEADINGS, ""), [[*check.cells, "ok" if check.passed else "FAILED"] for check in checks], "<<>>>"
+    )
+    text += f"\n\n{len(checks) - failed} passed and {failed} failed, on {platform.platform()} with "
+    text += ", ".join(f"{name} {number}" for name, number in versions.items())
+    values = {
+        "passed": len(checks) - failed,
+        "failed": failed,
+        "checks": [asdict(check) | {"passed": check.passed} for check in checks],
+        "versions": versions,
+    }
+    emit(values, lambda: text, [], as_json=as_json)
+    if failed:
+        raise typer.Exit(1)

@@ -1,0 +1,77 @@
+"""A probe file's keys as certificates print them: RTPW, a8, b8, and numbers in quotation marks."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from t90.errors import InputError
+from t90.files.numbers import parse_bare_number
+
+_R_TPW = re.compile(r"r(tpw?|wtp|0\.01c?|273\.16k?)(ohms?|ω)?")
+_NUMBERED = re.compile(r"([abc])(\d\d?)")
+_NUMERIC = re.compile(r"r_tpw_ohm|r0|[a-d]\d*|alpha|delta|beta|[αδβ]")
+
+
+def plainly_spelt(document: dict[str, Any]) -> dict[str, Any]:
+    """The same, with r_tpw_ohm and [its90.N]."""
+    plain: dict[str, Any] = {}
+    loose: dict[str, Any] = {}
+    for key, value in document.items():
+        bare = re.sub(r"[\s_()°]", "", key.lower())
+        if _R_TPW.fullmatch(bare):
+            _put(plain, "r_tpw_ohm", value)
+        elif re.fullmatch(r"[a-d]\d*", bare):
+            _put(loose, bare, value)
+        else:
+            _put(plain, "its90" if bare.replace("-", "") == "its90" else key, value)
+    if isinstance(its90 := plain.get("its90", {}), dict):
+        tables = {key: _unnumbered(own, key) for key, own in its90.items() if isinstance(own, dict)}
+        rest = {key: value for key, value in its90.items() if key not in tables}
+        for key in [key for key in rest if _NUMBERED.fullmatch(key.lower()) or key.lower() == "d"]:
+            _put(loose, key.lower(), rest.pop(key))
+        _sort_into(tables, loose)
+        plain |= {"its90": rest | tables} if tables else {}
+    return _with_numbers(plain)
+
+
+def _unnumbered(table: dict[str, Any], number: str) -> dict[str, Any]:
+    """Under [its90.8], a8 is a. Under 1 to 3, the number of a c is its own."""
+    plain: dict[str, Any] = {}
+    for key, value in table.items():
+        own = key.lower() in [letter + number for letter in ("ab" if number in "123" else "abcd")]
+        _put(plain, key[0].lower() if own else key, value)
+    return plain
+
+
+def _sort_into(tables: dict[str, dict[str, Any]], loose: dict[str, Any]) -> None:
+    numbers = {key[1:] for key in loose if key[0] == "a"}
+    cold = sorted(numbers & {"1", "2", "3"})
+    for key, value in loose.items():
+        if key in ("d", "d6") and "6" in numbers:
+            number, name = "6", "d"
+        elif cold and key in ("c1", "c2", "c3", "c4", "c5"):
+            number, name = cold[0] * (len(cold) == 1), key
+        else:
+            number, name = key[1:], key[0]
+        if not number:
+            raise InputError(
+                f"it is not clear what {key} belongs to. Put it under a table such as [its90.8] or [cvd], or add "
+                "its sub-range's number, as in a8."
+            )
+        _put(tables.setdefault(number, {}), name, value, key)
+
+
+def _put(table: dict[str, Any], key: str, value: object, written: str = "") -> None:
+    if key in table:
+        raise InputError(f"has {written or key} twice, under different names. Keep one.")
+    table[key] = value
+
+
+def _with_numbers(table: dict[str, Any], depth: int = 3) -> dict[str, Any]:
+    for key, value in table.items():
+        if isinstance(value, dict) and depth:
+            table[key] = _with_numbers(value, depth - 1)
+        elif isinstance(value, str) and _NUMERIC.fullmatch(key.lower()):
+            with suppress(ValueError):
+                table[key] = parse_bare_number(value)
+    return table
