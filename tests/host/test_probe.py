@@ -181,7 +181,12 @@ def test_files_as_people_save_them(write, encoding):
         ("version = 2\n" + PT100, "is version 2"),
         ("", "no coefficients"),
         (EIGHT + PT100, "both"),
-        (EIGHT.replace("25.5", "25,5"), "line 1.*25,5"),
+        (EIGHT.replace("25.5", "25,500"), "line 1.*25,500"),
+        ("RTPW = 25\n" + EIGHT, "r_tpw_ohm twice"),
+        ("a8 = 1e-4\n" + EIGHT, "a8 twice"),
+        ("RTPW = 25\na = 1e-4", "not clear what a belongs to"),
+        (EIGHT.replace("b =", "b7 ="), "b is missing|b7 does not belong"),
+        (EIGHT.replace("-2e-4", "9" * 400), "not a usable number"),
         (EIGHT.replace("25.5", "0"), "r_tpw_ohm is 0"),
         (EIGHT.replace("r_tpw_ohm", "r"), "no r_tpw_ohm"),
         (EIGHT.replace(".8", ".12"), "no sub-range 12"),
@@ -262,3 +267,21 @@ def test_one_value_needs_no_heavy_import(bsn):
     loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "199.907" in run.stdout and "tomllib" in loaded
     assert not loaded & {"numpy", "scipy", "rich", "textual"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "RTPW = 25.5\na8 = -2.0 E-04\nb8 = -1E-05",
+        '"R(0.01 °C)" = 25,500 00\n[ITS-90]\nA8 = −2,0 × 10⁻⁴\nB8 = "-1.0 x 10^-5"  # as printed',
+        'R_tpw = "25.5"\n[its90.8]\na8 = -.0002\nb8 = -0,000 01',
+    ],
+)
+def test_coefficients_as_certificates_print_them(write, text):
+    assert load_probe(write(text)).resistance(300) == load_probe(write(EIGHT)).resistance(300)
+
+
+def test_numbered_coefficients_find_their_subranges(write):
+    text = "RTPW = 2.5\na6 = -2e-4\nb6 = -1e-5\nc6 = 1e-6\nd = 2e-5\na3 = -2e-4\nb3 = 1e-6\nc1 = 1e-7"
+    wanted = {3: {"a": -2e-4, "b": 1e-6, "c1": 1e-7}, 6: {"a": -2e-4, "b": -1e-5, "c": 1e-6, "d": 2e-5}}
+    assert load_probe(write(text)).subranges == wanted

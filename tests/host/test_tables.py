@@ -14,6 +14,7 @@ from t90.errors import InputError
 from t90.files import layout, sheets
 from t90.files.columns import Column
 from t90.files.decoding import read_bytes
+from t90.files.log_table import read_log
 from t90.files.numbers import parse_number
 from t90.files.tables import read_table
 
@@ -246,9 +247,12 @@ def test_a_bad_time_names_its_row(read, cell):
         read(f"time,R\n13.02.2026 10:00,1\n{cell},1\n").seconds("time_s")
 
 
-@pytest.mark.parametrize(("hours", "last_s", "warning"), [(-1, 1140, "goes back"), (1, 4740, "jumps")])
-def test_daylight_saving(read, hours, last_s, warning):
-    start = datetime.datetime(2026, 10, 25, 2, 50)
+@pytest.mark.parametrize(
+    ("hour", "hours", "last_s", "warning"),
+    [(2, -1, 1140, "goes back"), (1, 1, 1140, "skips"), (13, 1, 4740, "jumps")],
+)
+def test_daylight_saving(read, hour, hours, last_s, warning):
+    start = datetime.datetime(2026, 10, 25, hour, 50)
     stamps = [start + datetime.timedelta(minutes=i, hours=hours * (i >= 10)) for i in range(20)]
     table = read("time,R\n" + "".join(f"{stamp},1\n" for stamp in stamps))
     assert table.seconds("time_s")[-1] == last_s
@@ -279,11 +283,43 @@ def test_limits_on_columns_and_on_unpacking(read, tmp_path, monkeypatch):
     book.save(path)
     with pytest.raises(InputError, match="1000 columns"):
         read_table(path, COLUMNS)
-    monkeypatch.setattr(sheets, "MAX_UNPACKED_BYTES", 1_000_000)
+    with pytest.raises(InputError, match="limit of 100000 characters"):
+        read("R\n" + "1" * 200_000)
+    monkeypatch.setattr(sheets, "_MOST_CELLS", 5)
+    book = openpyxl.Workbook()
+    book.active.append(["R"] * 6)
+    book.save(path)
+    with pytest.raises(InputError, match="5 cells"):
+        read_table(path, COLUMNS)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", bytes(2_000_000))
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(9_000_000))
     with pytest.raises(InputError, match="unpacks to more"):
         read_table(path, COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"), [("1.5 × 10⁻³", 1.5e-3), ("2x10^3", 2000), ("10³", None), ("2.5²", None)]
+)
+def test_powers_of_ten(cell, value):
+    with contextlib.nullcontext() if value else pytest.raises(ValueError):
+        assert parse_number(cell) == (value, "")
+
+
+def test_a_logger_s_interleaved_channels(cli, tmp_path):
+    rows = [
+        f"{i}.5;2026-03-04 10:15:{i:02};2.5071234567E-00{i % 2};0.56mA;Channel{1 + i % 2};1\n"
+        for i in range(6)
+    ]
+    (tmp_path / "log.txt").write_text("".join(rows))
+    names = "-,timestamp,resistance_ohm,current_mA,channel,-"
+    log = read_log(tmp_path / "log.txt", names, channel="2")
+    assert (log.time_s.tolist(), set(log.values), log.warnings) == ([1, 3, 5], {0.25071234567}, [])
+    (tmp_path / "p.toml").write_text("RTPW = 0.25071234567\na10 = -1e-4")
+    convert = ("convert", "--probe", tmp_path / "p.toml", "--file", tmp_path / "log.txt", "--columns", names)
+    assert cli(*convert, "--channel", "channel2", "--json").json["temperature_C"] == pytest.approx(
+        [0.01] * 3, abs=1e-5
+    )
+    assert "'Channel1', 'Channel2'. Pick one" in cli(*convert).err
 
 
 PIECES = ["time", "R", "(Ω)", "1", "25.1", "1,234", "10:15", "2026-03-04", "e9", *',;\t |"#-\n\n\n']

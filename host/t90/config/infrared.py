@@ -50,6 +50,8 @@ class Pyrometer(Table):
 
 
 class Conditions(Table):
+    """Where an infrared thermometer stands. A figure `within` is a half-width."""
+
     distance_mm: float = Field(gt=0, le=1e5, description="from the aperture")
     ambient_C: float = Field(ge=-50, le=80)
     ambient_within_K: float = Field(1.0, ge=0, le=20)
@@ -58,6 +60,8 @@ class Conditions(Table):
 
 
 class InfraredOptions(Table):
+    """How an infrared calibration is worked out."""
+
     degree: int = Field(1, ge=0, le=4, description="of the corrections' regression")
     shortcut: bool = Field(False, description="convert the emissivity's uncertainty by λ(T/1200)²·100·Δε/ε")
 

@@ -68,6 +68,8 @@ class InfraredSource(InfraredOptions, FileSource):
 
 
 class Order(Table):
+    """Whom and what a certificate is for, and where its results are."""
+
     version: Literal[1] = 1
     run: int | None = Field(None, description="a stored run; or fill in one of the tables for files, below")
     unit: Text = Field("", description="which of the run's units, if the run does not know it by item.serial")

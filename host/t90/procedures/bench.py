@@ -18,6 +18,8 @@ _SCALE_W = (0.0011, 4.4)
 
 
 class Aborted(T90Error):
+    """The operator stopped the run."""
+
     def __init__(self) -> None:
         super().__init__("the run was stopped before its end, and has no result")
 

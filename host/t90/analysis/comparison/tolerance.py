@@ -62,6 +62,7 @@ def judge_errors(
 def judge_class(
     name: str, temperatures_C: Sequence[float], resistances_ohm: Sequence[float], U_K: Sequence[float]
 ) -> Conformity:
+    """Against a class of IEC 60751, allowing for U."""
     if (name := name.upper()) not in CLASSES:
         raise InputError(f"there is no class {name!r:.20}. IEC 60751 has {', '.join(CLASSES)}.")
     base_K, growth, low_C, high_C = CLASSES[name]

@@ -1,4 +1,4 @@
-"""What an infrared thermometer should read, by the Sakuma–Hattori equation (Saunders, MSL Technical Guide 22)."""
+"""What an infrared thermometer should read, by the Sakuma–Hattori equation."""
 
 import math
 from dataclasses import dataclass, replace

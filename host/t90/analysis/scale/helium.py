@@ -71,6 +71,7 @@ _RANGES = {
 
 
 def helium_temperature_K(pressure_Pa: float, isotope: int = 4) -> float:
+    """T90 from the vapour pressure of helium-3 or helium-4."""
     ranges = _ranges(isotope)
     low_Pa, high_Pa = (helium_pressure_Pa(end_K, isotope) for end_K in (ranges[0].low_K, ranges[-1].high_K))
     if not low_Pa * (1 - _ROUNDING) <= pressure_Pa <= high_Pa * (1 + _ROUNDING):
@@ -83,6 +84,7 @@ def helium_temperature_K(pressure_Pa: float, isotope: int = 4) -> float:
 
 
 def helium_pressure_Pa(temperature_K: float, isotope: int = 4) -> float:
+    """The exact inverse of `helium_temperature_K`."""
     ranges = _ranges(isotope)
     for one in ranges:
         if one.low_K <= temperature_K <= one.high_K:

@@ -25,6 +25,7 @@ class DefiningPoint:
 
 
 def fixed_points() -> list[DefiningPoint]:
+    """From hydrogen to copper."""
     rows = [(p.name, p.kind, p.t90_C, p.pressure_K_per_Pa, p.head_K_per_m) for p in POINTS.values()]
     rows += [(name, "freeze", REFERENCES_C[name], *rest) for name, rest in _METALS.items()]
     return [
@@ -42,14 +43,17 @@ def fixed_points() -> list[DefiningPoint]:
 
 
 def reference_ratio(t90_C: float) -> float:
+    """Wr, from the hydrogen point to the silver point."""
     return its90.reference_ratio(_checked(t90_C))
 
 
 def reference_slope_per_K(t90_C: float) -> float:
+    """dWr/dT."""
     return its90.reference_slope(_checked(t90_C))
 
 
 def reference_temperature_C(wr: float) -> float:
+    """The exact inverse of `reference_ratio`."""
     low, high = reference_ratio(_LOW_C), reference_ratio(_HIGH_C)
     if not low - 5e-9 <= wr <= high + 5e-9:  # as the ends are printed
         raise InputError(

@@ -1,4 +1,4 @@
-"""T − T90, by the CCT's estimates of 2011 (Fischer and others, Int. J. Thermophys. 32, 12)."""
+"""T − T90, by the CCT's estimates of 2011."""
 
 import numpy as np
 
