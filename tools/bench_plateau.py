@@ -1,10 +1,7 @@
 """The accuracy and speed of the plateau finder, for docs/plateau.md: python tools/bench_plateau.py [LOGS]"""
 
-import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 from plateau_logs import freeze, random_log, spoiled
@@ -48,17 +45,7 @@ def best_s(work, repeats: int = 3) -> float:
     return min(times_s)
 
 
-def speed(folder: Path) -> None:
-    for days, stamped in ((1, False), (1, True), (10, False)):
-        log = freeze(step_s=1, length_s=days * 86400 - 5400)
-        time_s, values = spoiled(log.time_s, log.clean_C, np.random.default_rng(0))
-        times = np.datetime64("2026-03-04T00:00:00") + time_s.astype(int) if stamped else time_s
-        path = folder / "log.csv"
-        path.write_text("time_s,temperature_C\n" + "".join(map("{},{:.6f}\n".format, times, values)))
-        command = [sys.executable, "-m", "t90", "plateau", path, "--json"]
-        took_s = best_s(lambda command=command: subprocess.run(command, check=True, capture_output=True))
-        print(f"t90 plateau, {days} d at 1 Hz{', timestamps' * stamped}: {took_s:.2f} s")
-
+def speed() -> None:
     log = freeze(step_s=2, length_s=86400)
     time_s, values = (part.tolist() for part in spoiled(log.time_s, log.clean_C, np.random.default_rng(0)))
     for name, make in (("PlateauTracker", PlateauTracker), ("Trend", lambda: Trend(600))):
@@ -67,6 +54,5 @@ def speed(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        speed(Path(scratch))
+    speed()
     accuracy(int(sys.argv[1]) if len(sys.argv) > 1 else 200)

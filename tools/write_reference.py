@@ -17,6 +17,9 @@ from t90.validation import HEADINGS, run_checks
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 MARK = "<!-- tools/write_reference.py writes all below this line. -->\n"
 _EVERYWHERE = {"--json", "--lab", "--columns", "--sheet", "--operator", "--dry-run"}
+# What t90's own parts call on public classes, and a user should not rely on.
+_PLUMBING = """open_store lock settings_for with_zones linearity_run meet shifted narrow_to add_doubts fail sets_of
+marks forget files select rest prepare set_offsets"""
 _SUBJECTS = {
     "The scale and probes": r"\.scale\.|planck|probe",
     "Fixed points and plateaus": r"fixed_point_fit|point_readings|plateau",
@@ -77,6 +80,7 @@ def _call(name: str, thing: Any) -> str:
             for key, field in thing.model_fields.items()
             if key not in ("kind", "version")
         ]
+        words.insert(0, "*")
     else:
         words = [
             "…" if "VAR" in one.kind.name else one.name + "=" * (one.default is not one.empty)
@@ -96,6 +100,7 @@ def python() -> Iterator[str]:
                 f"`{key if isinstance(member, property) else _call(key, getattr(thing, key))}`"
                 for key, member in (vars(thing).items() if isinstance(thing, type) else ())
                 if key[0] != "_"
+                and key not in _PLUMBING.split()
                 and (inspect.isfunction(member) or isinstance(member, property | classmethod | staticmethod))
             ]
             yield _row(

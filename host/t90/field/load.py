@@ -4,12 +4,14 @@ import datetime
 import json
 import unicodedata
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from typing import Any
 
 from t90.analysis.probe_document import probe_from
 from t90.config.field_plan import FieldPlan
 from t90.errors import InputError, T90Error
 from t90.field.transfer import get, numbers, put, visit
+from t90.files.probe_file import read_probe_keys
 from t90.lab.folder import Lab
 from t90.link.session import Session
 
@@ -20,16 +22,21 @@ _AGREEMENT_K = 5e-4
 
 def load_field(
     session: Session,
-    probes: Mapping[int, Mapping[str, Any] | None] | None = None,
+    probes: Mapping[int, str | PathLike[str] | Mapping[str, Any] | None] | None = None,
     plans: Sequence[FieldPlan] = (),
     standard_ohm: float | None = None,
     lab: Lab | None = None,
 ) -> list[str]:
-    """Store each and read it back, and say what was done. `probes` are probe files' keys by channel; None clears one.
+    """Store each and read it back, and say what was done.
 
+    `probes` are files, or their keys, by channel; None clears one.
     `plans` replace all those on the board. From `lab` come its standard resistor and this board's linearity.
     """
-    documents = {channel: keys and _probe_document(channel, keys) for channel, keys in (probes or {}).items()}
+    read = {
+        n: read_probe_keys(own) if isinstance(own, str | PathLike) else own
+        for n, own in (probes or {}).items()
+    }
+    documents = {channel: keys and _probe_document(channel, keys) for channel, keys in read.items()}
     if len(plans) > _MOST_PLANS:
         raise InputError(f"the board holds up to {_MOST_PLANS} plans. Load fewer.")
     if lab and standard_ohm is None:
