@@ -206,3 +206,8 @@ def test_fit_takes_uncertainties_from_a_file(cli, examples, tmp_path):
         ("Xe,1", "not a fixed point"),
     ):
         assert words in fit(f"point,U_mK\n{text}\n").err
+
+
+def test_a_row_of_totals_is_not_taken_for_a_term(cli, tmp_path):
+    (tmp_path / "b.csv").write_text("name,value\nbath,3\nstandard,4\nCombined uncertainty,5\n")
+    assert "row 4: name 'Combined uncertainty' looks like a summary" in cli("budget", tmp_path / "b.csv").err

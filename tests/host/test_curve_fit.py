@@ -45,7 +45,15 @@ def test_a_fitted_r0_and_its_covariance_are_scipy_s(examples):
     t_C, ohm = np.loadtxt(examples / "cvd_bsn.csv", delimiter=",", skiprows=1).T
     scale = np.array([100, A, B, C])
     values, covariance = curve_fit(
-        lambda t, *p: cvd(t, *(p * scale)), t_C, ohm, np.ones(4), xtol=1e-14, ftol=1e-14
+        lambda t, *p: cvd(t, *(p * scale)),
+        t_C,
+        ohm,
+        np.ones(4),
+        method="trf",
+        jac="3-point",
+        xtol=1e-14,
+        ftol=1e-14,
+        gtol=1e-14,
     )
     found = fit_curve(t_C, ohm)
     assert list(found.coefficients.values()) == pytest.approx(values * scale, rel=1e-4, abs=0)

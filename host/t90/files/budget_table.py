@@ -36,7 +36,7 @@ def read_budget_table(
 ) -> tuple[list[Term], list[str]]:
     """The terms, and the reader's warnings."""
     table = read_table(path, (_NAME, Column("value", unit=Column.ANY), *_SHAPE), names=names, sheet=sheet)
-    table.require("name")
+    table.refuse_totals("name", "uc|(combined|expanded|total)( standard)?( uncertainty)?")
     return _terms(table, "value", 1.0), table.warnings
 
 

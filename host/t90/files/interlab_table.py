@@ -23,6 +23,7 @@ def read_interlab_table(
     table = read_table(path, _COLUMNS, names=names, sheet=sheet)
     if len(table) > _MOST_LABS:
         raise InputError(f"{table.source}: has more than the limit of {_MOST_LABS} labs. Check the file.")
+    table.refuse_totals("lab", "(weighted )?(mean|average)|median")
     values, sizes = table.numbers("value").tolist(), table.numbers("U").tolist()
     units, scale = [table.stated_unit(name) for name in ("value", "U")], 1.0
     if fold(units[1]) not in (fold(units[0]), "", "k=2", "k = 2"):

@@ -118,6 +118,14 @@ class Table:
         place = self._places[self.require(name)]
         return [cells[place].strip() for _, cells in self._rows]
 
+    def refuse_totals(self, name: str, more: str) -> None:
+        """A spreadsheet often ends in one, which would count as another entry. `more` is a pattern of such labels."""
+        for index, label in enumerate(self.text(name)):
+            if re.fullmatch(rf"(grand )?(totals?|sum|{more})\W*", label.casefold()):
+                raise self.error(
+                    index, name, "looks like a summary of the other rows. Delete it, or rename it."
+                )
+
     def numbers(self, name: str) -> NDArray[np.float64]:
         """A column in its unit. Every cell must hold a number."""
         return self._numbers(name, allow_blank=False, allow_bad=False)
