@@ -285,3 +285,8 @@ def test_numbered_coefficients_find_their_subranges(write):
     text = "RTPW = 2.5\na6 = -2e-4\nb6 = -1e-5\nc6 = 1e-6\nd = 2e-5\na3 = -2e-4\nb3 = 1e-6\nc1 = 1e-7"
     wanted = {3: {"a": -2e-4, "b": 1e-6, "c1": 1e-7}, 6: {"a": -2e-4, "b": -1e-5, "c": 1e-6, "d": 2e-5}}
     assert load_probe(write(text)).subranges == wanted
+
+
+def test_callendar_van_dusen_needs_no_table(write):
+    probe = load_probe(write("R0 = 100,000 0\nA = 3.9083 E-03\nB = -5.775 E-07\nC = -4.183 E-12"))
+    assert probe.resistance(-100) == pytest.approx(60.25584)

@@ -13,7 +13,7 @@ _NUMERIC = re.compile(r"r_tpw_ohm|r0|[a-d]\d*|alpha|delta|beta|[αδβ]")
 
 
 def plainly_spelt(document: dict[str, Any]) -> dict[str, Any]:
-    """The same, with r_tpw_ohm and [its90.N]."""
+    """The same, with r_tpw_ohm and [its90.N], or with [cvd]."""
     plain: dict[str, Any] = {}
     loose: dict[str, Any] = {}
     for key, value in document.items():
@@ -24,7 +24,10 @@ def plainly_spelt(document: dict[str, Any]) -> dict[str, Any]:
             _put(loose, bare, value)
         else:
             _put(plain, "its90" if bare.replace("-", "") == "its90" else key, value)
-    if isinstance(its90 := plain.get("its90", {}), dict):
+    flat = {key.lower(): value for key, value in plain.items() if _NUMERIC.fullmatch(key.lower())}
+    if "r0" in flat and not {"r_tpw_ohm", "its90", "cvd", "polynomial"} & {key.lower() for key in plain}:
+        plain["cvd"] = flat | loose
+    elif isinstance(its90 := plain.get("its90", {}), dict):
         tables = {key: _unnumbered(own, key) for key, own in its90.items() if isinstance(own, dict)}
         rest = {key: value for key, value in its90.items() if key not in tables}
         for key in [key for key in rest if _NUMBERED.fullmatch(key.lower()) or key.lower() == "d"]:

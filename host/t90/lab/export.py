@@ -7,7 +7,7 @@ from pathlib import Path
 
 from t90.errors import InputError
 from t90.files.probe_file import save_probe
-from t90.files.workbook import Sheet, inert, write_workbook
+from t90.files.sheets_writer import Sheet, inert, write_workbook
 from t90.lab.results import Results
 from t90.lab.store import Store
 
