@@ -182,6 +182,8 @@ def test_files_as_people_save_them(write, encoding):
         ("", "no coefficients"),
         (EIGHT + PT100, "both"),
         (EIGHT.replace("25.5", "25,500"), "line 1.*25,500"),
+        (EIGHT.replace("-1e-5", "-1e5"), "b = -100000 cannot belong"),
+        ("current_mA = " + "9" * 400 + "\n" + EIGHT, "current_mA is 9"),
         ("RTPW = 25\n" + EIGHT, "r_tpw_ohm twice"),
         ("a8 = 1e-4\n" + EIGHT, "a8 twice"),
         ("RTPW = 25\na = 1e-4", "not clear what a belongs to"),

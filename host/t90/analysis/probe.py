@@ -69,6 +69,11 @@ class Probe:
         if not coefficients:
             raise InputError("there is no sub-range. Give the coefficients of at least one.")
         checked = {number: _subrange_coefficients(number, values) for number, values in coefficients.items()}
+        for number, values in checked.items():
+            if wild := [f"{name} = {value:g}" for name, value in values.items() if abs(value) >= 1]:
+                raise InputError(
+                    f"in sub-range {number}, {wild[0]} cannot belong to a platinum thermometer. Check its power of ten."
+                )
         probe = cls(lambda: its90_curve(r_tpw_ohm, checked), its90_doubts(r_tpw_ohm, checked), serial)
         probe.subranges = checked
         return probe

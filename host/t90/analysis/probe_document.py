@@ -21,7 +21,7 @@ def probe_from(document: Mapping[str, Any], subrange: int | None = None) -> Prob
     if "range_c" in keys and "polynomial" not in keys:
         probe.narrow_to(*_range_C(keys))
     current_mA = keys.get("current_ma")
-    probe.current_mA = float(current_mA) if isinstance(current_mA, int | float) else None
+    probe.current_mA = finite("current_mA", current_mA) if isinstance(current_mA, int | float) else None
     return probe
 
 
