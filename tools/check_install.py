@@ -38,7 +38,7 @@ def check(source: str, quick: bool, lowest: bool, folder: Path) -> None:
         venv.create(home := folder / "venv", with_pip=True)
         python = str(home / ("Scripts" if os.name == "nt" else "bin") / "python")
         wanted = [f"t90[dev] @ {package}", *lowest_versions()] if lowest else [package]
-        run(python, "-m", "pip", "install", *wanted, folder=folder)
+        run(python, "-m", "pip", "install", "-q", *wanted, folder=folder)
 
     def t90(*arguments: object) -> str:
         return run(python, "-m", "t90", *arguments, folder=folder)
