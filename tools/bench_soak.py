@@ -17,7 +17,7 @@ from t90.ui.app import LabApp
 from t90.ui.browsers import RunBrowser
 
 _FREEZES = 20
-_FREEZE_H = 7.0  # besides its hold
+_FREEZE_H = 6.0  # besides its hold
 
 
 async def run(folder: Path) -> list[float]:
