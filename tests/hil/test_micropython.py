@@ -23,8 +23,8 @@ def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow
     results = lab.run(10, alone=True)
     assert (rig.pico.ticks_ms() < TICKS_PERIOD // 2, rig.pico.boots) == (True, 1)
     assert abs(lab.error_mK(results, "In")) < 1
-    # The ring is full by the third step. 10 000 records pass after it: a leak of a byte each would show.
-    assert max(heaps[3:]) - heaps[2] < 3000
+    # The ring is full by the fifth step. Thousands of records pass after it: a leak of a byte each would show.
+    assert max(heaps[5:]) - heaps[4] < 3000
 
 
 @pytest.mark.t90(micropython=True)

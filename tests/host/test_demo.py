@@ -19,7 +19,7 @@ def test_the_demo_command_meets_its_contract(cli):
     x = result["w"]["Hg"] - 1
     a, b = (result["coefficients"][name] - result["true_coefficients"][name] for name in "ab")
     assert result["max_error_mK"] >= 0.99 * abs(a * x + b * x * x) / 4.037e-6
-    assert "Hg: Start the melt" in outcome.err
+    assert "Hg: Start the melt" in outcome.err and "Operator: " in outcome.err
     assert list(result["U_mK"]) == ["TPW", "Hg", "Ga"]
     assert Path(result["certificate"]).read_bytes().startswith(b"%PDF")
 
@@ -44,16 +44,9 @@ def test_a_seed_gives_the_same_readings_at_any_speed(trial, monkeypatch):
 
 
 def test_with_no_terminal_it_prints_progress_and_the_result(cli):
-    outcome = cli("demo", "--subrange", 11)
-    assert outcome.status == 0
-    for text in (
-        "Ga: Wait for the plateau",
-        "Operator: ",
-        "Fitted",
-        "Largest error",
-        "non-linearity",
-        "The certificate: ",
-    ):
+    outcome = cli("demo", "--field")
+    assert (outcome.status, outcome.out.count("  yes"), "  NO" in outcome.out) == (0, 4, False)
+    for text in ("2/3 100°C read", "PASS TT-101", "Largest error", "Within U", "-0001.pdf"):
         assert text in outcome.out
 
 

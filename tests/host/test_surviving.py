@@ -36,19 +36,15 @@ def kill_when(lab, is_time, job=None):
 
 
 def in_step(lab, words, after_s):
+    seen, due_s = 0, None
+
     def is_time():
-        step = next((event for event in reversed(lab.events) if isinstance(event, StepStarted)), None)
-        return (
-            step
-            and words in f"{step.point}: {step.title}"
-            and lab.events[-1:]
-            and lab.rig.clock.now_s > started(step) + after_s
-        )
-
-    times = {}
-
-    def started(step):
-        return times.setdefault(step, lab.rig.clock.now_s)
+        nonlocal seen, due_s
+        for event in lab.events[seen:]:
+            if isinstance(event, StepStarted):
+                due_s = lab.rig.clock.now_s + after_s if words in f"{event.point}: {event.title}" else None
+        seen = len(lab.events)
+        return due_s is not None and lab.rig.clock.now_s > due_s
 
     return is_time
 

@@ -64,6 +64,7 @@ def test_the_screen_follows_the_run_and_ends_beside_the_truth():
 
     drive(app, script)
     assert isinstance(app.outcome, DemoResult)
+    assert all(words in app.outcome.verdict for words in ("Fitted", "Largest error", "The certificate: "))
 
 
 def test_keys_change_the_pace_and_quitting_never_looks_finished():
@@ -169,9 +170,3 @@ def test_the_field_demo_shows_the_display_and_its_keys_press_the_buttons():
 
     drive(app, script)
     assert "no plan was finished" in str(app.return_value)
-
-
-def test_the_field_demo_ends_in_a_certificate_that_covers_the_truth(cli, tmp_path):
-    found = cli("demo", "--field", "--json", "--lab", tmp_path / "lab").json
-    assert [unit["covered"] for unit in found["comparisons"]] == [True] * 4
-    assert found["certificate"].endswith("-0001.pdf")

@@ -31,7 +31,8 @@ def run_plan(panel: "Panel") -> "Screen[None]":
     flash = panel.app.board.flash
     if not (numbers := flash.numbers("plan")):
         raise Refused("No plan is loaded. Use t90 field load.")
-    name = f"plan{numbers[(yield from choose('Which plan?', [flash.read(f'plan{n}')['name'] for n in numbers]))]}"
+    chosen = yield from choose("Which plan?", [flash.read(f"plan{number}")["name"] for number in numbers])
+    name = f"plan{numbers[chosen]}"
     plan = flash.read(name)
     phase = _PHASES[(yield from choose(plan["name"], _PHASES))]
     units = [one.number for one in panel.channels[1:] if not one.fault] + [DISPLAY] * bool(

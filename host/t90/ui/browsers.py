@@ -19,6 +19,7 @@ class RunBrowser(Vertical):
     def __init__(self) -> None:
         super().__init__()
         self._all: list[Results] = []
+        self._report: tuple[object, str] = None, ""
 
     @property
     def chosen(self) -> Results | None:
@@ -40,8 +41,11 @@ class RunBrowser(Vertical):
 
     def on_data_table_row_highlighted(self) -> None:
         if results := self.chosen:
+            key = results.run.number, results.run.status, results.duration_s
+            if self._report[0] != key:  # a long run's budgets take half a second
+                self._report = key, results_text(results)
             text = Text("".join(f"Warning: {warning}\n" for warning in results.warnings), "yellow")
-            self.query_one("#results-text", Static).update(Text.assemble(text, results_text(results)))
+            self.query_one("#results-text", Static).update(Text.assemble(text, self._report[1]))
 
 
 class EquipmentBrowser(Vertical):

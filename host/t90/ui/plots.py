@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
@@ -45,6 +46,13 @@ class Plot(PlotWidget):
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 8
         self.set_x_formatter(_Axis(lambda: (self.size.width - self.margin_left) // 7))
         self.set_y_formatter(_Axis(lambda: min(self.size.height - 3, self.size.height // 2 + 1)))
+
+    def combine_quad_with_pixel(self, *tick: Any, **named: Any) -> str:
+        """Just after a resize, a curve may lie where an axis's tick belongs. That must not end the app."""
+        try:
+            return super().combine_quad_with_pixel(*tick, **named)
+        except ValueError:
+            return "┼"
 
     def draw(
         self, curves: Sequence[tuple[Points, str]], least_span: float, band: float | None = None
