@@ -61,6 +61,11 @@ def test_the_commands_run(cli, folder, page, monkeypatch, request):
         else:
             outcome = cli(*words, *["--dry-run"] * bool(LONG.match(line)))
             assert outcome.status == 0, f"{line}\n{outcome.err}"
+        if words[:2] == ["init", "practice"]:
+            with open("practice/lab.toml", "a", encoding="utf-8") as file:
+                file.write(
+                    "[recipes.all]\nplateau_wait_min = 10\nplateau_drift_mK_per_h = 3\ncurrent_wait_min = 0.7\n"
+                )
 
 
 @pytest.mark.parametrize("page", ["fit.md", "probes.md", "python.md"])

@@ -1,6 +1,8 @@
 """The terminal UI, driven by key presses against the emulator."""
 
 import asyncio
+import sys
+from functools import partial
 
 import pytest
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
@@ -57,7 +59,11 @@ class User:
 
 
 @pytest.fixture
-def drive(monkeypatch):
+def drive(monkeypatch, request):
+    # An emulator at full speed would otherwise hold up each step of the screen's thread for 5 ms.
+    request.addfinalizer(partial(sys.setswitchinterval, sys.getswitchinterval()))
+    sys.setswitchinterval(0.0005)
+
     async def go_on(*arguments, **options):
         await asyncio.sleep(0)
 

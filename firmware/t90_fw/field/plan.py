@@ -62,7 +62,7 @@ def run_plan(panel: "Panel") -> "Screen[None]":
 
     yield from _logged(panel, {"phase": phase, "units": names}, setpoints, heats=True)
     verdicts = [
-        ("FAIL " if unit in failed else "PASS ") + (tag or (f"channel {unit}" if unit else "display"))
+        ("FAIL " if unit in failed else "PASS ") + str(tag or (f"channel {unit}" if unit else "display"))
         for unit, tag in names
     ]
     while not (yield [f"Done, {phase}"] + verdicts + ["", "OK: go on"]):
