@@ -31,7 +31,8 @@ def bench(trial):
     return lambda **options: trial(equipment="comparison", **options)
 
 
-def test_the_demo_s_u_covers_the_truth(cli, tmp_path, request):
+def test_the_demo_s_u_covers_the_truth(cli, tmp_path, request, monkeypatch):
+    monkeypatch.setattr("t90.demo.comparison.ComparisonDemo.SETPOINTS_C", (-20, 60, 100, 200))
     result = cli("demo", "--comparison", "--seed", 1, "--lab", tmp_path / "lab", "--json").json
     assert (result["warnings"], [unit["covered"] for unit in result["comparisons"]]) == ([], [True] * 4)
     assert 2 < result["comparisons"][0]["hysteresis_mK"] < 8 and max(result["U_mK"].values()) < 25

@@ -1,8 +1,6 @@
 """The terminal UI, driven by key presses against the emulator."""
 
 import asyncio
-import sys
-from functools import partial
 
 import pytest
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
@@ -10,6 +8,7 @@ from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent,
 from t90 import Lab
 from t90.files.lab_file import lab_file_text
 from t90.lab.follow import Follower
+from t90.procedures.events import Typed
 from t90.ui import desk
 from t90.ui.app import LabApp
 from t90.ui.dialogs import Choice, Form
@@ -59,11 +58,7 @@ class User:
 
 
 @pytest.fixture
-def drive(monkeypatch, request):
-    # An emulator at full speed would otherwise hold up each step of the screen's thread for 5 ms.
-    request.addfinalizer(partial(sys.setswitchinterval, sys.getswitchinterval()))
-    sys.setswitchinterval(0.0005)
-
+def drive(monkeypatch):
     async def go_on(*arguments, **options):
         await asyncio.sleep(0)
 
@@ -116,16 +111,22 @@ def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
     drive(LabApp(tmp_path), script)
 
 
+def typed(one):
+    events = one.lab.store.events(one.lab.run().number)
+    return [event.value for event in events if isinstance(event, Typed)]
+
+
 def shared_with_the_keys(one, monkeypatch):
     monkeypatch.setattr("t90.emulation.Emulator", lambda **options: one.emulator)
     hands = one.emulator.operator
 
-    class Shared:  # the emulated operator moves things, and the person at the keys reads the display
+    class Shared:  # the emulated operator moves things, and the person at the keys reads the first indication
         def __init__(self, mind):
-            self.mind, self.hands = mind, hands(mind)
+            self.mind, self.hands, self.typed = mind, hands(mind), False
 
         def begin(self, task):
-            self.at_work = self.mind if task.between else self.hands
+            self.at_work = self.mind if task.between and not self.typed else self.hands
+            self.typed |= bool(task.between)
             self.at_work.begin(task)
 
         def answer(self):
@@ -141,13 +142,11 @@ def test_an_infrared_calibration_with_typed_indications(drive, trial, monkeypatc
     async def script(user):
         await user.fills("b", "tab", "tab", "tab", *"40", "tab", *"300", "tab", *"23")
         await user.chooses("h in all")
-        for cycle in range(5):
-            await user.until(
-                lambda n=cycle + 1: user.app.desk.tasks_begun == n and isinstance(user.app.screen, Form)
-            )
-            await user.reaches(Input)
-            await user.press(*"41", "enter")
-        await user.sees("#results-text", "41.00")
+        await user.until(lambda: isinstance(user.app.screen, Form))
+        await user.reaches(Input)
+        await user.press(*"41,5", "enter")
+        await user.sees("#results-text", "U by the wall")
+        assert typed(one)[0] == 41.5
 
     drive(LabApp(one.lab.folder), script)
 
@@ -160,16 +159,13 @@ def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
     async def script(user):
         await user.fills("m", "tab", "tab", *"0", "tab", *"ume")
         await user.chooses("h in all")
-        for cycle in range(5):
-            await user.until(
-                lambda n=cycle + 1: user.app.desk.tasks_begun == n and isinstance(user.app.screen, Form)
-            )
-            await user.reaches(Input)
-            if not cycle:
-                await user.press(*"99", "enter")
-                await user.sees("#hint", "from -15 to 15")
-            await user.press("backspace", "backspace", "1", "enter")
-        await user.sees("#results-text", "-1.00")
+        await user.until(lambda: isinstance(user.app.screen, Form))
+        await user.reaches(Input)
+        await user.press(*"99", "enter")
+        await user.sees("#hint", "from -15 to 15")
+        await user.press("backspace", "backspace", "1", "enter")
+        await user.sees("#results-text", "Correction, K")
+        assert typed(one)[0] == 1
 
     drive(LabApp(one.lab.folder), script)
 

@@ -15,13 +15,14 @@ from t90.report.text import table_text
 
 class ComparisonDemo(Demo):
     TITLE = "by comparison"
+    SETPOINTS_C = (-38, -20, 30, 60, 100, 150, 200)
 
     def calibrate(self, station: Station, lab: Lab) -> Results:
         standard, *units = lab.config.thermometers
         job = ComparisonJob(
             standard=standard,
             units=(*units, *lab.config.indicators),
-            setpoints_C=(-38, -20, 30, 60, 100, 150, 200),
+            setpoints_C=self.SETPOINTS_C,
             fit=FitOptions(tolerance_class="A"),
         )
         return station.run(job)
