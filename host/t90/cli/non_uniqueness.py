@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from t90.cli.options import ColumnsOption, JsonFlag, PlotOption, SheetOption
-from t90.cli.output import about, caught_warnings, emit
+from t90.cli.output import about, emit
+from t90.errors import caught_warnings
 
 app = typer.Typer(help="Measure how ambiguous the scale is.", no_args_is_help=True, rich_markup_mode=None)
 

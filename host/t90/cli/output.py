@@ -2,12 +2,11 @@
 
 import json
 import sys
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from t90.errors import InputError, T90Warning
+from t90.errors import InputError
 
 
 def located(file: Path, message: str) -> str:
@@ -21,15 +20,6 @@ def about(file: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(located(file, str(error))) from None
-
-
-@contextmanager
-def caught_warnings() -> Iterator[list[str]]:
-    """A list that holds, once the block has ended, each T90Warning raised in it."""
-    texts: list[str] = []
-    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
-        yield texts
-    texts += dict.fromkeys(str(warning.message) for warning in caught)
 
 
 def emit(

@@ -1,6 +1,5 @@
 """A whole comparison from a user's files."""
 
-import warnings as python_warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -9,7 +8,7 @@ from typing import Any
 from t90.analysis.comparison.budget import term_name
 from t90.analysis.comparison.calibrate import Comparison, calibrate_by_comparison
 from t90.analysis.uncertainty.budget import Term
-from t90.errors import InputError, T90Warning
+from t90.errors import InputError, caught_warnings
 from t90.files.budget_table import read_budget_table
 from t90.files.comparison_table import read_comparison_table, read_readout_certificate
 from t90.files.probe_file import load_probe
@@ -44,7 +43,7 @@ def compare_files(
             for term in rows
         ]
     certificate = read_readout_certificate(readout, notes) if readout else None
-    with python_warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+    with caught_warnings() as doubts:
         probe = load_probe(standard)
         table = {"regress": regress, "standard_channel": standard_channel, "names": columns, "sheet": sheet}
         units, more = read_comparison_table(readings, probe, certificate, **table)  # type: ignore[arg-type]
@@ -60,5 +59,5 @@ def compare_files(
         except InputError as error:
             raise InputError(f"{readings}{f', {serial}' if serial else ''}: {error}") from None
     for one in found.values():
-        one.add_doubts(warning.message for warning in caught)
+        one.add_doubts(doubts)
     return found, notes

@@ -1,6 +1,5 @@
 """An infrared calibration's readings, a cavity's profile, and a spectral response."""
 
-import warnings as python_warnings
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
@@ -10,7 +9,7 @@ from t90.analysis.planck import Spectrum
 from t90.analysis.probe import RangeError
 from t90.analysis.uncertainty.budget import USUAL_LEVEL_PERCENT
 from t90.config.infrared import InfraredOptions, InfraredSetup
-from t90.errors import InputError, T90Warning
+from t90.errors import InputError, caught_warnings
 from t90.files.probe_file import load_probe
 from t90.files.tables import Column, read_table
 from t90.files.toml import read_model
@@ -46,12 +45,11 @@ def calibrate_infrared_files(
             raise InputError(
                 f"{setup}: the readings are in ohms, so standard.probe must name a probe file. Add it."
             )
-        with python_warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+        with caught_warnings() as doubts:
             try:
                 source = load_probe(Path(setup).parent / settings.standard.probe).temperature(source)
             except RangeError as error:
                 raise InputError(f"{table.where(error.index)}: {error.reason}") from None
-        doubts += dict.fromkeys(str(warning.message) for warning in caught)
     source_C, shown_C = source.tolist(), table.numbers("indication_C").tolist()
     setpoints_C = table.numbers("setpoint_C").tolist() if "setpoint_C" in table else None
     starts = [0]

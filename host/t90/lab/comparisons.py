@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -16,7 +15,7 @@ from t90.analysis.uncertainty.budget import Term
 from t90.config.equipment import Bath
 from t90.config.jobs import ComparisonJob, FieldJob, ZoneJob
 from t90.config.lab import LabConfig
-from t90.errors import T90Warning
+from t90.errors import caught_warnings
 from t90.files.comparison_table import channel_certificate
 from t90.instruments.interfaces import Reading
 from t90.lab.linearity_terms import linearity_source
@@ -143,7 +142,7 @@ def comparison_of(
 ) -> Comparison:
     """`setpoints_C` are by stage."""
     in_ohms, points = serial not in config.indicators, []
-    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+    with caught_warnings() as doubts:
         standard = Standard(config, job.standard, day, isinstance(job, FieldJob))
         for stage, group in groupby(sets, lambda one: one.stage):
             here = list(group)
@@ -195,7 +194,7 @@ def comparison_of(
     found = calibrate_by_comparison(
         points, terms, in_ohms=in_ohms, level_percent=config.level_percent, **options
     )
-    found.add_doubts(warning.message for warning in caught)
+    found.add_doubts(doubts)
     return found
 
 

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import warnings
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -13,7 +12,7 @@ from t90.analysis.uncertainty.budget import Term
 from t90.config.infrared import InfraredSetup
 from t90.config.jobs import InfraredJob
 from t90.config.lab import LabConfig
-from t90.errors import T90Warning
+from t90.errors import caught_warnings
 from t90.lab.comparisons import Standard
 from t90.lab.sets import ReadingSet
 from t90.procedures.events import Typed
@@ -27,7 +26,7 @@ def infrared_of(
     typed: Sequence[tuple[int, Typed]],
 ) -> InfraredCalibration:
     stays = []
-    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+    with caught_warnings() as doubts:
         standard = Standard(config, job.standard, day)
         for stage, group in groupby(sets, lambda one: one.stage):
             here, shown = list(group), [event for at, event in typed if at == stage]
@@ -49,7 +48,7 @@ def infrared_of(
         conditions=job.conditions,
     )
     found = calibrate_infrared(stays, setup, job.options, config.level_percent)
-    found.warnings.extend(dict.fromkeys(str(warning.message) for warning in caught))
+    found.warnings.extend(doubts)
     return found
 
 

@@ -40,9 +40,9 @@ class Comparison:
     warnings: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # to be stated, though no check has failed
 
-    def add_doubts(self, about_the_standard: Iterable[object]) -> None:
+    def add_doubts(self, about_the_standard: Iterable[str]) -> None:
         """A standard may be used a few kelvin past its range, so long as that is said."""
-        for text in dict.fromkeys(map(str, about_the_standard)):
+        for text in about_the_standard:
             if text.startswith("extrapolated"):
                 self.remarks.append(f"The standard was {text}")
             else:
