@@ -6,7 +6,7 @@ import subprocess
 import pytest
 import serial
 
-from t90.procedures.events import StepDone
+from t90.procedures.events import SetMeasured, StepDone
 from t90_hil import image
 from t90_hil.conformance import Conformance
 from t90_hil.pico.peripherals import TICKS_PERIOD
@@ -16,13 +16,22 @@ pytestmark = pytest.mark.usefixtures("micropython")
 
 
 def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow(trial):
-    lab = trial(micropython=True)
-    rig, heaps = lab.rig, []
-    lab.on_event = lambda event: isinstance(event, StepDone) and heaps.append(rig.interpreter.heap_bytes())
+    lab = trial(micropython=True, recipe={"current_wait_min": 3})
+    rig, heaps, true_ohm = lab.rig, [], []
+
+    def watch(event):
+        if isinstance(event, StepDone):
+            heaps.append(rig.interpreter.heap_bytes())
+        if isinstance(event, SetMeasured) and (event.point, event.purpose) == ("In", "calibration"):
+            true_ohm.append(rig.lab.unit.r_tpw_ohm * rig.lab.unit.w(rig.lab.loaded.temperature_C))
+
+    lab.on_event = watch
     assert rig.pico.ticks_ms() > TICKS_PERIOD - 600_000
     results = lab.run(10, alone=True)
     assert (rig.pico.ticks_ms() < TICKS_PERIOD // 2, rig.pico.boots) == (True, 1)
     assert abs(lab.error_mK(results, "In")) < 1
+    low, high, again = (one.mean_ohm for one in results.sets_of("SIM-4") if one.event.point == "In")
+    assert low + again - high == pytest.approx(true_ohm[-1], abs=3e-5)  # 0.3 mK
     # The ring is full by the fifth step. Thousands of records pass after it: a leak of a byte each would show.
     assert max(heaps[5:]) - heaps[4] < 3000
 

@@ -44,6 +44,13 @@ def test_a_seed_gives_the_same_readings_at_any_speed(trial, monkeypatch):
 
 
 def test_with_no_terminal_it_prints_progress_and_the_result(cli):
+    outcome = cli("demo", "--subrange", 11)
+    assert outcome.status == 0
+    for text in ("Ga: Wait for the plateau", "Operator: ", "Fitted", "Largest error", "non-linearity"):
+        assert text in outcome.out
+
+
+def test_the_field_demo_ends_in_a_certificate_that_covers_the_truth(cli):
     outcome = cli("demo", "--field")
     assert (outcome.status, outcome.out.count("  yes"), "  NO" in outcome.out) == (0, 4, False)
     for text in ("2/3 100°C read", "PASS TT-101", "Largest error", "Within U", "-0001.pdf"):
