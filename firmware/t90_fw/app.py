@@ -1,13 +1,13 @@
-"""The main loop. Nothing in it waits, except its last line.
-
-The link and the front panel are loaded as they come into use, and forgotten after: the heap cannot hold both.
-"""
+"""The main loop. Nothing in it waits, except its last line."""
 
 from t90_core import records
+from t90_fw.field.front import Front
 from t90_fw.furnace.control import Furnace
+from t90_fw.furnace.controller_zones import ControllerZones
 from t90_fw.furnace.guard import Trip
 from t90_fw.furnace.own_zones import OwnZones
 from t90_fw.furnace.zones import Zones
+from t90_fw.link.host import HostLink
 from t90_fw.measure.bridge import Bridge
 from t90_fw.measure.scanner import Scanner
 from t90_fw.settings import NO_CONTROLLER, Settings
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from t90_fw.board import Board
-    from t90_fw.field.front import Front
-    from t90_fw.link.host import HostLink
 
 _CONTROL_MS = 1000
 _PASSES_PER_RECORD = 5
@@ -31,23 +29,18 @@ class App:
         self.settings = Settings()
         self.scanner = Scanner(Bridge(board.adc, board.source, self.settings, board.uptime_ms))
         self.furnace = Furnace(Zones(board.heaters, self.settings), self.settings, board.flash)
-        self.link: HostLink | None = None
         self.front: Front | None = None
-        self._link_id = board.boot_id
+        self.link = HostLink(self)
         self._zone_task, front_task = Task(), Task()
         self._tasks = (self.scanner.task, self._zone_task, front_task)
         self._controlled_ms = self._heard_ms = 0
         self._passes = 0
-        if not board.display:
-            self._open_link()
         self._watchdog = board.take_over()
         for _ in self.reset():
             self._step_tasks(board.uptime_ms())
             board.sleep_ms(10)
         if board.display:
-            from t90_fw.field import front
-
-            self.front = front.Front(self)
+            self.front = Front(self)
             front_task.start(self.front.work())
 
     @property
@@ -75,8 +68,7 @@ class App:
         except ValueError:
             # The defaults may not suit this furnace or this standard, so nobody may miss their return.
             self.settings.restore({})
-            if self.link:
-                self.link.report_memory_lost()
+            self.link.report_memory_lost()
             self.furnace.latch(self.furnace.trip or Trip(records.MEMORY_LOST, 0, 0, 0))
 
     def restart_zones(self) -> "Iterator[None]":
@@ -85,8 +77,6 @@ class App:
         if settings.controller == NO_CONTROLLER:
             zones: Zones = OwnZones(board.thermocouples, board.heaters, settings)
         else:
-            from t90_fw.furnace.controller_zones import ControllerZones
-
             zones = ControllerZones(board.uart, board.heaters, settings)
         self.furnace.zones = zones
         self._zone_task.start(zones.background())
@@ -95,13 +85,6 @@ class App:
             yield None
         zones.measure(False)
 
-    def close_link(self, silent_ms: int = 0) -> None:
-        """If the host has been silent for that long. To one that comes back, it looks like a restart."""
-        if silent_ms and self.board.uptime_ms() - self._heard_ms < silent_ms:
-            return
-        self.link = None
-        self.board.forget("t90_fw.link", "t90_fw.commands")
-
     def run(self) -> None:
         while True:
             self.step()
@@ -109,46 +92,36 @@ class App:
     def step(self) -> None:
         try:
             self._step()
-        except BaseException:
-            self.board.make_safe()  # pins keep their levels when a program ends
+        except BaseException as error:
+            self.board.stop_for(error)
             raise
 
     def _step(self) -> None:
         now_ms = self.board.uptime_ms()
-        self._step_tasks(now_ms)
         if now_ms - self._controlled_ms >= _CONTROL_MS:
             self._control(now_ms)
-        if self.link is None and self.board.usb.has_input():
-            if self.front and self.front.panel:
-                self.front.panel.make_room()
-            self._open_link()
-        if not (self.link and self.link.console.serve()):
+        self._step_tasks(now_ms)
+        if not self.link.console.serve():
             due_ms = self._controlled_ms + _CONTROL_MS
             for task in self._tasks:
                 if task.due_ms is not None and task.due_ms < due_ms:
                     due_ms = task.due_ms
             self.board.usb.wait(max(0, due_ms - self.board.uptime_ms()))
 
-    def _open_link(self) -> None:
-        from t90_fw.link.host import HostLink
-
-        self.link = HostLink(self, self._link_id)
-        self._link_id = self._link_id * 7 % 536_870_909 + 1
-
     def _step_tasks(self, now_ms: int) -> None:
         for task in self._tasks:
             if task.due_ms is not None and task.due_ms <= now_ms:
-                task.step(now_ms)
+                task.step(self.board.uptime_ms)
 
     def _control(self, now_ms: int) -> None:
-        link = self.link
-        if link and link.console.heard:
-            link.console.heard, self._heard_ms = False, now_ms
+        console = self.link.console
+        if console.heard:
+            console.heard, self._heard_ms = False, now_ms
         self.furnace.control((now_ms - self._controlled_ms) / 1000, self.host_silent_s)
         self._watchdog.feed()  # here alone: after a whole pass of control and its checks
         self._controlled_ms = now_ms
         self._passes += 1
         if self._passes == _PASSES_PER_RECORD:
             self._passes = 0
-            if link and not self.local:
-                link.stream.add(records.ZONES, self.furnace.fields(now_ms))
+            if not self.local:
+                self.link.stream.add(records.ZONES, self.furnace.fields(now_ms))

@@ -1,6 +1,5 @@
 """The wiring: the one module that imports the hardware, and hands it to the drivers."""
 
-import gc
 import io
 import os
 import select
@@ -13,13 +12,16 @@ from machine import I2C, PWM, SPI, UART, WDT, Pin, Timer
 
 from t90_fw import pins
 from t90_fw.drivers.ads1263 import Ads1263
+from t90_fw.drivers.buttons import Buttons
 from t90_fw.drivers.current_source import CurrentSource
 from t90_fw.drivers.dac80501 import Dac80501
 from t90_fw.drivers.flash import Flash
 from t90_fw.drivers.heaters import Heaters
 from t90_fw.drivers.max31856 import Max31856
 from t90_fw.drivers.spi_device import SpiDevice
+from t90_fw.drivers.ssd1306 import Ssd1306
 from t90_fw.drivers.usb import UsbSerial
+from t90_fw.postmortem import Postmortem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -67,6 +69,7 @@ class Board:
         self.display: Any = None
         self._find_panel()
         self.flash = Flash(io, os)
+        self.postmortem = Postmortem(self.flash, machine.reset_cause() == machine.PWRON_RESET)
 
         incoming, outgoing = select.poll(), select.poll()
         incoming.register(sys.stdin, select.POLLIN)
@@ -83,21 +86,8 @@ class Board:
         """A board with no display has no field mode."""
         bus = I2C(pins.DISPLAY_I2C, scl=Pin(pins.DISPLAY_SCL), sda=Pin(pins.DISPLAY_SDA), freq=400_000)
         if _DISPLAY_ADDRESS in bus.scan():
-            from t90_fw.drivers.buttons import Buttons
-            from t90_fw.drivers.ssd1306 import Ssd1306
-
             self.display = Ssd1306(bus, _DISPLAY_ADDRESS)
             self.buttons = Buttons([Pin(number, Pin.IN, Pin.PULL_UP) for number in pins.BUTTONS], time)
-
-    def forget(self, *prefixes: str, keep: str = "") -> None:
-        """Give back the heap that these modules take. They can be imported again."""
-        for name in sorted(sys.modules, reverse=True):
-            if name != keep and any(name.startswith(prefix) for prefix in prefixes):
-                del sys.modules[name]
-                package, _, last = name.rpartition(".")
-                if hasattr(sys.modules.get(package), last):
-                    delattr(sys.modules[package], last)
-        gc.collect()
 
     def take_over(self) -> WDT:
         """From here on, no byte stops the program, and only the control loop keeps the board from a reset."""
@@ -107,6 +97,15 @@ class Board:
     def make_safe(self) -> None:
         self.heaters.off()
         self.source.off()
+
+    def stop_for(self, error: BaseException) -> None:
+        """Pins keep their levels when a program ends, so switch off. Then store the reason for the next start."""
+        try:
+            self.make_safe()
+        finally:
+            text = io.StringIO()
+            sys.print_exception(error, text)
+            self.postmortem.store(text.getvalue())
 
     def restart_for_service(self) -> None:
         """The watchdog cannot be stopped, so the way to MicroPython's prompt is through a reset."""

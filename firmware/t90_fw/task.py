@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
 
 class Task:
@@ -15,8 +15,11 @@ class Task:
         self._work = work
         self.due_ms = 0
 
-    def step(self, now_ms: int) -> None:
+    def step(self, uptime_ms: "Callable[[], int]") -> None:
+        """A wait counts from when it was asked for, since the step itself may have taken a while."""
         try:
-            self.due_ms = now_ms + next(self._work)
+            wait_ms = next(self._work)
         except StopIteration:
             self.due_ms = None
+        else:
+            self.due_ms = uptime_ms() + wait_ms

@@ -26,7 +26,8 @@ class Clock:
         while events and events[0][0] <= time_ms:
             self.now_ms, _, action = heapq.heappop(events)
             action()
-        self.now_ms = time_ms
+        if time_ms > self.now_ms:  # an action may itself have taken time
+            self.now_ms = time_ms
 
 
 def chance(seed: int, subject: str) -> Random:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from t90_core import frames
+from t90_core import frames, records
 from t90_hil.terminal import BoardError, Terminal
 
 _NO_VALUE = 9e37
@@ -146,6 +146,17 @@ class Conformance:
         trip = self._board.query("FURN:TRIP?")
         _require(trip.startswith("0,"), f"FURN:TRIP? gives {trip}")
         return "none"
+
+    def check_the_last_start_was_no_failure(self) -> str:
+        reply = self._board.query("*OPC?;:SYST:RES:CAUS?;:SYST:EXC?")
+        if reply == "1":
+            raise Skipped("its firmware keeps no such record")
+        _, cause, exception = reply.split(";")
+        found = f"its cause was {cause}" + (
+            f", and the last exception {exception}" if exception != '""' else ""
+        )
+        _require(cause not in (records.RESET_WATCHDOG, records.RESET_EXCEPTION), found)
+        return found
 
     def check_a_setpoint_at_the_limit_is_refused(self) -> str:
         board = self._board

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from t90_core.records import ZONE_NAMES
+from t90_hil.pico.peripherals import POWER_ON_RESET
 from t90_hil.rig import Rig
 
 
@@ -49,10 +50,8 @@ def _noise(kind: str, rig: Rig, target: Target, on: bool) -> None:
 
 
 def _cable_pulled(rig: Rig, _target: Target, on: bool) -> None:
-    """The board has a supply of its own. The host must open the port again."""
-    rig.usb.plugged = not on
-    if on:
-        rig.usb.host_open = False
+    """The board has a supply of its own."""
+    rig.usb.plug(not on)
 
 
 def _adc_missing(rig: Rig, _target: Target, on: bool) -> None:
@@ -61,7 +60,7 @@ def _adc_missing(rig: Rig, _target: Target, on: bool) -> None:
 
 def _damage_flash(rig: Rig) -> None:
     rig.pico.files["settings.t90"] = rig.pico.files.get("settings.t90", b"")[:-1] + b"?"
-    rig.pico.reset()
+    rig.pico.reset(POWER_ON_RESET)
 
 
 def _leads(rig: Rig, target: Target) -> object:
@@ -98,9 +97,10 @@ KINDS: dict[str, Switch] = {
     **{f"{kind}_bytes": partial(_noise, kind) for kind in ("drop", "corrupt", "repeat")},
     "cable_pulled": _cable_pulled,
     "host_stalled": _attribute(lambda rig, _: rig.usb, "host_stalled"),
+    "host_asleep": _attribute(lambda rig, _: rig.usb, "host_asleep"),
     "firmware_hang": _attribute(lambda rig, _: rig, "hung"),
     "firmware_crash": _event(lambda rig: setattr(rig.pico, "crash_next", True)),
-    "board_reset": _event(lambda rig: rig.pico.reset()),
+    "board_reset": _event(lambda rig: rig.pico.reset(POWER_ON_RESET)),
     "flash_full": _attribute(lambda rig, _: rig.pico, "flash_full"),
     "flash_damaged": _event(_damage_flash),
 }

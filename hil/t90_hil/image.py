@@ -6,8 +6,6 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-from t90_hil.shrink import shrink
-
 _FORWARDING_MAIN = "from t90_hil.guest.forward import run\n\nrun('firmware_main')\n"
 
 
@@ -41,8 +39,9 @@ def _compiled(sources: tuple[tuple[str, str], ...]) -> dict[str, bytes]:
     compiled = {}
     with tempfile.TemporaryDirectory() as scratch:
         source, target = Path(scratch, "in.py"), Path(scratch, "out.mpy")
-        for name, text in shrink(dict(sources)).items():
+        for name, text in sources:
             source.write_text(text, "utf-8")
-            subprocess.run([mpy_cross.mpy_cross, "-O3", "-s", "t90", "-o", target, source], check=True)
+            # With its own name and its line numbers, so that a stored exception says where it happened.
+            subprocess.run([mpy_cross.mpy_cross, "-s", name, "-o", target, source], check=True)
             compiled[name] = target.read_bytes()
     return compiled

@@ -56,6 +56,7 @@ LEASE_EXPIRED = 11
 HOST_SILENT = 12
 CONTROLLER = 13
 MEMORY_LOST = 14
+SENSOR_LOW = 15
 TRIP_NAMES = (
     "none",
     "furnace over-temperature",
@@ -72,7 +73,14 @@ TRIP_NAMES = (
     "host silent",
     "controller not following",
     "memory lost",
+    "thermocouple reads low",
 )
+
+# Why the board last started.
+RESET_POWER = "POWER"
+RESET_WATCHDOG = "WATCHDOG"
+RESET_EXCEPTION = "EXCEPTION"
+RESET_DEPLOY = "DEPLOY"
 
 
 def fault_names(faults: int) -> list[str]:

@@ -99,7 +99,7 @@ def test_currents_fall_on_the_dac_steps(asked_nA, code):
     assert nearest_nA(asked_nA) == round(code * 16e6 / 65536)
 
 
-def converter(temperature="000000", status="00", settings="91 34"):
+def converter(temperature="000000", status="00", settings="11 34"):
     chip = Max31856(Script(f"FF {settings} FF 7F C0 7FFF 8000 00 1700 {temperature} {status}"))
     chip.configure("N", 50)
     return chip

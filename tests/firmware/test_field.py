@@ -121,6 +121,7 @@ def test_as_found_and_as_left_in_single_precision_through_to_a_certificate(cli, 
     site.truth.channels[2].value_ohm += 0.2
     site.rig.analog.wiring[4].sense_lead_open = True
     for phase in ("as found", "as left"):
+        site.rig.run(20)  # a reading across the adjustment is an unsteady contact
         panel.wait_for("4 open")
         site.menu("Run a plan", "Short", phase, "TT-1")
         for _ in plan["setpoints_C"]:
@@ -294,10 +295,9 @@ def test_a_plan_is_stopped_by_hand_by_a_time_out_or_by_a_fault(site):
     site.rig.analog.wiring[3].sense_lead_open = True
     panel.wait_for("A channel has a", 300)
     panel.press("ok")
-    site.truth.unit.place = site.truth.room
-    site.rig.run(300)
+    site.host(load_field, plans=[FieldPlan(**PLAN | {"timeout_min": 5, "scatter_mK": 0.001})])
     site.start()
-    panel.wait_for("not stable", 2000)
+    panel.wait_for("not stable", 400)
     reasons = [site.lab.run(number).reason[:16] for number in site.fetch().runs]
     assert reasons == ["stopped at the p", "A channel has a ", "It was not stabl"]
     site.rig.run(600)
@@ -406,7 +406,7 @@ def test_the_commands(cli, emulate, examples, stored, tmp_path):
         assert words in cli("field", "load", *arguments, *port).err
 
 
-def test_everything_runs_under_micropython_in_200_kB(site, micropython):
+def test_everything_runs_under_micropython(site, micropython):
     site = site(micropython=True, plan={"resolution_K": 0.1})
     panel = site.panel
     site.start()
@@ -421,6 +421,7 @@ def test_everything_runs_under_micropython_in_200_kB(site, micropython):
     panel.enter(121)
     site.menu("Watch a cell", "melt")
     panel.wait_for("melt 11", 7200)
+    assert site.host(lambda session: session.command("*IDN?")).startswith("t90")  # which ends no watch
     site.rig.run(600)
     assert float(re.search(r"melt (\S+)°C", panel.text)[1]) == pytest.approx(
         site.truth.unit.temperature_C, abs=0.01

@@ -23,7 +23,10 @@ def at_work(board):
 
 
 def test_every_trip_has_a_scenario():
-    assert {scenario.trip for scenario in TRIPS.values()} == set(records.TRIP_NAMES[1:])
+    """The one that needs a reference in a field plan is provoked in test_field.py."""
+    assert {scenario.trip for scenario in TRIPS.values()} == set(records.TRIP_NAMES[1:]) - {
+        "thermocouple reads low"
+    }
 
 
 @pytest.mark.parametrize("name", sorted(set(TRIPS) - {"host-silent"}))

@@ -125,3 +125,16 @@ def test_an_open_thermocouple_is_seen_only_with_the_test_on(mode, status):
     talk(chip, "80" + mode)
     clock.advance_to(200)
     assert talk(chip, "0F 00 00") == bytes((0xFF, status, 0xFF))
+
+
+def test_converting_continuously_it_tests_for_an_open_circuit_once_in_16_conversions():
+    clock, junction_C = Clock(), [300.0]
+    chip = Max31856(clock, lambda: junction_C[0], Random(0))
+    talk(chip, "81 34")
+    talk(chip, "80 91")
+    clock.advance_to(500)
+    assert talk(chip, "0F 00")[1] == 0
+    junction_C[0] = None
+    while not talk(chip, "0F 00")[1]:
+        clock.advance_to(clock.now_ms + 100)
+    assert clock.now_ms - 500 == pytest.approx(16 * (98 + 7 * 20), abs=100)

@@ -15,7 +15,7 @@ from t90_hil.terminal import Terminal
 pytestmark = pytest.mark.usefixtures("micropython")
 
 
-def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow(trial):
+def test_a_freeze_runs_across_the_tick_wrap_and_the_heap_does_not_grow(trial):
     lab = trial(micropython=True, recipe={"current_wait_min": 3})
     rig, heaps, true_ohm = lab.rig, [], []
 
@@ -32,8 +32,8 @@ def test_a_freeze_runs_in_200_kB_across_the_tick_wrap_and_the_heap_does_not_grow
     assert abs(lab.error_mK(results, "In")) < 1
     low, high, again = (one.mean_ohm for one in results.sets_of("SIM-4") if one.event.point == "In")
     assert low + again - high == pytest.approx(true_ohm[-1], abs=3e-5)  # 0.3 mK
-    # The ring is full by the fifth step. Thousands of records pass after it: a leak of a byte each would show.
-    assert max(heaps[5:]) - heaps[4] < 3000
+    # Thousands of records pass after the second step: a leak of a byte each would show.
+    assert max(heaps[2:]) - heaps[1] < 3000
 
 
 @pytest.mark.t90(micropython=True)

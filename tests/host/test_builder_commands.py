@@ -126,6 +126,27 @@ def test_deploy_takes_the_board_to_its_prompt_and_copies_main_last(cli, rig, pic
     ]
 
 
+def test_deploy_clears_a_request_for_the_prompt_that_the_firmware_never_saw(rig, board, tmp_path):
+    """mpremote's Ctrl-C may come before main.py has removed it."""
+    for name in ("service.t90", "exception.t90", "settings.t90", "main.py"):
+        (tmp_path / name).touch()
+    subprocess.run(
+        [sys.executable, "-c", deploy.mpremote_arguments("pico", tmp_path)[3]], cwd=tmp_path, check=True
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["deployed.t90", "settings.t90"]
+    rig.pico.files["deployed.t90"] = b""
+    rig.pico.reset()
+    rig.run(2)
+    assert board.query("SYST:RES:CAUS?") == "DEPLOY"
+
+
+def test_the_check_fails_a_board_that_has_crashed_and_shows_where(rig, board, faults):
+    faults.inject("firmware_crash")
+    rig.run(12)
+    [failed] = [o for o in Conformance(board, may_heat=False).run() if o.status == "failed"]
+    assert "EXCEPTION" in failed.detail and "spi_device.py, line" in failed.detail
+
+
 def test_deploy_refuses_a_board_that_is_heating(cli, board, pico):
     board.do("FURN:SETP 100", "OUTP ON")
     outcome = cli("firmware", "deploy", "--port", "pico")

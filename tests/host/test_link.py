@@ -1,6 +1,7 @@
 """The host's session and the board's console, across a cable that misbehaves."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -12,9 +13,9 @@ from t90_fw.commands import system
 from t90_fw.link.stream import CAPACITY
 from t90_hil.port import RigPort
 from t90_hil.rig import Rig
-from t90_hil.scenario import Scenario, shipped
+from t90_hil.scenario import Scenario
 
-LINK_SCENARIOS = [name for name in shipped() if Scenario.load(name).trip == "none"]
+NOISY = ["corrupted-bytes", "dropped-bytes", "host-stalled", "repeated-bytes"]
 
 
 def connect(rig):
@@ -33,12 +34,24 @@ def collect(rig, until_s):
     return items
 
 
-@pytest.mark.parametrize("name", LINK_SCENARIOS)
+@pytest.mark.parametrize("name", NOISY)
 def test_each_record_arrives_once_and_control_never_stalls(name):
     rig = Rig()
     Scenario.load(name).play(rig)
     assert collect(rig, 900) == collect(Rig(), 900)
     assert (rig.usb.stalled_ms, rig.pico.boots) == (0, 1)
+
+
+@pytest.mark.parametrize("name", ["cable-pulled", "laptop-asleep"])
+def test_each_record_arrives_once_after_a_suspend_which_holds_the_board_up_for_one_write(name):
+    rig = Rig()
+    Scenario.load(name).play(rig)
+    items = collect(rig, 900)
+    assert [item.number for item in items] == list(range(len(items)))
+    readings = [item.fields for item in items if item.kind == "R"]
+    assert max(after[0] - before[0] for before, after in pairwise(readings)) < 2700
+    assert [fields[5] / fields[6] for fields in readings] == pytest.approx([1] * len(readings), abs=3e-6)
+    assert (rig.usb.stalled_ms, rig.pico.boots) == (500, 1)
 
 
 def test_an_outage_longer_than_the_ring_is_an_explicit_gap(rig, faults):
@@ -47,7 +60,8 @@ def test_an_outage_longer_than_the_ring_is_an_explicit_gap(rig, faults):
     [gap] = [item for item in items if isinstance(item, Gap)]
     numbers = [n for i in items for n in (range(i.first, i.first + i.count) if i is gap else [i.number])]
     assert numbers == list(range(len(numbers)))
-    assert gap.count == pytest.approx(1500 * 0.7 - CAPACITY, abs=5)
+    per_s = len(collect(Rig(), 1000)) / 1000
+    assert gap.count == pytest.approx(1500 * per_s - CAPACITY, abs=5)
 
 
 @pytest.mark.parametrize("kind", ["drop_bytes", "corrupt_bytes", "repeat_bytes"])
@@ -56,6 +70,7 @@ def test_a_resent_command_acts_once(rig, faults, kind):
     saves = []
     rig.pico.file_rename = lambda *names: saves.append(names)
     rig.interpreter.boot()
+    saves.clear()
     session = connect(rig)
     faults.inject(kind, amount=0.015)
     for _ in range(150):

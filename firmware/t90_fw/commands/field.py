@@ -3,15 +3,16 @@
 from binascii import a2b_base64, b2a_base64, crc32
 
 from t90_fw.field.room import JOB, jobs_left
+from t90_fw.field.thermometers import NoProbe, Thermometers
 from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, billionths, channels, count
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Sequence
-    from typing import Any
+    from collections.abc import Callable, Generator, Sequence
 
     from t90_fw.app import App
     from t90_fw.link.host import HostLink
+    from t90_fw.measure.bridge import Reading
 
 _PART_BYTES = 192
 _LARGEST_BYTES = 2000
@@ -26,40 +27,44 @@ def _name(text: str) -> str:
 
 def add(app: "App", link: "HostLink") -> None:
     scpi, flash = link.scpi, app.board.flash
-    state: dict[str, Any] = {"draft": b""}
+    thermometers, draft = Thermometers(flash), b""
 
-    def thermometers() -> "Any":
-        from t90_fw.field.thermometers import Thermometers
-
-        state["thermometers"] = state.get("thermometers") or Thermometers(flash)
-        return state["thermometers"]
-
-    def celsius(channel: int, resistance: "Any") -> str:
+    def celsius(channel: int, convert: "Callable[..., float]", value: object) -> str:
         try:
-            if not isinstance(resistance, int):
-                resistance = thermometers().nohm(resistance, app.settings.standard_nohm)
-            return f"{thermometers().celsius(channel, resistance):.5f}"
+            return f"{convert(channel, value):.5f}"
+        except NoProbe:
+            scpi.report(ScpiError(-221, f"channel {channel} reads too low for a Pt100: load its probe"))
         except ValueError:
             scpi.report(
                 ScpiError(-222, f"channel {channel}: out of its probe's range, or its stored data is damaged")
             )
-            return NOT_A_NUMBER
+        return NOT_A_NUMBER
+
+    def measured_C(channel: int, reading: "Reading") -> float:
+        return thermometers.measured_C(channel, thermometers.nohm(reading, app.settings.standard_nohm))
 
     def measure(listed: "Sequence[int]" = (1,)) -> "Generator[None, None, str]":
         replies = []
         for channel in listed:
             reading = yield from app.scanner.read(channel)
-            replies.append(NOT_A_NUMBER if link.report_faults(reading) else celsius(channel, reading))
+            faulty = link.report_faults(reading)
+            replies.append(NOT_A_NUMBER if faulty else celsius(channel, measured_C, reading))
         return ",".join(replies)
 
+    def convert(nohm: int, listed: "Sequence[int]" = (1,)) -> str:
+        return ",".join([celsius(channel, thermometers.celsius, nohm) for channel in listed])
+
     def add_data(text: str = "") -> None:
+        nonlocal draft
         try:
-            state["draft"] = (state["draft"] + a2b_base64(text))[:_LARGEST_BYTES] if text else b""
+            draft = (draft + a2b_base64(text))[:_LARGEST_BYTES] if text else b""
         except ValueError:
             raise ScpiError(-104, "not base64") from None
 
     def store(name: str, check: int) -> None:
-        body, state["draft"], state["thermometers"] = state["draft"], b"", None
+        nonlocal draft
+        body, draft = draft, b""
+        thermometers.reload()
         if name.startswith(JOB) or check != crc32(body):
             raise ScpiError(-230, "the data does not match its CRC, or is named as a job")
         try:
@@ -83,10 +88,9 @@ def add(app: "App", link: "HostLink") -> None:
             if found != check:
                 raise ScpiError(-221, "a job is deleted only with its CRC")
         flash.remove(name)
-        state["thermometers"] = None
+        thermometers.reload()
 
     scpi.add("MEASure:TEMPerature?", measure, channels, optional=1)
-    convert = lambda nohm, listed=(1,): ",".join([celsius(channel, nohm) for channel in listed])  # noqa: E731
     scpi.add("CALCulate:CONVert:TEST?", convert, billionths("-1E6", "1E6", "OHM"), channels, optional=1)
     scpi.add("FIELd:DATA", add_data, str, optional=1)
     scpi.add("FIELd:STORe", store, _name, count)

@@ -1,6 +1,7 @@
 """Setpoints, tuning, limits and trips."""
 
 from t90_core import records
+from t90_fw.drivers.eurotherm import REMOTE_SETPOINT
 from t90_fw.drivers.max31856 import TYPES
 from t90_fw.furnace.control import Refused
 from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, choice, count, number, switch
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 _celsius = number(0, 1300)
 _offset = number(-10, 10)
 _rate = number(0.01, 20)
+_series = choice([NO_CONTROLLER] + sorted(REMOTE_SETPOINT))
 
 
 def _zone(text: str) -> int:
@@ -25,14 +27,6 @@ def _zone(text: str) -> int:
 
 def _one_of(*values: int) -> "Callable[[str], int]":
     return lambda text: int(choice(values)(text))
-
-
-def _series(text: str) -> str:
-    if text.upper() == NO_CONTROLLER:
-        return NO_CONTROLLER
-    from t90_fw.drivers.eurotherm import REMOTE_SETPOINT
-
-    return choice([NO_CONTROLLER] + sorted(REMOTE_SETPOINT))(text)
 
 
 def _units(text: str) -> list[int]:

@@ -56,6 +56,14 @@ class Flash:
             return False
         return True
 
+    def rename(self, name: str, new_name: str) -> bool:
+        """Whether there was such a file."""
+        try:
+            self._os.rename(name + _ENDING, new_name + _ENDING)
+        except OSError:
+            return False
+        return True
+
     def numbers(self, prefix: str) -> list[int]:
         """Of the files that are named with this prefix and a number."""
         names = (

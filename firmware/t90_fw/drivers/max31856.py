@@ -1,11 +1,17 @@
-"""Maxim MAX31856, thermocouple converter (data sheet 19-7534), converting continuously."""
+"""Maxim MAX31856, thermocouple converter (data sheet 19-7534), taking one conversion at a time.
+
+Each of those has its own test for an open circuit. Converting continuously, the chip tests only once in 3.8 s,
+and until then an open thermocouple looks like a shorted one.
+"""
 
 from t90_core import records
 from t90_fw.drivers.spi_device import SpiDevice
 
 TYPES = "BEJKNRST"
+CONVERSION_MS = 600  # of eight samples and the test, at the slowest
 
-_CONTINUOUS_WITH_OPEN_TEST = 0x90
+_OPEN_TEST = 0x10
+_ONE_SHOT = 0x40  # it clears itself
 _REJECT_50_HZ = 0x01
 _AVERAGE_OF_8 = 0x30
 _OPEN = 0x01
@@ -24,8 +30,8 @@ class Max31856:
         self.cold_junction_C = 0
 
     def configure(self, kind: str, mains_Hz: int) -> None:
-        """The first result comes within half a second."""
-        self._mode = _CONTINUOUS_WITH_OPEN_TEST | (_REJECT_50_HZ if mains_Hz == 50 else 0)
+        """Each result comes within CONVERSION_MS of this, or of the last `read`."""
+        self._mode = _OPEN_TEST | (_REJECT_50_HZ if mains_Hz == 50 else 0)
         self._sensor = _AVERAGE_OF_8 | TYPES.index(kind)
         self._restart()
 
@@ -33,16 +39,21 @@ class Max31856:
         # The filter and the averaging may change only while it is stopped.
         self._device.exchange(b"\x80\x00")
         self._device.exchange(bytes((0x80, self._mode & _REJECT_50_HZ, self._sensor)))
-        self._device.exchange(bytes((0x80, self._mode)))
+        self._convert()
+
+    def _convert(self) -> None:
+        self._device.exchange(bytes((0x80, self._mode | _ONE_SHOT)))
 
     def read(self) -> int:
         """Update `temperature_C` and return NO_TRIP, or leave it and return what is wrong."""
         reply = self._reply
         self._device.exchange(_READ_ALL, reply)
         # With no ID and no checksum, only its settings show that the chip is there and was not reset.
-        if reply[1] != self._mode or reply[2] != self._sensor:
+        if reply[1] & ~_ONE_SHOT != self._mode or reply[2] != self._sensor:
             self._restart()
             return records.SENSOR_STALE
+        if not reply[1] & _ONE_SHOT:
+            self._convert()
         status = reply[16]
         if status & (_OPEN | _OUT_OF_RANGE):
             return records.SENSOR_OPEN

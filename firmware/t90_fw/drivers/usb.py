@@ -1,6 +1,7 @@
 """Lines over the USB serial port, without ever waiting for the host.
 
-A poll promises one byte only, in either direction, so both go a byte at a time.
+A poll promises one byte only, in either direction, so both go a byte at a time. A host that sleeps, or whose
+cable is out, breaks even that promise: the port polls as writable, and each write waits 500 ms for nothing.
 """
 
 TYPE_CHECKING = False
@@ -21,21 +22,21 @@ class UsbSerial:
         self._outgoing = outgoing
         self._line = bytearray(LONGEST_LINE + 1)
         self._length = 0
+        self._suspended = False  # from a write that took nothing, until the host sends a byte
         self.backlog = b""
         self.dropped_lines = 0
 
     def wait(self, timeout_ms: int) -> None:
         """Sleep until the time is up or the host sends something."""
-        self._incoming.poll(min(timeout_ms, _RETRY_MS) if self.backlog else timeout_ms)
-
-    def has_input(self) -> bool:
-        return bool(self._incoming.poll(0))
+        retrying = self.backlog and not self._suspended
+        self._incoming.poll(min(timeout_ms, _RETRY_MS) if retrying else timeout_ms)
 
     def read_line(self) -> bytes | None:
         """The next whole line, if there is one. An overlong one is cut to LONGEST_LINE + 1 bytes."""
         budget = _BYTES_PER_PASS
         while budget and self._incoming.poll(0):
             budget -= 1
+            self._suspended = False
             byte = self._reader.read(1)[0]
             if byte == 10 or byte == 13:
                 length, self._length = self._length, 0
@@ -57,7 +58,9 @@ class UsbSerial:
     def flush(self) -> None:
         backlog, poll, write = self.backlog, self._outgoing.poll, self._writer.write
         sent, length = 0, len(backlog)
-        while sent < length and poll(0):
-            write(backlog[sent : sent + 1])
-            sent += 1
+        while sent < length and not self._suspended and poll(0):
+            if write(backlog[sent : sent + 1]):
+                sent += 1
+            else:
+                self._suspended = True
         self.backlog = backlog[sent:]

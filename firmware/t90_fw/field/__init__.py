@@ -1,1 +1,1 @@
-"""The standalone calibrator. Its parts are loaded only while they are needed: the heap cannot hold them all."""
+"""The standalone calibrator: its front panel, its plans and its log."""

@@ -3,7 +3,7 @@
 from t90_core import records
 from t90_core.curve import OutOfRange
 from t90_core.stability import Trend
-from t90_fw.field.thermometers import PT1000_FROM_nohm, Thermometers
+from t90_fw.field.thermometers import NoProbe, PT1000_FROM_nohm, Thermometers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,10 +25,11 @@ class Channel:
         self.fault = "no reading yet"
         self.celsius = 0.0
         self.nohm = 0
+        self.above_range = False
         self.trend = Trend(120, 3)
 
     def take(self, reading: "Reading", thermometers: Thermometers, settings: "Settings") -> None:
-        self.fault, current_nA = "", 1_000_000
+        self.fault, self.above_range, current_nA = "", False, 1_000_000
         try:
             probe = thermometers.probe(self.number)
             if not reading.faults:
@@ -40,9 +41,12 @@ class Channel:
             if reading.faults:
                 self.fault = records.fault_names(reading.faults)[0]
             else:
-                self.celsius = thermometers.celsius(self.number, self.nohm)
+                self.celsius = thermometers.measured_C(self.number, self.nohm)
         except OutOfRange:
             self.fault = "out of range"
+            self.above_range = thermometers.is_above_range(self.number, self.nohm)
+        except NoProbe:
+            self.name, self.fault = "too low for Pt100", "load its probe"
         except ValueError:
             self.fault = "stored data damaged"
         settings.current_nA[self.number - 1] = current_nA

@@ -3,13 +3,13 @@
 from t90_core import records
 from t90_fw.drivers.buttons import BACK
 from t90_fw.drivers.ssd1306 import INVERSE
+from t90_fw.field.panel import Panel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from t90_fw.app import App
-    from t90_fw.field.panel import Panel
 
 _GLANCE_MS = 200
 _HOST_GONE_S = 10
@@ -38,16 +38,13 @@ class Front:
         if self.panel:
             self.panel.close()
             self.panel = None
-            self._app.board.forget("t90_fw.field.", "t90_core.stability", "t90_core.plateau", keep=__name__)
 
     def _go_local(self) -> None:
         self.release_ms = None
         if self._app.furnace.powered:
             return
-        self._app.close_link()
+        self._app.link.renew()
         self._app.restore_settings()
-        from t90_fw.field.panel import Panel
-
         self.panel = Panel(self._app)
 
     def _remote(self, key: int) -> list[str]:

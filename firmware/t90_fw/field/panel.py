@@ -1,13 +1,17 @@
 """Local control: the readout, the menu, and the activity in hand."""
 
 from t90_core import records
+from t90_core.cross_check import OFF_THE_SCALE_C, Runaway
 from t90_fw.drivers.buttons import BACK, DOWN, OK, UP
 from t90_fw.drivers.ssd1306 import INVERSE
+from t90_fw.field.cell import watch_cell
 from t90_fw.field.channel import UNITS, Channel
 from t90_fw.field.dialogs import Cancelled, choose, enter, tell, wrapped
+from t90_fw.field.plan import check_reference, run_plan
 from t90_fw.field.room import jobs_left
 from t90_fw.field.thermometers import Thermometers
 from t90_fw.furnace.control import Refused
+from t90_fw.furnace.guard import Trip
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,6 +50,7 @@ class Panel:
         self.touched_ms = app.board.uptime_ms()
         self._history: list[int] = []  # in mK
         self._jobs_left = 0
+        self._runaway: Runaway | None = None
         self._screen = self._main()
         next(self._screen)
         app.settings.zones = 1
@@ -64,27 +69,26 @@ class Panel:
         self._shown_ms, self.touched_ms = now_ms, now_ms if key else self.touched_ms
         if now_ms - self.touched_ms > _UNATTENDED_MS and furnace.state == records.HEATING:
             furnace.cool()
+            if self.working:
+                self._screen.throw(Refused("Nobody answered for 8 h, so the job is stopped."))
         if furnace.trip:
             return self._tripped(key)
+        rows = self._screen.send(key)  # first, since it may switch the heat
         block = f"{furnace.zones.temperatures_C[0]:.1f}`C" if not furnace.zones.faults[0] else ""
         doing = ("", "heat", "cool")[furnace.state] if furnace.state < records.TUNING else ""
-        return [f"{INVERSE}LOCAL {doing:<6}{block if doing else '':>9}"] + self._screen.send(key)
+        return [f"{INVERSE}LOCAL {doing:<6}{block if doing else '':>9}"] + rows
 
     def close(self) -> None:
         self._screen.close()
         self.app.scanner.listener = None
         self.app.scanner.scan([])
 
-    def make_room(self) -> None:
-        """For a host's link. Watching a cell leaves none, and so ends."""
-        if self.on_reading and not self.working:
-            self._go_home()
-
     def heat_to(self, target_C: float, highest_C: float) -> None:
         furnace = self.app.furnace
         self.app.settings.cell_limit_C = max(highest_C, furnace.zones.temperatures_C[0]) + _LIMIT_ABOVE_K
         furnace.aim(target_C)
         furnace.heat()
+        self._runaway = Runaway(self.app.settings.cell_limit_C)
 
     def rows(self, numbers: list[int]) -> list[str]:
         return [self.channels[number - 1].row(self.unit, self.channels[0]) for number in numbers]
@@ -96,8 +100,21 @@ class Panel:
             self._history = (
                 [] if channel.fault else self._history[1 - _HISTORY :] + [round(channel.celsius * 1000)]
             )
+        if reading.channel == 1:
+            self._guard(channel)
         if self.on_reading:
             self.on_reading(reading, channel)
+
+    def _guard(self, reference: Channel) -> None:
+        """The reference guards the block against a thermocouple that reads too low."""
+        furnace, runaway = self.app.furnace, self._runaway
+        if not (runaway and furnace.powered) or (reference.fault and not reference.above_range):
+            return
+        zone_C = furnace.zones.temperatures_C[0]
+        runaway.see_zone(zone_C)
+        if cause := runaway.check(OFF_THE_SCALE_C if reference.above_range else reference.celsius):
+            required_C = zone_C if cause == records.SENSOR_LOW else runaway.limit_C
+            furnace.latch(Trip(cause, 0, reference.celsius, required_C))
 
     def _tripped(self, key: int) -> list[str]:
         furnace = self.app.furnace
@@ -109,11 +126,9 @@ class Panel:
             furnace.clear_trip()
         words = wrapped(records.TRIP_NAMES[trip.cause])
         heat = "It is cooling down." if furnace.powered else "The heat is off."
-        rows = (
-            [INVERSE + "LOCAL TRIPPED"]
-            + words
-            + [f"measured {trip.measured:.1f}", f"limit {trip.required:.1f}", heat]
-        )
+        first, second = ("reference", "block") if trip.cause == records.SENSOR_LOW else ("measured", "limit")
+        figures = [f"{first} {trip.measured:.1f}", f"{second} {trip.required:.1f}"]
+        rows = [INVERSE + "LOCAL TRIPPED"] + words + figures + [heat]
         return rows + [""] * (7 - len(rows)) + ["Hold OK: clear"]
 
     def _go_home(self) -> None:
@@ -123,9 +138,6 @@ class Panel:
 
     def _main(self) -> "Screen[None]":
         while True:
-            self.app.board.forget(
-                "t90_fw.field.job", "t90_fw.field.plan", "t90_fw.field.cell", "t90_core.plateau"
-            )
             self._jobs_left = jobs_left(self.app.board.flash)
             self.app.scanner.scan(ALL)
             yield from self._readout()
@@ -159,8 +171,6 @@ class Panel:
     def _menu(self) -> "Screen[None]":
         chosen = yield from choose("Hold OK: back", _MENU)
         if chosen == 0:
-            from t90_fw.field.plan import run_plan
-
             yield from run_plan(self)
         elif chosen == 1:
             start = round(self.app.furnace.ramp.target_C * 10)
@@ -171,13 +181,8 @@ class Panel:
         elif chosen == 2:
             self.app.furnace.cool()
         elif chosen == 3:
-            from t90_fw.field.plan import check_reference
-
             yield from check_reference(self)
         elif chosen == 4:
-            self.app.close_link()
-            from t90_fw.field.cell import watch_cell
-
             yield from watch_cell(self)
         else:
             self.unit = yield from choose("Show", [unit.strip() for unit in UNITS])

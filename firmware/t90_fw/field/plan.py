@@ -1,30 +1,25 @@
 """Jobs: a plan's setpoints, or a check of the reference. Each is logged as it goes."""
 
 from t90_core import records
-from t90_core.stability import Trend
 from t90_fw import VERSION
 from t90_fw.drivers.ads1263 import GAINS
-from t90_fw.drivers.buttons import BACK
 from t90_fw.field.dialogs import Cancelled, choose, enter, tell
 from t90_fw.field.job import Job, date_text
 from t90_fw.field.room import jobs_left
+from t90_fw.field.setpoints import DISPLAY, Setpoints
 from t90_fw.furnace.control import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from t90_fw.field.channel import Channel
     from t90_fw.field.dialogs import Screen
     from t90_fw.field.panel import Panel
-    from t90_fw.measure.bridge import Reading
 
-DISPLAY = 0  # stands for the channel of a unit that has its own
 _PHASES = ("as found", "as left")
 _CHECK = {"drift_mK_per_min": 1, "scatter_mK": 3, "window_min": 3, "timeout_min": 45, "cycles": 5}
 _FIRST_DAY = 20454  # 2026-01-01
 _NEAR_K = 4
-_LONGEST_FAULT_MS = 120_000
 
 
 def run_plan(panel: "Panel") -> "Screen[None]":
@@ -46,7 +41,7 @@ def run_plan(panel: "Panel") -> "Screen[None]":
         where = f"channel {unit}" if unit else "the display"
         chosen = (yield from choose("Tag of " + where, tags + ["(none)"])) if tags else 0
         names.append([unit, tags.pop(chosen) if chosen < len(tags) else ""])
-    stay = _Stays(panel, plan, units)
+    stay = Setpoints(panel, plan, units)
     failed: list[int] = []
 
     def setpoints(job: Job) -> "Screen[None]":
@@ -74,7 +69,7 @@ def check_reference(panel: "Panel") -> "Screen[None]":
     true_C, found = (0.0, 0.01)[chosen], []
 
     def check(job: Job) -> "Screen[None]":
-        found.append((yield from _Stays(panel, _CHECK, []).run(job, true_C, 1, "check"))[0])
+        found.append((yield from Setpoints(panel, _CHECK, []).run(job, true_C, 1, "check"))[0])
 
     yield from _logged(panel, {"phase": ("ice check", "TPW check")[chosen], "units": []}, check, heats=False)
     yield from tell(
@@ -127,105 +122,3 @@ def _logged(panel: "Panel", header: "dict[str, Any]", work: "Any", heats: bool) 
                 job.add("end", records.TRIP_NAMES[app.furnace.trip.cause] if app.furnace.trip else ending)
         except OSError:
             pass  # a job with no end is known to be unfinished
-
-
-class _Stays:
-    """At each temperature: wait until the reference is stable, then read it and the units in turn."""
-
-    def __init__(self, panel: "Panel", limits: "Any", units: list[int]) -> None:
-        self._panel = panel
-        self._limits = limits
-        self._units = units
-        self._wired = [1] + [unit for unit in units if unit]
-        self._trend = Trend(limits["window_min"] * 60, 5)
-        self._raw: list[list[int]] = []
-        self._sums_K: dict[int, float] = {}
-        self._setpoint_C = 0.0
-        self.last = ""
-
-    def run(
-        self, job: Job, setpoint_C: float, near_K: float, label: str
-    ) -> "Screen[tuple[float, dict[int, float]]]":
-        """It gives the reference's temperature, and each unit's error."""
-        panel, limits, trend, uptime_ms = (
-            self._panel,
-            self._limits,
-            self._trend,
-            self._panel.app.board.uptime_ms,
-        )
-        end_ms, self._setpoint_C = uptime_ms() + int(limits["timeout_min"] * 60_000), setpoint_C
-        panel.touched_ms = uptime_ms()
-        panel.on_reading = self._watch
-        panel.app.scanner.scan(self._wired)
-        trend.clear()
-        while abs(trend.mean - setpoint_C) > near_K or not trend.within(
-            limits["drift_mK_per_min"] / 60_000, limits["scatter_mK"] / 1000
-        ):
-            if uptime_ms() > end_ms:
-                raise Refused(f"It was not stable at {setpoint_C:g}`C in time.")
-            yield from self._show(
-                f"{label} {setpoint_C:g}`C wait", f"drift {trend.drift_per_s * 60_000:+.1f} mK/min"
-            )
-        level_C, typed = trend.mean, None
-        panel.app.close_link(10_000)  # the record needs the room
-        self._raw, self._sums_K, panel.on_reading = [], {}, self._record
-        wanted, end_ms = (
-            limits["cycles"] * len(self._wired) + 1,
-            uptime_ms() + limits["cycles"] * 20_000 + _LONGEST_FAULT_MS,
-        )
-        while len(self._raw) < wanted:
-            if uptime_ms() > end_ms:
-                raise Refused("A channel has a fault. Check the leads.")
-            yield from self._show(f"{label} {setpoint_C:g}`C read", "")
-        panel.on_reading = None
-        offset_K = self._sums_K[1] / (limits["cycles"] + 1)
-        errors_K = {unit: self._sums_K[unit] / limits["cycles"] - offset_K for unit in self._wired[1:]}
-        job.add("point", {"setpoint_mC": round(setpoint_C * 1000), "readings": self._raw})
-        self._raw = []
-        if DISPLAY in self._units:
-            typed, errors_K[DISPLAY] = yield from self._indication(level_C)
-            job.add("shown", typed)
-        return setpoint_C + offset_K, errors_K
-
-    def _indication(self, level_C: float) -> "Screen[tuple[dict[str, object], float]]":
-        """The reference is read again just after, since entering a number takes a while."""
-        panel, step = self._panel, max(1, round(self._limits["resolution_K"] * 1000))
-        steps = [size for size in (1000, 100, 10) if size > step] + [step]
-        places = len(steps) - 1
-        mC = yield from enter(
-            "The unit shows", round(level_C) * 1000, steps, lambda n: f"{n / 1000:.{places}f}`C", 1000
-        )
-        self._raw, self._sums_K, panel.on_reading = [], {}, self._record
-        end_ms = panel.app.board.uptime_ms() + _LONGEST_FAULT_MS
-        while not self._raw:
-            if panel.app.board.uptime_ms() > end_ms:
-                raise Refused("The reference has a fault. Check its leads.")
-            yield from self._show("read", "")
-        panel.on_reading = None
-        return {"mC": mC, "reference": self._raw[0]}, mC / 1000 - self._setpoint_C - self._sums_K[1]
-
-    def _show(self, title: str, detail: str) -> "Screen[None]":
-        key = yield [title] + self._panel.rows(self._wired) + [detail, self.last]
-        if key == BACK and (yield from choose("Stop the job?", ("Go on", "Stop, and cool"))):
-            raise Cancelled
-
-    def _watch(self, reading: "Reading", channel: "Channel") -> None:
-        if reading.channel == 1 and channel.fault:
-            self._trend.clear()
-        elif reading.channel == 1:
-            self._trend.add(reading.time_ms / 1000, channel.celsius)
-
-    def _record(self, reading: "Reading", channel: "Channel") -> None:
-        """Whole rounds only, from the reference to the reference, so that drift cancels."""
-        count = len(self._raw)
-        if count > self._limits["cycles"] * len(self._wired):
-            return
-        if channel.fault or reading.channel != self._wired[count % len(self._wired)]:
-            self._raw, self._sums_K = [], {}
-            return
-        self._raw.append(
-            [reading.time_ms, reading.channel, reading.current_nA, reading.gain, reading.sum_x, reading.sum_s]
-        )
-        self._sums_K[reading.channel] = self._sums_K.get(reading.channel, 0.0) + (
-            channel.celsius - self._setpoint_C
-        )

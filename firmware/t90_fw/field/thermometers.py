@@ -15,13 +15,23 @@ if TYPE_CHECKING:
 
 _PT100_nohm = 100_000_000_000
 PT1000_FROM_nohm = 4 * _PT100_nohm  # past a Pt100's 850 °C, and a Pt1000's −149 °C
+# A Pt100 at −80 °C. Less is likelier to be a 25 Ω SPRT, which has 65 Ω at the zinc point.
+_LEAST_UNKNOWN_nohm = 68_300_000_000
 _ONE = 1 << 27
+
+
+class NoProbe(ValueError):
+    """It would be a guess to take this thermometer for a Pt100."""
 
 
 class Thermometers:
     def __init__(self, flash: "Flash") -> None:
         self._flash = flash
-        self._iec: Curve | None = None
+        self._iec = cvd_curve(1.0, *cvd.IEC_60751)
+        self.reload()
+
+    def reload(self) -> None:
+        """Read the files afresh when they are next needed."""
         self._probes: dict[int, tuple[str, int, int, Curve] | None] = {}
         self._errors_ppb: dict[int, list[int] | None] = {}
 
@@ -54,11 +64,22 @@ class Thermometers:
             nohm -= nohm * round((own - standard) * 1e6) // 1_000_000_000
         return nohm
 
+    def measured_C(self, channel: int, nohm: int) -> float:
+        """Of whatever is wired to the channel. Raises NoProbe where that is in doubt."""
+        if nohm < _LEAST_UNKNOWN_nohm and not self.probe(channel):
+            raise NoProbe
+        return self.celsius(channel, nohm)
+
     def celsius(self, channel: int, nohm: int) -> float:
         """Raises ValueError for a resistance that this thermometer cannot have."""
-        if probe := self.probe(channel):
-            _, _, scale_nohm, curve = probe
-        else:
-            curve = self._iec = self._iec or cvd_curve(1.0, *cvd.IEC_60751)
-            scale_nohm = _PT100_nohm * (10 if nohm >= PT1000_FROM_nohm else 1)
+        curve, scale_nohm = self._curve(channel, nohm)
         return curve.temperature(nohm * _ONE // scale_nohm / _ONE)
+
+    def is_above_range(self, channel: int, nohm: int) -> bool:
+        curve, scale_nohm = self._curve(channel, nohm)
+        return nohm / scale_nohm > curve.limits_ohm[1]
+
+    def _curve(self, channel: int, nohm: int) -> "tuple[Curve, int]":
+        if probe := self.probe(channel):
+            return probe[3], probe[2]
+        return self._iec, _PT100_nohm * (10 if nohm >= PT1000_FROM_nohm else 1)

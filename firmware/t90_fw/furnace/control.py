@@ -2,15 +2,12 @@
 
 from t90_core import records
 from t90_fw.drivers.flash import Flash
+from t90_fw.furnace.autotune import RISE_K, Autotune
 from t90_fw.furnace.guard import Guard, Trip, too_hot
 from t90_fw.furnace.own_zones import OwnZones
 from t90_fw.furnace.ramp import Ramp
 from t90_fw.furnace.zones import Zones
 from t90_fw.settings import Settings
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from t90_fw.furnace.autotune import Autotune
 
 _HOLD_BACK_K = 5.0  # the ramp waits for a zone that lags by more, which keeps the zones together
 _COOL_C = 50.0  # a controlled cooling ends here
@@ -57,15 +54,13 @@ class Furnace:
         self.ramp.aim(target_C)
 
     def tune(self) -> None:
-        from t90_fw.furnace import autotune
-
         if self.powered or not isinstance(self.zones, OwnZones):
             raise Refused("tuning needs the heat off, and the board's own relays")
-        highest_C = max(self.zones.temperatures_C[: self._settings.zones]) + 2 * autotune.RISE_K
+        highest_C = max(self.zones.temperatures_C[: self._settings.zones]) + 2 * RISE_K
         self._check_target(highest_C)
         self._switch_on()
         self.ramp.start_from(highest_C)  # for the guard, which then expects full power to show
-        self._autotune, self.state = autotune.Autotune(self.zones), records.TUNING
+        self._autotune, self.state = Autotune(self.zones), records.TUNING
 
     def cool(self) -> None:
         """Ramp down and switch off: cutting the power on a molten cell can ruin it."""

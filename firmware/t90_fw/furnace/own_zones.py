@@ -2,7 +2,7 @@
 
 from t90_core import records
 from t90_fw.drivers.heaters import Heaters
-from t90_fw.drivers.max31856 import Max31856
+from t90_fw.drivers.max31856 import CONVERSION_MS, Max31856
 from t90_fw.furnace.pid import Pid
 from t90_fw.furnace.zones import Zones
 from t90_fw.settings import Settings
@@ -11,7 +11,7 @@ _MOST_REPEATS = 30  # a live converter's last digit is never still for so long
 
 
 class OwnZones(Zones):
-    READY_MS = 550
+    READY_MS = CONVERSION_MS
 
     def __init__(self, thermocouples: list[Max31856], heaters: Heaters, settings: Settings) -> None:
         super().__init__(heaters, settings)

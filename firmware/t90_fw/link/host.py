@@ -1,7 +1,7 @@
-"""All that serves a host. A subject's commands are loaded when the first of them is asked for."""
+"""All that serves a host: its commands, its stream, and its claim to control."""
 
 from t90_core import records
-from t90_fw.commands import system
+from t90_fw.commands import field, furnace, measure, system
 from t90_fw.link.console import Console
 from t90_fw.link.parameters import ScpiError
 from t90_fw.link.scpi import Scpi
@@ -9,24 +9,29 @@ from t90_fw.link.stream import Stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Iterator
 
     from t90_fw.app import App
     from t90_fw.measure.bridge import Reading
 
-# In the order to try them, each with how its headers may begin.
-_SUBJECTS = (("furnace", "FURN OUTP SYST"), ("measure", "MEAS SENS ROUT ABOR"), ("field", "MEAS CALC FIEL"))
-
 
 class HostLink:
-    def __init__(self, app: "App", number: int) -> None:
+    def __init__(self, app: "App") -> None:
         self._app = app
-        self._loaded: list[str] = []
-        self.number = number
+        self.number = app.board.boot_id
         self.stream = Stream()
-        self.scpi = Scpi(self._load)
-        self.console = Console(app.board.usb, self.scpi, self.stream, number)
+        self.scpi = Scpi(self._claim_for)
+        self.console = Console(app.board.usb, self.scpi, self.stream, self.number)
         system.add(app, self)
+        self.scpi.protect_the_rest()
+        for subject in (furnace, measure, field):
+            subject.add(app, self)
+
+    def renew(self) -> None:
+        """The front panel has taken over. A host that comes back must not go on as before, so it sees a restart."""
+        self.number = self.number * 7 % 536_870_909 + 1
+        self.console.last_command = self.number
+        self.stream.clear()
 
     def report_memory_lost(self) -> None:
         self.scpi.report(ScpiError(-314))
@@ -50,15 +55,11 @@ class HostLink:
                 yield from app.reset()
         elif app.front:
             app.front.release_ms = None
-        app.scanner.listener = lambda reading: self.stream.add(records.READING, reading.fields())
+        app.scanner.listener = self._stream_reading
 
-    def _load(self, command: str) -> "Generator[None, None, bool]":
-        """Whether there are now more commands, among which this one may be."""
-        command = command.upper().lstrip(":")
-        for name, beginnings in _SUBJECTS:
-            if name not in self._loaded and command[:4] in beginnings.split():
-                yield from self.claim(by_force=command[:4] == "OUTP" and command.split()[-1] in ("OFF", "0"))
-                self._loaded.append(name)
-                __import__("t90_fw.commands." + name, None, None, ("add",)).add(self._app, self)
-                return True
-        return False
+    def _claim_for(self, pattern: str, values: "list[object]") -> "Iterator[None]":
+        """Switching the heat off is never refused."""
+        return self.claim(by_force=pattern.startswith("OUTPut") and values == [False])
+
+    def _stream_reading(self, reading: "Reading") -> None:
+        self.stream.add(records.READING, reading.fields())

@@ -4,7 +4,7 @@ from t90_fw.link.parameters import ScpiError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable, Generator, Iterator
     from typing import Any
 
 _QUEUE_LENGTH = 16
@@ -33,10 +33,10 @@ def _matches(pattern: str, header: str) -> bool:
 
 
 class Scpi:
-    def __init__(self, load: "Callable[[str], Generator[None, None, bool]]") -> None:
-        """`load` is given a command that is not known, and tells whether it has added more."""
-        self._load = load
-        # A list to search, since a table of every form would take a tenth of the board's heap.
+    def __init__(self, claim: "Callable[[str, list[Any]], Iterator[None]]") -> None:
+        """`claim` is run before each protected command, with its header and values. It may refuse."""
+        self._claim = claim
+        self._protecting = False
         self._commands: list[tuple[Any, ...]] = []
         self.errors: list[ScpiError] = []
 
@@ -47,7 +47,11 @@ class Scpi:
 
         Its handler returns a reply, None, or a generator that yields until it can return the reply.
         """
-        self._commands.append((header, handler, optional) + parsers)
+        self._commands.append((header, handler, optional, self._protecting) + parsers)
+
+    def protect_the_rest(self) -> None:
+        """The commands that are added from now on are protected."""
+        self._protecting = True
 
     def report(self, error: ScpiError) -> None:
         if len(self.errors) < _QUEUE_LENGTH:
@@ -63,14 +67,10 @@ class Scpi:
                 continue
             header, _, text = command.partition(" ")
             # After a semicolon, a header may go on from the last one.
-            while not (
-                found := self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
-            ):
-                if not (
-                    (yield from self._load(command)) or (path and (yield from self._load(path + command)))
-                ):
-                    raise ScpiError(-113, header)
-            pattern, handler, optional, *parsers = found
+            found = self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
+            if not found:
+                raise ScpiError(-113, header)
+            pattern, handler, optional, protected, *parsers = found
             if pattern[0] != "*":
                 path = pattern[: pattern.rfind(":") + 1]
 
@@ -79,7 +79,10 @@ class Scpi:
                 raise ScpiError(-109, header)
             if len(texts) > len(parsers):
                 raise ScpiError(-108, header)
-            reply = handler(*[parse(text) for parse, text in zip(parsers, texts)])
+            values = [parse(text) for parse, text in zip(parsers, texts)]
+            if protected:
+                yield from self._claim(pattern, values)
+            reply = handler(*values)
             if hasattr(reply, "send"):
                 reply = yield from reply
             if reply is not None:

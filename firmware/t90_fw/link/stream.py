@@ -12,13 +12,15 @@ CAPACITY = 640  # a quarter of an hour
 WINDOW = 16  # records sent ahead of the host's acknowledgement
 
 _SLOT_BYTES = 34
-_SLOTS_PER_PAGE = 32  # pages, because a used heap may have no room for the ring in one piece
 _LAYOUTS = {records.READING: "<qBiBBqqH", records.ZONES: "<qBBiiiiHHH"}
 
 
 class Stream:
     def __init__(self) -> None:
-        self._pages: list[bytearray] = []
+        self._ring = bytearray(CAPACITY * _SLOT_BYTES)
+        self.clear()
+
+    def clear(self) -> None:
         self._sent = 0
         self._acknowledged = 0
         self._on = False
@@ -29,9 +31,9 @@ class Stream:
         return max(0, self.count - CAPACITY)
 
     def add(self, kind: str, fields: "Sequence[int]") -> None:
-        page, start = self._slot(self.count)
-        page[start] = ord(kind)
-        struct.pack_into(_LAYOUTS[kind], page, start + 1, *fields)
+        start = self.count % CAPACITY * _SLOT_BYTES
+        self._ring[start] = ord(kind)
+        struct.pack_into(_LAYOUTS[kind], self._ring, start + 1, *fields)
         self.count += 1
 
     def start(self, number: int) -> int:
@@ -52,14 +54,8 @@ class Stream:
         if self._sent == self.count or not self._on or self._sent - self._acknowledged >= WINDOW:
             return None
         number = max(self._sent, self.oldest)
-        page, start = self._slot(number)
-        kind = chr(page[start])
-        fields = struct.unpack_from(_LAYOUTS[kind], page, start + 1)
+        start = number % CAPACITY * _SLOT_BYTES
+        kind = chr(self._ring[start])
+        fields = struct.unpack_from(_LAYOUTS[kind], self._ring, start + 1)
         self._sent = number + 1
         return frames.encode(frames.RECORD, number, kind + "," + ",".join(map(str, fields)))
-
-    def _slot(self, number: int) -> tuple[bytearray, int]:
-        page, slot = divmod(number % CAPACITY, _SLOTS_PER_PAGE)
-        if page == len(self._pages):
-            self._pages.append(bytearray(_SLOTS_PER_PAGE * _SLOT_BYTES))
-        return self._pages[page], slot * _SLOT_BYTES

@@ -9,6 +9,8 @@ from t90_hil.physics.furnace import ROOM_C
 _AT_RESET = bytes.fromhex("00 03 FF 7F C0 7FFF 8000 00 0000 000000 00")
 _CONTINUOUS, _ONE_SHOT, _OPEN_TEST, _FIFTY_HZ = 0x80, 0x40, 0x30, 0x01
 _WRITABLE = 10
+_CONVERSIONS_PER_OPEN_TEST = 16  # while it converts continuously
+_OPEN_TEST_MS = 15
 _NOISE_K = 0.04  # of one sample
 _SEEBECK_UV_PER_K = (3, 73, 55, 41, 33, 9, 8, 52)  # types B to T, roughly, up to 400 °C
 _TYPE_N = 4
@@ -28,13 +30,15 @@ class Max31856:
     def reset(self) -> None:
         self.registers = bytearray(_AT_RESET)
         self._due_ms: float | None = None
+        self._conversions = 0  # since it was started
+        self._found_open = False
 
     def select(self) -> None:
         self._address = None
         if self.overvoltage:
             self.registers[15] = 0x02
         elif self._due_ms is not None and self._due_ms <= self._clock.now_ms and not self.hung:
-            self._convert()
+            self._convert(self._due_ms)
 
     def transfer(self, sent: bytes) -> bytes:
         received = b""
@@ -56,23 +60,29 @@ class Max31856:
         elif self._due_ms is None:
             first_ms, extra_ms = (169, 40) if mode & _FIFTY_HZ else (143, 33.3)
             self._due_ms = self._clock.now_ms + first_ms + extra_ms * (self._samples() - 1)
+            self._due_ms += _OPEN_TEST_MS if mode & _OPEN_TEST else 0
+            self._conversions = 0
 
     def _samples(self) -> int:
         return 1 << min(self.registers[1] >> 4 & 7, 4)
 
-    def _convert(self) -> None:
+    def _convert(self, due_ms: float) -> None:
+        """Catch up with the conversions since the last look, and keep the latest."""
         registers, samples = self.registers, self._samples()
-        registers[0] &= ~_ONE_SHOT
         later_ms, extra_ms = (98, 20) if registers[0] & _FIFTY_HZ else (82, 16.7)
-        self._due_ms = self._clock.now_ms + later_ms + extra_ms * (samples - 1)
+        period_ms = later_ms + extra_ms * (samples - 1)
+        count = 1 + int((self._clock.now_ms - due_ms) // period_ms) if registers[0] & _CONTINUOUS else 1
+        tested = -self._conversions % _CONVERSIONS_PER_OPEN_TEST < count
+        self._conversions += count
+        self._due_ms = due_ms + count * period_ms if registers[0] & _CONTINUOUS else None
+        registers[0] &= ~_ONE_SHOT
 
         junction_C = self._junction_C()
-        if junction_C is None:
-            # Without the open-circuit test, floating inputs look like a short.
-            registers[15] = 0x01 if registers[0] & _OPEN_TEST else 0
+        if tested:
+            self._found_open = junction_C is None and bool(registers[0] & _OPEN_TEST)
+        registers[15] = self._found_open
+        if junction_C is None:  # until a test finds them, floating inputs look like a short
             junction_C = ROOM_C
-        else:
-            registers[15] = 0
         misread = _SEEBECK_UV_PER_K[_TYPE_N] / _SEEBECK_UV_PER_K[registers[1] & 7]
         temperature_C = (
             ROOM_C + (junction_C - ROOM_C) * misread + self._random.gauss(0, _NOISE_K / samples**0.5)

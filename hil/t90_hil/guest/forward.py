@@ -26,6 +26,7 @@ class Proxy:
     def __init__(self) -> None:
         self.restart()
         self._ticks_ms = self._room = 0
+        self._suspended = False
         self.on_timer: Any = None
         self.on_edge: dict[int, Any] = {}
 
@@ -52,10 +53,12 @@ class Proxy:
         data, self._received = self._received[:size], self._received[size:]
         return data
 
-    def usb_room(self) -> int:
-        return self._room - len(self._sending)
+    def usb_writable(self) -> bool:
+        return self._room > len(self._sending) or self._suspended
 
-    def usb_write(self, data: bytes) -> int:
+    def usb_write(self, data: bytes) -> "Any":
+        if len(self._sending) + len(data) > self._room:  # it has to wait, and the emulator keeps the time
+            return self.call("usb_write", data)
         self._sending.extend(data)
         return len(data)
 
@@ -68,7 +71,7 @@ class Proxy:
             if not text:
                 raise SystemExit
             try:
-                kind, value, self._ticks_ms, self._room = messages.unpack(json.loads(text))
+                kind, value, self._ticks_ms, self._room, self._suspended = messages.unpack(json.loads(text))
             except (ValueError, TypeError):
                 continue  # debris from an earlier session
             if kind == "value":
@@ -83,7 +86,7 @@ class Proxy:
                 self._resetting = True
                 raise _Reset(value)
             else:
-                raise OSError(value) if kind == "OSError" else RuntimeError(kind)
+                raise OSError(value) if kind == "OSError" else RuntimeError(f"{kind}: {value}")
 
     def _queue(self, *call: object) -> None:
         self._calls.append(messages.pack(call))
@@ -103,7 +106,7 @@ class Proxy:
 def run(main: str) -> None:
     """Import the module `main` at each reset, for as long as the emulator is there."""
     proxy, token = Proxy(), ""
-    failure = ""
+    failure, print_exception = "", sys.print_exception  # type: ignore[attr-defined]
     while True:
         try:
             proxy.call("stopped", failure, token)
@@ -112,7 +115,7 @@ def run(main: str) -> None:
             for name in list(sys.modules):
                 if name.startswith("t90_fw") or name == main:
                     del sys.modules[name]
-            sys.modules.update(hardware_modules(proxy, sys.modules))  # type: ignore[arg-type]
+            sys.modules.update(hardware_modules(proxy, print_exception))  # type: ignore[arg-type]
             gc.collect()
             __import__(main)
         except _Reset as reset:

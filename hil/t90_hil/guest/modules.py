@@ -1,5 +1,7 @@
 """The hardware modules that the firmware imports, built on a Peripherals object or a proxy for one."""
 
+from io import StringIO
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -103,6 +105,8 @@ def _machine(pico: "Any") -> _Module:
         WDT=WDT,
         unique_id=pico.unique_id,
         reset=pico.reset,
+        reset_cause=pico.reset_cause,
+        PWRON_RESET=1,
     )
 
 
@@ -128,7 +132,7 @@ def _io(pico: "Any") -> _Module:
         def __exit__(self, *exception: object) -> None:
             pass
 
-    return _Module(open=File)
+    return _Module(open=File, StringIO=StringIO)
 
 
 def _select(pico: "Any") -> _Module:
@@ -136,7 +140,7 @@ def _select(pico: "Any") -> _Module:
         """It watches the serial port in one direction."""
 
         def register(self, stream: object, events: int) -> None:
-            self._ready = pico.usb_waiting if events == _POLLIN else pico.usb_room
+            self._ready = pico.usb_waiting if events == _POLLIN else pico.usb_writable
             self._result = ((stream, events),)
 
         def poll(self, timeout_ms: int) -> "tuple[tuple[object, int], ...]":
@@ -149,8 +153,8 @@ def _select(pico: "Any") -> _Module:
     return _Module(poll=Poll, POLLIN=_POLLIN, POLLOUT=_POLLOUT)
 
 
-def hardware_modules(pico: "Any", modules: "dict[str, Any]") -> "dict[str, object]":
-    """`modules` is what the firmware may forget modules from."""
+def hardware_modules(pico: "Any", print_exception: "Any") -> "dict[str, object]":
+    """`print_exception` is MicroPython's, or one that writes the same."""
     return {
         "io": _io(pico),
         "machine": _machine(pico),
@@ -164,7 +168,7 @@ def hardware_modules(pico: "Any", modules: "dict[str, Any]") -> "dict[str, objec
         ),
         "select": _select(pico),
         "sys": _Module(
-            modules=modules,
+            print_exception=print_exception,
             stdin=_Module(buffer=_Module(read=pico.usb_read)),
             stdout=_Module(buffer=_Module(write=pico.usb_write)),
         ),

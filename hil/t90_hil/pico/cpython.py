@@ -1,9 +1,10 @@
 """Runs the firmware in this interpreter, with its hardware imports answered by the emulator."""
 
 import builtins
+import traceback
 from importlib.resources import files
-from types import SimpleNamespace
-from typing import Any
+from pathlib import Path
+from typing import Any, TextIO
 
 from t90_fw.app import App
 from t90_hil.guest.modules import hardware_modules
@@ -19,13 +20,17 @@ class CPython:
 
     def boot(self) -> None:
         """As main.py does. Each boot gets its own copy of the board module, so rigs can stand side by side."""
-        hardware = hardware_modules(self._pico, {}) | {"gc": SimpleNamespace(collect=lambda: None)}
+        hardware = hardware_modules(self._pico, _print_exception)
         if self._single_precision:
             load = SingleImporter(hardware)
             board, app = load("t90_fw.board").Board(), load("t90_fw.app").App
         else:
             board, app = _board(hardware), App
-        self._app = None if board.service_requested() else app(board)
+        self._app = None
+        try:
+            self._app = None if board.service_requested() else app(board)
+        except Crash as crash:
+            board.stop_for(crash)
 
     def step(self) -> bool:
         if self._app is not None:
@@ -37,6 +42,15 @@ class CPython:
 
     def close(self) -> None:
         pass
+
+
+def _print_exception(error: BaseException, file: TextIO) -> None:
+    """As MicroPython writes it: no source lines, and each file named from its package."""
+    for frame in traceback.extract_tb(error.__traceback__):
+        parts = Path(frame.filename).parts
+        start = max((at for at, part in enumerate(parts) if part.startswith("t90_")), default=0)
+        file.write(f'  File "{"/".join(parts[start:])}", line {frame.lineno}, in {frame.name}\n')
+    file.write(f"{type(error).__name__}: {error}\n")
 
 
 def _board(hardware: dict[str, object]) -> Any:

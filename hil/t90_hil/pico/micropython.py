@@ -15,7 +15,9 @@ from t90_hil import image
 from t90_hil.guest import messages
 from t90_hil.pico.peripherals import Crash, Peripherals
 
-HEAP_BYTES = 200 * 1024
+# A Pico 2 has 493 kB free. The same firmware takes about 1.6 times as much of this build's heap, whose words
+# have 64 bits, so a factor of 1.5 leaves it a little less room than the board has.
+HEAP_BYTES = 493_000 * 3 // 2
 _CALLS = {name for name in vars(Peripherals) if not name.startswith(("_", "wire", "set_"))} | {"usb_write"}
 _INPUT_BYTES = 256
 
@@ -31,7 +33,7 @@ class Lines(Protocol):
 
 
 class LocalGuest:
-    """The Unix build of MicroPython, as a child process with a heap no larger than a Pico's."""
+    """The Unix build of MicroPython, as a child process with no more room in its heap than a Pico 2 has."""
 
     def __init__(self) -> None:
         search = os.pathsep.join((str(Path(sys.executable).parent), os.environ.get("PATH", "")))
@@ -45,7 +47,7 @@ class LocalGuest:
         self._process: subprocess.Popen[bytes] | None = None
 
     def restart(self) -> None:
-        """A new process, since a reset must leave nothing behind on so small a heap."""
+        """A new process, since a reset must leave nothing behind in the heap."""
         self._stop()
         self._process = subprocess.Popen(
             self._command,
@@ -119,8 +121,9 @@ class MicroPython:
             self._serve()
 
     def _tell(self, kind: str, value: object = None) -> None:
+        usb = self._pico.usb
         self._guest.write(
-            messages.line(messages.pack((kind, value, self._pico.ticks_ms(), self._pico.usb.room())))
+            messages.line(messages.pack((kind, value, self._pico.ticks_ms(), usb.room(), usb.suspended)))
         )
 
     def _serve(self) -> Any:
@@ -144,8 +147,8 @@ class MicroPython:
                 value = self._call(name, *arguments)
             except OSError as error:
                 self._tell("OSError", error.args[0])
-            except Crash:
-                self._tell("Crash")
+            except Crash as crash:
+                self._tell("Crash", str(crash))
             else:
                 if name == "idle":
                     self._running = True

@@ -7,6 +7,7 @@ from random import Random
 from typing import Any, Protocol
 
 from t90_hil.clock import Clock
+from t90_hil.pico.processor import Processor
 from t90_hil.pico.usb import Usb
 
 TICKS_PERIOD = 1 << 30
@@ -17,6 +18,10 @@ _LONGEST_WATCHDOG_MS = 8388
 _REPLY_LATENCY_MS = 8
 _SECTOR_BYTES = 4096
 _ERASE_MS = 400
+# The interpreter's work that goes with each: about 2 % of the time in a scan, and more with the panel.
+_TRANSFER_US = 1000
+_DISPLAY_BYTE_US = 60
+POWER_ON_RESET, WATCHDOG_RESET = 1, 3
 
 
 class Crash(Exception):
@@ -34,6 +39,7 @@ class Peripherals:
         self._clock = clock
         self._first_tick_ms = first_tick_ms
         self._unique_id = _EMULATED + random.randbytes(4)
+        self._processor = Processor(clock, Random(self._unique_id))
         self._entropy = Random()  # as on the chip, no seed foretells it
         self._listeners: dict[int, Callable[[float], None]] = {}
         self._rests: dict[int, float] = {}
@@ -55,12 +61,13 @@ class Peripherals:
         self._timer_ms: int | None = None
         self._watchdog_timeout_ms = self._fed_ms = 0
         self.boots = 1
+        self._reset_cause = POWER_ON_RESET
         self.must_boot = False
         self.crash_next = False
 
         self.usb = usb = Usb(clock, random)
         self.usb_waiting, self.usb_read = usb.waiting, usb.read
-        self.usb_room, self.usb_write = usb.room, usb.write
+        self.usb_writable, self.usb_write = usb.writable, usb.write
 
     def wire(self, pin: int, listener: Callable[[float], None], rest: float = 0) -> None:
         """Connect an output, which a resistor pulls to `rest` while nothing drives it."""
@@ -99,6 +106,7 @@ class Peripherals:
     def i2c_write(self, address: int, data: bytes) -> None:
         if address not in self.i2c_scan():
             raise OSError(errno.EIO)
+        self._processor.work(_DISPLAY_BYTE_US * len(data))
         self.i2c_devices[address].write(data)
         self.sleep_ms(len(data) // 44)  # at 400 kHz
 
@@ -108,7 +116,8 @@ class Peripherals:
     def spi_transfer(self, bus: int, sent: bytes) -> bytes:
         if self.crash_next:
             self.crash_next = False
-            raise Crash
+            raise Crash("a fault that the emulator injected")
+        self._processor.work(_TRANSFER_US)
         selected = self._selected[bus]
         # All three kinds of chip need mode 1.
         if len(selected) == 1 and self._phases[bus] and selected[0] not in self.unanswering:
@@ -123,13 +132,16 @@ class Peripherals:
 
     def idle(self, timeout_ms: int) -> None:
         """The firmware waits for the host. The rig wakes it when bytes come, or at this time."""
-        self.wake_ms = self._clock.now_ms + timeout_ms
+        self.wake_ms = 0 if self.must_boot else self._clock.now_ms + timeout_ms
 
     def kbd_intr(self, byte: int) -> None:
         self.usb.interrupt_byte = byte
 
     def unique_id(self) -> bytes:
         return self._unique_id
+
+    def reset_cause(self) -> int:
+        return self._reset_cause
 
     def urandom(self, size: int) -> bytes:
         return self._entropy.randbytes(size)
@@ -191,8 +203,12 @@ class Peripherals:
     def watchdog_feed(self) -> None:
         self._fed_ms = self._clock.now_ms
 
-    def reset(self) -> None:
-        """The chip lets go of every pin, and starts again. Only the flash is kept."""
+    def reset(self, cause: int = WATCHDOG_RESET) -> None:
+        """The chip lets go of every pin, and starts again. Only the flash is kept.
+
+        `machine.reset()` goes through the watchdog, so the two have the same cause.
+        """
+        self._reset_cause = cause
         for pin, rest in self._rests.items():
             self.pin_write(pin, rest)
         self.usb.interrupt_byte, self._timer_ms = 3, None

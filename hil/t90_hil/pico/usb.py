@@ -38,14 +38,27 @@ class Usb:
         self.plugged = True
         self.host_open = False
         self.host_stalled = False
+        self.host_asleep = False
+        self._left_open = False  # whether the cable came out with the port open, which leaves DTR set
         self.interrupt_byte = 3
         self.stalled_ms = 0
 
+    @property
+    def suspended(self) -> bool:
+        """The port cannot sense the cable, so a host that has gone looks like one that sleeps."""
+        return self._left_open or (self.host_asleep and self.host_open)
+
+    def plug(self, plugged: bool) -> None:
+        """Either way, the host must open the port again."""
+        self._left_open = not plugged and (self.host_open or self._left_open)
+        self.plugged, self.host_open = plugged, False
+
     def host_write(self, data: bytes) -> None:
-        self.to_board += self.inward.carry(data) if self.inward.rates else data
+        if not self.host_asleep:
+            self.to_board += self.inward.carry(data) if self.inward.rates else data
 
     def host_waiting(self) -> int:
-        return len(self.to_host) if self.host_open and not self.host_stalled else 0
+        return len(self.to_host) if self.host_open and not (self.host_stalled or self.host_asleep) else 0
 
     def host_read(self, size: int = _DEVICE_BUFFER + _HOST_BUFFER) -> bytes:
         data = bytes(self.to_host[: min(size, self.host_waiting())])
@@ -66,16 +79,22 @@ class Usb:
         return data
 
     def room(self) -> int:
-        return _DEVICE_BUFFER + _HOST_BUFFER - len(self.to_host)
+        """How many bytes a write takes without waiting."""
+        size = _DEVICE_BUFFER if self.suspended else _DEVICE_BUFFER + _HOST_BUFFER
+        return max(0, size - len(self.to_host))
+
+    def writable(self) -> bool:
+        """What a poll says. In suspend it says yes even with the buffer full."""
+        return len(self.to_host) < _DEVICE_BUFFER + _HOST_BUFFER or self.suspended
 
     def write(self, data: bytes) -> int:
-        to_host = self.to_host
-        to_host += self.outward.carry(data) if self.outward.rates else data
-        if not self.host_open:
-            del to_host[:-_DEVICE_BUFFER]  # with the port closed, new bytes push out the old
-        elif (excess := len(to_host) - _DEVICE_BUFFER - _HOST_BUFFER) > 0:
-            del to_host[-excess:]
+        if not (self.host_open or self._left_open):
+            self.to_host += data
+            del self.to_host[:-_DEVICE_BUFFER]  # with the port closed, new bytes push out the old
+            return len(data)
+        taken = data[: self.room()]
+        self.to_host += self.outward.carry(taken) if self.outward.rates else taken
+        if len(taken) < len(data):
             self.stalled_ms += _STALL_MS
             self._clock.advance_to(self._clock.now_ms + _STALL_MS)
-            return max(0, len(data) - excess)
-        return len(data)
+        return len(taken)

@@ -38,6 +38,8 @@ _TRIPS = {
     records.HOST_SILENT: "No host spoke for {measured:.0f} s, and {required:.0f} s is allowed. Check the PC and "
     "the cable",
     records.CONTROLLER: _BAD_SAMPLES + "Put its controller in auto and remote, and check its setpoint limits",
+    records.SENSOR_LOW: "The reference read {measured:.1f} °C while the block's thermocouple read {required:.1f} °C. "
+    "Look for a chafed or shorted cable, and check that the thermocouple is in place",
     records.MEMORY_LOST: "The board's flash is damaged, or from later firmware. Check every setting, and send *SAV",
 }
 

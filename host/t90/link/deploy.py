@@ -10,7 +10,8 @@ from t90.errors import T90Error
 from t90.link.ports import list_ports, open_port
 
 # main.py goes first and comes back last, so that a copy cut short leaves a board that runs nothing.
-# The settings and a latched trip are kept.
+# The settings and a latched trip are kept. The request for the prompt is still there if mpremote broke in before
+# the firmware saw it. A stored exception has the old firmware's line numbers.
 _CLEAR = """import os
 def remove(path):
     if os.stat(path)[0] & 0x4000:
@@ -19,9 +20,11 @@ def remove(path):
         os.rmdir(path)
     else:
         os.remove(path)
-for name in ('main.py', 'firmware_main.py', 't90_core', 't90_fw', 't90_hil'):
+for name in ('main.py', 'firmware_main.py', 't90_core', 't90_fw', 't90_hil',
+             'service.t90', 'crash.t90', 'exception.t90'):
     if name in os.listdir():
         remove(name)
+open('deployed.t90', 'w').close()
 """
 _RETURN_TRIES = 40
 _RETURN_PAUSE_S = 0.25

@@ -1,0 +1,159 @@
+"""At each temperature of a job: wait until the reference is stable, then read it and the units in turn."""
+
+from t90_core.cross_check import Stall
+from t90_core.stability import Trend
+from t90_fw.drivers.buttons import BACK
+from t90_fw.field.dialogs import Cancelled, choose, enter
+from t90_fw.furnace.control import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from t90_fw.field.channel import Channel
+    from t90_fw.field.dialogs import Screen
+    from t90_fw.field.job import Job
+    from t90_fw.field.panel import Panel
+    from t90_fw.measure.bridge import Reading
+
+DISPLAY = 0  # stands for the channel of a unit that has its own
+_LONGEST_FAULT_MS = 120_000
+_ALLOWANCE = 5  # times the limits of stability, for the whole of the readings
+_FAR_K = 3.0  # beyond its tolerance. A unit that is further off may not be in the block at all
+
+
+class Setpoints:
+    def __init__(self, panel: "Panel", limits: "Any", units: list[int]) -> None:
+        self._panel = panel
+        self._uptime_ms = panel.app.board.uptime_ms
+        self._limits = limits
+        self._units = units
+        self._wired = [1] + [unit for unit in units if unit]
+        self._trend = Trend(limits["window_min"] * 60, 5)
+        self._raw: list[list[int]] = []
+        self._offsets_K: dict[int, list[float]] = {}  # from the setpoint, by channel
+        self._setpoint_C = 0.0
+        self._title = ""
+        self.last = ""
+
+    def run(
+        self, job: "Job", setpoint_C: float, near_K: float, label: str
+    ) -> "Screen[tuple[float, dict[int, float]]]":
+        """It gives the reference's temperature, and each unit's error."""
+        self._setpoint_C, self._title = setpoint_C, f"{label} {setpoint_C:g}`C"
+        self._panel.touched_ms = self._uptime_ms()
+        self._panel.app.scanner.scan(self._wired)
+        end_ms = self._uptime_ms() + int(self._limits["timeout_min"] * 60_000)
+        while True:
+            yield from self._settle(near_K, end_ms)
+            yield from self._read()
+            means_K = {channel: sum(own) / len(own) for channel, own in self._offsets_K.items()}
+            errors_K = {unit: means_K[unit] - means_K[1] for unit in self._wired[1:]}
+            if unsteady := self._unsteady_channel():
+                if self._uptime_ms() > end_ms:
+                    raise Refused(f"Channel {unsteady} is not steady. Check that it is in its well.")
+            elif (yield from self._believed(errors_K)):
+                break
+            else:
+                end_ms = self._uptime_ms() + int(self._limits["timeout_min"] * 60_000)
+        job.add("point", {"setpoint_mC": round(setpoint_C * 1000), "readings": self._raw})
+        if DISPLAY in self._units:
+            typed, errors_K[DISPLAY] = yield from self._indication(setpoint_C + means_K[1])
+            job.add("shown", typed)
+        return setpoint_C + means_K[1], errors_K
+
+    def _settle(self, near_K: float, end_ms: int) -> "Screen[None]":
+        panel, limits, trend, stall = self._panel, self._limits, self._trend, Stall(near_K)
+        furnace, reference = panel.app.furnace, panel.channels[0]
+        panel.on_reading = self._watch
+        trend.clear()
+        sound_ms = self._uptime_ms()
+        while abs(trend.mean - self._setpoint_C) > near_K or not trend.within(
+            limits["drift_mK_per_min"] / 60_000, limits["scatter_mK"] / 1000
+        ):
+            now_ms, zone_C = self._uptime_ms(), furnace.zones.temperatures_C[0]
+            if now_ms > end_ms:
+                raise Refused(f"It was not stable at {self._setpoint_C:g}`C in time.")
+            if not reference.fault:
+                sound_ms = now_ms
+                if self._units and stall.check(now_ms / 1000, zone_C, reference.celsius):
+                    raise Refused(
+                        f"The reference stays at {reference.celsius:.0f}`C, and the block reads {zone_C:.0f}`C. "
+                        "Is it in its well?"
+                    )
+            elif now_ms - sound_ms > _LONGEST_FAULT_MS:  # the block has no guard without it
+                raise Refused("The reference, on channel 1: " + reference.fault)
+            yield from self._show(self._title + " wait", f"drift {trend.drift_per_s * 60_000:+.1f} mK/min")
+
+    def _read(self) -> "Screen[None]":
+        cycles = self._limits["cycles"]
+        self._raw, self._offsets_K, self._panel.on_reading = [], {}, self._record
+        end_ms = self._uptime_ms() + cycles * 20_000 + _LONGEST_FAULT_MS
+        while len(self._raw) <= cycles * len(self._wired):
+            if self._uptime_ms() > end_ms:
+                raise Refused("A channel has a fault. Check the leads.")
+            yield from self._show(self._title + " read", "")
+        self._panel.on_reading = None
+
+    def _unsteady_channel(self) -> int:
+        """One whose readings lie further apart than a stable block allows, or 0."""
+        minutes = (self._raw[-1][0] - self._raw[0][0]) / 60_000
+        allowed_mK = _ALLOWANCE * (self._limits["drift_mK_per_min"] * minutes + self._limits["scatter_mK"])
+        for channel, own in self._offsets_K.items():
+            if (max(own) - min(own)) * 1000 > allowed_mK:
+                return channel
+        return 0
+
+    def _believed(self, errors_K: dict[int, float]) -> "Screen[bool]":
+        """The technician is asked about each unit that is far off."""
+        for unit, error_K in errors_K.items():
+            tolerance_K = self._limits["tolerance_K"] + self._limits["tolerance_per_K"] * self._setpoint_C
+            if abs(error_K) > tolerance_K + _FAR_K:
+                options = ("Put it in, read again", "It is in: keep this")
+                if not (yield from choose(f"Unit {unit} is {error_K:+.1f} K off", options)):
+                    return False
+        return True
+
+    def _indication(self, level_C: float) -> "Screen[tuple[dict[str, object], float]]":
+        """The reference is read again just after, since entering a number takes a while."""
+        panel, step = self._panel, max(1, round(self._limits["resolution_K"] * 1000))
+        steps = [size for size in (1000, 100, 10) if size > step] + [step]
+        places = len(steps) - 1
+        mC = yield from enter(
+            "The unit shows", round(level_C) * 1000, steps, lambda n: f"{n / 1000:.{places}f}`C", 1000
+        )
+        self._raw, self._offsets_K, panel.on_reading = [], {}, self._record
+        end_ms = self._uptime_ms() + _LONGEST_FAULT_MS
+        while not self._raw:
+            if self._uptime_ms() > end_ms:
+                raise Refused("The reference has a fault. Check its leads.")
+            yield from self._show("read", "")
+        panel.on_reading = None
+        reference_C = self._setpoint_C + self._offsets_K[1][0]
+        if abs(reference_C - level_C) > _FAR_K:
+            raise Refused(f"The reference has moved to {reference_C:.0f}`C. Is it in its well?")
+        return {"mC": mC, "reference": self._raw[0]}, mC / 1000 - reference_C
+
+    def _show(self, title: str, detail: str) -> "Screen[None]":
+        key = yield [title] + self._panel.rows(self._wired) + [detail, self.last]
+        if key == BACK and (yield from choose("Stop the job?", ("Go on", "Stop, and cool"))):
+            raise Cancelled
+
+    def _watch(self, reading: "Reading", channel: "Channel") -> None:
+        if reading.channel == 1 and channel.fault:
+            self._trend.clear()
+        elif reading.channel == 1:
+            self._trend.add(reading.time_ms / 1000, channel.celsius)
+
+    def _record(self, reading: "Reading", channel: "Channel") -> None:
+        """Whole rounds only, from the reference to the reference, so that drift cancels."""
+        count = len(self._raw)
+        if count > self._limits["cycles"] * len(self._wired):
+            return
+        if channel.fault or reading.channel != self._wired[count % len(self._wired)]:
+            self._raw, self._offsets_K = [], {}
+            return
+        self._raw.append(
+            [reading.time_ms, reading.channel, reading.current_nA, reading.gain, reading.sum_x, reading.sum_s]
+        )
+        self._offsets_K.setdefault(reading.channel, []).append(channel.celsius - self._setpoint_C)
