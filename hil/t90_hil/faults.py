@@ -1,10 +1,15 @@
-"""What can be made to fail. Each kind is a function that switches its fault on or off."""
+"""What can be made to fail, and what the operator can get wrong.
+
+Each kind is a function that switches its fault on or off.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from t90_core.records import ZONE_NAMES
+from t90_hil.physics import blunders
+from t90_hil.physics.thermometer import Thermometer
 from t90_hil.pico.peripherals import POWER_ON_RESET
 from t90_hil.rig import Rig
 
@@ -14,6 +19,10 @@ class Target:
     zone: int
     channel: int  # 0 is the standard resistor
     amount: float | None
+    point: str | None = None  # the cell or bath at which a blunder is made; None is every one
+
+    def amount_or(self, usual: float) -> float:
+        return usual if self.amount is None else self.amount
 
 
 Switch = Callable[[Rig, Target, bool], None]
@@ -35,6 +44,7 @@ def _event(action: Callable[[Rig], None]) -> Switch:
 
 def _thermocouple(wiring: str, rig: Rig, target: Target, on: bool) -> None:
     rig.thermocouple_wiring[target.zone] = wiring if on else "sound"
+    rig.chafed_shares[target.zone] = target.amount_or(0.5)
 
 
 def _stuck(power: float, rig: Rig, target: Target, on: bool) -> None:
@@ -46,7 +56,7 @@ def _noise(kind: str, rig: Rig, target: Target, on: bool) -> None:
     for cable in (rig.usb.inward, rig.usb.outward):
         cable.rates.pop(kind, None)
         if on:
-            cable.rates[kind] = 0.002 if target.amount is None else target.amount
+            cable.rates[kind] = target.amount_or(0.002)
 
 
 def _cable_pulled(rig: Rig, _target: Target, on: bool) -> None:
@@ -75,6 +85,44 @@ def _controller(rig: Rig, target: Target) -> object:
     return rig.controllers[target.zone]
 
 
+def _thermometer(rig: Rig, target: Target) -> Thermometer:
+    thermometer = rig.lab.usual.get(target.channel)
+    if not isinstance(thermometer, Thermometer):
+        raise ValueError(f"channel {target.channel} of this lab has no thermometer to blunder with")
+    return thermometer
+
+
+def _wrong_thermometer(rig: Rig, target: Target, on: bool) -> None:
+    _thermometer(rig, target).stand_in = 1 + on * target.amount_or(1.0) * _SHARE_PER_K
+
+
+def _habit(kind: str, usual: float, rig: Rig, target: Target, on: bool) -> None:
+    habit = blunders.Habit(kind, _thermometer(rig, target), target.amount_or(usual), target.point)
+    habits = rig.operator.blunders.habits
+    habits[:] = [other for other in habits if other != habit] + [habit] * on
+    if kind == blunders.RAISED and not (on and target.point):
+        habit.thermometer.raised_mm = habit.amount * on
+
+
+def _pulled_out(rig: Rig, target: Target, on: bool) -> None:
+    if on:
+        rig.operator.blunders.pull_out(_thermometer(rig, target), rig.lab.room)
+    else:
+        rig.operator.blunders.put_back(_thermometer(rig, target))
+
+
+_SHARE_PER_K = 0.00398854  # of a platinum resistance, at the water point
+_HIGHEST_MM = 200
+_HABITS: dict[str, Switch] = {
+    "thermometer_late": partial(_habit, blunders.LATE, 720.0),
+    "thermometer_raised": partial(_habit, blunders.RAISED, 150.0),
+    "thermometer_not_moved": partial(_habit, blunders.NOT_MOVED, 0.0),
+}
+_WITH_A_THERMOMETER: dict[str, Switch] = {
+    **_HABITS,
+    "thermometer_pulled_out": _pulled_out,
+    "wrong_thermometer": _wrong_thermometer,
+}
 KINDS: dict[str, Switch] = {
     **{
         f"thermocouple_{how}": partial(_thermocouple, how)
@@ -103,6 +151,8 @@ KINDS: dict[str, Switch] = {
     "board_reset": _event(lambda rig: rig.pico.reset(POWER_ON_RESET)),
     "flash_full": _attribute(lambda rig, _: rig.pico, "flash_full"),
     "flash_damaged": _event(_damage_flash),
+    **_WITH_A_THERMOMETER,
+    "operator_absent": _attribute(lambda rig, _: rig.operator, "absent"),
 }
 
 
@@ -119,8 +169,20 @@ class Faults:
         zone: str = "main",
         channel: int = 1,
         amount: float | None = None,
+        point: str | None = None,
     ) -> None:
         """Make something fail `at_s` from now, for good or `for_s` long."""
+        target = self.target(kind, zone, channel, amount, point)
+        switch = partial(KINDS[kind], self._rig, target)
+        if at_s:
+            self._rig.clock.call_in(round(at_s * 1000), partial(switch, True))
+        else:
+            switch(True)
+        if for_s is not None:
+            self._rig.clock.call_in(round((at_s + for_s) * 1000), partial(switch, False))
+
+    def target(self, kind: str, zone: str, channel: int, amount: float | None, point: str | None) -> Target:
+        """Raises ValueError where this rig cannot have that fault."""
         if kind not in KINDS:
             raise ValueError(f"there is no fault {kind!r}. Choose from: {', '.join(KINDS)}")
         if zone not in ZONE_NAMES or channel not in range(5):
@@ -129,10 +191,16 @@ class Faults:
             )
         if kind.startswith("controller") and not self._rig.controllers:
             raise ValueError(f"{kind} needs a furnace with controllers: set controllers = true")
-        switch = partial(KINDS[kind], self._rig, Target(ZONE_NAMES.index(zone), channel, amount))
-        if at_s:
-            self._rig.clock.call_in(round(at_s * 1000), partial(switch, True))
-        else:
-            switch(True)
-        if for_s is not None:
-            self._rig.clock.call_in(round((at_s + for_s) * 1000), partial(switch, False))
+        if kind == "thermometer_raised" and (amount or 0) > _HIGHEST_MM:
+            raise ValueError(
+                f"{kind} takes an amount of up to {_HIGHEST_MM} mm. For more, use thermometer_pulled_out"
+            )
+        if point is not None and kind not in _HABITS:
+            raise ValueError(f"{kind} takes no point. Only these do: {', '.join(_HABITS)}")
+        places = [*self._rig.lab.cells, *self._rig.lab.media]
+        if point not in (None, *places):
+            raise ValueError(f"there is no point {point!r}. Choose from: {', '.join(places)}")
+        target = Target(ZONE_NAMES.index(zone), channel, amount, point)
+        if kind in _WITH_A_THERMOMETER:
+            _thermometer(self._rig, target)
+        return target

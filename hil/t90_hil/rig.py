@@ -61,9 +61,16 @@ class Rig:
 
         # What faults change.
         self.thermocouple_wiring = ["sound"] * 3  # or "open", "shorted", "reversed" or "chafed"
+        self.chafed_shares = [0.5] * 3  # of the rise above the room, that a chafed thermocouple still reads
         self.stuck_powers: list[float | None] = [None] * 3  # 0 for a broken heater, 1 for a welded relay
         self.hung = False
 
+        for bath in self.lab.media.values():
+            if isinstance(bath, Bath):
+                bath.sensed_C, bath.stuck_power = (
+                    partial(self._bath_sensor_C, bath),
+                    partial(self._bath_stuck, bath),
+                )
         sensors = [partial(self._junction_C, zone) for zone in range(3)]
         self.converters = [
             Max31856(clock, sensor, chance(seed, f"thermocouple {zone}"))
@@ -109,8 +116,11 @@ class Rig:
                 self.instruments[name] = readouts[driver](self.clock, self.lab, chance(self._seed, driver))
             elif driver == "hart":
                 bath = self.lab.media.get(name)
-                plant = bath if isinstance(bath, Bath) else ControlledFurnace(self.clock, self.lab)
-                self.instruments[name] = Hart(self.clock, plant)
+                if isinstance(bath, Bath):
+                    self.instruments[name] = Hart(self.clock, bath)
+                else:
+                    furnace = ControlledFurnace(self.clock, self.lab, self._junction_C, self.stuck_powers)
+                    self.instruments[name] = Hart(self.clock, furnace)
             else:
                 raise ValueError(f"the emulator has no {driver!r:.40}. It has hart, {', '.join(readouts)}")
         return self.instruments[name]
@@ -158,13 +168,24 @@ class Rig:
             pico.wire(pin, self.switch_heaters)
 
     def _junction_C(self, zone: int) -> float | None:
-        zones, wiring = self.lab.furnace.zones, self.thermocouple_wiring[zone]
-        if zone >= len(zones) or wiring == "open":
-            return None
-        indicated_C = zones[zone].indicated_C
+        zones = self.lab.furnace.zones
+        return self._wired_C(zone, zones[zone].indicated_C) if zone < len(zones) else None
+
+    def _bath_sensor_C(self, bath: Bath, true_C: float) -> float | None:
+        """The bath in use shares the main zone's faults. Its controller knows any but a chafe for an error."""
+        if bath is not self.lab.in_use:
+            return true_C
+        return self._wired_C(0, true_C) if self.thermocouple_wiring[0] in ("sound", "chafed") else None
+
+    def _bath_stuck(self, bath: Bath) -> float | None:
+        return self.stuck_powers[0] if bath is self.lab.in_use else None
+
+    def _wired_C(self, zone: int, true_C: float) -> float | None:
+        wiring = self.thermocouple_wiring[zone]
         if wiring == "sound":
-            return indicated_C
-        # A short halfway along the cable reads whatever is there.
-        return {"shorted": ROOM_C, "reversed": 2 * ROOM_C - indicated_C}.get(
-            wiring, (ROOM_C + indicated_C) / 2
-        )
+            return true_C
+        if wiring == "open":
+            return None
+        # A short along the cable reads whatever is there.
+        share = {"shorted": 0.0, "reversed": -1.0, "chafed": self.chafed_shares[zone]}[wiring]
+        return ROOM_C + share * (true_C - ROOM_C)

@@ -25,6 +25,7 @@ class Fault(_Strict):
     zone: Literal["main", "top", "bottom"] = "main"
     channel: Annotated[int, Field(ge=0, le=4)] = 1
     amount: Annotated[float, Field(ge=0, le=1e9)] | None = None
+    point: str | None = None
 
 
 class Scenario(_Strict):
@@ -51,6 +52,11 @@ class Scenario(_Strict):
     @classmethod
     def load(cls, name_or_path: str | Path) -> Self:
         return cls.from_table(tomllib.loads(locate(name_or_path).read_text(encoding="utf-8-sig")))
+
+    def check(self, rig: Rig) -> None:
+        """Raises ValueError where this rig cannot have one of the faults."""
+        for fault in self.fault:
+            Faults(rig).target(**fault.model_dump(exclude={"at_s", "for_s"}))
 
     def play(self, rig: Rig) -> None:
         """Type the commands, and set the faults' times going."""

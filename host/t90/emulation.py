@@ -51,7 +51,8 @@ class Hands:
             raise InputError(f"{error}. Use the lab.toml that `t90 init --emulator` writes.") from None
 
     def answer(self) -> bool | float | None:
-        return self._mind.answer() if self._asking else self._outcome()
+        outcome = self._outcome()  # None while the emulated one is at work, or away
+        return self._mind.answer() if self._asking and outcome is not None else outcome
 
 
 class Emulator:
@@ -67,7 +68,9 @@ class Emulator:
         micropython: bool = False,
         single_precision: bool = False,
         equipment: str = "fixed points",
+        scenario: str | None = None,
     ) -> None:
+        self._scenario = _scenario(scenario) if scenario else Scenario()
         self._rig = Rig(
             seed,
             subrange=subrange,
@@ -75,13 +78,32 @@ class Emulator:
             micropython=micropython,
             equipment=equipment,
             single_precision=single_precision,
+            controllers=self._scenario.controllers,
         )
+        try:
+            self._scenario.check(self._rig)
+        except ValueError as error:
+            raise InputError(f"{scenario}: {error}.") from None
         self._options = {"seed": seed, "subrange": subrange, "ideal_adc": ideal_adc, "equipment": equipment}
         self.pace = Pace(speed)
 
     def config(self) -> LabConfig:
         """A lab.toml for it, from its labels."""
         return emulated_config(self._rig.labels(), self._options)
+
+    @property
+    def scenario_needs_history(self) -> bool:
+        """Whether it has a blunder that only a thermometer's earlier results can show."""
+        return any(
+            fault.kind in ("wrong_thermometer", "thermometer_raised") for fault in self._scenario.fault
+        )
+
+    def play_scenario(self, commands: bool = True) -> None:
+        """Its times count from now, and so does the peak temperature."""
+        scenario = self._scenario if commands else self._scenario.model_copy(update={"commands": []})
+        if scenario.fault or scenario.commands:
+            self._rig.lab.peak_C = self._rig.lab.furnace.temperature_C
+            scenario.play(self._rig)
 
     def connect(self) -> Session:
         return Session(Wire(lambda: RigPort(self._rig, pace=self.pace), pause=self.pause))
@@ -100,6 +122,10 @@ class Emulator:
 
     def move_thermometers(self, place: str) -> None:
         self._rig.operator.begin("immerse", place, channels=(1, 2, 3, 4))
+
+    @property
+    def operator_is_away(self) -> bool:
+        return self._rig.operator.absent
 
     def indication_C(self) -> float:
         """What the thermometer with its own display shows."""
@@ -121,6 +147,18 @@ class Emulator:
     def true_coefficients(self) -> dict[str, float]:
         """For judging a finished calibration, and for nothing else."""
         return dict(self._rig.lab.unit.coefficients)
+
+    def true_r_tpw_ohm(self) -> float:
+        """Likewise."""
+        return self._rig.lab.unit.r_tpw_ohm
+
+    def true_w(self, temperature_C: float) -> float:
+        """Likewise."""
+        return self._rig.lab.unit.w(temperature_C)
+
+    def true_peak_C(self) -> float:
+        """Likewise: the highest temperature that the furnace, or a bath in use, has had."""
+        return self._rig.lab.peak_C
 
     def true_reading(self, serial: str, temperature_C: float) -> float:
         """Likewise: a Pt100's ohms at 1 mA, midway between its two branches, or an indicator's °C."""

@@ -112,7 +112,7 @@ def test_a_spike_is_left_out_of_its_set(trial):
 def test_a_plateau_that_ends_during_the_measurement_is_caught_and_repeated_on_request(trial):
     lab = trial()
     lab.answers = [True]
-    lab.at_step("Ga: Measure", lambda: lab.truth.cells["Ga"].bring_to(29.8))
+    lab.at_step("Ga: Confirm", lambda: lab.truth.cells["Ga"].bring_to(29.8))
     results = lab.run(11)
     assert "The Ga plateau did not hold" in lab.said()
     assert "Repeat Ga from its start?" in lab.said()

@@ -217,10 +217,10 @@ def test_prompts_wait_quitting_asks_and_the_next_start_offers_to_resume(drive, w
         await user.press("space")
         await user.sees("#prompt", "Put SIM-4")
         await user.press("q")
-        await user.chooses("holds its furnace")
+        await user.chooses("The board's heat is off")
         assert user.app.desk.busy
         await user.press("q")
-        await user.chooses("holds its furnace", 1)
+        await user.chooses("The board's heat is off", 1)
 
     async def second(user):
         await user.chooses("was interrupted")

@@ -117,7 +117,7 @@ def test_the_log_goes_on_following_in_a_smaller_window():
             await pilot.pause()
             for number in range(30):
                 view.take(Note(0, f"line-{height}-{number}"))
-            app.query_one(RunPanel).show(view)
+            app.query_one(RunPanel).show(view, view.zones)
             await pilot.pause()
             assert app.query_one(Log).is_vertical_scroll_end
             assert f"line-{height}-29" in painted(app)
@@ -130,7 +130,7 @@ def test_text_from_events_is_not_markup():
     view.take(Prompt(0, "[bold]A[/nothing]", False))
 
     async def script(pilot):
-        app.query_one(RunPanel).show(view)
+        app.query_one(RunPanel).show(view, view.zones)
         await pilot.pause()
         assert painted(app).count("[bold]A[/nothing]") == 2  # the prompt, and its line in the log
 

@@ -1,5 +1,7 @@
 """A Hart bath, or a furnace with a Hart controller."""
 
+import math
+from collections.abc import Callable
 from typing import Protocol
 
 from t90_hil.clock import Clock
@@ -13,17 +15,28 @@ class Plant(Protocol):
     rate_K_per_min: float | None
 
     @property
-    def indicated_C(self) -> float: ...
+    def indicated_C(self) -> float | None: ...
     @property
     def power(self) -> float: ...
 
 
 class ControlledFurnace:
-    """The lab's furnace, with every zone under a PI controller of its own instead of the board."""
+    """The lab's furnace, with every zone under a PI controller of its own instead of the board.
 
-    def __init__(self, clock: Clock, lab: Lab) -> None:
+    It suffers the same faults: `junction_C` is what a zone's thermocouple gives, and a heater may be stuck.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        lab: Lab,
+        junction_C: Callable[[int], float | None],
+        stuck_powers: list[float | None],
+    ) -> None:
         self._clock = clock
         self._lab = lab
+        self._junction_C = junction_C
+        self._stuck_powers = stuck_powers
         self.range_C = (20.0, 700.0)
         self.setpoint_C = self._working_C = self._rounded_C = 20.0
         self.rate_K_per_min: float | None = None
@@ -32,8 +45,8 @@ class ControlledFurnace:
         self._step()
 
     @property
-    def indicated_C(self) -> float:
-        return self._lab.furnace.zones[0].indicated_C
+    def indicated_C(self) -> float | None:
+        return self._junction_C(0)
 
     def _step(self) -> None:
         self._clock.call_in(1000, self._step)
@@ -41,24 +54,35 @@ class ControlledFurnace:
         self._working_C += max(-most_K, min(most_K, self.setpoint_C - self._working_C))
         self._rounded_C += (self._working_C - self._rounded_C) / 300
         for index, zone in enumerate(self._lab.furnace.zones):
-            error_K = self._rounded_C - zone.indicated_C
+            junction_C, stuck = self._junction_C(index), self._stuck_powers[index]
+            error_K = -math.inf if junction_C is None else self._rounded_C - junction_C
             power = self._integrals[index] + error_K / 8
             self._integrals[index] += error_K / (8 * 300) if 0 < power < 1 else 0
-            self._lab.powers[index] = min(1.0, max(0.0, power))
+            power = min(1.0, max(0.0, power)) if stuck is None else stuck
+            self._lab.powers[index] = power if zone.temperature_C < self.range_C[1] else 0.0  # its cut-out
         self.power = self._lab.powers[0]
 
 
 class Hart(Chatty):
+    """Models differ. One ignores the commands that it `lacks`: "sc", "sr", "po", or the query "u"."""
+
     def __init__(self, clock: Clock, plant: Plant) -> None:
         super().__init__(clock)
         self.plant = plant
         self.fahrenheit = self._scanning = False
         self._rate_K_per_min = 1.0
+        self.lacks: set[str] = set()
+        self.duty_label = "po"  # or "p%"
 
     def read(self, name: str) -> str | None:
         unit, plant = "F" if self.fahrenheit else "C", self.plant
 
-        def shown(t_C: float) -> str:
+        if name in self.lacks:
+            return None
+
+        def shown(t_C: float | None) -> str:
+            if t_C is None:
+                return "Err 6"
             return f"{t_C * 1.8 + 32 if self.fahrenheit else t_C:.2f} {unit}"
 
         return {
@@ -67,13 +91,15 @@ class Hart(Chatty):
             "u": f"u: {unit.lower()}",
             "sc": f"scan:{'ON' if self._scanning else 'OFF'}",
             "sr": f"srat:{self._rate_K_per_min * (1.8 if self.fahrenheit else 1):.1f}{unit}/min",
-            "po": f"po: {100 * plant.power:.1f}",
+            "po": f"{self.duty_label}: {100 * plant.power:.1f}",
             "sa": f"sa: {self.sample_s}",
             "*ver": "ver.7341,1.00",
         }.get(name)
 
     def set(self, name: str, value: str) -> None:
         plant = self.plant
+        if name in self.lacks - {"u"}:
+            return
         if name in ("s", "t"):
             t_C = (float(value) - 32) / 1.8 if self.fahrenheit else float(value)
             plant.setpoint_C = t_C if plant.range_C[0] <= t_C <= plant.range_C[1] else plant.setpoint_C

@@ -1,6 +1,7 @@
 """Places with several wells: stirred baths, an ice point, a dry block, and a multi-entrance cell."""
 
 import math
+from collections.abc import Callable
 from random import Random
 
 from t90_hil.physics.furnace import ROOM_C, STEP_S, Furnace
@@ -51,6 +52,8 @@ class Bath(Medium):
     """Stirred, with its own controller: a ripple as that cycles, a slow drift, and a sensor that is a little off."""
 
     _LAG_S = 150.0
+    _UNHEATED_LAG_S = 7200.0
+    _CUT_OUT_ABOVE_K = 10.0  # the top of its range
 
     def __init__(self, random: Random, low_C: float, high_C: float) -> None:
         super().__init__(random, 0.003, 4e-5)
@@ -60,19 +63,29 @@ class Bath(Medium):
         self.drift_K_per_s = 0.0
         self._error_K = random.uniform(-0.1, 0.1)
         self._phase = random.uniform(0, math.tau)
+        # What faults change: what its sensor makes of a temperature, and the power that its heater is stuck at.
+        self.sensed_C: Callable[[float], float | None] = lambda true_C: true_C
+        self.stuck_power: Callable[[], float | None] = lambda: None
 
     @property
-    def indicated_C(self) -> float:
-        return self._controlled_C
+    def indicated_C(self) -> float | None:
+        return self.sensed_C(self._controlled_C)
 
     @property
     def power(self) -> float:
         return min(1.0, max(0.0, 0.1 + self._controlled_C / 600 + (self.setpoint_C - self._controlled_C) / 5))
 
     def step(self, time_s: float) -> None:
-        gap_K = self.setpoint_C - self._controlled_C
+        indicated_C, stuck_power = self.indicated_C, self.stuck_power()
+        gap_K = 0.0 if indicated_C is None else self.setpoint_C - indicated_C
         most_K = min(self.rate_K_per_min or 99, 3.0 if gap_K > 0 else 1.5) / 60 * STEP_S
-        self._controlled_C += max(-most_K, min(most_K, gap_K * STEP_S / self._LAG_S))
+        change_K = max(-most_K, min(most_K, gap_K * STEP_S / self._LAG_S))
+        if stuck_power:
+            change_K = 3.0 / 60 * STEP_S
+        elif stuck_power == 0 or indicated_C is None:
+            change_K = min(change_K, (ROOM_C - self._controlled_C) * STEP_S / self._UNHEATED_LAG_S)
+        low_C, high_C = min(self.range_C[0], ROOM_C), self.range_C[1] + self._CUT_OUT_ABOVE_K
+        self._controlled_C = max(low_C, min(high_C, self._controlled_C + change_K))
         self._error_K += self.drift_K_per_s * STEP_S
         ripple_K = 0.003 * math.sin(time_s * math.tau / 173) + 0.002 * math.sin(time_s / 2000 + self._phase)
         self.temperature_C = self._controlled_C + self._error_K + ripple_K * self._stress

@@ -63,6 +63,8 @@ class Lab:
         self.indicator = Indicator(f"SIM-{seed}-D", self.room, chance(seed, "indicator"))
         self.pyrometer = Pyrometer(f"SIM-{seed}-IR", self.room, chance(seed, "pyrometer"))
         self.media: dict[str, Medium] = {}
+        self.in_use: Medium | None = None  # where the thermometers were last taken
+        self.peak_C = self.room.temperature_C  # the highest that the furnace, or a bath in use, has been
         if equipment != "fixed points":
             self._equip_for_comparisons()
         self.usual = dict(self.channels)
@@ -123,6 +125,9 @@ class Lab:
             load_W = self.in_block.drawn_W if isinstance(self.in_block, EutecticCell) else 0.0
             self.indicator.step()
         self.furnace.step([power * room.mains_power for power in self.powers], room.temperature_C, load_W)
+        for hot in (*self.furnace.zones, self.in_use or room):
+            if hot.temperature_C > self.peak_C:
+                self.peak_C = hot.temperature_C
         for point, bath_C in self.baths_C.items():
             self.cells[point].step(bath_C)
         for resistor in self.channels.values():

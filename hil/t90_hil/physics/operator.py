@@ -7,13 +7,19 @@ from random import Random
 from t90_core.fixed_points import POINTS
 from t90_hil.clock import Clock
 from t90_hil.physics.bath import Bath, Block, EutecticCell, Medium, Well
+from t90_hil.physics.blunders import Blunders
 from t90_hil.physics.cell import Cell
 from t90_hil.physics.lab import Lab
 from t90_hil.physics.radiation import Blackbody
 from t90_hil.physics.thermometer import Resistor, Sprt, Thermometer
 
 _ROD_J_PER_K = 8.0  # the immersed part of a quartz rod, or of a thermometer
+_AWAY_MS = 10_000  # between looks at whether the operator is back
 _Work = Iterator[tuple[float, float]]
+
+
+def _seat(thermometer: Thermometer, well: Well, raised_mm: float) -> None:
+    thermometer.place, thermometer.raised_mm = well, raised_mm
 
 
 class Operator:
@@ -25,14 +31,16 @@ class Operator:
         self._random = random
         self._tasks: list[_Work] = []
         self._read: float | None = None
+        self.absent = False
+        self.blunders = Blunders(clock)
 
     @property
     def busy(self) -> bool:
         return bool(self._tasks)
 
     def outcome(self) -> bool | float | None:
-        """None while busy; then the number that was read, or True."""
-        return None if self._tasks else True if self._read is None else self._read
+        """None while busy or away; then the number that was read, or True."""
+        return None if self._tasks or self.absent else True if self._read is None else self._read
 
     def begin(
         self,
@@ -74,12 +82,12 @@ class Operator:
         ):
             return self._queue(self._aim(source, action == "read_pyrometer"))
         if action.startswith("immerse") and medium and len(channels) <= len(medium.wells):
-            return self._queue(self._immerse(medium, channels))
+            return self._queue(self._immerse(point, medium, channels))
         if action == "set_source" and isinstance(medium, Bath):
             return self._queue(self._set_source(medium, amount))
         if action in ("hold_at", "put_in_well") and isinstance(thermometer, Thermometer):
             well = medium.wells[round(amount) - 1] if medium and action == "put_in_well" else None
-            return self._queue(self._move(thermometer, well, 0.0 if well else amount))
+            return self._queue(self._move(point, thermometer, well, 0.0 if well else amount))
         raise ValueError(f"the emulated operator cannot {action} with {point} and channel {channel}")
 
     def _queue(self, work: _Work) -> None:
@@ -88,6 +96,9 @@ class Operator:
             self._go_on()
 
     def _go_on(self) -> None:
+        if self.absent:
+            self._clock.call_in(_AWAY_MS, self._go_on)
+            return
         while self._tasks:
             span_s = next(self._tasks[0], None)
             if span_s is not None:
@@ -124,21 +135,23 @@ class Operator:
         self._lab.channels[channel] = self._lab.network
         self._lab.network.switch_to(combination)
 
-    def _move(self, thermometer: Thermometer, well: Well | None, raised_mm: float) -> _Work:
+    def _move(self, point: str, thermometer: Thermometer, well: Well | None, raised_mm: float) -> _Work:
         yield 10, 30
-        thermometer.place, thermometer.raised_mm = well or thermometer.place, raised_mm
+        if well:
+            self.blunders.put(thermometer, point, partial(_seat, thermometer, well, raised_mm))
+        else:
+            thermometer.raised_mm = raised_mm + self.blunders.raised_mm(thermometer, point)
 
-    def _immerse(self, medium: Medium, channels: Sequence[int]) -> _Work:
+    def _immerse(self, point: str, medium: Medium, channels: Sequence[int]) -> _Work:
         lab = self._lab
         yield 60, 180
+        lab.in_use = medium
         if isinstance(medium, Block | EutecticCell):
             lab.in_block = medium
         for channel, well in zip(channels, medium.wells, strict=False):
             if isinstance(thermometer := lab.channels.get(channel), Thermometer):
-                thermometer.place, thermometer.raised_mm = (
-                    well,
-                    self._random.uniform(0, 15),
-                )  # sensors differ in length
+                raised_mm = self._random.uniform(0, 15)  # sensors differ in length
+                self.blunders.put(thermometer, point, partial(_seat, thermometer, well, raised_mm))
         lab.indicator.place = medium.wells[-1]
 
     def _aim(self, source: Blackbody, read: bool) -> _Work:
@@ -164,23 +177,26 @@ class Operator:
 
     def _insert(self, cell: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
-        thermometer.raised_mm = 0.0
         if thermometer.place is cell:
+            thermometer.raised_mm = self.blunders.raised_mm(thermometer, cell.point)
             return
+        thermometer.raised_mm = 0.0
         if (previous := self._empty(cell)) and cell is self._lab.loaded:
             previous.place = self._lab.furnace  # it may be needed again, so it stays warm
         if thermometer.temperature_C > cell.metal_C + 30:  # it cools in the air first
             thermometer.place = self._lab.room
             yield 300, 420
         yield 5, 15
-        self._put(thermometer, cell)
+        self.blunders.put(thermometer, cell.point, partial(self._put, thermometer, cell))
 
     def _preheat(self, _: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
+        self.blunders.handle(thermometer)
         thermometer.place = self._lab.furnace
 
     def _withdraw(self, _: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
+        self.blunders.handle(thermometer)
         thermometer.place = self._lab.room
 
     def _chill(self, cell: Cell, _: Sprt) -> _Work:

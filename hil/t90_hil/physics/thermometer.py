@@ -42,6 +42,7 @@ class Thermometer(Resistor):
         self.nominal_ohm = nominal_ohm
         self.place = place
         self.raised_mm = 0.0
+        self.stand_in = 1.0  # the resistance of whichever one is really on the channel, over this one's
         self.self_heating_K_per_W = 0.0
         self._lag_s = lag_s
         self._sheath_C = self._element_C = self._previous_C = place.temperature_C
@@ -57,7 +58,7 @@ class Thermometer(Resistor):
 
     def resistance_ohm(self, step_share: float) -> float:
         self._present_ohm = self.ohm_at(self._previous_C + (self._element_C - self._previous_C) * step_share)
-        return self._present_ohm
+        return self._present_ohm * self.stand_in
 
     def step(self) -> None:
         around_C = self.place.temperature_C

@@ -11,7 +11,7 @@ from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio
 from t90_core.subranges import Deviation, SubRange
 
-_SLOPE_LIMITS = (-0.05, 2e-4)
+SLOPE_LIMITS = (-0.05, 2e-4)
 _SLOPE_SCATTER = 1.5e-4
 # Thermometers of 25 Ω and less are built as SPRTs; industrial wire starts near −0.01.
 _SPRT_MAX_OHM = 30.0
@@ -53,6 +53,11 @@ def cvd_doubts(coefficients: Mapping[str, float]) -> list[str]:
     ]
 
 
+def is_too_far_for_an_sprt(r_tpw_ohm: float, slope: float) -> bool:
+    """Whether a thermometer that is built as an SPRT has a deviation's slope that fits no grade of wire."""
+    return r_tpw_ohm < _SPRT_MAX_OHM and _NEITHER_GRADE[0] < slope < _NEITHER_GRADE[1]
+
+
 def _is_cryogenic(subrange: SubRange) -> bool:
     """Below argon the rule holds less well, and the many terms swing between the points."""
     return subrange.low_C < POINTS["Ar"].t90_C
@@ -68,13 +73,13 @@ def _shape_doubt(deviation: Deviation, r_tpw_ohm: float | None) -> str | None:
     ratios = [reference_ratio(t90_C) for t90_C in inside if abs(t90_C) > 1]
     slopes = [_slope(deviation, 1.001)] + [_slope(deviation, deviation.measured_ratio(wr)) for wr in ratios]
     middle = (min(slopes) + max(slopes)) / 2
-    if middle > _SLOPE_LIMITS[1]:
+    if middle > SLOPE_LIMITS[1]:
         return "would need a wire purer than any known"
-    if not middle > _SLOPE_LIMITS[0]:
+    if not middle > SLOPE_LIMITS[0]:
         return "deviate further than the least pure wire does"
     allowed = _SLOPE_SCATTER + 0.1 * abs(slopes[0]) + min(0.5 * abs(slopes[0]), _SLOPE_SCATTER)
     if max(slopes) - min(slopes) > allowed * (4 if _is_cryogenic(subrange) else 1):
         return "bend the curve more than impurity or strain can"
-    if r_tpw_ohm and r_tpw_ohm < _SPRT_MAX_OHM and _NEITHER_GRADE[0] < middle < _NEITHER_GRADE[1]:
+    if r_tpw_ohm and is_too_far_for_an_sprt(r_tpw_ohm, middle):
         return f"deviate too far for an SPRT of {r_tpw_ohm:.3g} Ω"
     return None

@@ -11,6 +11,7 @@ import typer
 from t90 import __version__
 from t90.cli.code_page import SPELL_OUT
 from t90.cli.options import LabOption, PortOption
+from t90.cli.output import say
 from t90.cli.values import NEGATIVES
 from t90.errors import InputError, T90Error
 
@@ -19,7 +20,7 @@ _COMMANDS = {
     **{name: name for name in ("demo", "examples", "validate")},
     **dict.fromkeys(("init", "run", "resume"), "run"),
     **dict.fromkeys(("runs", "results", "export", "history"), "records"),
-    **dict.fromkeys(("read", "furnace"), "manual"),
+    **{name: name for name in ("read", "furnace")},
     **{
         name: name
         for name in ("watch", "fit", "convert", "plateau", "budget", "interlab", "emulate", "ports")
@@ -61,9 +62,14 @@ def _root(
                 f"write --lab and --port after the command: t90 {context.invoked_subcommand} --lab DIR."
             )
     elif sys.stdin.isatty() and sys.stdout.isatty():
+        from t90.cli.signals import on_termination
         from t90.ui.app import LabApp
 
-        LabApp(lab, port).run()
+        app = LabApp(lab, port)
+        with on_termination(app.terminate):
+            app.run()
+        if app.parting_words:
+            say(app.parting_words, sys.stderr)
     else:
         print(context.get_help())
 
@@ -78,5 +84,5 @@ def main(arguments: list[str] | None = None) -> None:
             arguments, prog_name="t90"
         )
     except T90Error as error:
-        print(f"error: {error}", file=sys.stderr)
+        say(f"error: {error}", sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from t90.cli.output import say
+from t90.cli.signals import terminating_runs
 from t90.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,17 +39,8 @@ class ConsoleOperator:
             self._reader.start()
         if not self._asked:
             self._asked = True
-            print(
-                "\a           "
-                + (
-                    "Type y or n."
-                    if self._question
-                    else "Then press Enter."
-                    if self._task.between
-                    else "Press Enter when that is done."
-                ),
-                file=sys.stderr,
-            )
+            keys = "Then press Enter." if self._task.between else "Press Enter when that is done."
+            say(f"\a           {'Type y or n.' if self._question else keys}", sys.stderr)
         if not self._closed:
             if self._lines.empty():
                 return None
@@ -57,7 +50,7 @@ class ConsoleOperator:
                 try:
                     return self._task.number_in(line)
                 except InputError as error:
-                    print(f"           {error}", file=sys.stderr)
+                    say(f"           {error}", sys.stderr)
                     return None
             if line:
                 self._asked = not self._question
@@ -80,7 +73,7 @@ def log_to(as_json: bool) -> "Listener":
 
     def show(event: "Event") -> None:
         if line := event_text(event):
-            print(line, file=sys.stderr if as_json else sys.stdout, flush=True)
+            say(line, sys.stderr if as_json else sys.stdout)
 
     return show
 
@@ -98,7 +91,7 @@ def station_at(
         from t90.emulation import remote_operator
 
         operator = remote_operator(operator_url, operator)
-    with Lab(folder) as lab, Station(lab, operator, listener, port=port) as station:
+    with terminating_runs(), Lab(folder) as lab, Station(lab, operator, listener, port=port) as station:
         for warning in lab.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+            say(f"warning: {warning}", sys.stderr)
         yield station

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import IdealAdcFlag, SeedOption, checked_speed, equipment_of
+from t90.cli.options import IdealAdcFlag, ScenarioOption, SeedOption, checked_speed, equipment_of
 
 
 def emulate(
@@ -15,10 +15,7 @@ def emulate(
     ] = 1.0,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
-    scenario: Annotated[
-        str | None,
-        typer.Option(metavar="NAME|FILE", help="What fails, and when: a TOML file, or a shipped name."),
-    ] = None,
+    scenario: ScenarioOption = None,
     micropython: Annotated[
         bool, typer.Option("--micropython", help="Run the firmware under real MicroPython.")
     ] = False,

@@ -66,7 +66,8 @@ def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
     from t90.report.text import table_text
 
     with connect(port) as session:
-        found = field_status(session)
+        found, start = field_status(session), session.last_start()
+    found |= {"reset_cause": start and start.cause, "last_exception": start and start.exception}
     rows = [[f"Channel {n}", found["probes"].get(n, "IEC 60751 Pt100 or Pt1000")] for n in range(1, 5)]
     rows.append(["Linearity at gains", ", ".join(map(str, found["linearity_gains"])) or "none"])
     rows += [
@@ -76,7 +77,7 @@ def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
     emit(
         found,
         lambda: table_text(("Standard resistor", f"{found['standard_ohm']:.7f} Ω"), rows),
-        [],
+        [start.text] if start and (start.failed or start.exception) else [],
         as_json=as_json,
     )
 

@@ -38,6 +38,10 @@ SeedOption = Annotated[int, typer.Option(metavar="N", help="Chooses the emulated
 IdealAdcFlag = Annotated[
     bool, typer.Option("--ideal-adc", help="Leave out the ADC's non-linearity. All noise stays.")
 ]
+ScenarioOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME|FILE", help="Faults and blunders, and when: a TOML file, or a shipped name."),
+]
 SubrangesOption = Annotated[
     list[int] | None,
     typer.Option("--subrange", metavar="N", help="The ITS-90 sub-range, 1 to 11: 8 is 0 °C to zinc."),

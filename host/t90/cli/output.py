@@ -1,10 +1,12 @@
 """Where results and warnings go."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TextIO
 
 from t90.errors import InputError
 
@@ -22,12 +24,30 @@ def about(file: Path) -> Iterator[None]:
         raise InputError(located(file, str(error))) from None
 
 
+def say(text: str, stream: TextIO | None) -> None:
+    """Print a line that may have nowhere to go: a closed pipe or terminal must not end a run that has heat on.
+
+    What was meant for a dead stdout goes to stderr from then on, and what was meant for a dead stderr nowhere.
+    """
+    try:
+        if stream:
+            print(text, file=stream, flush=True)
+    except (OSError, ValueError):
+        with suppress(OSError, ValueError, AttributeError), open(os.devnull, "w") as nowhere:
+            assert stream is not None
+            os.dup2(nowhere.fileno(), stream.fileno())
+            stream.flush()
+        if stream is sys.stdout:
+            sys.stdout = sys.stderr
+            say(text, sys.stderr)
+
+
 def emit(
     values: Mapping[str, object], text: Callable[[], str], warnings: Sequence[str], *, as_json: bool
 ) -> None:
     """Print a result for scripts or for people, with its warnings on stderr."""
     for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        say(f"warning: {warning}", sys.stderr)
     if as_json:
         print(json.dumps({**values, "warnings": list(warnings)}, indent=2, allow_nan=False))
     else:

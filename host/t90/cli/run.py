@@ -1,6 +1,7 @@
 """t90 init, run and resume"""
 
 import re
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,7 +18,7 @@ from t90.cli.options import (
     SeedOption,
     equipment_of,
 )
-from t90.cli.output import emit
+from t90.cli.output import emit, say
 from t90.cli.records import show_results
 from t90.errors import InputError
 
@@ -110,7 +111,7 @@ def do_job(
         emit({"stages": sure}, lambda: plan_text(stages), opened.warnings, as_json=as_json)
         return
     if not as_json:
-        print(plan_text(stages) + "\n", flush=True)
+        say(plan_text(stages) + "\n", sys.stdout)
     with station_at(lab, port, log_to(as_json), operator) as station:
         show_results(station.run(job), as_json)
 

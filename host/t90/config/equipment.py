@@ -184,6 +184,11 @@ class Thermometer(Table):
     u_hysteresis_mK: Uncertainty = Field(None, description="unless a comparison measures it")
 
     @property
+    def industrial(self) -> bool:
+        """A Pt100 or the like, which repeats less well than an SPRT."""
+        return self.nominal_ohm > 50
+
+    @property
     def usual_mA(self) -> float:
         return self.current_mA or (10.0 if self.nominal_ohm < 1 else 5.0 if self.nominal_ohm < 10 else 1.0)
 

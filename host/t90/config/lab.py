@@ -72,6 +72,9 @@ class LabConfig(Table):
     standard: str = Field(description="the standard resistor that is wired in")
     monitor: str | None = Field(None, description="the SPRT that steers freezes, and confirms that they held")
     level_percent: float = Field(95.45, ge=50, le=99.99, description="of every expanded uncertainty")
+    unattended_min: float = Field(
+        120.0, ge=1, le=10080, description="with heat on, how long a run waits for you before it ramps down"
+    )
     laboratory: Laboratory = Laboratory()
     readout: Readout = Readout()
     emulator: Emulation | None = None

@@ -34,6 +34,9 @@ class Recipe(Table):
     plateau_wait_min: float = Field(20.0, ge=5, le=6000, description="it must be flat for this long")
     plateau_drift_mK_per_h: _Limit = 1.0
     held_within_mK: _Limit = Field(2.0, description="from before the measurements to after them")
+    sets_within_mK: _Limit = Field(0.2, description="how far an SPRT's readings may move, beyond their noise")
+    history_within_mK: _Limit = Field(3.0, description="how far an SPRT's W may lie from its earlier ones")
+    tpw_history_within_mK: _Limit = Field(50.0, description="the same for its R(TPW)")
     thermometer_wait_min: _Minutes = 15.0
     currents: tuple[Annotated[float, Field(ge=0.5, le=2)], ...] = Field(
         (1.0, 1.414214, 1.0),
@@ -63,14 +66,15 @@ class Recipe(Table):
 def usual_values(point: str) -> dict[str, object]:
     """Where the usual recipe for a point differs from the defaults."""
     if POINTS[point].t90_C < -100:  # the thermometer is less sensitive there
-        return {"plateau_wait_min": 30, "held_within_mK": 5, "longest_wait_h": 5}
+        looser = {"held_within_mK": 5, "sets_within_mK": 1, "history_within_mK": 10}
+        return {"plateau_wait_min": 30, "longest_wait_h": 5, **looser}
     melt: dict[str, object] = {"plateau_wait_min": 30, "plateau_drift_mK_per_h": 0.1, "longest_wait_h": 5}
     special: dict[str, dict[str, object]] = {
         "TPW": {"plateau_wait_min": 30},
         "Hg": melt,
         "Ga": melt,
         "Sn": {"lift_to_nucleate": True, "deepest_supercool_K": 40},
-        "Al": {"nucleate_below_K": 1},
-        "Ag": {"nucleate_below_K": 1, "held_within_mK": 5},
+        "Al": {"nucleate_below_K": 1, "sets_within_mK": 0.5, "history_within_mK": 8},
+        "Ag": {"nucleate_below_K": 1, "held_within_mK": 5, "sets_within_mK": 1, "history_within_mK": 15},
     }
     return special.get(point, {})

@@ -17,9 +17,10 @@ from t90.lab.folder import SETTINGS, Lab
 from t90.lab.results import Results
 from t90.lab.station import Interrupted, Station
 from t90.procedures.bench import Aborted
-from t90.procedures.events import Listener
+from t90.procedures.events import Ended, Event, Listener
 from t90.procedures.operator import Nobody
 
+_AFTERHEAT_S = 900.0  # a furnace goes on rising after its heat is off
 ORDER = {
     "calibrated_by": "The emulated operator",
     "authorised_by": "Nobody: this is a demonstration",
@@ -43,7 +44,8 @@ class DemoResult:
 class Demo:
     """`speed` is the most times real time to run at. `folder` becomes a lab that keeps the runs.
 
-    With `linearise`, the board's linearity is calibrated first.
+    With `linearise`, the board's linearity is calibrated first. A `scenario` is played from the start of the
+    calibration itself.
     """
 
     TITLE = ""
@@ -57,11 +59,22 @@ class Demo:
         speed: float | None = None,
         folder: Path | None = None,
         linearise: bool = False,
+        scenario: str | None = None,
     ) -> None:
         self.seed, self.ideal_adc, self.linearise, self._folder = seed, ideal_adc, linearise, folder
         self.emulator = Emulator(
-            seed, subrange=self.subrange, ideal_adc=ideal_adc, speed=speed, equipment=self.EQUIPMENT
+            seed,
+            subrange=self.subrange,
+            ideal_adc=ideal_adc,
+            speed=speed,
+            equipment=self.EQUIPMENT,
+            scenario=scenario,
         )
+        self._status = "failed"  # as the last run ended, if that was not well
+
+    def prepare(self, station: Station, lab: Lab) -> None:
+        """What comes before the calibration. It ends by setting the scenario going."""
+        self.emulator.play_scenario()
 
     def calibrate(self, station: Station, lab: Lab) -> Results:
         """Do the runs, and give the one to certify."""
@@ -74,25 +87,37 @@ class Demo:
         self, listener: Listener = lambda event: None, pulse: Callable[[], None] = lambda: None
     ) -> DemoResult:
         started_s = time.perf_counter()
+
+        def listen(event: Event) -> None:
+            if isinstance(event, Ended) and event.status != "finished":
+                self._status = event.status
+            listener(event)
+
         with (
             tempfile.TemporaryDirectory(prefix="t90-demo-") as scratch,
             self._lab(self._folder or Path(scratch)) as lab,
-            Station(lab, Nobody(), listener, pulse, emulator=self.emulator) as station,
+            Station(lab, Nobody(), listen, pulse, emulator=self.emulator) as station,
         ):
             try:
                 if self.linearise:
                     station.run(LinearityJob())
+                self.prepare(station, lab)
                 results = self.calibrate(station, lab)
             except Interrupted as error:
-                if self._folder is None and isinstance(error.__context__, KeyboardInterrupt):
-                    raise Aborted from None  # nothing is kept to resume
+                if self._folder is None and error.__cause__:  # nothing is kept to resume
+                    raise Aborted(str(error.__cause__) or str(Aborted())) from None
                 raise
-            if not results.serials:
+            if not (results.serials and results.succeeded):
                 raise T90Error(" ".join(results.warnings))
             simulated_s, wall_s = self.emulator.now_s(), time.perf_counter() - started_s
-            result, (pdf, issued) = self.judge(results, lab), self._certify(lab, results)
+            result, pdf = self.judge(results, lab), self._certify(lab, results)
+        failures = results.failures.get(results.serials[0], [])
         largest_mK = max(abs(error_mK) for _, error_mK in result.errors_mK)
         more = {
+            "status": "finished",
+            "reason": " ".join(failures),
+            "issued": not failures,
+            "peak_C": self.emulator.true_peak_C(),
             "seed": self.seed,
             "max_error_mK": largest_mK,
             "certificate": str(pdf),
@@ -100,10 +125,17 @@ class Demo:
             "wall_s": wall_s,
         }
         ending = f"Simulated {simulated_s / 3600:.1f} h in {wall_s:.0f} s.\n\nThe certificate"
-        ending += f"{'' if issued else ', a draft since a check failed'}: {pdf}"
+        ending += f"{', a draft since a check failed' if failures else ''}: {pdf}"
         return replace(result, values=result.values | more, verdict=f"{result.verdict}\n{ending}")
 
-    def _certify(self, lab: Lab, results: Results) -> tuple[Path, bool]:
+    def stopped(self, error: T90Error) -> dict[str, Any]:
+        """The values of a demo that ended with this error."""
+        self.emulator.pace.speed = None
+        self.emulator.pause(_AFTERHEAT_S)
+        values = {"status": self._status, "reason": str(error), "issued": False, "certificate": None}
+        return values | {"peak_C": self.emulator.true_peak_C(), "seed": self.seed}
+
+    def _certify(self, lab: Lab, results: Results) -> Path:
         """Of the first thermometer. Where the lab is not kept, its files go to a temporary folder that is."""
         serial = results.serials[0]
         order = checked(
@@ -116,8 +148,8 @@ class Demo:
         )
         folder = None if self._folder else Path(tempfile.mkdtemp(prefix="t90-demo-certificate-"))
         if results.failures.get(serial):
-            return draft_certificate(order, lab, folder).files[0], False
-        return copy_certificate(lab, issue_certificate(order, lab).number, folder).files[0], True
+            return draft_certificate(order, lab, folder).files[0]
+        return copy_certificate(lab, issue_certificate(order, lab).number, folder).files[0]
 
     def _lab(self, folder: Path) -> Lab:
         config = self.emulator.config()

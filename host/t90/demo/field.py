@@ -16,6 +16,11 @@ from t90.lab.results import Results
 from t90.lab.station import Station
 from t90.link.session import BoardReset
 
+_SETTING_UP_S = 240.0
+_WAY_HOME_S = 3600.0
+_LONGEST_DAY_S = 24 * 3600.0
+_STOPPED = ("OK: go on", "OK:menu", " K off")  # a refusal, the readout after a restart, or a question
+
 
 class FieldDemo(ComparisonDemo):
     """`technician` works the panel until it is time to go home. `show` gets the screens of the scripted one."""
@@ -25,24 +30,35 @@ class FieldDemo(ComparisonDemo):
     technician: Callable[[], None] | None = None
     show: Callable[[str], None] = staticmethod(lambda screen: None)
 
-    def calibrate(self, station: Station, lab: Lab) -> Results:
+    def prepare(self, station: Station, lab: Lab) -> None:
         serial, standard = next(iter(lab.config.thermometers.items()))
         assert station.session and isinstance(standard.probe, dict)
-        with as_file(files("t90") / "examples" / "field_plan.toml") as path:
-            self._plan = read_model(FieldPlan, path, [])
+        self._plan = self.plan()
         load_field(station.session, {1: {"serial": serial, **standard.probe}}, [self._plan], lab=lab)
+        self.emulator.play_scenario(commands=False)  # there is no host on site to type them
+
+    def plan(self) -> FieldPlan:
+        with as_file(files("t90") / "examples" / "field_plan.toml") as path:
+            return read_model(FieldPlan, path, [])
+
+    def calibrate(self, station: Station, lab: Lab) -> Results:
+        assert station.session
         self.emulator.move_thermometers("block")
-        self.emulator.panel.wait_for("4  ", 300)
-        (self.technician or self._work)()
-        with suppress(BoardReset):  # the board closes its link for the panel, which looks like that
+        self.emulator.pause(_SETTING_UP_S)
+        shown = ""
+        try:
+            (self.technician or self._work)()
+        except TimeoutError:
+            shown = f" The board shows: {' '.join(self.emulator.panel.text.replace('■', '').split())}"
+        station.session.patience_s = _WAY_HOME_S
+        with suppress(BoardReset):  # which is how it looks once the panel has had control
             station.session.command("*OPC?")
         station.session.command("OUTP OFF")
-        done = [
-            results for n in fetch_field(station.session, lab).runs if (results := lab.results(n)).serials
-        ]
-        if not done:
-            raise T90Error("no plan was finished on the board, so there is nothing to certify.")
-        return done[-1]
+        fetched = [lab.results(number) for number in fetch_field(station.session, lab).runs]
+        if done := [results for results in fetched if results.serials]:
+            return done[-1]
+        reason = "".join(f" Its job ended: {results.run.reason.rstrip('.')}." for results in fetched[-1:])
+        raise T90Error(f"no plan was finished on the board, so there is nothing to certify.{reason}{shown}")
 
     def judge(self, results: Results, lab: Lab) -> DemoResult:
         wired = {one.channel: one.serial for one in lab.config.thermometers.values()}
@@ -54,15 +70,32 @@ class FieldDemo(ComparisonDemo):
         return super().true_reading(self._true_serials.get(serial, serial), temperature_C)
 
     def _work(self) -> None:
+        """Raises TimeoutError where the board shows something that this technician cannot put right."""
         panel = self.emulator.panel
-        self.show(panel.text)
+        self.show(self._wait_for("OK:menu", 60))
         panel.press("ok")
-        for words in ("Run a plan", self._plan.name, "as found", *self._plan.tags):
+        for words in ("Run a plan", self._plan.name, "as found"):
             panel.choose(words)
+        for tag in self._plan.tags:
+            if "Tag of" in panel.text:
+                panel.choose(tag)
+        if "Today is" in panel.text:  # the board has lost its clock
+            panel.press("ok")
         for _ in self._plan.setpoints_C:
-            panel.wait_for("°C read", 3 * 3600)
-            self.show(panel.text)
-            panel.wait_for("The unit shows", 300)
+            self.show(self._wait_for("°C read", 4 * 3600))
+            self._wait_for("The unit shows", 4 * 3600)
             panel.enter(self.emulator.indication_C())
-        self.show(panel.wait_for("Done"))
+        self.show(self._wait_for("Done", 300))
         panel.press("ok")
+
+    def _wait_for(self, words: str, limit_s: float) -> str:
+        end_s = self.emulator.now_s() + limit_s
+        while words not in (text := self.emulator.panel.text) or self.emulator.operator_is_away:
+            if self.emulator.operator_is_away:
+                end_s = max(end_s, min(self.emulator.now_s() + limit_s, _LONGEST_DAY_S))
+            elif any(sign in text for sign in _STOPPED):
+                raise TimeoutError
+            if self.emulator.now_s() > end_s or "TRIPPED" in text or "Nobody" in text:
+                raise TimeoutError
+            self.emulator.pause(5)
+        return text

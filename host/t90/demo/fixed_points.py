@@ -14,7 +14,8 @@ from t90.lab.results import Results
 from t90.lab.station import Station
 from t90.report.calibration import calibration_text
 from t90.report.uncertainty import points_text
-from t90_core.fixed_points import SUBRANGES
+from t90_core.fixed_points import POINTS, SUBRANGES
+from t90_core.its90 import reference_slope
 
 
 class FixedPointDemo(Demo):
@@ -24,6 +25,11 @@ class FixedPointDemo(Demo):
         self.subrange = subrange_by_number(subrange).number
         self.TITLE = f"sub-range {subrange}"
         super().__init__(*arguments, **options)
+
+    def prepare(self, station: Station, lab: Lab) -> None:
+        if self.emulator.scenario_needs_history:
+            self.calibrate(station, lab)
+        super().prepare(station, lab)
 
     def calibrate(self, station: Station, lab: Lab) -> Results:
         return station.run(FixedPointJob(subranges={next(iter(lab.config.thermometers)): (self.subrange,)}))
@@ -43,8 +49,18 @@ class FixedPointDemo(Demo):
             lines.append("Most of both is the ADC's non-linearity, which --linearise measures and corrects.")
         values = {key: getattr(fit, key) for key in ("subrange", "r_tpw_ohm", "w", "coefficients")}
         values |= {"true_coefficients": truth, "U_mK": uncertainty.U_mK}
+        values |= {
+            "true_r_tpw_ohm": self.emulator.true_r_tpw_ohm(),
+            "true_error_mK": self._point_errors_mK(fit),
+        }
         details = f"{calibration_text(fit)}\n\n{points_text(uncertainty)}"
         return DemoResult(values, details, "\n".join(lines), errors_mK, fit.warnings)
+
+    def _point_errors_mK(self, fit: Calibration) -> dict[str, float]:
+        """Of the resistance at the TPW, and of W at each other point."""
+        errors = {"TPW": (fit.r_tpw_ohm or 0.0) / self.emulator.true_r_tpw_ohm() - 1}
+        errors |= {point: w - self.emulator.true_w(fit.temperatures_C[point]) for point, w in fit.w.items()}
+        return {point: 1000 * error / reference_slope(POINTS[point].t90_C) for point, error in errors.items()}
 
 
 def _errors_mK(calibration: Calibration, truth: dict[str, float]) -> list[tuple[float, float]]:

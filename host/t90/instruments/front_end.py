@@ -4,33 +4,37 @@ import math
 from collections.abc import Mapping
 
 from t90.config.equipment import Source
+from t90.errors import T90Error
 from t90.instruments.interfaces import FurnaceState, Loss, Reading
 from t90.instruments.remedies import explain_faults, explain_trip
-from t90.link.session import Gap, Session
+from t90.link.session import CommandRefused, Gap, Session
 from t90_core import records
+
+_USUAL_HOST_TIMEOUT_S = 1800.0
 
 
 class FrontEnd:
-    """`offset_s` is added to the board's clock, and the stream starts at `first_record`.
+    """It takes commands from the start, and gives readings and states once it is told to `follow`."""
 
-    It is `alone` where it is only a heat source, so that nobody else takes its records in.
-    """
-
-    def __init__(
-        self,
-        session: Session,
-        standard_ohm: float,
-        offset_s: float = 0.0,
-        first_record: int | None = None,
-        alone: bool = False,
-    ) -> None:
+    def __init__(self, session: Session) -> None:
         self._session = session
-        self._standard_ohm = standard_ohm
-        self._offset_s = offset_s
-        self._alone = alone
+        self._standard_ohm = self._offset_s = 0.0
+        self._alone = False
         self._state: FurnaceState | None = None
-        session.command(f"SENS:STAN {standard_ohm:.9f}")
-        session.follow(first_record)
+        self._cause, self._trip = records.NO_TRIP, ""
+        self.doing = "unknown"  # as it last said, or was last told
+        self.host_timeout_s = _USUAL_HOST_TIMEOUT_S
+
+    def follow(self, standard_ohm: float, offset_s: float, first_record: int, alone: bool) -> None:
+        """Start the stream at `first_record`. `offset_s` is added to the board's clock.
+
+        It is `alone` where it is only a heat source, so that nobody else takes its records in.
+        """
+        self._standard_ohm, self._offset_s, self._alone = standard_ohm, offset_s, alone
+        self._session.command(f"SENS:STAN {standard_ohm:.9f}")
+        doing, timeout_s = self._session.command("FURN:STAT?;:SYST:HOST:TIM?").split(";")
+        self.doing, self.host_timeout_s = doing.lower(), float(timeout_s)
+        self._session.follow(first_record)
 
     @property
     def connected(self) -> bool:
@@ -86,15 +90,27 @@ class FrontEnd:
         self._session.command("FURN:TRIP:CLE")
 
     def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None:
-        for line in (f"FURN:RATE {rate_K_per_min:.3f}", f"FURN:SETP {setpoint_C:.3f}", "OUTP ON"):
-            self._session.command(line)
+        try:
+            for line in (f"FURN:RATE {rate_K_per_min:.3f}", f"FURN:SETP {setpoint_C:.3f}", "OUTP ON"):
+                self._session.command(line)
+        except CommandRefused:
+            if trip := self.present_trip():
+                raise T90Error(trip) from None
+            raise
+        self.doing = "heating"
 
     def cool(self, rate_K_per_min: float) -> None:
-        self._session.command(f"FURN:COOL:RATE {rate_K_per_min:.3f}")
-        self._session.command("FURN:COOL")
+        self.doing = self._session.command(
+            f"FURN:COOL:RATE {rate_K_per_min:.3f};:FURN:COOL;:FURN:STAT?"
+        ).lower()
 
     def off(self) -> None:
-        self._session.command("OUTP OFF")
+        self.doing = self._session.command("OUTP OFF;:FURN:STAT?").lower()
+
+    def present_trip(self) -> str:
+        reply = self._session.command("FURN:TRIP?")
+        cause = int(reply.partition(",")[0])
+        return explain_trip(cause, reply) if cause else ""
 
     def state(self) -> FurnaceState | None:
         if self._alone:
@@ -106,17 +122,15 @@ class FrontEnd:
 
     def _take_zones(self, fields: tuple[int, ...], number: int) -> None:
         time_ms, state, cause, setpoint_mC = fields[:4]
-        trip = ""
-        if cause:
-            trip = (self._state and self._state.trip) or explain_trip(
-                cause, self._session.command("FURN:TRIP?")
-            )
+        if cause != self._cause:  # a ramp down for a silent host can end in another trip
+            self._trip = explain_trip(cause, self._session.command("FURN:TRIP?")) if cause else ""
+        self._cause, self.doing = cause, records.STATE_NAMES[state]
         self._state = FurnaceState(
             self._seconds(time_ms),
-            records.STATE_NAMES[state],
+            self.doing,
             setpoint_mC / 1000,
             tuple(None if mC == records.NO_TEMPERATURE_mC else mC / 1000 for mC in fields[4:7]),
             tuple(thousandths / 1000 for thousandths in fields[7:10]),
-            trip,
+            self._trip,
             number,
         )

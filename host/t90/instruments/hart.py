@@ -1,47 +1,80 @@
-"""Hart Scientific and Fluke baths, dry-wells and the 9150 furnace, after their user's guides."""
+"""Hart Scientific and Fluke baths, dry-wells and the 9150 furnace, after their user's guides.
 
-from contextlib import suppress
+Every model has `s` and `t`. Some lack the ramp (`sc`, `sr`), the duty (`po`), `*ver`, or the query of the unit.
+"""
+
+import re
 
 from t90.errors import T90Error
 from t90.instruments.dialogue import NUMBER, Silent
 from t90.instruments.polled import PolledSource
+
+_OPTIONAL = {"*ver": r"ver\.(.+)", "sc": r"scan:.*", "sr": r"srat:.*", "po": rf"p[o%]:\s*({NUMBER}).*"}
+_TEMPERATURE = rf"\s*({NUMBER})\s*([CF])"
+_WITHIN = 0.051  # of a value that is read back, which some models round to a tenth
 
 
 class Hart(PolledSource):
     NAME = "the Hart heat source"
     BAUD = 2400
     # Not t=, which changes the setpoint, nor r=, al=, de=, be=, *b0= or *bg=, which change the calibration.
-    ALLOWED = rf"du=h|sa=0|u=c|sc=o[nf]|sr?={NUMBER}|\*ver|u|s|t|sc|sr|po"
+    ALLOWED = rf"du=h|sa=0|u=c|sc=o[nf]|sr?={NUMBER}|\*ver|s|t|sc|sr|po"
 
     def start(self) -> None:
-        for command in ("du=h", "sa=0", "u=c"):
-            self.line.tell(command)
-        self.line.ask("u", r"u:\s*c")
-        with suppress(Silent):  # older models lack it
-            self.identity = "Hart," + self.line.ask("*ver", r"ver\.(.+)", tries=1)[1]
+        self._set_up()
+        replies = {name: self._optional(name) for name in _OPTIONAL}
+        self._has = {name for name, reply in replies.items() if reply}
+        self._told_of_no_ramp = False
+        if version := replies["*ver"]:
+            self.identity = f"Hart,{version[1]}"
 
     def aim(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
-        self.start()  # in Fahrenheit, the same number would be another temperature
-        if rate_K_per_min:
-            self._set("sr", max(0.1, round(rate_K_per_min, 1)), "srat", "C/min", 0.051)
-        self.line.tell("sc=on" if rate_K_per_min else "sc=of")
-        self.line.ask("sc", r"scan:\s*ON" if rate_K_per_min else r"scan:\s*OFF?")
-        self._set("s", round(setpoint_C, 2), "set", "C", 0.051)
+        self._set_up()  # in Fahrenheit, the same number would be another temperature
+        if rate_K_per_min and self._has >= {"sc", "sr"}:
+            self._set("sr", max(0.1, round(rate_K_per_min, 1)), "srat", "C/min")
+            self._scan(True)
+        elif "sc" in self._has:
+            self._scan(False)
+        if rate_K_per_min and not (self._has >= {"sc", "sr"} or self._told_of_no_ramp):
+            self._told_of_no_ramp = True
+            self.link.note(f"{self.source.name} has no ramp, so it goes to each setpoint at its own pace.")
+        self._set("s", round(setpoint_C, 2), "set", "C")
 
-    def look(self) -> tuple[float, float]:
-        value, unit = self.line.ask("t", rf"t:\s*({NUMBER})\s*([CF])", tries=2).groups()
-        power = float(self.line.ask("po", rf"po:\s*({NUMBER}).*", tries=2)[1]) / 100
-        return float(value) if unit in "Cc" else (float(value) - 32) / 1.8, min(1.0, abs(power))
+    def look(self) -> tuple[float, float | None]:
+        temperature_C = _celsius(self.line.ask("t", "t:" + _TEMPERATURE, tries=2))
+        duty = self._optional("po") if "po" in self._has else None
+        return temperature_C, min(1.0, abs(float(duty[1])) / 100) if duty else None
 
-    def _set(self, name: str, value: float, label: str, unit: str, within: float) -> None:
+    def setpoint(self) -> float:
+        return _celsius(self.line.ask("s", "set:" + _TEMPERATURE, tries=2))
+
+    def _set_up(self) -> None:
+        """The setpoint's own unit shows that Celsius has been taken."""
+        for command in ("du=h", "sa=0", "u=c"):
+            self.line.tell(command)
+        self.line.ask("s", rf"set:\s*{NUMBER}\s*C")
+
+    def _optional(self, name: str) -> re.Match[str] | None:
+        try:
+            return self.line.ask(name, _OPTIONAL[name], tries=2)
+        except Silent:
+            return None
+
+    def _scan(self, on: bool) -> None:
+        self.line.tell("sc=on" if on else "sc=of")
+        self.line.ask("sc", r"scan:\s*ON" if on else r"scan:\s*OFF?")
+
+    def _set(self, name: str, value: float, label: str, unit: str) -> None:
         for _ in range(3):
             self.line.tell(f"{name}={value:g}")
-            if (
-                abs((found := float(self.line.ask(name, rf"{label}:\s*({NUMBER})\s*{unit}")[1])) - value)
-                <= within
-            ):
+            found = float(self.line.ask(name, rf"{label}:\s*({NUMBER})\s*{unit}")[1])
+            if abs(found - value) <= _WITHIN:
                 return
         raise T90Error(
             f"{self.source.name} was set to {value:g} {unit}, and reads back {found:g}. Check its range, against "
             "the setpoints, the rate and idle_C in lab.toml."
         )
+
+
+def _celsius(reply: re.Match[str]) -> float:
+    return float(reply[1]) if reply[2] in "Cc" else (float(reply[1]) - 32) / 1.8

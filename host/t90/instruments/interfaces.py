@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from t90.config.equipment import Source
+from t90.config.equipment import BOARD, Source
 
 SIMULATED = "7E905111"  # how the serial number of anything emulated begins
 
@@ -24,13 +24,17 @@ class Reading:
 
 @dataclass(frozen=True, slots=True)
 class FurnaceState:
+    """A source with a `driver` other than the board has no switch: when "off", it holds its idle setpoint."""
+
     time_s: float
-    state: str  # off, heating, cooling, tuning or tripped
+    state: str  # off, heating, cooling, tuning or tripped; or unknown, where it has not said
     setpoint_C: float  # the working one, which follows the ramp
     zones_C: tuple[float | None, ...]  # main, top, bottom
-    powers: tuple[float, ...]  # from 0 to 1
+    powers: tuple[float | None, ...]  # from 0 to 1
     trip: str = ""  # the cause and the remedy
     record: int | None = None
+    name: str = ""  # in lab.toml, of another maker's
+    driver: str = BOARD
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,3 +79,6 @@ class HeatSource(Protocol):
 
     def state(self) -> FurnaceState | None:
         """The latest state, without waiting."""
+
+    def present_trip(self) -> str:
+        """The cause and the remedy, or "". After a break in the link, this is newer than the `state`."""

@@ -11,13 +11,13 @@ class ManualSource(PolledSource):
         text = f"Set {self.source.name} to {setpoint_C:.2f} °C{pace}."
         if self.source.ice:
             return
-        if self._doing == "heating":
+        if self.doing == "heating":
             self.link.ask(self.source.name, setpoint_C, text)
         else:  # a run that is ending cannot wait for anyone
             self.link.note(text)
 
-    def look(self) -> tuple[None, float]:
-        return None, 0.0
+    def look(self) -> tuple[None, None]:
+        return None, None
 
 
 class ManualReadout(PolledReadout):

@@ -17,6 +17,8 @@ _PAUSE_S = 0.25
 _STATE_S = 5.0
 _LONGEST_REPEAT_S = 60.0
 _LONGEST_SILENCE_S = 120.0
+_SAME_SETPOINT_K = 0.06
+_ARRIVED_K = 1.0
 
 
 @dataclass
@@ -111,7 +113,7 @@ class PolledReadout(_Driver):
 
 
 class PolledSource(_Driver):
-    """A bath, block or furnace with its own controller. A driver supplies `aim` and `look`.
+    """A bath, block or furnace with its own controller. A driver supplies `aim`, `look` and `setpoint`.
 
     It has no switch for its heater, so "off" is its idle setpoint. Its own cut-out is what guards it.
     """
@@ -120,7 +122,7 @@ class PolledSource(_Driver):
         super().__init__(link)
         self.source = source
         self._limit_C = source.limit_C
-        self._doing, self._setpoint_C, self._trip = "off", source.idle_C, ""
+        self.doing, self.setpoint_C, self._trip = "unknown", source.idle_C, ""
         self._state: FurnaceState | None = None
         self._heard_s = link.now_s()
 
@@ -128,9 +130,13 @@ class PolledSource(_Driver):
         """Set it and read it back. With no rate, it goes as fast as it can."""
         raise NotImplementedError
 
-    def look(self) -> tuple[float | None, float]:
-        """Its own temperature in °C, and its power from 0 to 1."""
+    def look(self) -> tuple[float | None, float | None]:
+        """Its own temperature in °C, and its power from 0 to 1. Either is None where it cannot say."""
         raise NotImplementedError
+
+    def setpoint(self) -> float | None:
+        """In °C, whoever set it. None where it cannot say: t90 then knows only what it has asked for itself."""
+        return None
 
     def prepare(self, furnace: Source, cell_limit_C: float) -> None:
         self._limit_C = min(furnace.limit_C, cell_limit_C)
@@ -147,35 +153,68 @@ class PolledSource(_Driver):
             raise InputError(
                 f"{setpoint_C:g} °C is not below the limit of {self.source.name}, {self._limit_C:g} °C."
             )
-        self._doing, self._setpoint_C, self._trip = "heating", setpoint_C, ""
-        self.aim(setpoint_C, rate_K_per_min)
+        self._trip = ""
+        self._send("heating", setpoint_C, rate_K_per_min)
 
     def cool(self, rate_K_per_min: float) -> None:
-        self._doing, self._setpoint_C = "cooling", self.source.idle_C
-        self.aim(self._setpoint_C, rate_K_per_min)
+        if self.doing != "off":  # or the ramp would slow down one that was sent there at once
+            self._send("cooling", self.source.idle_C, rate_K_per_min)
 
     def off(self) -> None:
-        self._doing, self._setpoint_C = "off", self.source.idle_C
-        self.aim(self._setpoint_C, None)
+        self._send("off", self.source.idle_C, None)
+
+    def present_trip(self) -> str:
+        return self._trip
 
     def state(self) -> FurnaceState | None:
-        now_s, name = round(self.link.now_s(), 3), self.source.name
+        now_s, source = round(self.link.now_s(), 3), self.source
         if self._state and now_s - self._state.time_s < _STATE_S:
             return self._state
         if self._state is None or now_s - self._state.time_s > _LONGEST_SILENCE_S:
             self._heard_s = now_s  # nobody was asking
-        temperature_C, power = None, 0.0
+        temperature_C = power = None
         try:
             temperature_C, power = self.look()
+            self._follow(self.setpoint(), temperature_C)
             self._heard_s = now_s
-            if temperature_C is not None and temperature_C > self._limit_C and self._doing == "heating":
-                self._trip = f"{name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. Check it."
+            if temperature_C is not None and temperature_C > self._limit_C and self.doing == "heating":
+                self._trip = (
+                    f"{source.name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. "
+                    "t90 cannot cut its power, so go and see that it cools."
+                )
                 self.off()
         except Silent as error:
             if now_s - self._heard_s > _LONGEST_SILENCE_S:
-                self._trip = f"{error} It may still be heating: go to {name}."
-        doing = "tripped" if self._trip else self._doing
+                self._trip = f"{error} It may still be heating: go to {source.name}."
+        doing, zones_C = "tripped" if self._trip else self.doing, (temperature_C, None, None)
         self._state = FurnaceState(
-            now_s, doing, self._setpoint_C, (temperature_C, None, None), (power, 0.0, 0.0), self._trip
+            now_s,
+            doing,
+            self.setpoint_C,
+            zones_C,
+            (power, 0.0, 0.0),
+            self._trip,
+            None,
+            source.name,
+            source.driver,
         )
         return self._state
+
+    def _send(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
+        self.doing, self.setpoint_C = doing, setpoint_C
+        try:
+            self.aim(setpoint_C, rate_K_per_min)
+        except BaseException:
+            self.doing = "unknown"
+            raise
+
+    def _follow(self, setpoint_C: float | None, temperature_C: float | None) -> None:
+        """An earlier t90 may have left it at work, and anyone may have been at its keys."""
+        idle_C = self.source.idle_C
+        if setpoint_C is not None and (
+            self.doing == "unknown" or abs(setpoint_C - self.setpoint_C) > _SAME_SETPOINT_K
+        ):
+            self.setpoint_C = setpoint_C
+            self.doing = "off" if abs(setpoint_C - idle_C) <= _SAME_SETPOINT_K else "heating"
+        if self.doing == "cooling" and temperature_C is not None and abs(temperature_C - idle_C) < _ARRIVED_K:
+            self.doing = "off"

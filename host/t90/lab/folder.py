@@ -1,7 +1,6 @@
 """A lab: lab.toml, which people edit, and lab.sqlite, which only t90 adds to."""
 
 import json
-from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,7 @@ from t90.config.checking import checked
 from t90.config.equipment import BOARD
 from t90.config.jobs import AnyJob, ComparisonJob, InfraredJob, LinearityJob, ZoneJob, parse_job
 from t90.config.lab import EMULATOR, LabConfig
-from t90.errors import InputError, T90Error
+from t90.errors import InputError
 from t90.files.comparison_table import read_readout_certificate
 from t90.files.lab_file import example_config, lab_file_text, read_lab_file, replace_lab_file
 from t90.files.probe_file import read_probe_keys
@@ -23,11 +22,13 @@ from t90.lab.history import Chart, charts_of
 from t90.lab.results import Results, Run, results_of
 from t90.lab.stated import with_missing_filled
 from t90.lab.store import Lock, Store
-from t90.procedures.bench import Stage
 from t90.procedures.plan import plan
 from t90.procedures.progress import progress_of
+from t90.procedures.steps import Stage
 
 SETTINGS = "lab.toml"
+RECORDS = "lab.sqlite"
+LOCK = "lab.lock"
 
 
 class Lab:
@@ -69,10 +70,10 @@ class Lab:
         self.store.close()
 
     def open_store(self) -> Store:
-        return Store(self.folder / "lab.sqlite")
+        return Store(self.folder / RECORDS)
 
     def lock(self) -> Lock:
-        return Lock(self.folder / "lab.lock")
+        return Lock(self.folder / LOCK)
 
     def plan(self, job: AnyJob) -> list[Stage]:
         stages, readout = plan(self.settings_for(job), job), self.config.readout
@@ -174,15 +175,8 @@ class Lab:
     def _run(self, row: tuple[Any, ...]) -> Run:
         number, started_utc, job, settings, standard_ohm = row
         ended = progress_of(self.store.events(number)).ended
-        in_hand = not ended and number == self.store.latest_run() and self._in_use()
+        in_hand = not ended and number == self.store.latest_run() and Lock.is_held(self.folder / LOCK)
         status = ended.status if ended else "running" if in_hand else "interrupted"
         config = LabConfig.model_validate(json.loads(settings))
         task = parse_job(job) if job else None
         return Run(number, started_utc, task, config, standard_ohm, status, ended.reason if ended else "")
-
-    def _in_use(self) -> bool:
-        try:
-            with closing(self.lock()):
-                return False
-        except T90Error:
-            return True

@@ -11,8 +11,6 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from statistics import fmean, stdev
 
-import numpy as np
-
 from t90.analysis.fixed_point_fit import Calibration
 from t90.analysis.immersion import Immersion
 from t90.analysis.uncertainty.budget import Term, Uncertain, error_of
@@ -20,7 +18,7 @@ from t90.analysis.uncertainty.propagation import Lines, Uncertainty, on_water_si
 from t90.analysis.visits import Visit
 from t90.config.lab import LabConfig
 from t90.lab.linearity_terms import linearity_errors, linearity_source
-from t90.lab.sets import ReadingSet
+from t90.lab.sets import ReadingSet, zero_current_weights
 from t90.lab.stated import stated
 from t90.procedures.events import PlateauHeld
 from t90_core.fixed_points import POINTS
@@ -64,10 +62,10 @@ class PointBudgets:
         self._errors: dict[Hashable, Uncertain] = {}
         self._linearity = dict(zip(map(id, sets), linearity_errors(sets), strict=True))
         groups = [list(group) for _, group in groupby(sets, lambda one: one.event.point)]
-        self._stays = [
-            _Stay(visit, own, _weights(own), [e.change_mK for at, e in held if at in {s.stage for s in own}])
-            for visit, own in zip(calibration.visits, groups, strict=True)
-        ]
+        self._stays = []
+        for visit, own in zip(calibration.visits, groups, strict=True):
+            held_mK = [event.change_mK for stage, event in held if stage in {one.stage for one in own}]
+            self._stays.append(_Stay(visit, own, zero_current_weights(own), held_mK))
         self._waters = [stay for stay in self._stays if stay.visit.point == "TPW"]
 
     def uncertainty(self) -> Uncertainty:
@@ -246,12 +244,3 @@ def _plateau_span(stay: _Stay) -> Term:
     span_mK = max(map(abs, stay.held_mK), default=None)
     source = "the plateau's change from before the measurements to after them"
     return Term("plateau span", span_mK, "rectangular", unit="mK", source=source)
-
-
-def _weights(sets: list[ReadingSet]) -> list[float]:
-    """The sets at one current are averaged, and a line through those means is taken to zero current."""
-    currents_mA = [one.current_mA for one in sets]
-    levels = sorted(set(currents_mA))
-    design = np.vander(np.square(levels), min(2, len(levels)), increasing=True)
-    of_level = dict(zip(levels, np.linalg.pinv(design)[0].tolist(), strict=True))
-    return [of_level[current_mA] / currents_mA.count(current_mA) for current_mA in currents_mA]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from t90.config.equipment import BOARD, Connection, Furnace, Source
+from t90.config.equipment import BOARD, MANUAL, Connection, Furnace, Source
 from t90.config.lab import EMULATOR, LabConfig
 from t90.errors import InputError, T90Error
 from t90.instruments.drivers import readout_driver, source_driver
@@ -37,6 +37,8 @@ class Rack:
         self.session: Session | None = None
         self.board: FrontEnd | None = None
         self._meter: PolledReadout | None = None
+        nothing = Furnace.model_construct(name="", zones=1, driver=MANUAL)
+        self._no_source = ManualSource(self._link(nothing, "", ManualSource.BAUD), nothing)
         with contextlib.ExitStack() as self._held:
             for source in config.sources.values():
                 if source.driver != BOARD:
@@ -83,13 +85,12 @@ class Rack:
     def join(self, standard_ohm: float, now_s: float, offset_s: float, first_record: int) -> tuple[str, bool]:
         """Put everything on a run's clock. It gives the readout's identity, and whether that is emulated."""
         self._offset_s = now_s - self._real_s()
-        for source in self._sources.values():
+        for source in (self._no_source, *self._sources.values()):
             source.forget()
         identity = ""
         if self.session:
-            self.board = FrontEnd(
-                self.session, standard_ohm, offset_s, first_record, alone=not self.keeps_readings
-            )
+            self.board = FrontEnd(self.session)
+            self.board.follow(standard_ohm, offset_s, first_record, alone=not self.keeps_readings)
             identity = self.session.command("*IDN?")
         simulated = self._emulator is not None or SIMULATED in identity
         identity = self._meter.identity if self._meter else identity
@@ -97,37 +98,57 @@ class Rack:
 
     def source(self, name: str | None = None) -> HeatSource:
         """By its name in lab.toml. With none: the board, or else one that is not there."""
-        settings = self._config.sources[name] if name else Furnace(name="nothing", zones=1)
+        if name is None:
+            return self.board or self._no_source
+        settings = self._config.sources[name]
         if settings.driver == BOARD and self.board:
             return self.board
-        if settings.name not in self._sources:
-            driver = source_driver(settings.driver) if name else ManualSource
-            self._sources[settings.name] = driver(self._link(settings, settings.name, driver.BAUD), settings)
-            self._held.callback(self._sources[settings.name].close)
-        return self._sources[settings.name]
+        if name not in self._sources:
+            driver = source_driver(settings.driver)
+            self._sources[name] = driver(self._link(settings, name, driver.BAUD), settings)
+            self._held.callback(self._sources[name].close)
+        return self._sources[name]
 
-    def stop_heat(self, rate_K_per_min: float | None, everywhere: bool = False) -> None:
+    def heating(self) -> list[HeatSource]:
+        """Those that t90 drives, and knows to be holding a setpoint."""
+        driven = [source for source in self._sources.values() if source.source.driver != MANUAL]
+        return [source for source in (self.board, *driven) if source and source.doing == "heating"]
+
+    def outlook(self) -> str:
+        """What becomes of the heat if t90 does nothing more. It asks no instrument, so any thread may call it."""
+        sentences = [_outlook_of(source) for source in list(self._sources.values())]
+        if self.board:
+            minutes = f"{self.board.host_timeout_s / 60:g} min"
+            board = {
+                "heating": f"The board holds its furnace for {minutes}, and then ramps it down.",
+                "cooling": "The board is ramping its furnace down.",
+                "tuning": "The board is tuning its furnace, and then switches it off.",
+            }.get(self.board.doing, "The board's heat is off.")
+            if not self.board.connected:
+                board = f"The board cannot be reached. If it is heating, it ramps down after {minutes} of silence."
+            sentences.insert(0, board)
+        return " ".join(filter(None, sentences))
+
+    def stop_heat(self, rate_K_per_min: float | None, everywhere: bool = False, board: bool = True) -> None:
         """Ramp down what is in use, or with no rate switch it off. One that fails does not hold up the rest."""
-        failure = None
-        names = [
-            n
-            for n, s in self._config.sources.items()
-            if s.driver != BOARD and (everywhere or n in self._sources)
+        others = [
+            name
+            for name, source in self._config.sources.items()
+            if source.driver != BOARD and (everywhere or name in self._sources)
         ]
-        for name in ([None] if self.session else []) + list(names):
+        failures = []
+        for name in [None, *others] if self.session and board else others:
             try:
-                if name is None and self.session:
-                    self.session.command(
-                        f"FURN:COOL:RATE {rate_K_per_min:.3f};:FURN:COOL" if rate_K_per_min else "OUTP OFF"
-                    )
-                elif rate_K_per_min:
+                if name is None and self.session and not self.board:  # no run has begun
+                    self.board = FrontEnd(self.session)
+                if rate_K_per_min:
                     self.source(name).cool(rate_K_per_min)
                 else:
                     self.source(name).off()
             except T90Error as error:
-                failure = failure or error
-        if failure:
-            raise failure
+                failures.append(error)
+        if failures:
+            raise failures[0]
 
     def _link(self, settings: Connection | Source, name: str, usual_baud: int) -> Link:
         emulator, baud = self._emulator, settings.baud or usual_baud
@@ -140,3 +161,16 @@ class Rack:
             opener = partial(emulator.instrument_port, settings.driver, name)
         sleep = emulator.pause if emulator else time.sleep
         return Link(opener, self.now_s, sleep, lambda *task: self.ask(*task), lambda text: self.note(text))  # type: ignore[arg-type]
+
+
+def _outlook_of(source: PolledSource) -> str:
+    name, setpoint = source.source.name, f"{source.setpoint_C:g} °C"
+    if source.source.ice:
+        return ""
+    if source.source.driver == MANUAL:
+        return f"{name} is set by hand, and stays as you have set it."
+    if source.doing == "heating":
+        return f"{name} holds {setpoint} for good, until `t90 furnace --off`."
+    if source.doing == "unknown":
+        return f"{name} may still be heating: go and see."
+    return f"{name} has been sent to its idle setpoint, {setpoint}."

@@ -22,7 +22,7 @@ from t90.lab.point_budgets import PointBudgets
 from t90.lab.sets import Board, ReadingSet, reduce_set, sound_readings, sweeps_of
 from t90.lab.store import Store
 from t90.procedures.comparison import setpoints_of
-from t90.procedures.events import Connected, Missed, Note, PlateauHeld, SetMeasured, Typed
+from t90.procedures.events import Connected, Doubt, Missed, Note, PlateauHeld, SetMeasured, Typed
 from t90.procedures.progress import progress_of
 
 
@@ -82,6 +82,12 @@ class Results:
             (isinstance(job, LinearityJob) and not self.linearity)
             or (isinstance(job, ComparisonJob) and len(self.comparisons) < len(job.units))
             or (isinstance(job, InfraredJob) and not self.infrared)
+            or (
+                isinstance(job, FixedPointJob)
+                and any(
+                    len(self.calibrations.get(serial, ())) < len(own) for serial, own in job.subranges.items()
+                )
+            )
         )
         return self.run.status == "finished" and not lacking
 
@@ -129,6 +135,8 @@ def results_of(store: Store, run: Run, linearity_of: Callable[[int], AdcLinearit
         ]
         typed = [(stage, event) for stage, event in progress.findings if isinstance(event, Typed)]
         _add_immersions(results)
+        for doubt in (event for _, event in progress.findings if isinstance(event, Doubt)):
+            results.fail(doubt.serial, f"readings were kept although they failed a check: {doubt.text}")
         if run.status == "finished" and isinstance(run.job, FixedPointJob):
             _add_calibrations(results, run.job)
         elif run.status == "finished" and isinstance(run.job, ZoneJob):

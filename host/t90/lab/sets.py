@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean, stdev
 
+import numpy as np
+
 from t90.analysis.linearity.adc import AdcLinearity, Conversion, Sweep
 from t90.analysis.outliers import without_outliers
 from t90.analysis.point_readings import PointReading
@@ -85,3 +87,12 @@ def conversion_of(readings: Sequence[Reading]) -> Conversion | None:
     raws = [reading.raw for reading in readings if reading.raw]
     shares = (sum(raw[place] for raw in raws) / len(raws) / FULL_SUM for place in (1, 2))
     return Conversion(raws[0][0], *shares) if raws else None
+
+
+def zero_current_weights(sets: Sequence[ReadingSet]) -> list[float]:
+    """The sets at one current are averaged, and a line through those means is taken to zero current."""
+    currents_mA = [one.current_mA for one in sets]
+    levels = sorted(set(currents_mA))
+    design = np.vander(np.square(levels), min(2, len(levels)), increasing=True)
+    of_level = dict(zip(levels, np.linalg.pinv(design)[0].tolist(), strict=True))
+    return [of_level[current_mA] / currents_mA.count(current_mA) for current_mA in currents_mA]

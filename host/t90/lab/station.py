@@ -9,35 +9,49 @@ from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
 from t90.config.equipment import BOARD, MANUAL, Furnace
-from t90.config.jobs import AnyJob, FieldJob
+from t90.config.jobs import AnyJob, FieldJob, FixedPointJob
 from t90.config.lab import EMULATOR, Emulation, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import EXAMPLE
+from t90.instruments.interfaces import HeatSource
+from t90.instruments.polled import PolledSource
 from t90.lab.folder import Lab
+from t90.lab.judge import Judge
 from t90.lab.rack import Rack
 from t90.lab.recorder import Recorder
 from t90.lab.results import Results
+from t90.lab.stop_line import StopLine
 from t90.lab.store import StorageError, utc_now
 from t90.procedures.bench import Aborted, Bench
 from t90.procedures.engine import run_stages, why_repeat
 from t90.procedures.events import Connected, Ended, Listener
-from t90.procedures.operator import Operator, OperatorGone
+from t90.procedures.operator import Operator, OperatorGone, Unattended
 from t90.procedures.plan import plan
 from t90.procedures.progress import Progress, progress_of
+from t90.procedures.steps import Stage
 
 if TYPE_CHECKING:
     from t90.emulation import Emulator
-    from t90.link.session import Session
+    from t90.link.session import LastStart, Session
 
 _PARTING_PATIENCE_S = 3.0
-_RESUMING = (
-    " `t90 resume` goes on. Until then the board holds its furnace for a while, and any other for good."
-)
 _BETWEEN_BOOTS_S = 10.0  # at the least, on the run's clock
 
 
 class Interrupted(T90Error):
     """The run was left as it stands, to be resumed."""
+
+
+class Terminated(KeyboardInterrupt):
+    """t90 was told to end by a signal, so nobody may be there. Like Ctrl-C, it can come at any moment."""
+
+
+class StoppedFromOutside(Aborted):
+    def __init__(self) -> None:
+        super().__init__("the heat was switched off with `t90 furnace --off`, which stops a run")
+
+
+_INTERRUPTIONS = (Interrupted, OperatorGone, StorageError, KeyboardInterrupt)
 
 
 class Station:
@@ -60,9 +74,12 @@ class Station:
         self._lab = lab
         self._listener = listener
         self._pulse = pulse
+        self._shown: HeatSource | None = None  # another maker's source that was last in use
+        self.last_start: LastStart | None = None  # the board's, once a run or live readings have begun
         self.port = EMULATOR if emulator else lab.config.port if port is None else port
         with contextlib.ExitStack() as stack:
             stack.callback(lab.lock().close)
+            self._stop_line = stack.enter_context(contextlib.closing(StopLine(lab.folder)))
             self._store = stack.enter_context(contextlib.closing(lab.open_store()))
             if self.port == EMULATOR and emulator is None:
                 from t90.emulation import Emulator
@@ -84,6 +101,10 @@ class Station:
         self._held.close()
 
     @property
+    def config(self) -> LabConfig:
+        return self._lab.config
+
+    @property
     def session(self) -> "Session | None":
         """With the board, if this lab has one."""
         return self._rack.session
@@ -95,13 +116,18 @@ class Station:
             if config.standards[config.standard].certificate == EXAMPLE and config.readout.driver == BOARD:
                 bench.note("The standard resistor in lab.toml is the example. Enter your own.", warning=True)
             self._clear_trip(bench)
-            run_stages(bench, stages)
+            self._run_stages(bench, number, job, stages)
         return self._lab.results(number)
 
     def resume(self, number: int | None = None) -> Results:
         """Go on with a run, by the settings that it began with."""
         run = self._lab.run(number)
         if run.job is None or run.status == "finished" or isinstance(run.job, FieldJob):
+            if run.job and run.status == "finished" and not self._lab.results(run.number).succeeded:
+                raise InputError(
+                    f"run {run.number} went through all its steps, but its readings give no result, and "
+                    f"`t90 results {run.number}` says why. Put that right, and start a new run."
+                )
             raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
         stages, progress = plan(run.config, run.job), progress_of(self._store.events(run.number))
         restarted = progress.restarted or not (progress.connected and self._same_boot(progress.connected))
@@ -110,6 +136,7 @@ class Station:
             step = progress.step
             if progress.stage < len(stages):
                 stage = stages[progress.stage]
+                bench.furnace = bench.source(stage.source)
                 if reason := why_repeat(bench, stage, progress, restarted):
                     bench.note(f"{stage.point} must be repeated from its start: {reason}.", warning=True)
                     step = 0
@@ -118,7 +145,7 @@ class Station:
             self._clear_trip(bench)
             if step:
                 bench.backlog.extend(self._store.readings(run.number, progress.step_started_s))
-            run_stages(bench, stages, progress.stage, step)
+            self._run_stages(bench, run.number, run.job, stages, progress.stage, step)
         return self._lab.results(run.number)
 
     @contextlib.contextmanager
@@ -132,6 +159,7 @@ class Station:
                 past = progress_of(self._store.events(earlier)) if job else None
                 if past and past.connected and past.connected.simulated == self._simulated:
                     bench.memory["r_tpw_ohm"].update(past.memory["r_tpw_ohm"])
+            bench.furnace = self._shown or bench.furnace
             self.scan(self.usual_currents_mA() if currents_mA is None else currents_mA)
             yield bench
 
@@ -147,10 +175,16 @@ class Station:
         if name not in self._lab.config.sources:
             known = ", ".join(self._lab.config.sources) or "lab.toml has none"
             raise InputError(f"name the furnace that is wired in, or a bath: {known}.")
-        self._bench.furnace = self._rack.source(name)
+        source = self._rack.source(name)
+        if source is not self._bench.furnace:
+            self._bench.guard_heat(None)
+        self._bench.furnace = source
 
     def heat_to(self, setpoint_C: float, rate_K_per_min: float, name: str | None = None) -> None:
-        """By hand, inside `live`. The furnace's or bath's limit guards it, and no cell's."""
+        """By hand, inside `live`. The furnace's or bath's limit guards it, and no cell's.
+
+        While nothing else heats, any thermometer that rises is taken to be inside it, and guards it too.
+        """
         sources = self._lab.config.sources
         self.show(name := name or (next(iter(sources)) if len(sources) == 1 else ""))
         source, session = sources[name], self._rack.session
@@ -158,7 +192,10 @@ class Station:
             self._bench.furnace.prepare(source, source.limit_C)
             ends_K = (source.top_offset_K, source.bottom_offset_K) if isinstance(source, Furnace) else (0, 0)
             self._bench.furnace.set_offsets(*ends_K)
+        self._bench.guard_heat(None)
         self._bench.furnace.ramp(setpoint_C, rate_K_per_min)
+        if self._rack.heating() == [self._bench.furnace]:
+            self._bench.guard_heat(source.limit_C, self._bench.thermometers.values(), expects_heat=False)
 
     def heat_off(self) -> None:
         """The board first, and then every other furnace and bath."""
@@ -167,9 +204,29 @@ class Station:
     def cool(self, rate_K_per_min: float = 3.0) -> None:
         self._rack.stop_heat(rate_K_per_min, everywhere=True)
 
+    def cool_unguarded(self) -> None:
+        """Ramp down other makers' sources that are in use. Unlike the board, they would hold for good."""
+        self._rack.stop_heat(self._lab.config.recipe("TPW").cooling_K_per_min, board=False)
+
+    @property
+    def heat_is_on(self) -> bool:
+        """Whether any source that t90 drives is known to be holding a setpoint."""
+        return bool(self._rack.heating())
+
+    def heat_outlook(self) -> str:
+        """What becomes of the heat if t90 does nothing more, in sentences. Any thread may ask."""
+        return self._rack.outlook()
+
     def clear_trip(self) -> None:
         if self._rack.board:
             self._rack.board.clear_trip()
+
+    def _run_stages(
+        self, bench: Bench, number: int, job: AnyJob, stages: list[Stage], stage: int = 0, step: int = 0
+    ) -> None:
+        if isinstance(job, FixedPointJob):
+            bench.judge = Judge(self._lab, number, job)
+        run_stages(bench, stages, stage, step)
 
     def _add_run(self, job: AnyJob | None, config: LabConfig) -> tuple[int, float]:
         standard_ohm = config.standards[config.standard].value_ohm(datetime.date.today())
@@ -204,60 +261,92 @@ class Station:
         rack, recorder = self._rack, Recorder(self._store, number, self._listener)
 
         def pulse() -> None:
+            if self._stop_line.is_asked():
+                raise StoppedFromOutside
             recorder.flush_if_due()
             self._pulse()
 
         uptime_s, offset_s, first_record = self._join(number, progress)
         now_s = uptime_s + offset_s
         identity, self._simulated = rack.join(standard_ohm, now_s, offset_s, first_record)
-        self._bench = bench = Bench(rack.readout, rack.source, self._operator, recorder.take, pulse)
-        bench.know(config.thermometers.values())
-        bench.memory, bench.guarding = progress.memory, False
-        bench.peak_factor = max(max(config.recipe(point).currents) for point in (*config.cells, "TPW"))
-        bench.clock, bench.by_hand = (
-            None if rack.keeps_readings else rack.now_s,
-            config.readout.driver == MANUAL,
-        )
-        rack.ask, rack.note = (
-            (lambda name, t_C, words: bench.note(words)) if live else bench.ask_to_set,
-            bench.note,
-        )
-        status, reason = "finished", ""
+        self.last_start = rack.session.last_start() if rack.session else None
+        self._bench = bench = self._new_bench(config, progress, recorder.take, pulse, live)
+        ending: BaseException | None = None
         try:
             connected = Connected(
                 now_s, rack.boot_id, offset_s, first_record, identity, __version__, self._simulated
             )
             recorder.take(connected if live else self._with_linearity(connected, config, progress))
+            if self.last_start and self.last_start.failed and not live:
+                bench.note(self.last_start.text)
             if rack.session:
                 rack.session.patience_s, rack.session.on_silence = math.inf, bench.beat
             while not live and bench.now_s < now_s:  # what the board kept while nobody listened
                 bench.poll()
             recorder.flush()
             yield bench
-        except (Interrupted, OperatorGone, StorageError, KeyboardInterrupt) as error:
-            status, reason = "interrupted", str(error) or "stopped from the keyboard"
-            if live and not isinstance(error, StorageError):
-                status, reason = "finished", ""
-                raise
-            advice = "" if live else _RESUMING
-            raise Interrupted(f"run {number} is interrupted: {reason.rstrip('.')}.{advice}") from None
         except BaseException as error:
-            status, reason = "aborted" if isinstance(error, Aborted) else "failed", str(error) or repr(error)
-            raise
-        finally:
-            if rack.session:
-                rack.session.patience_s, rack.session.on_silence = _PARTING_PATIENCE_S, lambda: None
-            with contextlib.suppress(T90Error):  # with no link, the board ramps down by itself
-                if live or status != "interrupted":
-                    rack.readout.rest()
-            try:
-                if not live and status != "interrupted":
-                    rack.stop_heat(config.recipe("TPW").cooling_K_per_min)
-            except T90Error as error:
-                with contextlib.suppress(StorageError):
-                    bench.note(f"A heat source could not be told to cool: {error}", warning=True)
-            with contextlib.suppress(*([] if status == "finished" else [StorageError])):
-                recorder.take(Ended(bench.now_s, status, reason))
+            ending = error
+        status, reason = _status_of(ending, live)
+        self._part(bench, ending, live)
+        with contextlib.suppress(*([] if status == "finished" else [StorageError])):
+            recorder.take(Ended(bench.now_s, status, reason))
+        if ending and status == "interrupted":
+            advice = "" if live else f" {self.heat_outlook()} `t90 resume` goes on."
+            raise Interrupted(f"run {number} is interrupted: {reason.rstrip('.')}.{advice}") from ending
+        if ending:
+            raise ending
+
+    def _new_bench(
+        self, config: LabConfig, progress: Progress, listener: Listener, pulse: Callable[[], None], live: bool
+    ) -> Bench:
+        rack = self._rack
+        bench = Bench(rack.readout, rack.source, self._operator, listener, pulse)
+        bench.know(config.thermometers.values())
+        bench.memory, bench.guarding = progress.memory, False
+        bench.peak_factor = max(max(config.recipe(point).currents) for point in (*config.cells, "TPW"))
+        bench.clock, bench.readout_keeps_time = rack.now_s, rack.keeps_readings
+        bench.by_hand = config.readout.driver == MANUAL
+        bench.cooling_K_per_min = config.recipe("TPW").cooling_K_per_min
+        bench.heat_is_on = lambda: self.heat_is_on
+        if not live:  # by today's lab.toml, since it bears on no result
+            bench.unattended_s = self._lab.config.unattended_min * 60
+        rack.ask = (lambda name, t_C, words: bench.note(words)) if live else bench.ask_to_set
+        rack.note = bench.note
+        return bench
+
+    def _part(self, bench: Bench, ending: BaseException | None, live: bool) -> None:
+        """Leave the instruments as this ending needs. With no link, the board ramps down by itself."""
+        rack = self._rack
+        notes: list[str] = []
+        # The heat comes first: a note can fail on a full disk.
+        rack.note = notes.append
+        if rack.session:
+            rack.session.patience_s, rack.session.on_silence = _PARTING_PATIENCE_S, lambda: None
+        resumable = isinstance(ending, _INTERRUPTIONS) and not live
+        failure = ""
+        try:
+            if isinstance(ending, StoppedFromOutside):
+                self.heat_off()
+            elif isinstance(ending, Unattended) or not (live or resumable):
+                rack.stop_heat(bench.cooling_K_per_min)
+            elif isinstance(ending, OperatorGone | StorageError | Terminated):
+                self.cool_unguarded()
+        except T90Error as error:
+            failure = f"A heat source could not be told to cool: {error} {self.heat_outlook()}"
+        if isinstance(ending, StoppedFromOutside):
+            self._stop_line.answer(heat_is_off=not failure)
+        with contextlib.suppress(T90Error):
+            if not resumable:
+                rack.readout.rest()
+        in_use = bench.furnace
+        self._shown = in_use if isinstance(in_use, PolledSource) and in_use.source.driver != MANUAL else None
+        rack.note = bench.note
+        with contextlib.suppress(StorageError):
+            for text in notes:
+                bench.note(text)
+            if failure:
+                bench.note(failure, warning=True)
 
     def _join(self, number: int, progress: Progress) -> tuple[float, float, int]:
         """The board's clock, the offset from it to the run's, and the first record that the run lacks."""
@@ -276,3 +365,14 @@ class Station:
             self._store.events(number)[-1].time_s + (now - then).total_seconds(),
         )
         return uptime_s, start_s - uptime_s, next_record
+
+
+def _status_of(ending: BaseException | None, live: bool) -> tuple[str, str]:
+    """A run's status and its reason. Live readings have no end to reach, so stopping them finishes them."""
+    if ending is None or (
+        live and isinstance(ending, _INTERRUPTIONS) and not isinstance(ending, StorageError)
+    ):
+        return "finished", ""
+    if isinstance(ending, _INTERRUPTIONS):
+        return "interrupted", str(ending) or "stopped from the keyboard"
+    return "aborted" if isinstance(ending, Aborted) else "failed", str(ending) or repr(ending)

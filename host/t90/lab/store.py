@@ -6,7 +6,7 @@ import math
 import sqlite3
 import typing
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -211,6 +211,18 @@ class Store:
             ) from None
 
 
+def last_settings(path: Path) -> dict[str, Any]:
+    """Those of the latest run, as plain values; or none, where they cannot be read. It never writes."""
+    for options in ("mode=ro", "immutable=1"):  # the first needs room on the disk, and the second none
+        with (
+            suppress(sqlite3.Error, ValueError, TypeError),
+            closing(sqlite3.connect(f"{path.resolve().as_uri()}?{options}", uri=True, timeout=1)) as database,
+        ):
+            row = database.execute("SELECT settings FROM runs ORDER BY id DESC LIMIT 1").fetchone()
+            return dict(json.loads(row[0]))
+    return {}
+
+
 class Lock:
     """Held by the one t90 that may write to a lab. The system lets go of it when that process dies."""
 
@@ -228,3 +240,12 @@ class Lock:
 
     def close(self) -> None:
         self._db.close()
+
+    @classmethod
+    def is_held(cls, path: Path) -> bool:
+        try:
+            if path.exists():
+                cls(path).close()
+        except T90Error as error:
+            return not isinstance(error, StorageError)
+        return False

@@ -2,6 +2,7 @@
 
 import errno
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 
 import serial
@@ -55,11 +56,15 @@ def only_pico() -> str:
     return picos[0]
 
 
-def open_port(name: str, baud: int = _BAUD) -> serial.SerialBase:
+def open_port(name: str, baud: int = _BAUD, *, even_if_busy: bool = False) -> serial.SerialBase:
+    """`even_if_busy` shares the port with the program that holds it, where the system allows that."""
     try:
         return _open(name, baud)
     except (OSError, ValueError) as error:
         state = _state(error)
+        if even_if_busy and state == "busy":
+            with suppress(OSError):
+                return serial.serial_for_url(name, baudrate=baud)
         raise InputError(f"the port {name} is {state}. {_REMEDIES[state]}") from None
 
 

@@ -2,17 +2,24 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
 from t90 import __version__
 from t90.errors import InputError, T90Error
 from t90.link.wire import SILENCE_S, Wire
-from t90_core import frames
+from t90_core import frames, records
 
 _FIRST_PATIENCE_S = 5.0
 _DOUBT_S = 3.0
 _QUIET_S = 7.0  # the board sends a record every 5 s at least
+_RESET_CAUSES = {
+    records.RESET_POWER: "its power came on",
+    records.RESET_DEPLOY: "its firmware was deployed",
+    records.RESET_WATCHDOG: "its firmware stood still and the watchdog reset it",
+    records.RESET_EXCEPTION: "an exception ended its firmware",
+}
 
 
 class LinkLost(T90Error):
@@ -42,6 +49,25 @@ class Gap:
 
     first: int
     count: int
+
+
+@dataclass(frozen=True)
+class LastStart:
+    """Why the board last started, and the last exception that it has stored, or ""."""
+
+    cause: str
+    exception: str
+    uptime_s: float
+
+    @property
+    def failed(self) -> bool:
+        return self.cause in (records.RESET_WATCHDOG, records.RESET_EXCEPTION)
+
+    @property
+    def text(self) -> str:
+        ago = f"{self.uptime_s:.0f} s" if self.uptime_s < 600 else f"{self.uptime_s / 3600:.1f} h"
+        text = f"The board last started {ago} ago, when {_RESET_CAUSES.get(self.cause, self.cause)}."
+        return text + f" Its last exception was: {self.exception}." * bool(self.exception)
 
 
 class Session:
@@ -91,6 +117,15 @@ class Session:
             raise CommandRefused(text, code, reply)
         return reply
 
+    def last_start(self) -> LastStart | None:
+        """None from firmware that keeps no such record."""
+        try:
+            reply = self.command("SYST:RES:CAUS?;:SYST:UPT?;:SYST:EXC?")
+        except CommandRefused:
+            return None
+        cause, uptime_s, exception = reply.split(";", 2)
+        return LastStart(cause, exception.strip('"'), float(uptime_s))
+
     def follow(self, first: int | None = None) -> None:
         """Start the stream at a record's number, or where it stood at the handshake."""
         self._expected = self._records_at_start if first is None else first
@@ -126,15 +161,22 @@ class Session:
                 f"the board's firmware {version} speaks protocol {protocol}, and t90 {__version__} speaks "
                 f"protocol {frames.PROTOCOL}. Run `t90 firmware deploy`, or install the matching t90."
             )
-        boot_id, self._last_command, records = map(int, rest[:3])
+        boot_id, self._last_command, next_record = map(int, rest[:3])
         earlier, self.boot_id = self.boot_id, boot_id
         if earlier not in (0, boot_id):
             self._expected, self._records_at_start = None, 0
             self._behind, self._quiet_s = False, 0.0
-            raise BoardReset(
-                "the board was reset, so its heat and excitation are off. Check its supply and its USB cable."
-            )
-        return records
+            raise BoardReset(self._reset_text())
+        return next_record
+
+    def _reset_text(self) -> str:
+        start, local = None, False
+        with suppress(LinkLost, CommandRefused):
+            start, local = self.last_start(), self.command("SYST:CONT?") == "LOCAL"
+        what = "was reset, or its front panel took control" if local else "was reset"
+        remedy = "Report this as a firmware fault." if start and start.failed else "Check its supply."
+        found = f" {start.text}" if start else ""
+        return f"the board {what}, so its heat and excitation are off.{found} {remedy}"
 
     def _exchange(self, number: int, text: str, patience_s: float) -> tuple[int, str]:
         line = b"\n" + frames.encode(frames.COMMAND, number, text)  # the line feed ends any debris

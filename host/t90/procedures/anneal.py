@@ -1,12 +1,14 @@
 """Annealing, until the thermometers' values at the water point stay put."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from t90.config.equipment import Furnace, Thermometer
 from t90.config.recipe import Recipe
 from t90.errors import T90Error
-from t90.procedures.bench import Bench, PointFailed, Step
+from t90.procedures.bench import Bench
 from t90.procedures.furnace import cool_for_loading, take_up
+from t90.procedures.steps import PointFailed, Step
 from t90_core.its90 import TPW_C, reference_slope
 
 _ARRIVED_K = 1.0
@@ -27,6 +29,7 @@ class Anneal:
     ) -> None:
         self._point = point
         self._anneal_C = anneal_C
+        self._limit_C = anneal_C + recipe.cell_limit_above_K
         self.furnace = furnace
         self._recipe = recipe
         self._thermometers = thermometers
@@ -35,10 +38,11 @@ class Anneal:
         recipe, first = self._recipe, self._thermometers[0]
         heating_s = self._anneal_C * 60 / recipe.heating_K_per_min + recipe.anneal_min * 60
         cooling_s = max(0.0, self._anneal_C - recipe.anneal_withdraw_C) * 60  # as a furnace cools by itself
+        hot = partial(Step, blind=True, limit_C=self._limit_C)
         return [
             Step("Load the thermometers", 600, first, self._load, blind=True),
-            Step(f"Anneal at {self._anneal_C:.0f} °C", heating_s, first, self._heat, blind=True),
-            Step("Cool slowly", cooling_s, first, self._cool, blind=True),
+            hot(f"Anneal at {self._anneal_C:.0f} °C", heating_s, first, self._heat),
+            hot("Cool slowly", cooling_s, first, self._cool),
         ]
 
     def verdict(self, last: bool) -> Step:
@@ -47,7 +51,7 @@ class Anneal:
         def judge(bench: Bench) -> None:
             unstable = []
             for thermometer in self._thermometers:
-                serial, limit_mK = thermometer.serial, 10 if thermometer.nominal_ohm > 50 else 2
+                serial, limit_mK = thermometer.serial, 10 if thermometer.industrial else 2
                 ratio = bench.memory["r_tpw_ohm"][serial] / bench.memory["before_anneal_ohm"][serial]
                 change_mK = (ratio - 1) / reference_slope(TPW_C) * 1000
                 bench.note(
@@ -66,7 +70,7 @@ class Anneal:
         cool_for_loading(bench, self.furnace, self._anneal_C, self._recipe.cooling_K_per_min)
         bench.ask("empty_furnace", self._point, self._thermometers[0])
         bench.memory.update(loaded=None, before_anneal_ohm=dict(bench.memory["r_tpw_ohm"]))
-        take_up(bench, self.furnace, self._anneal_C + self._recipe.cell_limit_above_K)
+        take_up(bench, self.furnace, self._limit_C)
         for thermometer in self._thermometers:
             bench.ask("preheat", self._point, thermometer)
 
@@ -77,7 +81,7 @@ class Anneal:
         bench.wait(self._recipe.anneal_min * 60)
 
     def _cool(self, bench: Bench) -> None:
-        bench.furnace.cool(self._recipe.cooling_K_per_min)
+        bench.cool(self._recipe.cooling_K_per_min)
         self._reach(bench, self._recipe.anneal_withdraw_C, -1)
         for thermometer in self._thermometers:
             bench.ask("withdraw", self._point, thermometer)

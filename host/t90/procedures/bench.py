@@ -1,63 +1,31 @@
 """The instruments and the operator, as a procedure sees them. All waiting happens here."""
 
 import math
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from t90.config.equipment import Thermometer
+from t90.config.equipment import MANUAL, Thermometer
 from t90.errors import T90Error
 from t90.instruments.interfaces import FurnaceState, HeatSource, Loss, Reading, Readout
-from t90.procedures.events import Answer, Listener, Missed, Note, Prompt, Sample, Stale
-from t90.procedures.operator import Operator, Task
+from t90.procedures.events import Answer, Listener, Missed, Note, Prompt, Sample, SetMeasured, Stale
+from t90.procedures.heat_guard import HeatGuard
+from t90.procedures.operator import Operator, Task, Unattended
+from t90.procedures.steps import PointFailed
 from t90_core.its90 import reference_temperature
 
 _LONGEST_FAULT_S = 120.0
 _SCALE_W = (0.0011, 4.4)
+_COLD_PATIENCE_S = 86400.0  # with no heat on, a wait harms nothing
+_COOLING_K_PER_MIN = 3.0
 
 
 class Aborted(T90Error):
     """The operator stopped the run."""
 
-    def __init__(self) -> None:
-        super().__init__("the run was stopped before its end, and has no result")
-
-
-class PointFailed(T90Error):
-    """This realisation is spoilt, but another may do."""
-
-
-@dataclass(frozen=True)
-class Step:
-    """After an interruption, a step is run again from its top, unless `fragile` says why it cannot be."""
-
-    title: str
-    estimate_s: float
-    watches: Thermometer
-    run: Callable[["Bench"], None]
-    heated: bool = False  # it relies on the furnace having stayed on
-    blind: bool = False  # it does not mind readings going missing
-    fragile: str = ""
-
-
-@dataclass(frozen=True)
-class Stage:
-    """What stands or falls as one: a realisation of a point, say."""
-
-    point: str
-    steps: list[Step]
-    unless_stable: bool = False  # it is passed over once annealing has done its work
-    source: str | None = None  # the furnace or bath that it needs
-    on_board: bool = True  # whether the board drives that, and so knows if it stayed on
-
-    @property
-    def estimate_s(self) -> float:
-        return sum(step.estimate_s for step in self.steps)
-
-    @property
-    def serials(self) -> list[str]:
-        return list(dict.fromkeys(step.watches.serial for step in self.steps))
+    def __init__(self, reason: str = "the run was stopped before its end, and has no result") -> None:
+        super().__init__(reason)
 
 
 class Bench:
@@ -74,14 +42,24 @@ class Bench:
         self.readout = readout
         self.source = source  # by its name in lab.toml
         self.furnace = source(None)  # the one in use
-        self.clock: Callable[[], float] | None = None  # for a readout that has none of its own
+        self.clock: Callable[[], float] = time.monotonic  # it runs while the readout is out of reach too
+        self.readout_keeps_time = True
+        self.unattended_s = math.inf  # how long it waits for the operator with heat on, or for a lost readout
+        self.heat_is_on: Callable[[], bool] = lambda: False
+        self.cooling_K_per_min = _COOLING_K_PER_MIN
+        self.judge: Callable[[Sequence[SetMeasured]], None] = lambda sets: (
+            None
+        )  # a visit's, by the lab's records
         self.by_hand = False  # whether the operator types its readings
         self.tell = listener
         self._operator = operator
         self._pulse = pulse
         self._watched: tuple[int, float] | None = None
         self._zones: FurnaceState | None = None
-        self._stale = False
+        self._lost_since_s: float | None = None
+        self._behind = False  # whether readings from a break in the link may still be on their way
+        self._guard: HeatGuard | None = None
+        self._inside: dict[int, Thermometer] = {}  # those that guard the source, by channel
         self.thermometers: dict[int, Thermometer] = {}  # by channel
         self.peak_factor = math.sqrt(2)  # the range leaves room for this multiple of the usual current
         self.memory: dict[str, Any] = {"r_tpw_ohm": {}}
@@ -101,7 +79,32 @@ class Bench:
         actual_mA = self.readout.select(
             thermometer.channel, usual_mA * factor, usual_mA * self.peak_factor, gain
         )
-        self._watched = thermometer.channel, actual_mA
+        earlier, self._watched = self._watched, (thermometer.channel, actual_mA)
+        if self._behind and earlier != self._watched and not self.by_hand:
+            # Or the older readings would use up the wait for this current to settle.
+            next(self.samples(math.inf))
+            self._behind = False
+
+    def guard_heat(
+        self, limit_C: float | None, inside: Iterable[Thermometer] = (), expects_heat: bool = True
+    ) -> None:
+        """Have these thermometers guard the source in use. With no limit, that ends.
+
+        Where it `expects_heat`, a source that stops heating unasked stops the run.
+        """
+        self._guard = None if limit_C is None else self._guard or HeatGuard(limit_C, expects_heat)
+        self._inside = {thermometer.channel: thermometer for thermometer in inside}
+
+    def cool(self, rate_K_per_min: float | None = None) -> None:
+        """Ramp down the source in use."""
+        if self._guard:
+            self._guard.expects_heat = False
+        self.furnace.cool(rate_K_per_min or self.cooling_K_per_min)
+
+    def end_heating(self) -> None:
+        """Nothing is gained by keeping a spoilt point hot."""
+        if self._guard and self._zones and self._zones.driver != MANUAL:
+            self.cool()
 
     def samples(self, limit_s: float) -> Iterator[Sample]:
         """The watched thermometer's sound samples, those of the backlog first, until the time is up."""
@@ -169,31 +172,41 @@ class Bench:
         self.beat()
         item = self.readout.read()
         zones = self.furnace.state()
-        if self.clock:
+        if not self.readout_keeps_time:
             self.now_s = max(self.now_s, round(self.clock(), 3))
         if zones is not self._zones and zones is not None:
             self._zones, self.now_s = zones, max(self.now_s, zones.time_s)
             self.tell(zones)
             if zones.trip and self.guarding:
                 raise T90Error(zones.trip)
+            if self._guard and (stopped := self._guard.see_zones(zones)):
+                raise T90Error(stopped)
         if item is None:
             return None
         if isinstance(item, Loss):
             self.losses += 1
             self.tell(Missed(self.now_s, item.count))
+            if self.guarding and (trip := self.furnace.present_trip()):
+                raise T90Error(trip)
             if self.minds_loss:
                 raise PointFailed("Readings are missing, so the plateau cannot be vouched for.")
             return None
         self.now_s = max(self.now_s, item.time_s)
         sample = self._sample(item)
+        self._check_heat(sample)
         self.tell(sample)
         return sample
 
     def beat(self) -> None:
         """For any wait to call, also one inside an instrument."""
-        if self._stale == self.readout.connected:
-            self._stale = not self._stale
-            self.tell(Stale(self.now_s, self._stale))
+        lost = not self.readout.connected
+        if lost != (self._lost_since_s is not None):
+            self._lost_since_s, self._behind = self.clock() if lost else None, self.readout_keeps_time
+            self.tell(Stale(self.now_s, lost))
+        if self._lost_since_s is not None and self.clock() - self._lost_since_s > self.unattended_s:
+            raise Unattended(
+                f"the readout has been out of reach for {self.unattended_s / 60:g} min. Check its cable and its supply"
+            )
         self._pulse()
 
     def know(self, thermometers: Iterable[Thermometer]) -> None:
@@ -204,14 +217,33 @@ class Bench:
         self.backlog.clear()
         self._operator.begin(task)
         self.tell(Prompt(self.now_s, task.text, bool(task.question)))
+        asked_s = self.now_s
         while (answer := self._operator.answer()) is None:
             self.poll()
+            if (waited_s := self.now_s - asked_s) > self.unattended_s and (
+                self._guard or self.heat_is_on() or waited_s > _COLD_PATIENCE_S
+            ):
+                raise Unattended(f"nobody answered in {waited_s / 60:.0f} min: {task.text}")
         self.tell(Answer(self.now_s, True, answer) if task.between else Answer(self.now_s, bool(answer)))
         return answer
+
+    def _check_heat(self, sample: Sample) -> None:
+        thermometer = self._inside.get(sample.reading.channel)
+        if self._guard and thermometer and (danger := self._guard.see_sample(sample, thermometer)):
+            self.guard_heat(None)
+            try:
+                self.furnace.off()
+            except T90Error as error:
+                raise T90Error(
+                    f"{danger} That could not be confirmed, so switch it off by hand: {error}"
+                ) from None
+            self.tell(sample)
+            raise T90Error(danger)
 
     def _sample(self, reading: Reading) -> Sample:
         w, known = math.nan, self.memory["r_tpw_ohm"]
         if thermometer := self.thermometers.get(reading.channel):
             w = reading.resistance_ohm / known.get(thermometer.serial, thermometer.nominal_ohm)
         temperature_C = reference_temperature(w) if _SCALE_W[0] < w < _SCALE_W[1] else math.nan
-        return Sample(reading, temperature_C, thermometer is not None and thermometer.serial in known)
+        referred = thermometer is not None and thermometer.serial in known
+        return Sample(reading, temperature_C, referred, above_scale=w >= _SCALE_W[1])

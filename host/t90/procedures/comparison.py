@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import islice
+from statistics import fmean
 
 from t90.config.equipment import Bath, Thermometer
 from t90.config.jobs import ComparisonJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
-from t90.procedures.bench import Bench, PointFailed, Stage, Step
+from t90.procedures.bench import Bench
 from t90.procedures.events import SetMeasured, Typed
 from t90.procedures.setpoint import Setpoint, bath_for, check_standard_reaches, standard_of
+from t90.procedures.steps import PointFailed, Stage
 
 _READINGS = 2
 _PLAUSIBLE_K = 15.0  # a typed value further from the setpoint is a slip of the finger
@@ -52,10 +54,7 @@ def comparison_stages(config: LabConfig, job: ComparisonJob) -> list[Stage]:
         read = partial(
             _read, job, setpoint, standard, units, [s for s in job.units if s in config.indicators]
         )
-        steps = [
-            *setpoint.steps(last_C),
-            Step("Read the thermometers", reading_s, standard, read, fragile="it may have moved"),
-        ]
+        steps = [*setpoint.steps(last_C), setpoint.reading_step("Read the thermometers", reading_s, read)]
         stages.append(Stage(f"{setpoint_C:g} °C", steps, source=bath.name))
         last_C = setpoint_C
     return stages
@@ -63,8 +62,8 @@ def comparison_stages(config: LabConfig, job: ComparisonJob) -> list[Stage]:
 
 def read_burst(
     bench: Bench, thermometer: Thermometer, settle_s: float, label: str, purpose: str, raised_mm: float = 0.0
-) -> None:
-    """A few readings, once the thermometer has warmed to its current."""
+) -> float:
+    """A few readings, once the thermometer has warmed to its current. It gives their mean, in ohms."""
     bench.watch(thermometer)
     if bench.by_hand:
         readings = [bench.typed_reading(thermometer)]
@@ -75,6 +74,7 @@ def read_burst(
     bench.tell(
         SetMeasured(bench.now_s, *times_s, thermometer.serial, thermometer.channel, label, purpose, raised_mm)
     )
+    return fmean(reading.resistance_ohm for reading in readings)
 
 
 def _cycles(job: ComparisonJob, bath: Bath) -> int:
@@ -90,7 +90,12 @@ def _read(
     bench: Bench,
 ) -> None:
     bath: Bath = setpoint.bath
-    burst = partial(read_burst, bench, settle_s=job.settle_s, label=bath.name, purpose="comparison")
+    bursts_ohm: dict[str, list[float]] = {}
+
+    def burst(thermometer: Thermometer) -> None:
+        ohm = read_burst(bench, thermometer, job.settle_s, bath.name, "comparison")
+        bursts_ohm.setdefault(thermometer.serial, []).append(ohm)
+
     burst(standard)
     for _ in range(_cycles(job, bath)):
         for unit in units:
@@ -103,3 +108,4 @@ def _read(
             burst(standard)
     if moved := setpoint.moved(bench):
         raise PointFailed(moved)
+    setpoint.check_readings(bench, bursts_ohm)

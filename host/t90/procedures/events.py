@@ -17,6 +17,7 @@ class Sample:
     reading: Reading
     temperature_C: float
     referred: bool = True  # to its own value at the water point; if not, to its nominal one, and kelvins off
+    above_scale: bool = False  # it is a resistance that platinum has only beyond the silver point
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,15 @@ class Typed:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Readings failed a check, and the operator chose to keep them."""
+
+    time_s: float
+    serial: str
+    text: str
+
+
+@dataclass(frozen=True)
 class Prompt:
     time_s: float
     text: str
@@ -142,7 +152,7 @@ class Ended:
     reason: str = ""
 
 
-Finding = SetMeasured | PlateauHeld | Typed  # what results are made from
+Finding = SetMeasured | PlateauHeld | Typed | Doubt  # what results are made from
 Occurrence = Connected | StepStarted | StepDone | Finding | Prompt | Answer | Note | Stale | Missed | Ended
 Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]

@@ -5,13 +5,15 @@ monitor reads it.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from t90.config.equipment import Furnace, Thermometer
 from t90.config.recipe import Recipe
-from t90.procedures.bench import Bench, PointFailed, Step
-from t90.procedures.furnace import cool_for_loading, offsets_K, take_up
+from t90.procedures.bench import Bench
+from t90.procedures.furnace import PAUSES_S, approach, cool_for_loading, offsets_K, take_up
 from t90.procedures.measure import OnPlateau, level_C
+from t90.procedures.steps import PointFailed, Step
 from t90_core.fixed_points import POINTS
 from t90_core.plateau import FREEZE, MELT, RECALESCENCE, PlateauTracker
 from t90_core.stability import Trend
@@ -44,6 +46,7 @@ class Freeze:
     ) -> None:
         self._point = point
         self._point_C = POINTS[point].t90_C
+        self._limit_C = self._point_C + recipe.cell_limit_above_K
         self._furnace = furnace
         self._recipe = recipe
         self._monitor = monitor
@@ -53,11 +56,8 @@ class Freeze:
     def steps(self) -> list[Step]:
         recipe, monitor = self._recipe, self._monitor
         slow_s_per_K, step = 60 / recipe.slow_K_per_min, partial(Step, heated=True)
-        heating_s = self._point_C * 60 / recipe.heating_K_per_min + 1200
-        steps = [
-            Step("Load the cell", 2400, monitor, self._load, blind=True),
-            step("Heat and trim the furnace", heating_s, monitor, self._trim, heated=False, blind=True),
-        ]
+        heating_s = self._point_C * 60 / recipe.heating_K_per_min + PAUSES_S + 1200
+        steps = [step("Heat and trim the furnace", heating_s, monitor, self._trim, heated=False, blind=True)]
         if recipe.uniformity_mm:
             steps.append(step("Check the axial uniformity", 3000, monitor, self._uniformity, blind=True))
         steps += [
@@ -73,17 +73,11 @@ class Freeze:
         else:
             cooling_s = (recipe.hold_above_K + 1) * slow_s_per_K
             steps.append(step("Supercool and nucleate", cooling_s, monitor, self._supercool))
+        steps += [step("Form the inner front", 400, monitor, self._chill), *self._plateau.steps()]
         return [
-            *steps,
-            step("Form the inner front", 400, monitor, self._chill),
-            *self._plateau.steps(),
-            Step(
-                "Start cooling",
-                0,
-                monitor,
-                lambda bench: bench.furnace.cool(recipe.cooling_K_per_min),
-                blind=True,
-            ),
+            Step("Load the cell", 2400, monitor, self._load, blind=True),
+            *(replace(hot, limit_C=self._limit_C) for hot in steps),
+            Step("Start cooling", 0, monitor, lambda bench: bench.cool(recipe.cooling_K_per_min), blind=True),
         ]
 
     def _aim(self, bench: Bench, offset_K: float, rate_K_per_min: float) -> None:
@@ -93,16 +87,17 @@ class Freeze:
         cool_for_loading(bench, self._furnace, self._point_C - _LOAD_BELOW_K, self._recipe.cooling_K_per_min)
         bench.ask("load", self._point, self._monitor)
         bench.memory.update(loaded={"furnace": self._furnace.name, "point_C": self._point_C}, trim_K=0.0)
-        take_up(bench, self._furnace, self._point_C + self._recipe.cell_limit_above_K)
+        take_up(bench, self._furnace, self._limit_C)
         bench.ask("insert", self._point, self._monitor)
 
     def _trim(self, bench: Bench) -> None:
         """The zone's sensor is wrong by a kelvin or two: measure that just below the point."""
         recipe = self._recipe
         bench.backlog.clear()
-        self._aim(bench, -recipe.soak_below_K, recipe.heating_K_per_min)
         soak_C, trend = self._point_C - recipe.soak_below_K, Trend(_SOAK_WINDOW_S)
-        for sample in bench.samples(soak_C * 60 / recipe.heating_K_per_min + recipe.longest_wait_h * 3600):
+        limit_s = soak_C * 60 / recipe.heating_K_per_min + recipe.longest_wait_h * 3600
+        approach(bench, self._monitor, soak_C, recipe.heating_K_per_min, limit_s)
+        for sample in bench.samples(limit_s):
             zones = bench.furnace.state()
             if zones is None or abs(zones.setpoint_C - soak_C) > 0.05:
                 continue

@@ -1,9 +1,20 @@
-"""What freezes and anneals share: making the furnace ready for something else."""
+"""What freezes and anneals share: making the furnace ready for something else, and heating a cell in it."""
 
-from t90.config.equipment import Furnace, Source
+from t90.config.equipment import MANUAL, Furnace, Source, Thermometer
 from t90.procedures.bench import Bench
+from t90.procedures.steps import PointFailed
+from t90_core.cross_check import Stall
+from t90_core.stability import Trend
 
 _FROZEN_BELOW_K = 50.0
+_ROOM_C = 23.0
+# Of the way up from the room. The first is safe with a thermocouple that reads only 40 % of the rise.
+_PAUSE_SHARES = (0.4, 0.8)
+PAUSES_S = 1500.0  # about what they add
+_ARRIVED_K = 2.0
+_AGREEING_K = 10.0
+_CAUGHT_UP_K_PER_S = 0.7 / 60
+_CAUGHT_UP_WINDOW_S = 60.0
 
 
 def cool_for_loading(bench: Bench, furnace: Source, highest_C: float, rate_K_per_min: float) -> None:
@@ -27,3 +38,37 @@ def offsets_K(bench: Bench, furnace: Furnace) -> list[float]:
 def take_up(bench: Bench, furnace: Furnace, limit_C: float) -> None:
     bench.furnace.prepare(furnace, limit_C)
     bench.furnace.set_offsets(*offsets_K(bench, furnace))
+
+
+def approach(bench: Bench, inside: Thermometer, goal_C: float, rate_K_per_min: float, limit_s: float) -> None:
+    """Set off for a goal below a cell's point, pausing on the way until the thermometer in the cell has caught up.
+
+    On a ramp it lags by tens of kelvins, and once the cell melts it shows nothing. Only in these pauses can
+    the heat guard see a thermocouple that reads low, while the cell is still far from its point.
+    """
+    zones = bench.zones()
+    if zones.driver != MANUAL:
+        start_C = zones.zones_C[0] or _ROOM_C
+        pauses_C = {max(start_C, _ROOM_C + share * (goal_C - _ROOM_C)) for share in _PAUSE_SHARES}
+        for pause_C in sorted(t_C for t_C in pauses_C if t_C < goal_C):
+            bench.furnace.ramp(pause_C, rate_K_per_min)
+            _catch_up(bench, inside, pause_C, limit_s)
+    bench.furnace.ramp(goal_C, rate_K_per_min)
+
+
+def _catch_up(bench: Bench, inside: Thermometer, pause_C: float, limit_s: float) -> None:
+    trend, stall = Trend(_CAUGHT_UP_WINDOW_S), Stall(_AGREEING_K)
+    for sample in bench.samples(limit_s):
+        time_s, t_C, zones = sample.reading.time_s, sample.temperature_C, bench.furnace.state()
+        trend.add(time_s, t_C)
+        if zones is None or (zone_C := zones.zones_C[0]) is None:
+            continue
+        if stall.check(time_s, zone_C, t_C):
+            raise PointFailed(
+                f"The furnace says {zone_C:.1f} °C, and {inside.serial} stays at {t_C:.1f} °C. Check that it is in "
+                "the well, that the cell is the right one, and the type of the furnace's thermocouples."
+            )
+        arrived = abs(zone_C - pause_C) < _ARRIVED_K and abs(zone_C - t_C) <= _AGREEING_K
+        if arrived and trend.full and abs(trend.drift_per_s) < _CAUGHT_UP_K_PER_S:
+            return
+    raise PointFailed(f"The furnace did not settle at {pause_C:.1f} °C. Check its tuning and its heaters.")

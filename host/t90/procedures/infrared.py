@@ -7,10 +7,11 @@ from t90.config.equipment import Thermometer
 from t90.config.jobs import InfraredJob
 from t90.config.lab import LabConfig
 from t90.errors import InputError
-from t90.procedures.bench import Bench, PointFailed, Stage, Step
+from t90.procedures.bench import Bench
 from t90.procedures.comparison import read_burst
 from t90.procedures.events import Typed
 from t90.procedures.setpoint import Setpoint, bath_for, check_standard_reaches, standard_of
+from t90.procedures.steps import PointFailed, Stage
 
 _PLAUSIBLE_K, _PLAUSIBLE_SHARE = 15.0, 0.08  # a typed value further from the expected one is a slip
 
@@ -38,7 +39,7 @@ def infrared_stages(config: LabConfig, job: InfraredJob) -> list[Stage]:
             Band(*unit.band_um), setpoint_C, emissivity, unit.emissivity_setting, room_C, room_C
         ).expected_C()
         read = partial(_read, job, setpoint, standard, aim, near_C)
-        step = Step(f"Read {job.unit}", 60 + 20 * job.cycles, standard, read, fragile="it may have moved")
+        step = setpoint.reading_step(f"Read {job.unit}", 60 + 20 * job.cycles, read)
         stages.append(Stage(f"{setpoint_C:g} °C", [*setpoint.steps(last_C), step], source=bath.name))
         last_C = setpoint_C
     return stages
@@ -50,10 +51,11 @@ def _read(
     burst = partial(read_burst, bench, standard, 0.0, setpoint.bath.name, "infrared")
     reach_K = _PLAUSIBLE_K + _PLAUSIBLE_SHARE * abs(near_C)
     bench.ask_in_words("aim", aim)
-    burst()
+    bursts_ohm = [burst()]
     for _ in range(job.cycles):
         value = bench.ask_number("read_pyrometer", job.unit, (near_C - reach_K, near_C + reach_K))
         bench.tell(Typed(bench.now_s, job.unit, value))
-        burst()
+        bursts_ohm.append(burst())
     if moved := setpoint.moved(bench):
         raise PointFailed(moved)
+    setpoint.check_readings(bench, {standard.serial: bursts_ohm})

@@ -10,8 +10,11 @@ from t90.analysis.immersion import judge_immersion
 from t90.analysis.outliers import without_outliers
 from t90.config.equipment import Thermometer
 from t90.config.recipe import Recipe
-from t90.procedures.bench import Bench, PointFailed, Step
+from t90.instruments.interfaces import Reading
+from t90.procedures import checks
+from t90.procedures.bench import Bench
 from t90.procedures.events import PlateauHeld, SetMeasured
+from t90.procedures.steps import BadReadings, PointFailed, Step
 from t90_core.fixed_points import POINTS
 from t90_core.plateau import ENDED, FREEZE, MELT, PLATEAU, PlateauTracker
 from t90_core.stability import Trend
@@ -21,10 +24,15 @@ _MOST_OUTLIERS = 2
 _SET_TRIES = 3
 _IMMERSION_STEP_MM = 20
 _LEVEL_S = 180.0
+_AT_REST_K_PER_S = 0.02 / 60
 
 
 def level_C(bench: Bench, duration_s: float = _LEVEL_S) -> float:
     return fmean(sample.temperature_C for sample in bench.samples(duration_s))
+
+
+def _mean_ohm(readings: Sequence[Reading]) -> float:
+    return fmean(reading.resistance_ohm for reading in readings)
 
 
 class OnPlateau:
@@ -59,15 +67,14 @@ class OnPlateau:
                 steps.append(
                     step(f"Change to {serial}", change_s, thermometer, partial(self._change, thermometer))
                 )
-            steps.append(
-                step(f"Measure {serial}", measuring_s, thermometer, partial(self._measure, thermometer))
-            )
+            reading = partial(step, watches=thermometer, before_retake=partial(self._put_right, thermometer))
+            steps.append(reading(f"Measure {serial}", measuring_s, run=partial(self._measure, thermometer)))
             if self._immersion:
                 testing_s = (recipe.immersion_mm / _IMMERSION_STEP_MM + 2) * (
                     set_s + recipe.immersion_wait_min * 60
                 )
                 steps.append(
-                    step(f"Immersion of {serial}", testing_s, thermometer, partial(self._raise, thermometer))
+                    reading(f"Immersion of {serial}", testing_s, run=partial(self._raise, thermometer))
                 )
         if self._thermometers != [monitor]:
             steps.append(
@@ -83,6 +90,11 @@ class OnPlateau:
             trend.add(sample.reading.time_s, sample.temperature_C)
             if tracker.phase == ENDED:
                 raise PointFailed(f"The {point} plateau ended before it was measured.")
+            at_rest = trend.full and abs(trend.drift_per_s) < _AT_REST_K_PER_S and not bench.backlog
+            if at_rest and (
+                misplaced := self._misplaced(bench, self._monitor, sample.reading.resistance_ohm)
+            ):
+                raise PointFailed(misplaced)
             if tracker.phase == PLATEAU and trend.full and not bench.backlog:
                 drift_mK_per_h = trend.drift_per_s * 3.6e6
                 if abs(drift_mK_per_h) <= recipe.plateau_drift_mK_per_h:
@@ -100,13 +112,26 @@ class OnPlateau:
         bench.ask("insert", self._point, thermometer)
         bench.wait(self._recipe.thermometer_wait_min * 60)
 
+    def _put_right(self, thermometer: Thermometer, bench: Bench) -> None:
+        """The monitor's level, from before the measurements, may have been wrong too."""
+        bench.ask("insert", self._point, thermometer)
+        bench.wait(self._recipe.thermometer_wait_min * 60)
+        if thermometer == self._monitor:
+            self._await(bench)
+
+    def _misplaced(self, bench: Bench, thermometer: Thermometer, ohm: float) -> str:
+        return checks.misplaced(
+            thermometer, ohm, self._point, bench.memory["r_tpw_ohm"].get(thermometer.serial)
+        )
+
     def _preheat_next(self, bench: Bench, present: Thermometer) -> None:
         for thermometer in self._thermometers[self._thermometers.index(present) + 1 :][:1]:
             bench.ask("preheat", self._point, thermometer)
 
     def _measure(self, thermometer: Thermometer, bench: Bench) -> None:
         """Currents that read the same both ways, such as I, √2·I and I, cancel the plateau's drift."""
-        recipe, means_ohm = self._recipe, []
+        recipe, sets, means_ohm = self._recipe, [], []
+        first_at: dict[float, list[Reading]] = {}  # by multiple of the current
         settled = not bench.backlog  # a resumed step may have been at another current
         bench.backlog.clear()
         for factor in recipe.currents:
@@ -114,7 +139,12 @@ class OnPlateau:
                 bench.watch(thermometer, factor)
                 bench.wait(recipe.current_wait_min * 60)
             settled = False
-            means_ohm.append(self._set(bench, thermometer, self._purpose))
+            event, readings = self._set(bench, thermometer, self._purpose)
+            earlier = first_at.setdefault(factor, readings)
+            if moved := checks.moved(thermometer, self._point, recipe, earlier, readings):
+                raise BadReadings(moved)
+            sets.append(event)
+            means_ohm.append(_mean_ohm(readings))
         if recipe.currents[-1] != 1:
             bench.watch(thermometer)
             bench.wait(recipe.current_wait_min * 60)
@@ -123,13 +153,14 @@ class OnPlateau:
         bench.note(
             f"{thermometer.serial} at {self._point}: {', '.join(f'{ohm:.6f}' for ohm in means_ohm)} Ω."
         )
+        bench.judge(sets)
 
     def _raise(self, thermometer: Thermometer, bench: Bench) -> None:
         heights_mm = range(0, round(self._recipe.immersion_mm) + 1, _IMMERSION_STEP_MM)
         means_ohm = []
         for raised_mm in heights_mm:
             self._hold_at(bench, thermometer, raised_mm)
-            means_ohm.append(self._set(bench, thermometer, "immersion", raised_mm))
+            means_ohm.append(_mean_ohm(self._set(bench, thermometer, "immersion", raised_mm)[1]))
         self._hold_at(bench, thermometer, 0)
         result = judge_immersion(self._point, heights_mm, means_ohm)
         verdict = "passes" if result.passed else "fails"
@@ -141,24 +172,36 @@ class OnPlateau:
         bench.ask("hold_at", self._point, thermometer, raised_mm)
         bench.wait(self._recipe.immersion_wait_min * 60)
 
-    def _set(self, bench: Bench, thermometer: Thermometer, purpose: str, raised_mm: float = 0.0) -> float:
-        count = self._recipe.readings
+    def _set(
+        self, bench: Bench, thermometer: Thermometer, purpose: str, raised_mm: float = 0.0
+    ) -> tuple[SetMeasured, list[Reading]]:
+        """Take a set that is in the cell and steady. It gives the readings that are no outliers."""
+        count, point = self._recipe.readings, self._point
         for _ in range(_SET_TRIES):
             readings = [sample.reading for sample in islice(bench.samples(math.inf), count)]
             kept_ohm = without_outliers([reading.resistance_ohm for reading in readings])
             if count - len(kept_ohm) <= _MOST_OUTLIERS:
-                first_s, last_s = readings[0].time_s, readings[-1].time_s
-                serial, channel = thermometer.serial, thermometer.channel
-                bench.tell(
-                    SetMeasured(
-                        bench.now_s, first_s, last_s, serial, channel, self._point, purpose, raised_mm
-                    )
-                )
-                return fmean(kept_ohm)
+                break
             bench.note(
                 f"{count - len(kept_ohm)} of {count} readings are outliers, so the set is taken again."
             )
-        raise PointFailed(f"{_SET_TRIES} sets in a row had outliers. Look for interference, or a loose lead.")
+        else:
+            raise BadReadings(
+                f"{_SET_TRIES} sets in a row had outliers. Look for interference, or a loose lead."
+            )
+        kept = [reading for reading in readings if reading.resistance_ohm in kept_ohm]
+        halves = kept[: len(kept) // 2], kept[len(kept) // 2 :]
+        if problem := (
+            self._misplaced(bench, thermometer, _mean_ohm(kept))
+            or checks.moved(thermometer, point, self._recipe, *halves)
+        ):
+            raise BadReadings(problem)
+        times_s = readings[0].time_s, readings[-1].time_s
+        event = SetMeasured(
+            bench.now_s, *times_s, thermometer.serial, thermometer.channel, point, purpose, raised_mm
+        )
+        bench.tell(event)
+        return event, kept
 
     def _confirm(self, bench: Bench) -> None:
         bench.backlog.clear()
@@ -166,7 +209,8 @@ class OnPlateau:
         if abs(change_mK) > limit_mK:
             raise PointFailed(
                 f"The {self._point} plateau did not hold: {self._monitor.serial} reads {change_mK:+.1f} mK from "
-                f"before the measurements, and {limit_mK:g} mK is allowed."
+                f"before the measurements, and {limit_mK:g} mK is allowed. Either it has ended, or the "
+                "thermometer is not at the bottom of the well."
             )
         bench.tell(PlateauHeld(bench.now_s, self._point, change_mK))
         bench.note(f"The plateau held: {self._monitor.serial} reads {change_mK:+.2f} mK from before.")

@@ -39,6 +39,10 @@ class OperatorGone(T90Error):
     """There is nobody to ask."""
 
 
+class Unattended(OperatorGone):
+    """The run has waited for as long as it may."""
+
+
 @dataclass(frozen=True)
 class Task:
     """Something to do, a question to answer with yes or no, or a number to type."""

@@ -9,11 +9,11 @@ from t90.config.jobs import AnyJob, FieldJob, FixedPointJob, InfraredJob, Linear
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.procedures.anneal import Anneal
-from t90.procedures.bench import Stage
 from t90.procedures.by_hand import by_hand_steps
 from t90.procedures.comparison import comparison_stages
 from t90.procedures.freeze import Freeze
 from t90.procedures.infrared import infrared_stages
+from t90.procedures.steps import Stage
 from t90.procedures.sweep import sweep_stages
 from t90.procedures.watched import watched_steps
 from t90.procedures.zone import zone_stages
@@ -42,7 +42,7 @@ def plan(config: LabConfig, job: AnyJob) -> list[Stage]:
         _check_channels(
             [config.thermometers[s] for s in (job.standard, *job.units) if s in config.thermometers]
         )
-    return [replace(s, on_board=s.source is None or config.sources[s.source].driver == BOARD) for s in stages]
+    return stages
 
 
 def _fixed_points(config: LabConfig, job: FixedPointJob) -> list[Stage]:

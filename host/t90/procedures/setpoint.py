@@ -1,6 +1,7 @@
 """Bringing a bath, a block or a multi-entrance cell to a temperature, and waiting until it is stable."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from statistics import fmean
 
 from t90.analysis.probe_document import probe_from
@@ -8,13 +9,18 @@ from t90.config.equipment import Bath, Thermometer
 from t90.config.jobs import Stability
 from t90.config.lab import LabConfig
 from t90.errors import InputError
-from t90.procedures.bench import Bench, PointFailed, Step
-from t90.procedures.furnace import cool_for_loading
-from t90_core.its90 import TPW_C, reference_ratio
+from t90.procedures import checks
+from t90.procedures.bench import Bench
+from t90.procedures.furnace import approach, cool_for_loading
+from t90.procedures.steps import BadReadings, DoubtfulReadings, PointFailed, Step
+from t90_core.cross_check import Stall
+from t90_core.fixed_points import POINTS
+from t90_core.its90 import TPW_C, reference_ratio, reference_slope
 from t90_core.stability import Trend
 
 _NEAR_K = 4.0  # a block's own sensor may be wrong by a kelvin or two
 _NEAR_ICE_K = 0.1
+_NEAR_NOMINAL_K = 15.0  # by its nominal resistance, a thermometer is kelvins off
 _ON_PLATEAU_K = 0.3
 _FROZEN_BELOW_K = 6.0
 _ALLOWANCE = 5  # times the limits, for the whole of the reading
@@ -65,7 +71,7 @@ class Setpoint:
         self.setpoint_C = setpoint_C
         self._standard = standard
         self._limits = limits
-        self._channels = [one.channel for one in wired]
+        self._wired = {thermometer.serial: thermometer for thermometer in wired}
         self._serials = list(dict.fromkeys([standard.serial, *serials]))
         self._probe = probe_from(standard.probe) if isinstance(standard.probe, dict) else None
 
@@ -77,9 +83,45 @@ class Setpoint:
             + 900
         )
         steps = [Step(f"Place the thermometers in {bath.name}", 60, standard, self._place, blind=True)]
+        hot = partial(Step, watches=standard, blind=True, limit_C=bath.limit_C)
         if bath.plateau_C is not None:
-            steps.append(Step("Freeze the cell", estimate_s + 3600, standard, self._freeze, blind=True))
-        return [*steps, Step("Wait until it is stable", estimate_s, standard, self._settle, blind=True)]
+            steps.append(hot("Freeze the cell", estimate_s + 3600, run=self._freeze))
+        return [*steps, hot("Wait until it is stable", estimate_s, run=self._settle)]
+
+    def reading_step(
+        self, title: str, estimate_s: float, run: Callable[[Bench], None], fragile: str = "it may have moved"
+    ) -> Step:
+        """One of those that follow, once it is stable."""
+        return Step(
+            title,
+            estimate_s,
+            self._standard,
+            run,
+            fragile=fragile,
+            limit_C=self.bath.limit_C,
+            before_retake=self._put_right,
+        )
+
+    def check_readings(self, bench: Bench, bursts_ohm: Mapping[str, Sequence[float]]) -> None:
+        """By serial number. Each thermometer must have been steady, and at about the standard's temperature."""
+        allowed_mK, level_C = self._allowed_mK(bench), bench.memory["level_C"]
+        level_C = min(max(level_C, POINTS["eH2"].t90_C), POINTS["Ag"].t90_C)  # where the scale has a ratio
+        mK_per_share = 1000 * reference_ratio(level_C) / reference_slope(level_C)
+        for serial, ohms in bursts_ohm.items():
+            if (spread_mK := (max(ohms) / min(ohms) - 1) * mK_per_share) > allowed_mK:
+                raise BadReadings(
+                    f"{serial} moved by {spread_mK:.0f} mK during the readings, and {allowed_mK:.0f} mK "
+                    f"is allowed. Check that it is in {self.bath.name}, and that it has had time to settle."
+                )
+        for serial, ohms in bursts_ohm.items():
+            thermometer = self._wired[serial]
+            if thermometer != self._standard and not checks.is_near(thermometer, ohms[0], level_C, None):
+                raise DoubtfulReadings(
+                    serial,
+                    f"{serial} reads about {checks.about_C(thermometer, ohms[0], None):.0f} °C, and "
+                    f"{self.bath.name} is at {level_C:.0f} °C. Check that it is in there, that it is the "
+                    f"thermometer on channel {thermometer.channel}, and its nominal_ohm in lab.toml.",
+                )
 
     def moved(self, bench: Bench) -> str:
         """Why the readings since it was stable cannot be used, or ""."""
@@ -90,13 +132,17 @@ class Setpoint:
             fmean(self._celsius(s.reading.resistance_ohm, s.temperature_C) for s in bench.samples(20))
             - bench.memory["level_C"]
         )
-        minutes = (bench.now_s - bench.memory["stable_s"]) / 60
-        allowed_mK = _ALLOWANCE * (self._limits.drift_mK_per_min * minutes + self._limits.scatter_mK)
-        if self.bath.plateau_C is not None:
-            allowed_mK = self.bath.plateau_within_mK
+        allowed_mK = self._allowed_mK(bench) if self.bath.plateau_C is None else self.bath.plateau_within_mK
         if abs(change_mK) <= allowed_mK:
             return ""
-        return f"{self.bath.name} moved by {change_mK:+.1f} mK during the readings, and {allowed_mK:.1f} mK is allowed."
+        return (
+            f"{self.bath.name} moved by {change_mK:+.1f} mK during the readings, and {allowed_mK:.1f} mK is allowed. "
+            f"Check it, and that {self._standard.serial} is still in it."
+        )
+
+    def _allowed_mK(self, bench: Bench) -> float:
+        minutes: float = (bench.now_s - bench.memory["stable_s"]) / 60
+        return _ALLOWANCE * (self._limits.drift_mK_per_min * minutes + self._limits.scatter_mK)
 
     def _place(self, bench: Bench) -> None:
         bath, memory = self.bath, bench.memory
@@ -111,48 +157,53 @@ class Setpoint:
                 cool_for_loading(bench, bath, bath.limit_C - 5, bath.rate_K_per_min)
             bench.furnace.prepare(bath, bath.limit_C)
             bench.furnace.set_offsets(0, 0)
-        if memory.get("bath") != bath.name:
-            if memory.get("bath"):
-                bench.source(memory["bath"]).cool(bath.rate_K_per_min)
-            bench.ask_to(
-                "immerse_in_ice" if bath.ice else "immerse",
-                bath.name,
-                ", ".join(self._serials),
-                self._channels,
-            )
-            memory["bath"] = bath.name
+        if memory.get("bath") not in (None, bath.name):
+            bench.source(memory["bath"]).cool(bath.rate_K_per_min)
+        if memory.get("bath") != bath.name or not memory["undisturbed"]:
+            self._immerse(bench)
+            memory.update(bath=bath.name, undisturbed=True)
+
+    def _immerse(self, bench: Bench) -> None:
+        action = "immerse_in_ice" if self.bath.ice else "immerse"
+        channels = [thermometer.channel for thermometer in self._wired.values()]
+        bench.ask_to(action, self.bath.name, ", ".join(self._serials), channels)
+
+    def _put_right(self, bench: Bench) -> None:
+        self._immerse(bench)
+        self._settle(bench)
 
     def _freeze(self, bench: Bench) -> None:
         """Just below the plateau, the standard also shows what the block's own sensor is wrong by."""
         below_C = self.setpoint_C - _FROZEN_BELOW_K
-        bench.furnace.ramp(below_C, self.bath.rate_K_per_min)
+        if bench.by_hand:
+            bench.furnace.ramp(below_C, self.bath.rate_K_per_min)
+        else:
+            approach(bench, self._standard, below_C, self.bath.rate_K_per_min, self._limits.timeout_min * 60)
         loose = self._limits.model_copy(update={"drift_mK_per_min": 10.0, "scatter_mK": 50.0})
-        level_C = self._wait(bench, loose, lambda t_C: abs(t_C - below_C) < _NEAR_K, below_C)
+        level_C = self._wait(bench, loose, below_C, _NEAR_K)
         bench.memory["trim_K"] = below_C - level_C
 
     def _settle(self, bench: Bench) -> None:
         bath, target_C, near_K = self.bath, self.setpoint_C, _NEAR_ICE_K if self.bath.ice else _NEAR_K
         if bath.plateau_C is not None:
             target_C, near_K = target_C + bath.melt_above_K + bench.memory["trim_K"], _ON_PLATEAU_K
-        near_K = near_K if self._probe else 15.0  # by its nominal resistance, a thermometer is kelvins off
+        near_K = near_K if self._probe else _NEAR_NOMINAL_K
         bench.furnace.ramp(target_C, bath.rate_K_per_min)
-        level_C = self._wait(
-            bench, self._limits, lambda t_C: abs(t_C - self.setpoint_C) < near_K, self.setpoint_C
-        )
+        level_C = self._wait(bench, self._limits, self.setpoint_C, near_K)
         bench.memory.update(level_C=level_C, stable_s=bench.now_s)
 
-    def _wait(
-        self, bench: Bench, limits: Stability, is_near: Callable[[float], bool], goal_C: float
-    ) -> float:
+    def _wait(self, bench: Bench, limits: Stability, goal_C: float, near_K: float) -> float:
         if bench.by_hand:
             bench.ask_to("await_stable", self.bath.name, self._standard.serial, [], goal_C)
             return goal_C
         trend, t_C = Trend(limits.window_min * 60), float("nan")
+        stall = Stall(near_K if self.bath.ice else max(near_K, _NEAR_K))
         bench.backlog.clear()
         for sample in bench.samples(limits.timeout_min * 60):
             t_C = self._celsius(sample.reading.resistance_ohm, sample.temperature_C)
-            if not is_near(t_C):
+            if abs(t_C - goal_C) >= near_K:
                 trend.clear()
+                self._check_that_it_follows(bench, stall, sample.reading.time_s, t_C)
                 continue
             trend.add(sample.reading.time_s, t_C)
             if trend.within(limits.drift_mK_per_min / 60_000, limits.scatter_mK / 1000):
@@ -163,6 +214,17 @@ class Setpoint:
             f"{self.bath.name} was not stable at {goal_C:g} °C within {limits.timeout_min:g} min: {found}, where "
             f"{limits.drift_mK_per_min:g} mK/min and {limits.scatter_mK:g} mK are allowed."
         )
+
+    def _check_that_it_follows(self, bench: Bench, stall: Stall, time_s: float, t_C: float) -> None:
+        bath, zones, serial = self.bath, bench.furnace.state(), self._standard.serial
+        own_C = 0.0 if bath.ice else zones.zones_C[0] if zones else None
+        on_plateau = bath.plateau_C is not None and abs(t_C - bath.plateau_C) < _ON_PLATEAU_K
+        if own_C is not None and not on_plateau and stall.check(time_s, own_C, t_C):
+            raise PointFailed(
+                f"{bath.name} should be at {own_C:.2f} °C, and {serial} stays at {t_C:.2f} °C. Check "
+                f"that {serial} is in it and is the thermometer on channel {self._standard.channel}; then check "
+                + ("the ice." if bath.ice else f"the sensor of {bath.name}.")
+            )
 
     def _celsius(self, ohm: float, provisional_C: float) -> float:
         """By the standard's own curve, where that reaches."""

@@ -6,8 +6,9 @@ from itertools import islice
 
 from t90.config.equipment import Thermometer
 from t90.config.jobs import LinearityJob
-from t90.procedures.bench import Bench, PointFailed, Stage, Step
+from t90.procedures.bench import Bench
 from t90.procedures.events import SetMeasured
+from t90.procedures.steps import PointFailed, Stage, Step
 
 _COMBINATIONS = ("R1", "R2", "R3", "R4", "R1+R2", "R2+R3", "R3+R4", "R1||R2", "R1||R4", "R3||R4")
 _NOMINAL_OHM = 200.0  # so that anything from 0.3 Ω to 800 Ω counts as on the scale

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from t90.config.equipment import Thermometer
 from t90.config.recipe import Recipe
-from t90.procedures.bench import Bench, Step
+from t90.procedures.bench import Bench
 from t90.procedures.measure import OnPlateau
+from t90.procedures.steps import Step
 
 
 def watched_steps(

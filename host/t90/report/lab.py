@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from t90.config.jobs import AnyJob, FieldJob, FixedPointJob
 from t90.lab.history import Chart
 from t90.lab.results import Results, Run
-from t90.procedures.bench import Stage
+from t90.procedures.steps import Stage
 from t90.report.calibration import calibration_text
 from t90.report.comparison import comparison_text, zones_text
 from t90.report.infrared import infrared_text

@@ -1,8 +1,12 @@
 """A run's events as lines of text."""
 
+from t90.config.equipment import BOARD, MANUAL
+from t90.config.lab import LabConfig
 from t90.instruments.interfaces import FurnaceState
 from t90.procedures.events import Ended, Event, Missed, Note, Prompt, Stale, StepStarted
 from t90_core.records import ZONE_NAMES
+
+_OWN_CONTROLLER = {"heating": "at work", "cooling": "going idle", "off": "idle"}
 
 
 def clock_text(time_s: float) -> str:
@@ -31,15 +35,35 @@ def event_text(event: Event) -> str | None:
 
 def zones_title(zones: FurnaceState | None) -> str:
     if zones is None:
-        return "Furnace"
-    powered = zones.state not in ("off", "tripped")
-    return f"Furnace: {zones.state}" + f", setpoint {zones.setpoint_C:.2f} °C" * powered
+        return "Furnace: not known"
+    setpoint = f", setpoint {zones.setpoint_C:.2f} °C"
+    if zones.driver == BOARD:
+        return f"Furnace: {zones.state}" + setpoint * (zones.state not in ("off", "tripped"))
+    if not zones.name:
+        return "No furnace or bath is shown"
+    if zones.driver == MANUAL:
+        return f"{zones.name}: set by hand"
+    if zones.state in ("unknown", "tripped"):
+        return f"{zones.name}: {zones.state}"
+    # It has no switch, so it is never off. It may chill as well as heat.
+    return f"{zones.name}: {_OWN_CONTROLLER[zones.state]}{setpoint}"
 
 
 def zones_lines(zones: FurnaceState) -> list[str]:
     """The title, then a line for each zone."""
-    entries = zip(ZONE_NAMES, zones.zones_C, zones.powers, strict=True)
-    lines = [
-        f"{name:<7}{'      --   ' if t is None else f'{t:8.2f} °C'}{power:5.0%}" for name, t, power in entries
+    lines = [zones_title(zones)]
+    for name, t_C, power in zip(ZONE_NAMES, zones.zones_C, zones.powers, strict=True):
+        temperature = "      --   " if t_C is None else f"{t_C:8.2f} °C"
+        lines.append(f"{name:<7}{temperature}{'   --' if power is None else format(power, '5.0%')}")
+    return lines
+
+
+def sources_not_shown(config: LabConfig, zones: FurnaceState | None) -> list[str]:
+    """The others that t90 drives, of which these zones say nothing."""
+    on_board = zones is not None and zones.driver == BOARD
+    return [
+        name
+        for name, source in config.sources.items()
+        if source.driver != MANUAL
+        and not (on_board if source.driver == BOARD else zones and zones.name == name)
     ]
-    return [zones_title(zones), *lines]

@@ -16,8 +16,10 @@ from textual.widgets import Button, Footer, Static, TabbedContent, TabPane
 from t90.config.lab import EMULATOR
 from t90.errors import InputError, T90Error
 from t90.lab.folder import SETTINGS, Lab
+from t90.lab.heat_off import switch_heat_off
 from t90.lab.history import Chart, charts_of
 from t90.lab.results import Results
+from t90.lab.station import Station
 from t90.link.ports import list_ports
 from t90.report.lab import job_text, plan_text
 from t90.ui import forms
@@ -75,6 +77,9 @@ class LabApp(App[None]):
         self._port = port
         self._serving: asyncio.Task[None] | None = None
         self._announced: object = None
+        self._question: Screen[Any] | None = None  # the run's, while it is on screen
+        self._termination = ""
+        self.parting_words = ""  # about the heat, for the terminal once the UI has gone
         self.lab: Lab | None = None
         self.desk: Desk | None = None
 
@@ -102,9 +107,20 @@ class LabApp(App[None]):
         self._open()
 
     async def on_unmount(self) -> None:
+        at_work = self.desk and (self.desk.busy or self.desk.heat_is_on)
         await self._disconnect()
+        if self.desk and (at_work or self._termination):
+            reason = f"{self._termination}. " * bool(self._termination)
+            self.parting_words = reason + self.desk.heat_outlook
         if self.lab:
             self.lab.close()
+
+    def terminate(self, reason: str) -> None:
+        """For a signal's handler. Nobody may be there, so what would hold its heat for good is ramped down."""
+        self._termination = reason
+        if self.desk:
+            self.desk.closing_reason, self.desk.on_closing = reason, Station.cool_unguarded
+            self.desk.closing.set()
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Heat off", "Switch the heat off at once (F8)", self.action_heat_off)
@@ -136,38 +152,44 @@ class LabApp(App[None]):
 
     def redraw(self) -> None:
         desk, home = self.desk, self._home
+        if self._termination:
+            self.exit()
         if not (desk and self.lab and self.is_running):  # while it closes, widgets go one by one
             return
         view, task = desk.run_view if desk.running else desk.live_view, desk.task
         link = "not connected" if not desk.connected else "LINK LOST" if view.stale else desk.place
-        alarm = "TRIPPED" if view.zones and view.zones.trip else "OPERATOR NEEDED" if task else ""
+        zones = desk.known_zones
+        alarm = "TRIPPED" if zones and zones.trip else "OPERATOR NEEDED" if task else ""
         where = home.query_one("#where", Static)
         where.update("  ·  ".join(filter(None, ("t90", alarm, link, self.lab.config.name))), layout=False)
         where.set_class(bool(alarm) or view.stale, "alarm")
         tab = home.query_one(TabbedContent).active
         if tab == "run":
             home.query_one(RunPanel).show(
-                desk.run_view, " Then press space." if task and not task.question else ""
+                desk.run_view, zones, " Then press space." if task and not task.question else ""
             )
         elif tab == "live":
-            serials = {one.channel: one.serial for one in self.lab.config.thermometers.values()}
             idle = (
                 "Not connected: press c."
                 if not desk.connected
                 else "A run has the board: press 2." * desk.running
             )
-            home.query_one(LivePanel).show(desk.live_view, serials, idle)
+            home.query_one(LivePanel).show(desk.live_view, self.lab.config, zones, idle, desk.board_failure)
         if (state := (desk.tasks_begun, task, desk.busy, desk.connected)) != self._announced:
             self._announced = state
             home.refresh_bindings()
+            if self._question is self.screen:  # the run no longer asks it
+                self.pop_screen()
+            self._question = None
             if task:
                 self.bell()
                 self.action_tab("run")
                 if task.between:
                     self._ask_number()
                 elif task.question:
+                    self._question = Choice("The run asks", task.text, ["Yes", "No"])
                     self.push_screen(
-                        Choice("The run asks", task.text, ["Yes", "No"]), lambda at: desk.reply(at == 0)
+                        self._question, lambda at: desk.reply(at == 0) if desk.task is task else None
                     )
 
     def on_lab_app_reported(self, message: Reported) -> None:
@@ -199,11 +221,22 @@ class LabApp(App[None]):
             widget.focus()
 
     def action_heat_off(self) -> None:
+        self.notify("Switching the heat off.", severity="warning")
         if self.desk and self.desk.connected:
             self.desk.heat_off.set()
-            self.notify("Switching the heat off.", severity="warning")
-        else:
-            self.notify("No board is connected. Use the furnace's emergency stop.", severity="error")
+        self._see_heat_off(self.desk)
+
+    @work(thread=True, group="heat off")
+    def _see_heat_off(self, desk: Desk | None) -> None:
+        """Where the desk is not connected, or does not manage it in time, go to the instruments directly."""
+        if desk and desk.connected and desk.wait_for_heat_off():
+            self.notify(desk.heat_outlook or "t90 drives no heat source in this lab.", markup=False)
+            return
+        outcome = switch_heat_off(self._folder, self._port, ask_holder=not (desk and desk.connected))
+        text = " ".join(
+            [*outcome.failures, *["Switch it off by hand."] * bool(outcome.failures), *outcome.done]
+        )
+        self.notify(text, severity="error" if outcome.failures else "information", timeout=60, markup=False)
 
     def action_done(self) -> None:
         if self.desk and self.desk.task and self.desk.task.between:
@@ -324,21 +357,20 @@ class LabApp(App[None]):
 
     async def action_quit(self) -> None:
         desk = self.desk
-        heating = desk and desk.connected and desk.live_view.zones and desk.live_view.zones.state == "heating"
-        if not (desk and (desk.busy or heating)):
+        if not (desk and (desk.busy or desk.heat_is_on)):
             self.exit()
             return
 
         def decide(index: int | None) -> None:
             if index == 2:
                 desk.abort.set()
-                desk.cool_on_closing = True
+                desk.on_closing = Station.cool
             if index:
                 self.exit()
 
-        text = "With no host, the board holds its furnace for a while, and then ramps down."
+        text = f"If you leave it: {desk.heat_outlook or 't90 has no heat source at work.'}"
         leave = "Quit, and resume later" if desk.busy else "Quit, and leave it"
-        title = "A run is going on" if desk.busy else "The furnace is heating"
+        title = "A run is going on" if desk.busy else "The heat is on"
         self.push_screen(Choice(title, text, ["Stay", leave, "Stop, ramp down, and quit"]), decide)
 
     @work(exclusive=True, group="open")

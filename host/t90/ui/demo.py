@@ -63,7 +63,7 @@ class DemoApp(App[None]):
 
     def redraw(self) -> None:
         if self.is_running:
-            self.query_one(RunPanel).show(self.view)
+            self.query_one(RunPanel).show(self.view, None if self.view.stale else self.view.zones)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return {"switch": self.outcome is not None, "pace": self.outcome is None}.get(action, True)

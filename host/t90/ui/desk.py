@@ -2,23 +2,26 @@
 
 import queue
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
 from t90.config.lab import EMULATOR
-from t90.errors import InputError, T90Error
-from t90.instruments.dialogue import Silent
+from t90.errors import T90Error
+from t90.instruments.interfaces import FurnaceState
 from t90.lab.folder import Lab
 from t90.lab.results import Results
 from t90.lab.station import Interrupted, Station
 from t90.lab.store import StorageError
+from t90.link.session import BoardReset, LinkLost
 from t90.procedures.bench import Aborted
-from t90.procedures.events import Event
+from t90.procedures.events import Connected, Event
 from t90.procedures.operator import Task
 from t90.ui.run_view import RunView
 
 _LIVE_SPEED = 10.0
 _RUN_SPEED = 700.0
+_HEAT_OFF_PATIENCE_S = 10.0
 
 Work = Callable[[Station], Results]
 Adjustment = Callable[[Station], None]
@@ -30,7 +33,10 @@ class Desk:
     def __init__(self, lab: Lab, port: str, report: Callable[[Results | T90Error], object]) -> None:
         self.port = port
         self.live_view, self.run_view = RunView(channel=1), RunView()
-        self.connected = self.running = self.cool_on_closing = False
+        self.connected = self.running = False
+        self.on_closing: Adjustment | None = None  # what is to be done about the heat then
+        self.closing_reason = "t90 was closed"
+        self.zones: FurnaceState | None = None  # the latest, from a run or from live readings
         self.task: Task | None = None  # what the operator is being asked
         self.tasks_begun = 0  # one may be just like the last
         self.adjustments: queue.SimpleQueue[Adjustment] = queue.SimpleQueue()
@@ -39,6 +45,26 @@ class Desk:
         self._report = report
         self._answer: bool | float | None = None
         self._work: Work | None = None
+        self._station: Station | None = None
+
+    @property
+    def known_zones(self) -> FurnaceState | None:
+        """None while they are not being read: an old state would be a false one."""
+        stale = (self.run_view if self.running else self.live_view).stale
+        return self.zones if self.connected and not stale else None
+
+    @property
+    def heat_is_on(self) -> bool:
+        return bool(self._station and self._station.heat_is_on)
+
+    @property
+    def heat_outlook(self) -> str:
+        return self._station.heat_outlook() if self._station else ""
+
+    @property
+    def board_failure(self) -> str:
+        start = self._station and self._station.last_start
+        return start.text if start and start.failed else ""
 
     def start(self, work: Work) -> None:
         self.abort.clear()
@@ -60,13 +86,13 @@ class Desk:
     def serve(self) -> None:
         try:
             with Station(self._lab, self, self._show, self._pulse, port=self.port) as station:
-                self.connected = True
+                self.connected, self._station = True, station
                 while not self.closing.is_set():
                     self._turn(station)
                 if self.heat_off.is_set():
-                    station.heat_off()
-                elif self.cool_on_closing:
-                    station.cool()
+                    self._stop_heat_if_asked(station)
+                elif self.on_closing:
+                    self.on_closing(station)
         except T90Error as error:
             self._report(error)
         finally:
@@ -117,18 +143,29 @@ class Desk:
             self.adjustments = queue.SimpleQueue()
             try:
                 station.heat_off()
-            except (Silent, InputError) as error:  # another maker's; the board was told first
+            except (LinkLost, BoardReset, Interrupted):
+                raise
+            except T90Error as error:  # another maker's; the board was told first
                 self._report(error)
             self.heat_off.clear()
 
+    def wait_for_heat_off(self) -> bool:
+        """On another thread. Whether this one has carried the wish out in good time."""
+        end_s = time.monotonic() + _HEAT_OFF_PATIENCE_S
+        while self.heat_off.is_set() and self.connected and time.monotonic() < end_s:
+            time.sleep(0.05)
+        return not self.heat_off.is_set()
+
     def _show(self, event: Event) -> None:
+        if isinstance(event, FurnaceState | Connected):
+            self.zones = event if isinstance(event, FurnaceState) else None
         (self.run_view if self.running else self.live_view).take(event)
 
     def _pulse(self) -> None:
         if self.running and (self.abort.is_set() or self.heat_off.is_set()):
             raise Aborted
         if self.closing.is_set():
-            raise Interrupted("t90 was closed")
+            raise Interrupted(self.closing_reason)
 
     @property
     def place(self) -> str:

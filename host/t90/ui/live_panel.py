@@ -6,7 +6,10 @@ from textual.containers import Horizontal, Vertical
 from textual.coordinate import Coordinate
 from textual.widgets import DataTable, Static
 
+from t90.config.lab import LabConfig
+from t90.instruments.interfaces import FurnaceState
 from t90.report.channels import HEADINGS
+from t90.report.progress import sources_not_shown
 from t90.ui.plots import Curve, Zoom
 from t90.ui.run_panel import Zones
 from t90.ui.run_view import RunView
@@ -30,8 +33,11 @@ class LivePanel(Vertical):
             table.add_row(str(channel), *[""] * len(HEADINGS))
         self.query_one("#faults").border_title = "Faults"
 
-    def show(self, view: RunView, serials: dict[int, str], idle: str) -> None:
-        """`idle` says why nothing is being read, if that is so."""
+    def show(
+        self, view: RunView, config: LabConfig, zones: FurnaceState | None, idle: str, remark: str
+    ) -> None:
+        """`idle` says why no channel is being read, if that is so. `remark` goes with the faults."""
+        serials = {thermometer.channel: serial for serial, thermometer in config.thermometers.items()}
         table = self.query_one(DataTable)
         view.follow(table.cursor_row + 1)
         with view.lock:
@@ -39,7 +45,7 @@ class LivePanel(Vertical):
             faults = [
                 str(fault) for channel in view.channels.values() if (fault := channel.figures()["fault"])
             ]
-            zones, stale = view.zones, "The link is lost; reconnecting." if view.stale else idle
+            stale = idle or "The link is lost; reconnecting." * view.stale
         for channel in range(1, 5):
             cells = [
                 *rows.get(channel, [str(channel)] + [""] * (len(HEADINGS) - 1)),
@@ -47,9 +53,9 @@ class LivePanel(Vertical):
             ]
             for column, cell in enumerate(cells):
                 table.update_cell_at(Coordinate(channel - 1, column), Text(cell, "dim" if stale else ""))
-        faults = [zones.trip] * bool(zones.trip) + faults if zones else faults
+        faults = [text for text in (zones.trip if zones else "", *faults, remark) if text]
         text = Text("\n".join([f"STALE. {stale}"] * bool(stale) + faults), "yellow") or Text("None", "dim")
         self.query_one("#faults", Static).update(text)
-        self.query_one(Zones).show(zones)
+        self.query_one(Zones).show(zones, sources_not_shown(config, zones) if zones else ())
         self.query_one(Curve).show(view)
         self.query_one(Zoom).show(view)

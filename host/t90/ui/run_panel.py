@@ -1,6 +1,7 @@
 """A run as it goes: its step, its curves, the zones, the reading and the log."""
 
 import math
+from collections.abc import Sequence
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -17,10 +18,11 @@ _BAR = 8
 
 
 class Zones(Static):
-    def show(self, zones: FurnaceState | None) -> None:
-        self.border_title, text = zones_title(zones), Text(no_wrap=True)
+    def show(self, zones: FurnaceState | None, not_shown: Sequence[str] = ()) -> None:
+        self.border_title, text = Text(zones_title(zones)), Text(no_wrap=True)
+        self.border_subtitle = Text(f"not shown: {', '.join(not_shown)}" if not_shown else "")
         for line, power in zip(zones_lines(zones)[1:], zones.powers, strict=True) if zones else ():
-            filled = math.ceil(power * _BAR)
+            filled = math.ceil((power or 0) * _BAR)
             text.append(line + " ").append("━" * filled, FURNACE_STYLE).append(
                 "━" * (_BAR - filled) + "\n", "#444444"
             )
@@ -63,15 +65,9 @@ class RunPanel(Vertical):
         yield Static(id="prompt", markup=False)
         yield RunLog(id="log", max_lines=1000)
 
-    def show(self, view: RunView, advice: str = "") -> None:
+    def show(self, view: RunView, zones: FurnaceState | None, advice: str = "") -> None:
         with view.lock:
-            step, zones, sample, prompt, share = (
-                view.step,
-                view.zones,
-                view.sample,
-                view.prompt,
-                view.done_share,
-            )
+            step, sample, prompt, share = view.step, view.sample, view.prompt, view.done_share
             status, stale = view.status, view.stale
         if step:
             self._update("#step", status.upper() or f"{step.number}/{step.count}  {step.point}: {step.title}")

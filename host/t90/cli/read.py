@@ -1,6 +1,5 @@
-"""t90 read and t90 furnace"""
+"""t90 read"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,6 @@ import typer
 from t90.cli.console import station_at
 from t90.cli.options import JsonFlag, LabOption, PortOption
 from t90.cli.output import emit
-from t90.errors import InputError
 
 
 def read(
@@ -43,40 +41,3 @@ def read(
     emit({"channels": figures}, lambda: text, faults, as_json=as_json)
     if faults or len(channels) < len(currents_mA):
         raise typer.Exit(1)
-
-
-def furnace(
-    setpoint: Annotated[
-        float | None, typer.Option(metavar="C", min=-200, max=1300, help="Heat to this.")
-    ] = None,
-    rate: Annotated[
-        float, typer.Option(metavar="K/MIN", min=0.01, max=20, help="For --setpoint and --cool.")
-    ] = 3.0,
-    name: Annotated[str | None, typer.Option(help="The furnace or bath, where lab.toml has several.")] = None,
-    cool: Annotated[bool, typer.Option("--cool", help="Ramp down, then switch off.")] = False,
-    off: Annotated[bool, typer.Option("--off", help="Switch the heat off at once.")] = False,
-    clear: Annotated[bool, typer.Option("--clear", help="Clear a trip.")] = False,
-    lab: LabOption = Path(),
-    port: PortOption = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Show the furnace, or steer it by hand. Once the host has been silent for a while, it ramps down."""
-    from t90.report.progress import zones_lines
-
-    if cool + off + (setpoint is not None) > 1:
-        raise InputError("give only one of --setpoint, --cool and --off.")
-    with station_at(lab, port, lambda event: None) as station:
-        if off:
-            station.heat_off()
-        with station.live({}) as bench:
-            if name:
-                station.show(name)
-            if clear:
-                station.clear_trip()
-            if cool:
-                station.cool(rate)
-            if setpoint is not None:
-                station.heat_to(setpoint, rate, name)
-            zones = bench.zones()
-    values = {key: value for key, value in asdict(zones).items() if key != "record"}
-    emit(values, lambda: "\n".join(zones_lines(zones)), [zones.trip] * bool(zones.trip), as_json=as_json)

@@ -1,0 +1,93 @@
+"""t90 furnace"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from t90.cli.console import station_at
+from t90.cli.options import JsonFlag, LabOption, PortOption
+from t90.cli.output import emit
+from t90.errors import InputError, T90Error
+
+_Shown = tuple[dict[str, object], list[str], list[str]]  # the values, the lines and the warnings
+_NOT_KNOWN = {"time_s": None, "setpoint_C": None, "zones_C": [None] * 3, "powers": [None] * 3, "trip": ""}
+
+
+def furnace(
+    setpoint: Annotated[
+        float | None, typer.Option(metavar="C", min=-200, max=1300, help="Heat to this.")
+    ] = None,
+    rate: Annotated[
+        float, typer.Option(metavar="K/MIN", min=0.01, max=20, help="For --setpoint and --cool.")
+    ] = 3.0,
+    name: Annotated[str | None, typer.Option(help="The furnace or bath, where lab.toml has several.")] = None,
+    cool: Annotated[bool, typer.Option("--cool", help="Ramp down, then switch off.")] = False,
+    off: Annotated[
+        bool, typer.Option("--off", help="Switch all heat off at once, even in mid-run or in a broken lab.")
+    ] = False,
+    clear: Annotated[bool, typer.Option("--clear", help="Clear a trip.")] = False,
+    lab: LabOption = Path(),
+    port: PortOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a furnace or a bath, or steer it by hand. It says what becomes of the heat once t90 has ended."""
+    if cool + off + (setpoint is not None) > 1:
+        raise InputError("give only one of --setpoint, --cool and --off.")
+    if not off:
+        values, lines, warnings = _steer(lab, port, name, clear, rate, cool, setpoint)
+        emit(values, lambda: "\n".join(lines), warnings, as_json=as_json)
+        return
+
+    from t90.lab.heat_off import switch_heat_off
+
+    outcome = switch_heat_off(lab, port)
+    values, lines, warnings = {**_NOT_KNOWN, "state": "unknown" if outcome.failures else "off"}, [], []
+    if not (outcome.lab_is_held or outcome.failures):
+        try:
+            values, lines, warnings = _steer(lab, port, name, clear, rate, off=True)
+        except T90Error as error:
+            warnings = [f"the zones cannot be shown: {error}"] * (not outcome.warnings)
+    values |= {"done": outcome.done, "failures": outcome.failures}
+    emit(values, lambda: "\n".join(outcome.done + lines), outcome.warnings + warnings, as_json=as_json)
+    if outcome.failures:
+        raise T90Error(f"{' '.join(outcome.failures)} Switch it off by hand.")
+
+
+def _steer(
+    lab: Path,
+    port: str | None,
+    name: str | None,
+    clear: bool,
+    rate_K_per_min: float,
+    cool: bool = False,
+    setpoint_C: float | None = None,
+    off: bool = False,
+) -> _Shown:
+    from t90.report.progress import sources_not_shown, zones_lines
+
+    with station_at(lab, port, lambda event: None) as station, station.live({}) as bench:
+        if name:
+            station.show(name)
+        if clear:
+            station.clear_trip()
+        if cool:
+            station.cool(rate_K_per_min)
+        if setpoint_C is not None:
+            station.heat_to(setpoint_C, rate_K_per_min, name)
+        zones = bench.zones()
+        outlook, start = station.heat_outlook(), station.last_start
+        others = sources_not_shown(station.config, zones)
+    values = {key: value for key, value in asdict(zones).items() if key != "record"}
+    values |= {
+        "outlook": outlook,
+        "reset_cause": start and start.cause,
+        "last_exception": start and start.exception,
+    }
+    lines = zones_lines(zones)
+    if not off:
+        lines += [outlook] * bool(outlook)
+        lines += [f"Not shown: {', '.join(others)}. Choose one with --name."] * bool(others)
+    lines += [start.text] if start else []
+    return values, lines, [zones.trip] * bool(zones.trip)

@@ -1,0 +1,149 @@
+"""Switching a lab's heat off, whatever else is broken. It writes no record, and needs no sound lab.toml."""
+
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from t90.config.checking import checked
+from t90.config.equipment import BOARD, MANUAL, Bath
+from t90.config.lab import EMULATOR
+from t90.errors import InputError, T90Error
+from t90.files.lab_file import read_lab_file
+from t90.files.salvage import salvage_toml
+from t90.instruments.drivers import source_driver
+from t90.instruments.polled import Link
+from t90.lab.folder import LOCK, RECORDS, SETTINGS
+from t90.lab.stop_line import ask_to_stop
+from t90.lab.store import Lock, last_settings
+from t90.link import ports
+
+_TRIES = 3
+_TIMEOUT_S = 1.5
+_MOST_LINES = 200  # of a stream that nobody has been reading
+
+_Table = dict[str, Any]
+
+
+@dataclass
+class HeatOff:
+    """Sentences on what was `done`, and on the `failures`, where heat may still be on."""
+
+    done: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    lab_is_held: bool = False
+
+
+def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = True) -> HeatOff:
+    """Ask any t90 that holds the lab. Unless it confirms, go to the board and to each other source directly."""
+    outcome = HeatOff(lab_is_held=Lock.is_held(folder / LOCK))
+    answer = ask_to_stop(folder) if outcome.lab_is_held and ask_holder else False
+    if answer:
+        outcome.done.append("The t90 that is at work in this lab has stopped, and switched the heat off.")
+        return outcome
+    if answer is None:
+        outcome.warnings.append(
+            "Another t90 holds this lab, and does not answer. Close it, or it may heat again."
+        )
+
+    documents = _documents(folder, outcome.warnings)
+    board_ports = [port] if port else [str(document["port"]) for document in documents if "port" in document]
+    if EMULATOR in board_ports[:1]:
+        emulated = outcome.failures if answer is None else outcome.done
+        emulated.append("This lab is emulated, and has heat only inside a t90 that is at work in it.")
+    elif port or not documents or any(map(_uses_board, documents)):
+        _switch_board_off(list(dict.fromkeys(board_ports)) or [""], outcome)
+    sources: dict[str, list[_Table]] = {}
+    for document in documents:
+        for name, table in _sources(document):
+            sources.setdefault(name, []).append(table)
+    for name, tables in sources.items():
+        _send_idle(name, tables, outcome)
+    return outcome
+
+
+def _documents(folder: Path, warnings: list[str]) -> list[_Table]:
+    """What says where the heat sources are, the likeliest first."""
+    try:
+        return [read_lab_file(folder / SETTINGS, []).model_dump()]
+    except (T90Error, ValueError, TypeError) as error:
+        documents = [salvage_toml(folder / SETTINGS), last_settings(folder / RECORDS)]
+        found = (
+            "what could be read of it and of the last run's settings" if any(documents) else "the board alone"
+        )
+        warnings.append(f"{error} The heat was switched off by {found}: check that nothing else is on.")
+        return [document for document in documents if document]
+
+
+def _sources(document: _Table) -> Iterator[tuple[str, _Table]]:
+    """Any table of a group that has a driver, since the group's own name may be the mistake."""
+    for group_name, group in document.items():
+        for name, table in group.items() if isinstance(group, dict) else ():
+            if isinstance(table, dict) and ("driver" in table or group_name in ("furnaces", "baths")):
+                yield name, table
+
+
+def _uses_board(document: _Table) -> bool:
+    readout = document.get("readout")
+    tables = [readout if isinstance(readout, dict) else {}, *(table for _, table in _sources(document))]
+    return any(table.get("driver", BOARD) == BOARD and not table.get("port") for table in tables)
+
+
+def _switch_board_off(names: list[str], outcome: HeatOff) -> None:
+    """In plain SCPI, which any firmware takes, and which does not disturb another host's frames."""
+    problems = []
+    for name in names:
+        try:
+            with ports.open_port(name or ports.only_pico(), even_if_busy=True) as line:
+                line.timeout = line.write_timeout = _TIMEOUT_S
+                for _ in range(_TRIES):
+                    line.write(b"\nOUTP OFF;:FURN:STAT?\n")
+                    for _, reply in zip(range(_MOST_LINES), iter(line.readline, b""), strict=False):
+                        if reply.strip() in (b"OFF", b"TRIPPED"):
+                            outcome.done.append("The board's heat is off.")
+                            return
+            problems.append("it does not answer.")
+        except (T90Error, OSError) as error:
+            problems.append(str(error))
+    outcome.failures.append(f"The board may still be heating: {problems[0]}")
+
+
+def _send_idle(name: str, tables: list[_Table], outcome: HeatOff) -> None:
+    """By the first of its descriptions that works."""
+    problems = []
+    for table in tables:
+        driver_name = table.get("driver", BOARD)
+        if (driver_name == BOARD and not table.get("port")) or table.get("port") == EMULATOR:
+            continue
+        if driver_name == MANUAL:
+            if not table.get("ice"):
+                outcome.warnings.append(f"{name} is set by hand, so switch it off yourself.")
+            return
+        try:
+            idle_C = _send_one_idle(name, table)
+        except Exception as error:  # another package's driver may raise anything
+            problems.append(str(error))
+        else:
+            outcome.done.append(
+                f"{name} has no switch, and has been sent to its idle setpoint, {idle_C:g} °C."
+            )
+            return
+    outcome.failures += [f"{name} may still be heating: {problem}" for problem in problems[:1]]
+
+
+def _send_one_idle(name: str, table: _Table) -> float:
+    known: _Table = {"name": name}
+    for key in ("driver", "port", "baud", "idle_C"):
+        with suppress(InputError):  # a value that is wrong leaves its default
+            known[key] = getattr(checked(Bath, {"name": name, key: table.get(key)}), key)
+    source = checked(Bath, known)
+    if not source.port or source.driver == BOARD:
+        raise InputError("lab.toml gives no driver and port for it.")
+    driver = source_driver(source.driver)
+    opener = partial(ports.open_port, source.port, source.baud or driver.BAUD, even_if_busy=True)
+    with closing(driver(Link(opener), source)) as instrument:
+        instrument.off()
+    return source.idle_C

@@ -1,0 +1,230 @@
+"""Judging a thermometer's visit to a cell while the plateau lasts, against all else that is known of it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from t90.analysis import blunders
+from t90.analysis.fixed_point_fit import fit_fixed_points
+from t90.analysis.plausibility import is_too_far_for_an_sprt
+from t90.analysis.probe_document import probe_from
+from t90.config.equipment import Thermometer
+from t90.config.jobs import FixedPointJob
+from t90.errors import InputError, caught_warnings
+from t90.files.probe_file import read_probe_keys
+from t90.lab.folder import Lab
+from t90.lab.history import Realisation, realisations_of
+from t90.lab.linearity_terms import linearity_errors
+from t90.lab.results import Results
+from t90.lab.sets import ReadingSet, reduce_set, sound_readings, zero_current_weights
+from t90.procedures.checks import INDUSTRIAL_FACTOR
+from t90.procedures.events import SetMeasured
+from t90.procedures.steps import DoubtfulReadings
+from t90_core.fixed_points import POINTS, SUBRANGES
+from t90_core.its90 import TPW_C, reference_ratio, reference_slope
+
+_RUNS_REMEMBERED = 3  # so that one wrong result in the records does not condemn the next
+_SIGMAS = 3.5
+_NOISE_MK = 1.0  # in a self-heating
+_SEATING = "Check that it is at the bottom of the cell's well, and that it is the thermometer on channel {}."
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    """An R(TPW) in ohms or a W, with the readings behind it or else the uncertainty of its certificate."""
+
+    source: str
+    value: float
+    current_mA: float | None
+    found: Realisation | None = None
+    u_mK: float = 0.0
+
+
+class Judge:
+    """Call it with the sets of one visit. It raises DoubtfulReadings."""
+
+    def __init__(self, lab: Lab, number: int, job: FixedPointJob) -> None:
+        self._lab = lab
+        self._number = number
+        self._job = job
+        self._histories: dict[str, list[Results]] = {}
+
+    def __call__(self, events: Sequence[SetMeasured]) -> None:
+        serial, point = events[0].serial, events[0].point
+        if serial not in self._job.subranges:  # a monitor only steers
+            return
+        run = self._lab.results(self._number)
+        sets = [
+            reduce_set(sound_readings(self._lab.store, self._number, event), -1, event, run.boards[-1])
+            for event in events
+        ]
+        before = list(realisations_of(run, serial))
+        waters = [found for found in before if found.visit.point == "TPW"]
+        thermometer = run.run.config.thermometers[serial]
+        try:
+            now = Realisation.of(run.run.config, sets, waters[-1].sets if point != "TPW" else [])
+        except InputError as error:
+            raise DoubtfulReadings(serial, f"{serial} at {point} cannot be worked out: {error}") from None
+        if point == "TPW" and waters:
+            problem = _water_moved(thermometer, now, waters[-1])
+        else:
+            problem = self._unlike_history(run, thermometer, now, before)
+        problem = problem or _unlike_an_sprt(now, waters) or self._fails_a_check_point(run, serial, sets)
+        if problem := problem or _odd_self_heating(thermometer, now):
+            raise DoubtfulReadings(serial, f"{serial} {problem} {_SEATING.format(thermometer.channel)}")
+
+    def _unlike_history(
+        self, run: Results, thermometer: Thermometer, now: Realisation, before: list[Realisation]
+    ) -> str:
+        """It must agree with this run's last repeat, or else with one of its latest results."""
+        point, recipe = now.visit.point, run.run.config.recipe(now.visit.point)
+        repeats = [_earlier("this run", found) for found in before if found.visit.point == point]
+        least_mK = recipe.tpw_history_within_mK if point == "TPW" else recipe.history_within_mK
+        least_mK *= INDUSTRIAL_FACTOR if thermometer.industrial else 1
+        problems = []
+        for earlier in repeats[-1:] or self._history(run, thermometer, point):
+            change_mK = _change_mK(now, earlier.value)
+            allowed_mK = math.hypot(least_mK, _SIGMAS * _u_of_change_mK(run, now, earlier))
+            if earlier.current_mA != now.visit.effective_current_mA:
+                allowed_mK += _limits(thermometer).agreement_mK  # for the self-heating in one of the two
+            if abs(change_mK) <= allowed_mK:
+                return ""
+            what = "an R(TPW)" if point == "TPW" else f"a W at {point}"
+            problems.append(
+                f"has {what} that is {change_mK:+.1f} mK from that of {earlier.source}, where {allowed_mK:.1f} mK "
+                "is allowed."
+            )
+        return next(iter(problems), "")
+
+    def _history(self, run: Results, thermometer: Thermometer, point: str) -> list[_Earlier]:
+        """Newest first. With none in the records, its certificate serves."""
+        serial = thermometer.serial
+        if serial not in self._histories:
+            self._histories[serial] = list(self._finished_runs(serial, run.simulated))
+        history = []
+        for results in self._histories[serial]:
+            visits = [found for found in realisations_of(results, serial) if found.visit.point == point]
+            history += [_earlier(f"run {results.run.number}", found) for found in visits[-1:]]
+            if len(history) == _RUNS_REMEMBERED:
+                break
+        return history or self._certified(thermometer, point)
+
+    def _finished_runs(self, serial: str, simulated: bool) -> Iterator[Results]:
+        for run in reversed(self._lab.runs()):
+            if (
+                run.status == "finished"
+                and isinstance(run.job, FixedPointJob)
+                and serial in run.job.subranges
+            ):
+                results = self._lab.results(run.number)
+                if results.simulated == simulated:
+                    yield results
+
+    def _certified(self, thermometer: Thermometer, point: str) -> list[_Earlier]:
+        keys = thermometer.probe
+        # A probe file that cannot be read, or that does not reach this point, says nothing about it.
+        with suppress(InputError), caught_warnings():
+            if keys:
+                probe = probe_from(
+                    read_probe_keys(self._lab.folder / keys) if isinstance(keys, str) else keys
+                )
+                t90_C, (low_C, high_C) = POINTS[point].t90_C, probe.range_C
+                if low_C - 0.1 <= t90_C <= high_C + 0.1:
+                    value = probe.resistance(t90_C) / (1 if point == "TPW" else probe.resistance(TPW_C))
+                    return [
+                        _Earlier("its certificate", value, probe.current_mA, u_mK=(thermometer.U_mK or 0) / 2)
+                    ]
+        return []
+
+    def _fails_a_check_point(self, run: Results, serial: str, sets: list[ReadingSet]) -> str:
+        point, measured = sets[0].event.point, [*run.sets_of(serial), *sets]
+        points = {one.event.point for one in measured}
+        for subrange in self._job.subranges[serial]:
+            own = SUBRANGES[subrange].points
+            if point == "TPW" or not points >= {"TPW", *own}:
+                continue
+            try:
+                fit = fit_fixed_points([one.row(run.run.config) for one in measured], subrange)
+            except InputError as error:
+                return f"cannot be fitted over sub-range {subrange}: {error}"
+            limit_mK = (blunders.SPRT_LIMITS if fit.is_sprt else blunders.INDUSTRIAL_LIMITS).agreement_mK
+            for name, error_mK in fit.checks_mK.items():
+                if abs(error_mK) > limit_mK and point in (name, *own):
+                    return (
+                        f"is {error_mK:+.1f} mK from its curve at the check point {name}, where {limit_mK:g} mK is "
+                        f"allowed, so that point or {' or '.join(own)} is wrong."
+                    )
+        return ""
+
+
+def _limits(thermometer: Thermometer) -> blunders.Limits:
+    return blunders.INDUSTRIAL_LIMITS if thermometer.industrial else blunders.SPRT_LIMITS
+
+
+def _earlier(source: str, found: Realisation) -> _Earlier:
+    return _Earlier(source, found.value, found.visit.effective_current_mA, found)
+
+
+def _change_mK(now: Realisation, earlier: float) -> float:
+    return (now.value / earlier - 1) * _mK_per_share(now)
+
+
+def _mK_per_share(found: Realisation) -> float:
+    t_C = found.visit.temperature_C
+    return 1000 * reference_ratio(t_C) / reference_slope(t_C)
+
+
+def _water_moved(thermometer: Thermometer, now: Realisation, last: Realisation) -> str:
+    change_mK, allowed_mK = _change_mK(now, last.value), _limits(thermometer).agreement_mK
+    if (
+        abs(change_mK) <= allowed_mK or now.sets[0].event.purpose == "stability"
+    ):  # annealing is meant to move it
+        return ""
+    return (
+        f"has an R(TPW) that is {change_mK:+.1f} mK from its last one in this run, where {allowed_mK:g} mK is "
+        "allowed. If that is true, it needs annealing."
+    )
+
+
+def _unlike_an_sprt(now: Realisation, waters: list[Realisation]) -> str:
+    t_C = now.visit.temperature_C
+    if not now.water or t_C < POINTS["Ar"].t90_C:  # below argon, real SPRTs stray further
+        return ""
+    wr = reference_ratio(t_C)
+    if not is_too_far_for_an_sprt(waters[-1].value, (now.value - wr) / (wr - 1)):
+        return ""
+    return f"reads {_change_mK(now, wr) / 1000:+.2f} K from the {now.visit.point} point, which is too far for an SPRT."
+
+
+def _odd_self_heating(thermometer: Thermometer, now: Realisation) -> str:
+    """It shows a disturbance of the one set at the higher current."""
+    heating_mK, most_mK = now.visit.self_heating_mK, _limits(thermometer).self_heating_mK
+    if heating_mK is None:
+        return ""
+    usual = [one.current_mA == min(other.current_mA for other in now.sets) for one in now.sets]
+    weights = [
+        at / sum(usual) - weight for at, weight in zip(usual, zero_current_weights(now.sets), strict=True)
+    ]
+    allowance_mK = _SIGMAS * _u_linearity(now.sets, weights) * _mK_per_share(now)
+    if -allowance_mK - _NOISE_MK <= heating_mK <= most_mK + allowance_mK:
+        return ""
+    return f"shows {heating_mK:.1f} mK of self-heating at {now.visit.point}, where 0 to {most_mK:g} mK is expected."
+
+
+def _u_of_change_mK(run: Results, now: Realisation, earlier: _Earlier) -> float:
+    """What the readout can put between the two. One board with one correction has the same error in both."""
+    signed = [(now.sets, 1), (now.water, -1)]
+    signed += [(earlier.found.sets, -1), (earlier.found.water, 1)] if earlier.found else []
+    sets = [one for visit, _ in signed for one in visit]
+    weights = [sign * weight for visit, sign in signed if visit for weight in zero_current_weights(visit)]
+    u_share = _u_linearity(sets, weights)
+    if any(one.conversion is None for one in sets):
+        u_share = math.hypot(u_share, 2e-6 * (run.run.config.readout.u_linearity_ppm or 0))
+    return math.hypot(u_share * _mK_per_share(now), earlier.u_mK)
+
+
+def _u_linearity(sets: Sequence[ReadingSet], weights: Sequence[float]) -> float:
+    """Of a weighted sum of the sets' relative errors."""
+    errors = linearity_errors(sets)
+    return float(sum(weight * error for weight, error in zip(weights, errors, strict=True)).u)
