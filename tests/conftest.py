@@ -13,11 +13,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from t90 import FixedPointJob, Lab, Station
+from t90 import ComparisonJob, FixedPointJob, Lab, Station
 from t90.cli import main
 from t90.config.lab import LabConfig
 from t90.emulation import Emulator
-from t90.procedures.events import StepStarted
+from t90.procedures.events import Prompt, StepStarted
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
 from t90_hil.faults import Faults
@@ -155,6 +155,24 @@ class Trial:
         serials = ["SIM-4", "SIM-4-M"] if both else ["SIM-4"]
         with self.station() as station:
             return station.run(FixedPointJob(subranges=dict.fromkeys(serials, subranges), **job))
+
+    def compare(self, *setpoints_C, units=("SIM-4-A",), **job):
+        """A short comparison, in the order given."""
+        brief = {"order": "given", "cycles": 2, "window_min": 4, "settle_s": 16, "drift_mK_per_min": 3}
+        with self.station() as station:
+            return station.run(
+                ComparisonJob(standard="SIM-4", units=units, setpoints_C=setpoints_C, **brief | job)
+            )
+
+    def with_hart_furnace(self):
+        cells = {name: self.lab.config.cells[name].model_dump() for name in ("TPW", "In")}
+        self.configure(
+            furnaces={"three-zone": {"driver": "hart", "port": "emulator", "zones": 1}}, cells=cells
+        )
+        return self
+
+    def questions(self):
+        return [event.text for event in self.events if isinstance(event, Prompt) and event.question]
 
     def resume(self):
         with self.station() as station:

@@ -82,7 +82,7 @@ class Aluminium(Short, FixedPointDemo):
 
 class Baths(Short, ComparisonDemo):
     channels, limit_C = (1, 2), 95
-    options = {"setpoints_C": (-10, 35, 55), "baths": ("ice", "cold-bath")}  # noqa: RUF012
+    options = {"setpoints_C": (30, 55, 80), "baths": ("ice", "cold-bath")}  # noqa: RUF012
 
     def calibrate(self, station, lab):
         serial = f"SIM-{self.seed}"
@@ -206,7 +206,9 @@ SENSOR = "thermocouple|does not answer 't'|sensor of"
 LINK = "host silent|out of reach|Readings are missing|does not answer"
 RESET = "was reset|power was cut|The board shows"
 LEADS = "[Cc]hannel \\d|channel has a fault|reference has a fault"
-SEATING = r"in the (cell's )?well|of the (cell's )?well|in its well|is in it|is in there|still in it|that it is in |K off"
+SEATING = (
+    r"(in|of) (the|the cell's|its) well|is in it|is in there|still in it|that it is in |in the bath|K off"
+)
 FAULTS = [
     Kind("thermocouple_chafed", SENSOR + "|zones apart", amounts=(0.3, 0.85), often_first=True),
     Kind("thermocouple_chafed", SENSOR + "|zones apart", often_first=True),
@@ -236,7 +238,7 @@ FAULTS = [
     Kind("flash_full", "log cannot be written|log is full"),
 ]
 BLUNDERS = [
-    Kind("wrong_thermometer", "thermometer on channel|" + SEATING, amounts=(0.1, 2), often_first=True),
+    Kind("wrong_thermometer", "thermometer on (its )?channel|" + SEATING, amounts=(0.1, 2), often_first=True),
     Kind("thermometer_late", SEATING, amounts=(400, 900), often_first=True),
     Kind("thermometer_raised", SEATING, amounts=(100, 180), often_first=True),
     Kind("thermometer_pulled_out", SEATING),

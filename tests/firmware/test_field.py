@@ -284,6 +284,75 @@ def test_trips_stop_a_plan_and_are_cleared_at_the_panel(site, fault, words):
     assert run.status == "aborted" and re.search(words, run.reason) and not any(site.truth.powers)
 
 
+def test_the_reference_guards_the_block_against_a_chafed_thermocouple(site):
+    site = site(plan={"setpoints_C": [400]})
+    site.trial.faults.inject("thermocouple_chafed")
+    site.start()
+    text = " ".join(site.panel.wait_for("TRIPPED", 1200).split())
+    reference_C, block_C = map(
+        float, re.search(r"reads low reference (\S+) block (\S+) The heat is off", text).groups()
+    )
+    site.rig.run(600)
+    assert 6 < reference_C - block_C < 12 and site.truth.peak_C < 100 and not any(site.truth.powers)
+    with site.trial.station() as station, station.live({}) as bench:
+        assert f"The reference read {reference_C:.1f} °C while" in bench.zones().trip
+    assert site.lab.run(*site.fetch().runs).reason == "thermocouple reads low"
+
+
+def test_a_reference_above_its_range_is_an_over_temperature(site):
+    site = site()
+    site.start()
+    site.truth.unit.stand_in = 3
+    assert "cell over-temperature" in " ".join(site.panel.wait_for("TRIPPED", 120).split())
+    assert not any(site.truth.powers)
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [("thermometer_pulled_out", "Is it in its well?"), ("sense_lead_open", "channel 1: open circuit")],
+)
+def test_a_plan_does_not_heat_on_without_its_reference(site, kind, words):
+    site = site(plan={"setpoints_C": [400]})
+    site.rig.run(400)
+    site.start()
+    site.trial.faults.inject(kind)
+    assert words in " ".join(site.panel.wait_for("OK: go on", 900).split())
+    assert "heat" not in site.panel.text and site.truth.peak_C < 80
+
+
+def test_a_unit_that_is_pulled_out_is_read_again_and_then_asked_about(site):
+    site = site()
+    site.start()
+    site.panel.wait_for("°C read", 1800)
+    site.trial.faults.inject("thermometer_pulled_out", channel=3)
+    assert re.search(r"Unit 3 is -1[5-7]\.\d K off", site.panel.wait_for(" K off", 1800))
+    site.rig.operator.blunders.put_back(site.truth.channels[3])
+    site.panel.choose("read again")
+    site.panel.wait_for("Done", 1800)
+    [point] = site.lab.results(*site.fetch().runs).comparisons["channel 3"].conformity.points
+    true_K = IEC.temperature(site.truth.true_reading("SIM-4-B", point.temperature_C)) - point.temperature_C
+    assert abs(point.error_K - true_K) < point.U_K < 0.05
+
+
+def test_units_that_all_fail_alike_put_the_reference_in_doubt(site):
+    site = site()
+    site.trial.faults.inject("wrong_thermometer", amount=1)
+    site.rig.run(20)
+    site.start()
+    assert re.search(r"All are -1\.[012] K off", site.panel.wait_for(" K off", 1800))
+    site.panel.choose("keep")
+    assert "FAIL channel 2" in site.panel.wait_for("Done")
+
+
+def test_a_question_that_nobody_answers_ends_the_job_and_its_heat(site, monkeypatch):
+    monkeypatch.setattr("t90_fw.field.panel._UNATTENDED_MS", 2_400_000)
+    site = site(plan={"setpoints_C": [60], "resolution_K": 0.1})
+    site.start()
+    site.panel.wait_for("The unit shows", 2300)
+    assert "LOCAL cool" in site.panel.wait_for("Nobody answered", 2400)
+    assert site.lab.run(*site.fetch().runs).reason.startswith("Nobody answered")
+
+
 def test_a_plan_is_stopped_by_hand_by_a_time_out_or_by_a_fault(site):
     site = site(plan={"timeout_min": 30})
     panel = site.panel

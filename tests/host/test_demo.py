@@ -21,6 +21,14 @@ def test_the_demo_command_meets_its_contract(cli):
     assert result["max_error_mK"] >= 0.99 * abs(a * x + b * x * x) / 4.037e-6
     assert "Hg: Start the melt" in outcome.err and "Operator: " in outcome.err
     assert list(result["U_mK"]) == ["TPW", "Hg", "Ga"]
+    assert (result["status"], result["issued"], list(result["true_error_mK"])) == (
+        "finished",
+        True,
+        list(result["U_mK"]),
+    )
+    water_mK = (result["r_tpw_ohm"] / result["true_r_tpw_ohm"] - 1) / 3.98854e-6
+    assert result["true_error_mK"]["TPW"] == pytest.approx(water_mK, abs=1e-3)
+    assert result["true_error_mK"]["Hg"] == pytest.approx((a * x + b * x * x) / 4.037e-6, abs=0.01)
     assert Path(result["certificate"]).read_bytes().startswith(b"%PDF")
 
 
@@ -58,7 +66,49 @@ def test_the_field_demo_ends_in_a_certificate_that_covers_the_truth(cli):
 
 
 @pytest.mark.parametrize(
-    ("option", "value", "remedy"), [("--subrange", 12, "1 to 11"), ("--speed", 0, "above 0")]
+    ("demo", "scenario", "words", "peak_C"),
+    [
+        ("--subrange=7", "thermocouple-chafed", "reads too low", (60, 200)),
+        ("--comparison", "thermocouple-chafed", "cold-bath should be at", (20, 30)),
+        ("--field", "thermocouple-chafed", "thermocouple reads low", (40, 80)),
+        ("--infrared", "relay-welded", "rise at zero power", (50, 150)),
+        ("--subrange=11", "controller-manual", "controller not following", (40, 100)),
+        ("--subrange=11", "wrong-thermometer", "from that of run 1", (20, 30)),
+        ("--subrange=11", "firmware-crash", "exception ended its firmware", (20, 30)),
+    ],
+)
+def test_a_scenario_that_stops_the_demo_still_gives_its_json(cli, demo, scenario, words, peak_C):
+    outcome = cli("demo", demo, "--scenario", scenario, "--json")
+    result = outcome.json
+    assert (outcome.status, result["status"], result["certificate"]) == (1, "failed", None)
+    assert words in result["reason"] and f"error: {result['reason']}" in outcome.err
+    assert peak_C[0] < result["peak_C"] < peak_C[1]
+
+
+def test_a_scenario_that_does_no_harm_ends_in_a_certificate(cli):
+    result = cli("demo", "--subrange", 11, "--scenario", "cable-pulled", "--json").json
+    assert (result["status"], result["reason"], result["issued"]) == ("finished", "", True)
+    assert all(abs(result["true_error_mK"][point]) < U_mK for point, U_mK in result["U_mK"].items())
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ('kind = "thermometer_raised"\nchannel = 3', "channel 3 of this lab has no thermometer"),
+        ('kind = "thermometer_raised"\namount = 9999', "up to 200 mm"),
+        ('kind = "thermometer_late"\npoint = "Tin"', "no point 'Tin'. Choose from"),
+        ('kind = "relay_welded"\npoint = "Sn"', "takes no point"),
+    ],
+)
+def test_a_scenario_that_this_lab_cannot_have_is_refused_before_the_run(cli, tmp_path, fault, words):
+    (tmp_path / "s.toml").write_text(f"[[fault]]\n{fault}")
+    outcome = cli("demo", "--scenario", tmp_path / "s.toml")
+    assert (outcome.status, outcome.out, words in outcome.err) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "remedy"),
+    [("--subrange", 12, "1 to 11"), ("--speed", 0, "above 0"), ("--scenario", "gremlins", "cable-pulled")],
 )
 def test_bad_options(cli, option, value, remedy):
     outcome = cli("demo", option, value)

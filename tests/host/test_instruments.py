@@ -1,6 +1,7 @@
 """Other makers' instruments: our drivers against their emulations, and those against other people's clients."""
 
 import math
+import re
 import sys
 import textwrap
 from importlib import invalidate_caches
@@ -9,10 +10,11 @@ import pytest
 import serial
 
 from t90 import InputError, Silent, T90Error
-from t90.config.equipment import Bath
+from t90.config.equipment import Bath, Furnace
 from t90.emulation import Emulator
 from t90.instruments.drivers import readout_driver, source_driver
 from t90.instruments.polled import Link
+from t90_hil.faults import Faults
 
 
 @pytest.fixture
@@ -113,6 +115,52 @@ def test_a_hart_is_set_in_celsius_and_read_back(connect):
         None,
         False,
     )
+
+
+@pytest.mark.parametrize(
+    "lacks", [{"sc", "sr"}, {"u"}, {"po"}, {"sr"}, {"sc"}, {"sc", "sr", "u", "po", "*ver"}]
+)
+def test_a_hart_that_lacks_some_commands(connect, capsys, lacks):
+    bath, device = connect("hart", lambda device: vars(device).update(lacks=lacks, fahrenheit=True))
+    bath.ramp(50, 2)
+    ramps, state = not lacks & {"sc", "sr"}, bath.state()
+    assert (device.plant.setpoint_C, device.plant.rate_K_per_min) == (50, 2 if ramps else None)
+    assert (state.state, state.trip, state.powers[0]) == ("heating", "", None if "po" in lacks else 1)
+    assert ("has no ramp" in capsys.readouterr().out) != ramps
+    bath.off()
+    assert device.plant.setpoint_C == 25
+
+
+@pytest.mark.parametrize(
+    ("kind", "at_s", "words"),
+    [
+        (
+            "thermocouple_chafed",
+            2400,
+            r"leapt from 1(49|50)\.\d °C to 8\d\.\d °C.*switch it off at the mains",
+        ),
+        ("thermocouple_reversed", 0, r"has fallen to -\d.*reversed.*switch it off at the mains"),
+        ("heater_broken", 0, "at full power for 20 min.*Check its heater"),
+        (None, 0, "^$"),
+    ],
+)
+def test_a_hart_s_own_sensor_and_heater_are_watched(kind, at_s, words):
+    emulator = Emulator(0)
+    emulator._rig.lab.connect("heat-pipe")
+    link = Link(lambda: emulator.instrument_port("hart", "f"), emulator.now_s, emulator.pause)
+    furnace = source_driver("hart")(link, Furnace(name="f", driver="hart", zones=1))
+    furnace.ramp(150, 10)
+    if kind:
+        Faults(emulator._rig).inject(kind, at_s=at_s)
+    while emulator.now_s() < 3000 and not furnace.state().trip:
+        emulator.pause(5)
+    assert re.search(words, furnace.state().trip)
+    assert emulator._rig.instruments["f"].plant.setpoint_C == (25 if kind else 150)
+
+
+def test_a_hart_that_labels_its_duty_otherwise(connect):
+    bath, device = connect("hart", lambda device: setattr(device, "duty_label", "p%"))
+    assert bath.state().powers[0] == pytest.approx(device.plant.power, abs=0.001)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from t90.ui.app import LabApp
 from t90.ui.dialogs import Choice, Form
 from t90.ui.watch import WatchApp
 from t90_hil.faults import Faults
+from t90_hil.port import RigPort
 
 
 class User:
@@ -253,6 +254,66 @@ def test_an_aborted_run_never_looks_finished(drive, wired, key):
         await user.sees("#results-text", "ABORTED")
 
     drive(LabApp(wired.lab.folder), script)
+
+
+def zones_title(user):
+    return str(user.app.query_one("LivePanel #zones").border_title)
+
+
+def test_the_live_tab_shows_a_run_s_heat_and_does_not_guess_with_the_link_lost(drive, wired):
+    async def script(user):
+        await user.fills("n", *"10")
+        await user.chooses("h in all")
+        await user.until(lambda: wired.truth.furnace.temperature_C > 50)
+        wired.emulator.pace.speed = 100
+        await user.press("1")
+        await user.until(lambda: "heating, setpoint" in zones_title(user))
+        assert float(user.text("LivePanel #zones").split()[1]) > 45
+        await user.press("q")
+        await user.chooses("The board holds its furnace for 30 min")
+        wired.faults.inject("cable_pulled")
+        await user.until(lambda: zones_title(user) == "Furnace: not known")
+
+    drive(app := LabApp(wired.lab.folder), script)
+    assert "The board cannot be reached" in app.parting_words
+
+
+@pytest.mark.parametrize(("leaving", "setpoint_C"), [("by the dialog", 60), ("by a signal", 25)])
+def test_what_is_said_of_another_maker_s_bath_is_what_happens(drive, trial, monkeypatch, leaving, setpoint_C):
+    lab = trial(equipment="comparison")
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: lab.emulator)
+
+    async def script(user):
+        await user.until(lambda: user.app.desk and user.app.desk.connected)
+        user.app.desk.adjustments.put(lambda station: station.heat_to(60, 3, "cold-bath"))
+        await user.until(lambda: zones_title(user) == "cold-bath: at work, setpoint 60.00 °C")
+        if leaving == "by a signal":
+            user.app.terminate("SIGHUP")
+            await user.until(lambda: not user.app.desk.connected)
+        else:
+            await user.press("q")
+            await user.chooses("The board's heat is off. cold-bath holds 60 °C for good", 1)
+
+    drive(app := LabApp(lab.lab.folder), script)
+    assert lab.truth.media["cold-bath"].setpoint_C == setpoint_C and f"{setpoint_C} °C" in app.parting_words
+
+
+@pytest.mark.parametrize("broken", ["lab.toml", "lab.sqlite"])
+def test_the_heat_off_key_works_in_a_lab_that_cannot_be_opened(
+    drive, tmp_path, monkeypatch, rig, board, broken
+):
+    board.do("FURN:SETP 100", "OUTP ON")
+    monkeypatch.setattr("t90.link.ports._open", lambda *arguments: RigPort(rig))
+    Lab.create(tmp_path).close()
+    (tmp_path / broken).write_text("not as it should be " * 100)
+
+    async def script(user):
+        await user.sees("#verdict-line", broken)
+        await user.press("f8")
+        await user.until(lambda: any("heat is off" in note.message for note in user.app._notifications))
+
+    drive(LabApp(tmp_path, "pico"), script)
+    assert rig.interpreter._app.furnace.powered is False
 
 
 def test_a_failed_point_offers_to_repeat(drive, wired):

@@ -1,4 +1,4 @@
-"""At each temperature of a job: wait until the reference is stable, then read it and the units in turn."""
+"""At each temperature of a job: wait until all is stable, then read the reference and the units in turn."""
 
 from t90_core.cross_check import Stall
 from t90_core.stability import Trend
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 DISPLAY = 0  # stands for the channel of a unit that has its own
 _LONGEST_FAULT_MS = 120_000
 _ALLOWANCE = 5  # times the limits of stability, for the whole of the readings
+_UNIT_FACTOR = 2  # on the limit of drift, which is the reference's
 _FAR_K = 3.0  # beyond its tolerance. A unit that is further off may not be in the block at all
 
 
@@ -29,7 +30,7 @@ class Setpoints:
         self._limits = limits
         self._units = units
         self._wired = [1] + [unit for unit in units if unit]
-        self._trend = Trend(limits["window_min"] * 60, 5)
+        self._trends = {channel: Trend(limits["window_min"] * 60, 5) for channel in self._wired}
         self._raw: list[list[int]] = []
         self._offsets_K: dict[int, list[float]] = {}  # from the setpoint, by channel
         self._setpoint_C = 0.0
@@ -63,14 +64,13 @@ class Setpoints:
         return setpoint_C + means_K[1], errors_K
 
     def _settle(self, near_K: float, end_ms: int) -> "Screen[None]":
-        panel, limits, trend, stall = self._panel, self._limits, self._trend, Stall(near_K)
+        panel, trend, stall = self._panel, self._trends[1], Stall(near_K)
         furnace, reference = panel.app.furnace, panel.channels[0]
         panel.on_reading = self._watch
-        trend.clear()
+        for own in self._trends.values():
+            own.clear()
         sound_ms = self._uptime_ms()
-        while abs(trend.mean - self._setpoint_C) > near_K or not trend.within(
-            limits["drift_mK_per_min"] / 60_000, limits["scatter_mK"] / 1000
-        ):
+        while abs(trend.mean - self._setpoint_C) > near_K or not self._is_stable():
             now_ms, zone_C = self._uptime_ms(), furnace.zones.temperatures_C[0]
             if now_ms > end_ms:
                 raise Refused(f"It was not stable at {self._setpoint_C:g}`C in time.")
@@ -84,6 +84,16 @@ class Setpoints:
             elif now_ms - sound_ms > _LONGEST_FAULT_MS:  # the block has no guard without it
                 raise Refused("The reference, on channel 1: " + reference.fault)
             yield from self._show(self._title + " wait", f"drift {trend.drift_per_s * 60_000:+.1f} mK/min")
+
+    def _is_stable(self) -> bool:
+        """A unit may be slower than the reference, or have gone in later. It may be noisier too."""
+        drift_K_per_s, scatter_K = (
+            self._limits["drift_mK_per_min"] / 60_000,
+            self._limits["scatter_mK"] / 1000,
+        )
+        return self._trends[1].within(drift_K_per_s, scatter_K) and all(
+            abs(self._trends[unit].drift_per_s) <= _UNIT_FACTOR * drift_K_per_s for unit in self._wired[1:]
+        )
 
     def _read(self) -> "Screen[None]":
         cycles = self._limits["cycles"]
@@ -105,9 +115,15 @@ class Setpoints:
         return 0
 
     def _believed(self, errors_K: dict[int, float]) -> "Screen[bool]":
-        """The technician is asked about each unit that is far off."""
+        """The technician is asked about each unit that is far off, and about units that all fail alike."""
+        if not errors_K:
+            return True
+        tolerance_K = self._limits["tolerance_K"] + self._limits["tolerance_per_K"] * self._setpoint_C
+        low_K, high_K = min(errors_K.values()), max(errors_K.values())
+        if len(errors_K) > 1 and max(low_K, -high_K) > tolerance_K + high_K - low_K:
+            options = ("Check ref, read again", "Ref is right: keep")
+            return bool((yield from choose(f"All are {(low_K + high_K) / 2:+.1f} K off", options)))
         for unit, error_K in errors_K.items():
-            tolerance_K = self._limits["tolerance_K"] + self._limits["tolerance_per_K"] * self._setpoint_C
             if abs(error_K) > tolerance_K + _FAR_K:
                 options = ("Put it in, read again", "It is in: keep this")
                 if not (yield from choose(f"Unit {unit} is {error_K:+.1f} K off", options)):
@@ -140,10 +156,10 @@ class Setpoints:
             raise Cancelled
 
     def _watch(self, reading: "Reading", channel: "Channel") -> None:
-        if reading.channel == 1 and channel.fault:
-            self._trend.clear()
-        elif reading.channel == 1:
-            self._trend.add(reading.time_ms / 1000, channel.celsius)
+        if channel.fault:
+            self._trends[reading.channel].clear()
+        else:
+            self._trends[reading.channel].add(reading.time_ms / 1000, channel.celsius)
 
     def _record(self, reading: "Reading", channel: "Channel") -> None:
         """Whole rounds only, from the reference to the reference, so that drift cancels."""

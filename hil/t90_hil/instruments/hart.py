@@ -53,14 +53,16 @@ class ControlledFurnace:
         most_K = (self.rate_K_per_min or 10) / 60
         self._working_C += max(-most_K, min(most_K, self.setpoint_C - self._working_C))
         self._rounded_C += (self._working_C - self._rounded_C) / 300
+        asked = []
         for index, zone in enumerate(self._lab.furnace.zones):
             junction_C, stuck = self._junction_C(index), self._stuck_powers[index]
             error_K = -math.inf if junction_C is None else self._rounded_C - junction_C
             power = self._integrals[index] + error_K / 8
             self._integrals[index] += error_K / (8 * 300) if 0 < power < 1 else 0
-            power = min(1.0, max(0.0, power)) if stuck is None else stuck
-            self._lab.powers[index] = power if zone.temperature_C < self.range_C[1] else 0.0  # its cut-out
-        self.power = self._lab.powers[0]
+            asked.append(min(1.0, max(0.0, power)))
+            cut_out = zone.temperature_C > self.range_C[1]
+            self._lab.powers[index] = 0.0 if cut_out else asked[-1] if stuck is None else stuck
+        self.power = asked[0]
 
 
 class Hart(Chatty):

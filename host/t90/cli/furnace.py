@@ -48,7 +48,8 @@ def furnace(
         try:
             values, lines, warnings = _steer(lab, port, name, clear, rate, off=True)
         except T90Error as error:
-            warnings = [f"the zones cannot be shown: {error}"] * (not outcome.warnings)
+            if not any(str(error) in warning for warning in outcome.warnings):
+                warnings = [f"the zones cannot be shown: {error}"]
     values |= {"done": outcome.done, "failures": outcome.failures}
     emit(values, lambda: "\n".join(outcome.done + lines), outcome.warnings + warnings, as_json=as_json)
     if outcome.failures:

@@ -74,6 +74,8 @@ class Demo:
 
     def prepare(self, station: Station, lab: Lab) -> None:
         """What comes before the calibration. It ends by setting the scenario going."""
+        if self.emulator.scenario_needs_history:
+            self.calibrate(station, lab)
         self.emulator.play_scenario()
 
     def calibrate(self, station: Station, lab: Lab) -> Results:

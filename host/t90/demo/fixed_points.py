@@ -26,11 +26,6 @@ class FixedPointDemo(Demo):
         self.TITLE = f"sub-range {subrange}"
         super().__init__(*arguments, **options)
 
-    def prepare(self, station: Station, lab: Lab) -> None:
-        if self.emulator.scenario_needs_history:
-            self.calibrate(station, lab)
-        super().prepare(station, lab)
-
     def calibrate(self, station: Station, lab: Lab) -> Results:
         return station.run(FixedPointJob(subranges={next(iter(lab.config.thermometers)): (self.subrange,)}))
 

@@ -12,6 +12,7 @@ from t90.config.equipment import Source
 from t90.errors import InputError
 from t90.instruments.dialogue import Dialogue, Silent
 from t90.instruments.interfaces import FurnaceState, Reading
+from t90.instruments.source_checks import SourceChecks
 
 _PAUSE_S = 0.25
 _STATE_S = 5.0
@@ -125,6 +126,7 @@ class PolledSource(_Driver):
         self.doing, self.setpoint_C, self._trip = "unknown", source.idle_C, ""
         self._state: FurnaceState | None = None
         self._heard_s = link.now_s()
+        self._checks = SourceChecks(source)
 
     def aim(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
         """Set it and read it back. With no rate, it goes as fast as it can."""
@@ -143,7 +145,7 @@ class PolledSource(_Driver):
 
     def forget(self) -> None:
         """A new run has a clock of its own, and is not stopped by the last one's trip."""
-        self._state, self._trip = None, ""
+        self._state, self._trip, self._checks = None, "", SourceChecks(self.source)
 
     def set_offsets(self, top_K: float, bottom_K: float) -> None:
         pass  # it has one zone
@@ -177,11 +179,8 @@ class PolledSource(_Driver):
             temperature_C, power = self.look()
             self._follow(self.setpoint(), temperature_C)
             self._heard_s = now_s
-            if temperature_C is not None and temperature_C > self._limit_C and self.doing == "heating":
-                self._trip = (
-                    f"{source.name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. "
-                    "t90 cannot cut its power, so go and see that it cools."
-                )
+            if temperature_C is not None and (trip := self._new_trip(now_s, temperature_C, power)):
+                self._trip = trip
                 self.off()
         except Silent as error:
             if now_s - self._heard_s > _LONGEST_SILENCE_S:
@@ -199,6 +198,15 @@ class PolledSource(_Driver):
             source.driver,
         )
         return self._state
+
+    def _new_trip(self, now_s: float, temperature_C: float, power: float | None) -> str:
+        trip = self._checks.trip(now_s, temperature_C, self.setpoint_C, power)
+        if temperature_C > self._limit_C and self.doing == "heating":
+            trip = (
+                f"{self.source.name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. "
+                "t90 cannot cut its power, so go and see that it cools."
+            )
+        return "" if self._trip else trip
 
     def _send(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
         self.doing, self.setpoint_C = doing, setpoint_C

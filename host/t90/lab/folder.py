@@ -1,6 +1,7 @@
 """A lab: lab.toml, which people edit, and lab.sqlite, which only t90 adds to."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +11,15 @@ from t90.analysis.comparison.zone import Zone
 from t90.analysis.linearity.adc import AdcLinearity
 from t90.config.checking import checked
 from t90.config.equipment import BOARD
-from t90.config.jobs import AnyJob, ComparisonJob, InfraredJob, LinearityJob, ZoneJob, parse_job
+from t90.config.jobs import (
+    AnyJob,
+    ComparisonJob,
+    FixedPointJob,
+    InfraredJob,
+    LinearityJob,
+    ZoneJob,
+    parse_job,
+)
 from t90.config.lab import EMULATOR, LabConfig
 from t90.errors import InputError
 from t90.files.comparison_table import read_readout_certificate
@@ -171,6 +180,16 @@ class Lab:
     def every_result(self) -> list[Results]:
         """Of each run that had a job, oldest first."""
         return [results_of(self.store, run, self.linearity) for run in self.runs() if run.job]
+
+    def earlier_results(self, serial: str, kind: type[AnyJob], simulated: bool) -> Iterator[Results]:
+        """Of the finished runs of this kind that calibrated or checked this thermometer, newest first."""
+        for run in reversed(self.runs()):
+            job = run.job
+            serials = job.subranges if isinstance(job, FixedPointJob) else getattr(job, "units", ())
+            if run.status == "finished" and isinstance(job, kind) and serial in serials:
+                results = results_of(self.store, run, self.linearity)
+                if results.simulated == simulated:
+                    yield results
 
     def _run(self, row: tuple[Any, ...]) -> Run:
         number, started_utc, job, settings, standard_ohm = row

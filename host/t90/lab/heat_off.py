@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -49,33 +50,28 @@ def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = Tr
             "Another t90 holds this lab, and does not answer. Close it, or it may heat again."
         )
 
-    documents = _documents(folder, outcome.warnings)
-    board_ports = [port] if port else [str(document["port"]) for document in documents if "port" in document]
+    settings, sound = _settings(folder, outcome.warnings)
+    earlier = last_settings(folder / RECORDS)  # for where a mistake in lab.toml hides a port or a driver
+    believed = [document for document in ([settings] if sound else [settings, earlier]) if document]
+    board_ports = [port] if port else [str(known["port"]) for known in (settings, earlier) if "port" in known]
     if EMULATOR in board_ports[:1]:
         emulated = outcome.failures if answer is None else outcome.done
         emulated.append("This lab is emulated, and has heat only inside a t90 that is at work in it.")
-    elif port or not documents or any(map(_uses_board, documents)):
+    elif port or not believed or any(map(_uses_board, believed)):
         _switch_board_off(list(dict.fromkeys(board_ports)) or [""], outcome)
-    sources: dict[str, list[_Table]] = {}
-    for document in documents:
-        for name, table in _sources(document):
-            sources.setdefault(name, []).append(table)
-    for name, tables in sources.items():
-        _send_idle(name, tables, outcome)
+    described = [*_sources(settings), *_sources(earlier)]
+    for name in dict.fromkeys(name for document in believed for name, _ in _sources(document)):
+        _send_idle(name, [table for other, table in described if other == name], outcome)
     return outcome
 
 
-def _documents(folder: Path, warnings: list[str]) -> list[_Table]:
-    """What says where the heat sources are, the likeliest first."""
+def _settings(folder: Path, warnings: list[str]) -> tuple[_Table, bool]:
+    """lab.toml as plain values, or as much of it as can be read; and whether it is sound."""
     try:
-        return [read_lab_file(folder / SETTINGS, []).model_dump()]
+        return read_lab_file(folder / SETTINGS, []).model_dump(), True
     except (T90Error, ValueError, TypeError) as error:
-        documents = [salvage_toml(folder / SETTINGS), last_settings(folder / RECORDS)]
-        found = (
-            "what could be read of it and of the last run's settings" if any(documents) else "the board alone"
-        )
-        warnings.append(f"{error} The heat was switched off by {found}: check that nothing else is on.")
-        return [document for document in documents if document]
+        warnings.append(f"{error} So t90 may not know of every heat source: check that nothing else is on.")
+        return salvage_toml(folder / SETTINGS), False
 
 
 def _sources(document: _Table) -> Iterator[tuple[str, _Table]]:
@@ -93,27 +89,35 @@ def _uses_board(document: _Table) -> bool:
 
 
 def _switch_board_off(names: list[str], outcome: HeatOff) -> None:
-    """In plain SCPI, which any firmware takes, and which does not disturb another host's frames."""
-    problems = []
+    """On the first of these ports where it answers."""
+    problems: list[str] = []
     for name in names:
         try:
-            with ports.open_port(name or ports.only_pico(), even_if_busy=True) as line:
-                line.timeout = line.write_timeout = _TIMEOUT_S
-                for _ in range(_TRIES):
-                    line.write(b"\nOUTP OFF;:FURN:STAT?\n")
-                    for _, reply in zip(range(_MOST_LINES), iter(line.readline, b""), strict=False):
-                        if reply.strip() in (b"OFF", b"TRIPPED"):
-                            outcome.done.append("The board's heat is off.")
-                            return
-            problems.append("it does not answer.")
+            _tell_board_off(name or ports.only_pico())
         except (T90Error, OSError) as error:
             problems.append(str(error))
+        else:
+            outcome.done.append("The board's heat is off.")
+            outcome.warnings += _fallback("The board", name or "the only Pico", problems)
+            return
     outcome.failures.append(f"The board may still be heating: {problems[0]}")
+
+
+def _tell_board_off(port: str) -> None:
+    """In plain SCPI, which any firmware takes, and which does not disturb another host's frames."""
+    with ports.open_port(port, even_if_busy=True) as line:
+        line.timeout = line.write_timeout = _TIMEOUT_S
+        for _ in range(_TRIES):
+            line.write(b"\nOUTP OFF;:FURN:STAT?\n")
+            replies = islice(iter(line.readline, b""), _MOST_LINES)
+            if any(reply.strip() in (b"OFF", b"TRIPPED") for reply in replies):
+                return
+    raise T90Error(f"it does not answer on {port}.")
 
 
 def _send_idle(name: str, tables: list[_Table], outcome: HeatOff) -> None:
     """By the first of its descriptions that works."""
-    problems = []
+    problems: list[str] = []
     for table in tables:
         driver_name = table.get("driver", BOARD)
         if (driver_name == BOARD and not table.get("port")) or table.get("port") == EMULATOR:
@@ -130,8 +134,14 @@ def _send_idle(name: str, tables: list[_Table], outcome: HeatOff) -> None:
             outcome.done.append(
                 f"{name} has no switch, and has been sent to its idle setpoint, {idle_C:g} °C."
             )
+            outcome.warnings += _fallback(name, table["port"], problems)
             return
     outcome.failures += [f"{name} may still be heating: {problem}" for problem in problems[:1]]
+
+
+def _fallback(name: str, port: str, problems: list[str]) -> list[str]:
+    said = f"{name} was reached as in the last run, on {port}, and not as lab.toml has it:"
+    return [f"{said} {problem}" for problem in problems[:1]]
 
 
 def _send_one_idle(name: str, table: _Table) -> float:

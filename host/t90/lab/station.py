@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
 from t90.config.equipment import BOARD, MANUAL, Furnace
-from t90.config.jobs import AnyJob, FieldJob, FixedPointJob
+from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, FixedPointJob
 from t90.config.lab import EMULATOR, Emulation, LabConfig
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import EXAMPLE
 from t90.instruments.interfaces import HeatSource
 from t90.instruments.polled import PolledSource
 from t90.lab.folder import Lab
-from t90.lab.judge import Judge
 from t90.lab.rack import Rack
 from t90.lab.recorder import Recorder
 from t90.lab.results import Results
 from t90.lab.stop_line import StopLine
 from t90.lab.store import StorageError, utc_now
+from t90.lab.unit_judge import UnitJudge
+from t90.lab.visit_judge import VisitJudge
 from t90.procedures.bench import Aborted, Bench
 from t90.procedures.engine import run_stages, why_repeat
 from t90.procedures.events import Connected, Ended, Listener
@@ -225,7 +226,9 @@ class Station:
         self, bench: Bench, number: int, job: AnyJob, stages: list[Stage], stage: int = 0, step: int = 0
     ) -> None:
         if isinstance(job, FixedPointJob):
-            bench.judge = Judge(self._lab, number, job)
+            bench.judge_visit = VisitJudge(self._lab, number, job)
+        elif isinstance(job, ComparisonJob):
+            bench.judge_unit = UnitJudge(self._lab, job, self._simulated)
         run_stages(bench, stages, stage, step)
 
     def _add_run(self, job: AnyJob | None, config: LabConfig) -> tuple[int, float]:

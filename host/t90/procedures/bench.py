@@ -47,9 +47,9 @@ class Bench:
         self.unattended_s = math.inf  # how long it waits for the operator with heat on, or for a lost readout
         self.heat_is_on: Callable[[], bool] = lambda: False
         self.cooling_K_per_min = _COOLING_K_PER_MIN
-        self.judge: Callable[[Sequence[SetMeasured]], None] = lambda sets: (
-            None
-        )  # a visit's, by the lab's records
+        # These two know the lab's records, and raise DoubtfulReadings.
+        self.judge_visit: Callable[[Sequence[SetMeasured]], None] = lambda sets: None
+        self.judge_unit: Callable[[str, float, float], None] = lambda serial, ohm, t_C: None
         self.by_hand = False  # whether the operator types its readings
         self.tell = listener
         self._operator = operator

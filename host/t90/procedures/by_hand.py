@@ -48,7 +48,7 @@ def by_hand_steps(
                     f"The {point} readings moved by {change_mK:+.1f} mK, and {recipe.held_within_mK:g} mK is allowed."
                 )
             bench.tell(PlateauHeld(bench.now_s, point, change_mK))
-        bench.judge(sets)
+        bench.judge_visit(sets)
         if point == "TPW":
             known_ohm[thermometer.serial] = means_ohm[0]
 

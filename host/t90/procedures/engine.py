@@ -90,6 +90,7 @@ def _go_on_after(bench: Bench, stage: Stage, failure: PointFailed) -> bool:
         f"{failure} Keep these readings all the same? A certificate will then need a reason, with --despite."
     ):
         bench.tell(Doubt(bench.now_s, failure.serial, str(failure)))
+        bench.memory.setdefault("vouched_for", []).append(failure.serial)
         return True
     raise T90Error(str(failure))
 

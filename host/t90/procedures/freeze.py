@@ -11,7 +11,7 @@ from functools import partial
 from t90.config.equipment import Furnace, Thermometer
 from t90.config.recipe import Recipe
 from t90.procedures.bench import Bench
-from t90.procedures.furnace import PAUSES_S, approach, cool_for_loading, offsets_K, take_up
+from t90.procedures.furnace import PAUSES_S, approach, cool_for_loading, offsets_K, samples_inside, take_up
 from t90.procedures.measure import OnPlateau, level_C
 from t90.procedures.steps import PointFailed, Step
 from t90_core.fixed_points import POINTS
@@ -83,6 +83,10 @@ class Freeze:
     def _aim(self, bench: Bench, offset_K: float, rate_K_per_min: float) -> None:
         bench.furnace.ramp(self._point_C + offset_K + bench.memory["trim_K"], rate_K_per_min)
 
+    def _wait(self, bench: Bench, duration_s: float) -> None:
+        for _ in samples_inside(bench, self._monitor, duration_s):
+            pass
+
     def _load(self, bench: Bench) -> None:
         cool_for_loading(bench, self._furnace, self._point_C - _LOAD_BELOW_K, self._recipe.cooling_K_per_min)
         bench.ask("load", self._point, self._monitor)
@@ -97,7 +101,7 @@ class Freeze:
         soak_C, trend = self._point_C - recipe.soak_below_K, Trend(_SOAK_WINDOW_S)
         limit_s = soak_C * 60 / recipe.heating_K_per_min + recipe.longest_wait_h * 3600
         approach(bench, self._monitor, soak_C, recipe.heating_K_per_min, limit_s)
-        for sample in bench.samples(limit_s):
+        for sample in samples_inside(bench, self._monitor, limit_s):
             zones = bench.furnace.state()
             if zones is None or abs(zones.setpoint_C - soak_C) > 0.05:
                 continue
@@ -152,12 +156,15 @@ class Freeze:
     def _melt(self, bench: Bench) -> None:
         recipe, tracker = self._recipe, PlateauTracker(MELT)
         self._aim(bench, recipe.melt_above_K, recipe.melting_K_per_min)
-        for sample in bench.samples(recipe.longest_wait_h * 3600):
+        for sample in samples_inside(bench, self._monitor, recipe.longest_wait_h * 3600):
             tracker.add(sample.reading.time_s, sample.temperature_C)
             if sample.temperature_C > self._point_C + recipe.melt_above_K / 2:
                 break
         else:
-            raise PointFailed(f"The {self._point} had not melted after {recipe.longest_wait_h:g} h.")
+            raise PointFailed(
+                f"The {self._point} had not melted after {recipe.longest_wait_h:g} h. "
+                "Check the furnace's heaters."
+            )
         melt = tracker.result()
         if melt is None or abs(melt.value - self._point_C) > _LARGEST_SCALE_ERROR_K:
             raise PointFailed(
@@ -175,14 +182,14 @@ class Freeze:
 
     def _hold(self, bench: Bench) -> None:
         self._aim(bench, self._recipe.hold_above_K, self._recipe.slow_K_per_min)
-        bench.wait(self._hold_s())
+        self._wait(bench, self._hold_s())
 
     def _cooling_s(self) -> float:
         return (self._recipe.hold_above_K + self._recipe.freeze_below_K) / self._recipe.slow_K_per_min * 60
 
     def _cool(self, bench: Bench) -> None:
         self._aim(bench, -self._recipe.freeze_below_K, self._recipe.slow_K_per_min)
-        bench.wait(self._cooling_s())
+        self._wait(bench, self._cooling_s())
 
     def _lift(self, bench: Bench) -> None:
         """Tin supercools by far more than a furnace can follow."""
@@ -206,7 +213,10 @@ class Freeze:
     def _nucleated(self, bench: Bench, lowest_C: float | None) -> None:
         if lowest_C is None:
             deepest_K = self._recipe.deepest_supercool_K
-            raise PointFailed(f"The {self._point} did not nucleate within {deepest_K:g} K of its point.")
+            raise PointFailed(
+                f"The {self._point} did not nucleate within {deepest_K:g} K of its point, or "
+                f"{self._monitor.serial} is not in the well."
+            )
         self._aim(bench, -self._recipe.freeze_below_K, _RETURN_K_PER_MIN)
         supercool_K = bench.memory["melt_C"] - lowest_C
         bench.note(f"{self._point} has nucleated; the monitor saw {supercool_K:.2f} K of supercool.")

@@ -1,7 +1,10 @@
 """What freezes and anneals share: making the furnace ready for something else, and heating a cell in it."""
 
+from collections.abc import Iterator
+
 from t90.config.equipment import MANUAL, Furnace, Source, Thermometer
 from t90.procedures.bench import Bench
+from t90.procedures.events import Sample
 from t90.procedures.steps import PointFailed
 from t90_core.cross_check import Stall
 from t90_core.stability import Trend
@@ -12,7 +15,7 @@ _ROOM_C = 23.0
 _PAUSE_SHARES = (0.4, 0.8)
 PAUSES_S = 1500.0  # about what they add
 _ARRIVED_K = 2.0
-_AGREEING_K = 10.0
+_AGREEING_K = 15.0  # a melt is up to 10 K below its furnace, whose sensor may be wrong by 4 K
 _CAUGHT_UP_K_PER_S = 0.7 / 60
 _CAUGHT_UP_WINDOW_S = 60.0
 
@@ -56,19 +59,31 @@ def approach(bench: Bench, inside: Thermometer, goal_C: float, rate_K_per_min: f
     bench.furnace.ramp(goal_C, rate_K_per_min)
 
 
-def _catch_up(bench: Bench, inside: Thermometer, pause_C: float, limit_s: float) -> None:
-    trend, stall = Trend(_CAUGHT_UP_WINDOW_S), Stall(_AGREEING_K)
+def samples_inside(bench: Bench, inside: Thermometer, limit_s: float) -> Iterator[Sample]:
+    """Those of a thermometer that should be in the furnace, and without which the furnace has no guard."""
+    stall = Stall(_AGREEING_K)
     for sample in bench.samples(limit_s):
-        time_s, t_C, zones = sample.reading.time_s, sample.temperature_C, bench.furnace.state()
-        trend.add(time_s, t_C)
-        if zones is None or (zone_C := zones.zones_C[0]) is None:
-            continue
-        if stall.check(time_s, zone_C, t_C):
+        t_C, zone_C = sample.temperature_C, _main_C(bench)
+        if zone_C is not None and not bench.backlog and stall.check(sample.reading.time_s, zone_C, t_C):
             raise PointFailed(
                 f"The furnace says {zone_C:.1f} °C, and {inside.serial} stays at {t_C:.1f} °C. Check that it is in "
                 "the well, that the cell is the right one, and the type of the furnace's thermocouples."
             )
-        arrived = abs(zone_C - pause_C) < _ARRIVED_K and abs(zone_C - t_C) <= _AGREEING_K
+        yield sample
+
+
+def _catch_up(bench: Bench, inside: Thermometer, pause_C: float, limit_s: float) -> None:
+    trend = Trend(_CAUGHT_UP_WINDOW_S)
+    for sample in samples_inside(bench, inside, limit_s):
+        trend.add(sample.reading.time_s, sample.temperature_C)
+        if (zone_C := _main_C(bench)) is None:
+            continue
+        arrived = abs(zone_C - pause_C) < _ARRIVED_K and abs(zone_C - sample.temperature_C) <= _AGREEING_K
         if arrived and trend.full and abs(trend.drift_per_s) < _CAUGHT_UP_K_PER_S:
             return
     raise PointFailed(f"The furnace did not settle at {pause_C:.1f} °C. Check its tuning and its heaters.")
+
+
+def _main_C(bench: Bench) -> float | None:
+    zones = bench.furnace.state()
+    return zones.zones_C[0] if zones else None

@@ -89,7 +89,10 @@ class OnPlateau:
             tracker.add(sample.reading.time_s, sample.temperature_C)
             trend.add(sample.reading.time_s, sample.temperature_C)
             if tracker.phase == ENDED:
-                raise PointFailed(f"The {point} plateau ended before it was measured.")
+                raise PointFailed(
+                    f"The {point} plateau ended before it was measured, or {self._monitor.serial} "
+                    "was not in the cell's well all the time."
+                )
             at_rest = trend.full and abs(trend.drift_per_s) < _AT_REST_K_PER_S and not bench.backlog
             if at_rest and (
                 misplaced := self._misplaced(bench, self._monitor, sample.reading.resistance_ohm)
@@ -153,7 +156,7 @@ class OnPlateau:
         bench.note(
             f"{thermometer.serial} at {self._point}: {', '.join(f'{ohm:.6f}' for ohm in means_ohm)} Ω."
         )
-        bench.judge(sets)
+        bench.judge_visit(sets)
 
     def _raise(self, thermometer: Thermometer, bench: Bench) -> None:
         heights_mm = range(0, round(self._recipe.immersion_mm) + 1, _IMMERSION_STEP_MM)

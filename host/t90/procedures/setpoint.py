@@ -14,7 +14,6 @@ from t90.procedures.bench import Bench
 from t90.procedures.furnace import approach, cool_for_loading
 from t90.procedures.steps import BadReadings, DoubtfulReadings, PointFailed, Step
 from t90_core.cross_check import Stall
-from t90_core.fixed_points import POINTS
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
 from t90_core.stability import Trend
 
@@ -105,7 +104,6 @@ class Setpoint:
     def check_readings(self, bench: Bench, bursts_ohm: Mapping[str, Sequence[float]]) -> None:
         """By serial number. Each thermometer must have been steady, and at about the standard's temperature."""
         allowed_mK, level_C = self._allowed_mK(bench), bench.memory["level_C"]
-        level_C = min(max(level_C, POINTS["eH2"].t90_C), POINTS["Ag"].t90_C)  # where the scale has a ratio
         mK_per_share = 1000 * reference_ratio(level_C) / reference_slope(level_C)
         for serial, ohms in bursts_ohm.items():
             if (spread_mK := (max(ohms) / min(ohms) - 1) * mK_per_share) > allowed_mK:
@@ -113,15 +111,23 @@ class Setpoint:
                     f"{serial} moved by {spread_mK:.0f} mK during the readings, and {allowed_mK:.0f} mK "
                     f"is allowed. Check that it is in {self.bath.name}, and that it has had time to settle."
                 )
+        standard_ohm = fmean(bursts_ohm[self._standard.serial])
+        known_ohm = bench.memory["r_tpw_ohm"].get(self._standard.serial)
+        standard_C = self._celsius(standard_ohm, checks.about_C(self._standard, standard_ohm, known_ohm))
+        standard_C = standard_C if known_ohm else self.setpoint_C
         for serial, ohms in bursts_ohm.items():
-            thermometer = self._wired[serial]
-            if thermometer != self._standard and not checks.is_near(thermometer, ohms[0], level_C, None):
-                raise DoubtfulReadings(
-                    serial,
-                    f"{serial} reads about {checks.about_C(thermometer, ohms[0], None):.0f} °C, and "
-                    f"{self.bath.name} is at {level_C:.0f} °C. Check that it is in there, that it is the "
-                    f"thermometer on channel {thermometer.channel}, and its nominal_ohm in lab.toml.",
-                )
+            if serial != self._standard.serial and serial not in bench.memory.get("vouched_for", ()):
+                self._check_unit(bench, self._wired[serial], fmean(ohms), standard_C)
+
+    def _check_unit(self, bench: Bench, unit: Thermometer, ohm: float, standard_C: float) -> None:
+        if not checks.is_near(unit, ohm, standard_C, None):
+            raise DoubtfulReadings(
+                unit.serial,
+                f"{unit.serial} reads about {checks.about_C(unit, ohm, None):.0f} °C, and {self.bath.name} is at "
+                f"{standard_C:.0f} °C. Check that it is in there, that it is the thermometer on channel "
+                f"{unit.channel}, and its nominal_ohm in lab.toml.",
+            )
+        bench.judge_unit(unit.serial, ohm, standard_C)
 
     def moved(self, bench: Bench) -> str:
         """Why the readings since it was stable cannot be used, or ""."""

@@ -1,7 +1,7 @@
 """Judging a thermometer's visit to a cell while the plateau lasts, against all else that is known of it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ from t90.procedures.steps import DoubtfulReadings
 from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
 
-_RUNS_REMEMBERED = 3  # so that one wrong result in the records does not condemn the next
+RUNS_REMEMBERED = 3  # so that one wrong result in the records does not condemn the next
 _SIGMAS = 3.5
 _NOISE_MK = 1.0  # in a self-heating
 _SEATING = "Check that it is at the bottom of the cell's well, and that it is the thermometer on channel {}."
@@ -41,7 +41,7 @@ class _Earlier:
     u_mK: float = 0.0
 
 
-class Judge:
+class VisitJudge:
     """Call it with the sets of one visit. It raises DoubtfulReadings."""
 
     def __init__(self, lab: Lab, number: int, job: FixedPointJob) -> None:
@@ -101,25 +101,14 @@ class Judge:
         """Newest first. With none in the records, its certificate serves."""
         serial = thermometer.serial
         if serial not in self._histories:
-            self._histories[serial] = list(self._finished_runs(serial, run.simulated))
+            self._histories[serial] = list(self._lab.earlier_results(serial, FixedPointJob, run.simulated))
         history = []
         for results in self._histories[serial]:
             visits = [found for found in realisations_of(results, serial) if found.visit.point == point]
             history += [_earlier(f"run {results.run.number}", found) for found in visits[-1:]]
-            if len(history) == _RUNS_REMEMBERED:
+            if len(history) == RUNS_REMEMBERED:
                 break
         return history or self._certified(thermometer, point)
-
-    def _finished_runs(self, serial: str, simulated: bool) -> Iterator[Results]:
-        for run in reversed(self._lab.runs()):
-            if (
-                run.status == "finished"
-                and isinstance(run.job, FixedPointJob)
-                and serial in run.job.subranges
-            ):
-                results = self._lab.results(run.number)
-                if results.simulated == simulated:
-                    yield results
 
     def _certified(self, thermometer: Thermometer, point: str) -> list[_Earlier]:
         keys = thermometer.probe

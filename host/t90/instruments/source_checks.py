@@ -1,0 +1,48 @@
+"""What the readings of another maker's heat source must look like. Its own sensor is all that steers it."""
+
+from t90.config.equipment import Bath, Source
+
+_LEAP_K = 10.0  # and the most that anything moves in the time between two looks
+_FASTEST_K_PER_S = 1.0
+_COLDEST_ROOM_C = 10.0
+_BELOW_COLDEST_K = 15.0
+_FULL_POWER = 0.9
+_SHORT_OF_SETPOINT_K = 2.0
+_LEAST_GAIN_K = 1.0
+_RESPONSE_S = 1200.0
+
+
+class SourceChecks:
+    def __init__(self, source: Source) -> None:
+        self._name = source.name
+        lowest_setpoint_C = source.span_C[0] if isinstance(source, Bath) else source.idle_C
+        self._lowest_C = min(_COLDEST_ROOM_C, lowest_setpoint_C) - _BELOW_COLDEST_K
+        self._last: tuple[float, float] | None = None  # the time and the temperature
+        self._pushing_since: tuple[float, float] | None = None
+
+    def trip(self, time_s: float, temperature_C: float, setpoint_C: float, power: float | None) -> str:
+        """The cause and the remedy, or ""."""
+        last, self._last = self._last, (time_s, temperature_C)
+        runaway = "It may heat at full power whatever its setpoint, so switch it off at the mains."
+        if last and abs(temperature_C - last[1]) > _LEAP_K + _FASTEST_K_PER_S * (time_s - last[0]):
+            return (
+                f"The sensor of {self._name} leapt from {last[1]:.1f} °C to {temperature_C:.1f} °C, as a chafed or "
+                f"shorted thermocouple does. {runaway}"
+            )
+        if last and temperature_C < min(self._lowest_C, last[1]) and (power is None or power > _FULL_POWER):
+            return (
+                f"The sensor of {self._name} has fallen to {temperature_C:.1f} °C, as a reversed "
+                f"thermocouple does. {runaway}"
+            )
+        return self._no_heating(time_s, temperature_C, setpoint_C, power or 0.0)
+
+    def _no_heating(self, time_s: float, temperature_C: float, setpoint_C: float, power: float) -> str:
+        since = self._pushing_since or (time_s, temperature_C)
+        pushing = power >= _FULL_POWER and setpoint_C - temperature_C > _SHORT_OF_SETPOINT_K
+        self._pushing_since = since if pushing and temperature_C - since[1] < _LEAST_GAIN_K else None
+        if self._pushing_since is None or time_s - since[0] < _RESPONSE_S:
+            return ""
+        return (
+            f"{self._name} has been at full power for {_RESPONSE_S / 60:g} min, and reads only {temperature_C:.1f} °C. "
+            "Check its heater, its cut-out and its sensor."
+        )
