@@ -16,7 +16,7 @@ from t90_hil.rig import Rig
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
-NEEDS_A_PICO = re.compile(r"/dev/tty|deploy(?!.*--dry-run)")
+NEEDS_A_PICO = re.compile(r"/dev/tty|furnace --off|deploy(?!.*--dry-run)")
 # Hours of emulated time, which the tests of their own subjects go through. Here they are only planned.
 LONG = re.compile(r"t90 (compare|linearity|zone) run (?!.*--dry-run)")
 

@@ -19,7 +19,7 @@ MARK = "<!-- tools/write_reference.py writes all below this line. -->\n"
 _EVERYWHERE = {"--json", "--lab", "--columns", "--sheet", "--operator", "--dry-run"}
 # What t90's own parts call on public classes, and a user should not rely on.
 _PLUMBING = """open_store lock settings_for with_zones linearity_run meet shifted narrow_to add_doubts fail sets_of
-marks forget files select rest prepare set_offsets"""
+marks forget files select rest prepare set_offsets earlier_results present_trip last_known cool_unguarded"""
 _SUBJECTS = {
     "The scale and probes": r"\.scale\.|planck|probe",
     "Fixed points and plateaus": r"fixed_point_fit|point_readings|plateau",

@@ -46,7 +46,7 @@ class Usb:
     @property
     def suspended(self) -> bool:
         """The port cannot sense the cable, so a host that has gone looks like one that sleeps."""
-        return self._left_open or (self.host_asleep and self.host_open)
+        return self.host_asleep and self.host_open if self.plugged else self._left_open
 
     def plug(self, plugged: bool) -> None:
         """Either way, the host must open the port again."""
@@ -88,7 +88,7 @@ class Usb:
         return len(self.to_host) < _DEVICE_BUFFER + _HOST_BUFFER or self.suspended
 
     def write(self, data: bytes) -> int:
-        if not (self.host_open or self._left_open):
+        if not (self.host_open or self.suspended):
             self.to_host += data
             del self.to_host[:-_DEVICE_BUFFER]  # with the port closed, new bytes push out the old
             return len(data)

@@ -45,7 +45,7 @@ class Hart(PolledSource):
         duty = self._optional("po") if "po" in self._has else None
         return temperature_C, min(1.0, abs(float(duty[1])) / 100) if duty else None
 
-    def setpoint(self) -> float:
+    def present_setpoint_C(self) -> float:
         return _celsius(self.line.ask("s", "set:" + _TEMPERATURE, tries=2))
 
     def _set_up(self) -> None:

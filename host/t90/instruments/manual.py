@@ -11,7 +11,7 @@ class ManualSource(PolledSource):
         text = f"Set {self.source.name} to {setpoint_C:.2f} °C{pace}."
         if self.source.ice:
             return
-        if self.doing == "heating":
+        if self._doing == "heating":
             self.link.ask(self.source.name, setpoint_C, text)
         else:  # a run that is ending cannot wait for anyone
             self.link.note(text)

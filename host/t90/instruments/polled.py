@@ -114,7 +114,7 @@ class PolledReadout(_Driver):
 
 
 class PolledSource(_Driver):
-    """A bath, block or furnace with its own controller. A driver supplies `aim`, `look` and `setpoint`.
+    """A bath, block or furnace with its own controller. A driver supplies `aim` and `look`.
 
     It has no switch for its heater, so "off" is its idle setpoint. Its own cut-out is what guards it.
     """
@@ -123,10 +123,10 @@ class PolledSource(_Driver):
         super().__init__(link)
         self.source = source
         self._limit_C = source.limit_C
-        self.doing, self.setpoint_C, self._trip = "unknown", source.idle_C, ""
+        self._doing, self._setpoint_C, self._trip = "unknown", source.idle_C, ""
         self._state: FurnaceState | None = None
         self._heard_s = link.now_s()
-        self._checks = SourceChecks(source)
+        self._source_checks = SourceChecks(source)
 
     def aim(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
         """Set it and read it back. With no rate, it goes as fast as it can."""
@@ -136,7 +136,7 @@ class PolledSource(_Driver):
         """Its own temperature in °C, and its power from 0 to 1. Either is None where it cannot say."""
         raise NotImplementedError
 
-    def setpoint(self) -> float | None:
+    def present_setpoint_C(self) -> float | None:
         """In °C, whoever set it. None where it cannot say: t90 then knows only what it has asked for itself."""
         return None
 
@@ -145,7 +145,7 @@ class PolledSource(_Driver):
 
     def forget(self) -> None:
         """A new run has a clock of its own, and is not stopped by the last one's trip."""
-        self._state, self._trip, self._checks = None, "", SourceChecks(self.source)
+        self._state, self._trip, self._source_checks = None, "", SourceChecks(self.source)
 
     def set_offsets(self, top_K: float, bottom_K: float) -> None:
         pass  # it has one zone
@@ -156,14 +156,18 @@ class PolledSource(_Driver):
                 f"{setpoint_C:g} °C is not below the limit of {self.source.name}, {self._limit_C:g} °C."
             )
         self._trip = ""
-        self._send("heating", setpoint_C, rate_K_per_min)
+        self._aim_and_remember("heating", setpoint_C, rate_K_per_min)
 
     def cool(self, rate_K_per_min: float) -> None:
-        if self.doing != "off":  # or the ramp would slow down one that was sent there at once
-            self._send("cooling", self.source.idle_C, rate_K_per_min)
+        if self._doing != "off":  # or the ramp would slow down one that was sent there at once
+            self._aim_and_remember("cooling", self.source.idle_C, rate_K_per_min)
 
     def off(self) -> None:
-        self._send("off", self.source.idle_C, None)
+        self._aim_and_remember("off", self.source.idle_C, None)
+
+    def last_known(self) -> tuple[str, float]:
+        """What it is doing, as a state has it, and its setpoint in °C. It asks the instrument nothing."""
+        return self._doing, self._setpoint_C
 
     def present_trip(self) -> str:
         return self._trip
@@ -177,7 +181,7 @@ class PolledSource(_Driver):
         temperature_C = power = None
         try:
             temperature_C, power = self.look()
-            self._follow(self.setpoint(), temperature_C)
+            self._follow_its_setpoint(self.present_setpoint_C(), temperature_C)
             self._heard_s = now_s
             if temperature_C is not None and (trip := self._new_trip(now_s, temperature_C, power)):
                 self._trip = trip
@@ -185,11 +189,11 @@ class PolledSource(_Driver):
         except Silent as error:
             if now_s - self._heard_s > _LONGEST_SILENCE_S:
                 self._trip = f"{error} It may still be heating: go to {source.name}."
-        doing, zones_C = "tripped" if self._trip else self.doing, (temperature_C, None, None)
+        doing, zones_C = "tripped" if self._trip else self._doing, (temperature_C, None, None)
         self._state = FurnaceState(
             now_s,
             doing,
-            self.setpoint_C,
+            self._setpoint_C,
             zones_C,
             (power, 0.0, 0.0),
             self._trip,
@@ -200,29 +204,33 @@ class PolledSource(_Driver):
         return self._state
 
     def _new_trip(self, now_s: float, temperature_C: float, power: float | None) -> str:
-        trip = self._checks.trip(now_s, temperature_C, self.setpoint_C, power)
-        if temperature_C > self._limit_C and self.doing == "heating":
+        trip = self._source_checks.trip(now_s, temperature_C, self._setpoint_C, power)
+        if temperature_C > self._limit_C and self._doing == "heating":
             trip = (
                 f"{self.source.name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. "
                 "t90 cannot cut its power, so go and see that it cools."
             )
         return "" if self._trip else trip
 
-    def _send(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
-        self.doing, self.setpoint_C = doing, setpoint_C
+    def _aim_and_remember(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
+        self._doing, self._setpoint_C = doing, setpoint_C
         try:
             self.aim(setpoint_C, rate_K_per_min)
         except BaseException:
-            self.doing = "unknown"
+            self._doing = "unknown"
             raise
 
-    def _follow(self, setpoint_C: float | None, temperature_C: float | None) -> None:
+    def _follow_its_setpoint(self, setpoint_C: float | None, temperature_C: float | None) -> None:
         """An earlier t90 may have left it at work, and anyone may have been at its keys."""
         idle_C = self.source.idle_C
         if setpoint_C is not None and (
-            self.doing == "unknown" or abs(setpoint_C - self.setpoint_C) > _SAME_SETPOINT_K
+            self._doing == "unknown" or abs(setpoint_C - self._setpoint_C) > _SAME_SETPOINT_K
         ):
-            self.setpoint_C = setpoint_C
-            self.doing = "off" if abs(setpoint_C - idle_C) <= _SAME_SETPOINT_K else "heating"
-        if self.doing == "cooling" and temperature_C is not None and abs(temperature_C - idle_C) < _ARRIVED_K:
-            self.doing = "off"
+            self._setpoint_C = setpoint_C
+            self._doing = "off" if abs(setpoint_C - idle_C) <= _SAME_SETPOINT_K else "heating"
+        if (
+            self._doing == "cooling"
+            and temperature_C is not None
+            and abs(temperature_C - idle_C) < _ARRIVED_K
+        ):
+            self._doing = "off"

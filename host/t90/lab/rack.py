@@ -111,8 +111,9 @@ class Rack:
 
     def heating(self) -> list[HeatSource]:
         """Those that t90 drives, and knows to be holding a setpoint."""
-        driven = [source for source in self._sources.values() if source.source.driver != MANUAL]
-        return [source for source in (self.board, *driven) if source and source.doing == "heating"]
+        driven = [source for source in list(self._sources.values()) if source.source.driver != MANUAL]
+        heating: list[HeatSource] = [source for source in driven if source.last_known()[0] == "heating"]
+        return [self.board, *heating] if self.board and self.board.doing == "heating" else heating
 
     def outlook(self) -> str:
         """What becomes of the heat if t90 does nothing more. It asks no instrument, so any thread may call it."""
@@ -164,13 +165,14 @@ class Rack:
 
 
 def _outlook_of(source: PolledSource) -> str:
-    name, setpoint = source.source.name, f"{source.setpoint_C:g} °C"
+    doing, setpoint_C = source.last_known()
+    name, setpoint = source.source.name, f"{setpoint_C:g} °C"
     if source.source.ice:
         return ""
     if source.source.driver == MANUAL:
         return f"{name} is set by hand, and stays as you have set it."
-    if source.doing == "heating":
+    if doing == "heating":
         return f"{name} holds {setpoint} for good, until `t90 furnace --off`."
-    if source.doing == "unknown":
+    if doing == "unknown":
         return f"{name} may still be heating: go and see."
     return f"{name} has been sent to its idle setpoint, {setpoint}."
