@@ -202,7 +202,7 @@ class Kind:
     often_first: bool = False
 
 
-SENSOR = "thermocouple|does not answer 't'|sensor of"
+SENSOR = "thermocouple|its own sensor|sensor of"
 LINK = "host silent|out of reach|Readings are missing|does not answer"
 RESET = "was reset|power was cut|The board shows"
 LEADS = "[Cc]hannel \\d|channel has a fault|reference has a fault"
@@ -212,7 +212,7 @@ SEATING = (
 FAULTS = [
     Kind("thermocouple_chafed", SENSOR + "|zones apart", amounts=(0.3, 0.85), often_first=True),
     Kind("thermocouple_chafed", SENSOR + "|zones apart", often_first=True),
-    Kind("thermocouple_open", "thermocouple open|does not answer 't'"),
+    Kind("thermocouple_open", "thermocouple open|its own sensor"),
     Kind("thermocouple_shorted", SENSOR, often_first=True),
     Kind("thermocouple_reversed", SENSOR, often_first=True),
     Kind("thermocouple_frozen", "thermocouple stale"),

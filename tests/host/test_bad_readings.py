@@ -258,7 +258,7 @@ def test_a_reference_that_is_not_in_the_bath_is_missed_within_minutes(trial, set
     lab = trial(equipment="comparison")
     lab.faults.inject("thermometer_not_moved")
     with pytest.raises(
-        T90Error, match=rf"{bath} should be at .* SIM-4 stays at 23\.\d\d °C. Check that SIM-4 is in it"
+        T90Error, match=rf"SIM-4 stays at 23\.\d\d °C, while {bath} .* Check that SIM-4 is in it"
     ):
         lab.compare(setpoint_C, baths=(bath,))
     assert lab.rig.clock.now_s < 1000

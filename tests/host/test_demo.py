@@ -69,7 +69,8 @@ def test_the_field_demo_ends_in_a_certificate_that_covers_the_truth(cli):
     ("demo", "scenario", "words", "peak_C"),
     [
         ("--subrange=7", "thermocouple-chafed", "reads too low", (60, 200)),
-        ("--comparison", "thermocouple-chafed", "cold-bath should be at", (20, 30)),
+        ("--comparison", "thermocouple-chafed", "then check the sensor of cold-bath", (20, 30)),
+        ("--comparison", "thermocouple-shorted", "cold-bath shows 'Err 6' for its temperature", (20, 30)),
         ("--field", "thermocouple-chafed", "thermocouple reads low", (40, 80)),
         ("--infrared", "relay-welded", "rise at zero power", (50, 150)),
         ("--subrange=11", "controller-manual", "controller not following", (40, 100)),

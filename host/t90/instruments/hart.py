@@ -41,9 +41,11 @@ class Hart(PolledSource):
         self._set("s", round(setpoint_C, 2), "set", "C")
 
     def look(self) -> tuple[float, float | None]:
-        temperature_C = _celsius(self.line.ask("t", "t:" + _TEMPERATURE, tries=2))
+        reply = self.line.ask("t", rf"t:(?:{_TEMPERATURE}|\s*(err.*))", tries=2)
+        if error := reply[3]:
+            raise Silent(f"{self.source.name} shows {error!r} for its temperature. Check its own sensor.")
         duty = self._optional("po") if "po" in self._has else None
-        return temperature_C, min(1.0, abs(float(duty[1])) / 100) if duty else None
+        return _celsius(reply), min(1.0, abs(float(duty[1])) / 100) if duty else None
 
     def present_setpoint_C(self) -> float:
         return _celsius(self.line.ask("s", "set:" + _TEMPERATURE, tries=2))

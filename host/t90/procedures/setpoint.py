@@ -226,8 +226,9 @@ class Setpoint:
         own_C = 0.0 if bath.ice else zones.zones_C[0] if zones else None
         on_plateau = bath.plateau_C is not None and abs(t_C - bath.plateau_C) < _ON_PLATEAU_K
         if own_C is not None and not on_plateau and stall.check(time_s, own_C, t_C):
+            verb = "is at" if bath.ice else "reads"
             raise PointFailed(
-                f"{bath.name} should be at {own_C:.2f} °C, and {serial} stays at {t_C:.2f} °C. Check "
+                f"{serial} stays at {t_C:.2f} °C, while {bath.name} {verb} {own_C:.2f} °C. Check "
                 f"that {serial} is in it and is the thermometer on channel {self._standard.channel}; then check "
                 + ("the ice." if bath.ice else f"the sensor of {bath.name}.")
             )
