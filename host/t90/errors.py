@@ -24,3 +24,8 @@ def caught_warnings() -> Iterator[list[str]]:
     with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
         yield texts
     texts += dict.fromkeys(str(warning.message) for warning in caught)
+
+
+def as_sentence(reason: str) -> str:
+    """With a full stop, unless it has an ending of its own."""
+    return reason if reason.endswith((".", "?")) else f"{reason}."

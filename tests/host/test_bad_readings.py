@@ -52,6 +52,14 @@ def test_another_sprt_on_the_channel_is_found_at_its_first_water_point(trial):
     assert starts(lab, "Ga") == 0
 
 
+def test_a_change_at_the_water_point_that_a_knock_could_cause_gives_a_warning(trial):
+    lab = trial()
+    lab.run()
+    lab.faults.inject("wrong_thermometer", amount=0.03)
+    [warning] = lab.run().warnings
+    assert re.match(r"SIM-4 has an R\(TPW\) that is \+(29|30)\.\d mK from that of run 1\. A knock", warning)
+
+
 def test_its_certificate_stands_in_for_a_history(trial):
     lab = trial()
     thermometers = {serial: own.model_dump() for serial, own in lab.lab.config.thermometers.items()}

@@ -11,9 +11,9 @@ from t90_fw import pins
 IN_LIMIT_C = 156.5985 + 15
 
 
-def chafe(lab, share=None):
+def chafe(lab, share=None, **when):
     for zone in ("main", "top", "bottom"):
-        lab.faults.inject("thermocouple_chafed", zone=zone, amount=share)
+        lab.faults.inject("thermocouple_chafed", zone=zone, amount=share, **when)
 
 
 def peak_C(lab):
@@ -56,6 +56,26 @@ def test_one_that_chafes_while_the_cell_is_loaded_into_a_warm_furnace(trial):
     with pytest.raises(T90Error, match="reads too low"):
         lab.run(10, alone=True)
     assert lab.truth.loaded.liquid_fraction == 0 and peak_C(lab) < 156
+
+
+@pytest.mark.parametrize(
+    ("hart", "share", "margin_K"), [(False, 0.93, 5), (False, 0.955, 5), (True, 0.93, 0)]
+)
+def test_one_that_drops_by_a_few_kelvins_while_the_monitor_is_on_the_melt(trial, hart, share, margin_K):
+    """A Hart's power cannot be cut: its controller takes minutes to follow the idle setpoint."""
+    lab = trial().with_hart_furnace() if hart else trial()
+    lab.at_step("In: Melt", lambda: chafe(lab, share, at_s=600))
+    with pytest.raises(T90Error, match="chafed"):
+        lab.run(10, alone=True)
+    assert peak_C(lab) < IN_LIMIT_C - margin_K
+
+
+def test_a_drop_too_small_for_a_leap_shows_in_the_liquid_metal(trial):
+    lab = trial()
+    lab.at_step("In: Melt", lambda: chafe(lab, 0.968, at_s=600))
+    with pytest.raises(T90Error, match=r"stays at 15[89]\.\d °C in the liquid.* begun to read too low"):
+        lab.run(10, alone=True)
+    assert peak_C(lab) < IN_LIMIT_C - 2
 
 
 def test_another_maker_s_furnace_is_sent_to_idle_with_no_ramp(trial):

@@ -10,6 +10,7 @@ from contextlib import suppress
 import pytest
 
 from t90 import Aborted, FixedPointJob, Lab
+from t90.cli.signals import forgiving_terminal
 from t90.files.lab_file import lab_file_text
 from t90.lab import stop_line
 from t90.lab.heat_off import switch_heat_off
@@ -97,6 +98,7 @@ TYPOS = [
     ("max_C = 400", "max_C = 4 00 ="),
     ("[baths.oil]", "[baths.oil"),
     ("[baths.oil]", "[bath.oil]"),
+    ("[baths.oil]", "baths.oil]"),
     ('port = "bath"', 'port = "bath'),
     ('port = "pico"', "port = pico"),
     ("max_C = 250", 'max_C = "hot"'),
@@ -195,7 +197,7 @@ def test_the_t90_that_holds_the_lab_is_asked_and_its_run_can_be_resumed(trial):
             station.run(FixedPointJob(subranges={"SIM-4": (10,)}))
         asking.join()
         assert station.session.command("FURN:STAT?") == "OFF"
-    assert (outcomes[0].failures, "has stopped" in outcomes[0].done[0]) == ([], True)
+    assert (outcomes[0].failures, "has stopped any run" in outcomes[0].done[0]) == ([], True)
     assert lab.lab.run().status == "aborted" and not list(lab.lab.folder.glob("lab.*heat*"))
 
 
@@ -258,3 +260,42 @@ def test_a_closed_stdout_does_not_end_a_hot_run(trial, stderr):
         process.stdout.close()
         err = process.stderr.read() if process.stderr else "FINISHED"
     assert (process.returncode, lab.run().status, "FINISHED" in err) == (0, "finished", True), err
+
+
+@pytest.mark.parametrize("typo", ["", "oops"])
+def test_an_idle_setpoint_above_a_bath_s_range_does_not_heat_it(hot, typo):
+    hot.edit("max_C = 250\nidle_C = 50", f"min_C = 60\nmax_C = 210\nidle_C = 250\n{typo}")
+    outcome = hot.furnace("--off")
+    assert (outcome.status, hot.heat(), "idle setpoint, 60 °C" in outcome.out) == (0, (False, 60), True)
+    assert typo or "the idle_C of oil, 250 °C, is above its range" in outcome.err
+
+
+@posix
+def test_the_terminal_ui_ends_when_its_terminal_has_gone(trial):
+    far_end, near_end = os.openpty()
+    lab = trial().lab
+    with t90("--lab", lab.folder, stdin=near_end, stdout=near_end, stderr=near_end) as process:
+        os.close(near_end)
+        watchdog = threading.Timer(60, process.kill)  # so that a hang fails the test
+        watchdog.daemon = True
+        watchdog.start()
+        seen = b""
+        while b"SIMULATED" not in seen:
+            seen += os.read(far_end, 65536)
+        os.close(far_end)
+        process.send_signal(signal.SIGHUP)
+        assert process.wait() == 0
+        watchdog.cancel()
+
+
+@posix
+def test_drawing_on_a_terminal_that_has_gone_does_not_fail(monkeypatch):
+    far_end, near_end = os.openpty()
+    os.close(far_end)
+    with suppress(OSError), open(near_end, "w") as terminal:
+        monkeypatch.setattr(sys, "__stderr__", terminal)
+        with forgiving_terminal():
+            drawn = sys.__stderr__.write("a screen" * 2000)
+            sys.__stderr__.flush()
+        restored = sys.__stderr__ is terminal
+    assert (drawn, restored) == (16000, True)

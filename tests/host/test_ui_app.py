@@ -298,14 +298,37 @@ def test_what_is_said_of_another_maker_s_bath_is_what_happens(drive, trial, monk
     assert lab.truth.media["cold-bath"].setpoint_C == setpoint_C and f"{setpoint_C} °C" in app.parting_words
 
 
-@pytest.mark.parametrize("broken", ["lab.toml", "lab.sqlite"])
+def test_the_quit_dialog_goes_once_it_is_untrue_and_sources_that_were_not_seen_are_named(
+    drive, trial, monkeypatch
+):
+    lab = trial(equipment="comparison")
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: lab.emulator)
+
+    async def script(user):
+        await user.until(lambda: user.app.desk and user.app.desk.connected)
+        user.app.desk.adjustments.put(lambda station: station.heat_to(60, 3, "block"))
+        await user.until(lambda: user.app.desk.heat_is_on)
+        await user.press("q")
+        await user.until(lambda: "holds its furnace" in getattr(user.app.screen, "text", ""))
+        user.app.desk.adjustments.put(lambda station: station.session.command("OUTP OFF"))
+        await user.until(lambda: not isinstance(user.app.screen, Choice))
+
+    drive(app := LabApp(lab.lab.folder), script)
+    assert app.parting_words.startswith("t90 has not looked at cold-bath, oil-bath")
+
+
+@pytest.mark.parametrize(
+    ("broken", "sound_bytes"), [("lab.toml", 0), ("lab.sqlite", 0), ("lab.sqlite", 4096)]
+)
 def test_the_heat_off_key_works_in_a_lab_that_cannot_be_opened(
-    drive, tmp_path, monkeypatch, rig, board, broken
+    drive, tmp_path, monkeypatch, rig, board, broken, sound_bytes
 ):
     board.do("FURN:SETP 100", "OUTP ON")
     monkeypatch.setattr("t90.link.ports._open", lambda *arguments: RigPort(rig))
-    Lab.create(tmp_path).close()
-    (tmp_path / broken).write_text("not as it should be " * 100)
+    with Lab.create(tmp_path) as lab:
+        lab.open_store().close()
+    sound = (tmp_path / broken).read_bytes()
+    (tmp_path / broken).write_bytes(sound[:sound_bytes].ljust(len(sound), b"?"))
 
     async def script(user):
         await user.sees("#verdict-line", broken)

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-LARGEST_STEP_K = 10.0  # from one sample to the next
+LARGEST_STEP_K = 5.0  # between samples. A smaller false one cannot take a melt to its cell's limit
 LOWEST_BELOW_JUNCTION_K = 15.0
 
 

@@ -62,14 +62,16 @@ def _root(
                 f"write --lab and --port after the command: t90 {context.invoked_subcommand} --lab DIR."
             )
     elif sys.stdin.isatty() and sys.stdout.isatty():
-        from t90.cli.signals import on_termination
+        from t90.cli.signals import forgiving_terminal, on_termination
         from t90.ui.app import LabApp
 
         app = LabApp(lab, port)
-        with on_termination(app.terminate):
+        with on_termination(app.terminate), forgiving_terminal():
             app.run()
         if app.parting_words:
             say(app.parting_words, sys.stderr)
+        if app.return_code:
+            raise T90Error("the terminal UI failed. If any heat is on, `t90 furnace --off` switches it off.")
     else:
         print(context.get_help())
 

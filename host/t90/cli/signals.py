@@ -1,9 +1,11 @@
 """Being told to end: by `kill`, by a shutdown, or by the terminal going away."""
 
+import io
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _REASONS = {"SIGTERM": "t90 was told to end (SIGTERM)", "SIGHUP": "t90 lost its terminal (SIGHUP)"}
 
@@ -44,3 +46,29 @@ def terminating_runs() -> Iterator[None]:
             yield
     except Terminated as reason:  # outside a run
         raise T90Error(f"{reason}. `t90 furnace` shows whether any heat is on.") from None
+
+
+class _Forgiving(io.TextIOWrapper):
+    def write(self, text: str) -> int:
+        with suppress(OSError):
+            super().write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            super().flush()
+
+
+@contextmanager
+def forgiving_terminal() -> Iterator[None]:
+    """Textual draws on `sys.__stderr__`, and hangs for good once a write to a closed terminal has failed."""
+    if (terminal := sys.__stderr__) is None:
+        yield
+        return
+    forgiving = _Forgiving(terminal.buffer, terminal.encoding, terminal.errors)
+    sys.__stderr__ = forgiving  # type: ignore[misc]
+    try:
+        yield
+    finally:
+        sys.__stderr__ = terminal  # type: ignore[misc]
+        forgiving.detach()

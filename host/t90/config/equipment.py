@@ -17,6 +17,8 @@ def _printable(text: str) -> str:
 
 BOARD = "board"
 MANUAL = "manual"
+_WARM_C = 50.0  # it harms no source
+_ROOM_C = 25.0
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_printable)]
 _Size = Annotated[float, Field(ge=0, le=1e5)]
 Uncertainty = _Size | None  # None is missing, which is not zero
@@ -54,7 +56,7 @@ class Connection(Table):
 class _Source(Connection):
     name: _Key
     idle_C: float = Field(
-        25.0, ge=-100, le=400, description="where another maker's is sent when it is done with"
+        _ROOM_C, ge=-100, le=400, description="where another maker's is sent when it is done with"
     )
 
 
@@ -89,7 +91,12 @@ class Bath(_Source):
 
     @property
     def limit_C(self) -> float:
-        return max(self.span_C[1] + 15, 50.0)
+        return max(self.span_C[1] + 15, _WARM_C)
+
+    @property
+    def resting_C(self) -> float:
+        """Its `idle_C`, unless that is a slip which would overheat it."""
+        return self.idle_C if self.idle_C <= max(self.span_C[1], _WARM_C) else min(self.min_C, self.span_C[1])
 
     def reaches(self, setpoint_C: float) -> bool:
         return self.span_C[0] <= setpoint_C <= self.span_C[1]
@@ -102,6 +109,11 @@ class Furnace(_Source):
         0.0, ge=-5, le=5, description="from the main zone; the uniformity check refines it"
     )
     bottom_offset_K: float = Field(0.0, ge=-5, le=5)
+
+    @property
+    def resting_C(self) -> float:
+        """Its `idle_C`, unless that is a slip which would overheat it."""
+        return self.idle_C if self.idle_C < self.limit_C else _ROOM_C
 
     @property
     def ice(self) -> bool:

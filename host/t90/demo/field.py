@@ -7,7 +7,7 @@ from importlib.resources import as_file, files
 from t90.config.field_plan import FieldPlan
 from t90.demo.base import DemoResult
 from t90.demo.comparison import ComparisonDemo
-from t90.errors import T90Error
+from t90.errors import T90Error, as_sentence
 from t90.field.fetch import fetch_field
 from t90.field.load import load_field
 from t90.files.toml import read_model
@@ -57,7 +57,7 @@ class FieldDemo(ComparisonDemo):
         fetched = [lab.results(number) for number in fetch_field(station.session, lab).runs]
         if done := [results for results in fetched if results.serials]:
             return done[-1]
-        reason = "".join(f" Its job ended: {results.run.reason.rstrip('.')}." for results in fetched[-1:])
+        reason = "".join(f" Its job ended: {as_sentence(results.run.reason)}" for results in fetched[-1:])
         raise T90Error(f"no plan was finished on the board, so there is nothing to certify.{reason}{shown}")
 
     def judge(self, results: Results, lab: Lab) -> DemoResult:

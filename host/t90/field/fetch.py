@@ -92,7 +92,8 @@ def import_job(lab: Lab, data: bytes) -> int | None:
 def _names(log: JobLog) -> dict[int, str]:
     """By channel, which is 0 for a unit with its own display."""
     names: dict[int, str] = {}
-    for channel, tag in ([1, ""], *log.header["units"]):
+    tags: list[tuple[int, str]] = [(1, ""), *log.header["units"]]
+    for channel, tag in tags:
         place = f"channel {channel}" if channel else "display"
         name = tag or log.probes.get(channel, {}).get("name") or place
         names[channel] = f"{name} ({place})" if name in names.values() else name

@@ -19,7 +19,7 @@ class JobLog:
     probes: dict[int, dict[str, Any]] = field(default_factory=dict)
     plan: dict[str, Any] | None = None
     points: list[dict[str, Any]] = field(default_factory=list)
-    ending: str = "it has no last record: the power was cut"
+    ending: str = "it has no last record: the power was cut, or the board was reset"
 
     @property
     def identity(self) -> str:
@@ -60,7 +60,7 @@ def parse_log(data: bytes) -> JobLog:
         elif kind == "shown" and log.points and not damaged:
             log.points[-1]["shown"] = value
         elif kind == "end":
-            log.ending = value
+            log.ending = value.replace("`", "°")  # as the panel's font has it
     if log is None:
         raise InputError("has no sound first record.")
     log.ending = "a record of its log is damaged" if damaged else log.ending

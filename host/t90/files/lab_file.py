@@ -49,6 +49,11 @@ def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:
             raise InputError("recipes: melt_above_K must be at most 5 for Al, which attacks its crucible.")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    warnings += [
+        f"{path}: the idle_C of {name}, {source.idle_C:g} °C, is above its range, so {source.resting_C:g} °C is used."
+        for name, source in config.sources.items()
+        if source.resting_C != source.idle_C
+    ]
     return config
 
 

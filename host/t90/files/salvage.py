@@ -9,7 +9,7 @@ from t90.errors import InputError
 from t90.files.decoding import read_text
 from t90.files.toml import read_toml
 
-_HEADING = re.compile(r"""\s*\[+\s*([^.\]#]*)(?:\.\s*["']?([^"'\]#]*))?""")
+_HEADING = re.compile(r"""\s*(?:\[+|(?=[^=#]*\]\s*$))\s*([^.\]#]*)(?:\.\s*["']?([^"'\]#]*))?""")
 _SETTING = re.compile(r"""\s*(\w+)\s*=\s*["'“]?([^"'”#]*)""")
 
 

@@ -123,7 +123,7 @@ class PolledSource(_Driver):
         super().__init__(link)
         self.source = source
         self._limit_C = source.limit_C
-        self._doing, self._setpoint_C, self._trip = "unknown", source.idle_C, ""
+        self._doing, self._setpoint_C, self._trip = "unknown", source.resting_C, ""
         self._state: FurnaceState | None = None
         self._heard_s = link.now_s()
         self._source_checks = SourceChecks(source)
@@ -160,10 +160,10 @@ class PolledSource(_Driver):
 
     def cool(self, rate_K_per_min: float) -> None:
         if self._doing != "off":  # or the ramp would slow down one that was sent there at once
-            self._aim_and_remember("cooling", self.source.idle_C, rate_K_per_min)
+            self._aim_and_remember("cooling", self.source.resting_C, rate_K_per_min)
 
     def off(self) -> None:
-        self._aim_and_remember("off", self.source.idle_C, None)
+        self._aim_and_remember("off", self.source.resting_C, None)
 
     def last_known(self) -> tuple[str, float]:
         """What it is doing, as a state has it, and its setpoint in °C. It asks the instrument nothing."""
@@ -222,7 +222,7 @@ class PolledSource(_Driver):
 
     def _follow_its_setpoint(self, setpoint_C: float | None, temperature_C: float | None) -> None:
         """An earlier t90 may have left it at work, and anyone may have been at its keys."""
-        idle_C = self.source.idle_C
+        idle_C = self.source.resting_C
         if setpoint_C is not None and (
             self._doing == "unknown" or abs(setpoint_C - self._setpoint_C) > _SAME_SETPOINT_K
         ):

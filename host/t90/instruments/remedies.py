@@ -51,7 +51,7 @@ def explain_faults(channel: int, faults: int) -> str:
 
 def explain_trip(cause: int, reply: str) -> str:
     """`reply` is the board's answer to FURN:TRIP?, which may by now be about another trip, or none."""
-    outcome = "it ramps down" if cause == records.HOST_SILENT else "its heat is off"
+    outcome = "it was set to ramp down" if cause == records.HOST_SILENT else "its heat is off"
     opening = f"The furnace tripped ({records.TRIP_NAMES[cause]}), and {outcome}."
     code, _name, *details = reply.split(",")
     if int(code) != cause:

@@ -2,7 +2,8 @@
 
 from t90.config.equipment import Bath, Source
 
-_LEAP_K = 10.0  # and the most that anything moves in the time between two looks
+_LEAP_UP_K = 10.0  # beyond the most that anything moves in the time between two looks
+_LEAP_DOWN_K = 1.0  # a sensor that reads low makes its controller heat
 _FASTEST_K_PER_S = 1.0
 _COLDEST_ROOM_C = 10.0
 _BELOW_COLDEST_K = 15.0
@@ -24,7 +25,7 @@ class SourceChecks:
         """The cause and the remedy, or ""."""
         last, self._last = self._last, (time_s, temperature_C)
         runaway = "It may heat at full power whatever its setpoint, so switch it off at the mains."
-        if last and abs(temperature_C - last[1]) > _LEAP_K + _FASTEST_K_PER_S * (time_s - last[0]):
+        if last and _is_leap(temperature_C - last[1], time_s - last[0]):
             return (
                 f"The sensor of {self._name} leapt from {last[1]:.1f} °C to {temperature_C:.1f} °C, as a chafed or "
                 f"shorted thermocouple does. {runaway}"
@@ -46,3 +47,7 @@ class SourceChecks:
             f"{self._name} has been at full power for {_RESPONSE_S / 60:g} min, and reads only {temperature_C:.1f} °C. "
             "Check its heater, its cut-out and its sensor."
         )
+
+
+def _is_leap(change_K: float, in_s: float) -> bool:
+    return abs(change_K) > (_LEAP_UP_K if change_K > 0 else _LEAP_DOWN_K) + _FASTEST_K_PER_S * in_s

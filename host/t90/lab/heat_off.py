@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from t90.config.checking import checked
-from t90.config.equipment import BOARD, MANUAL, Bath
+from t90.config.equipment import BOARD, MANUAL, Bath, Furnace, Source
 from t90.config.lab import EMULATOR
 from t90.errors import InputError, T90Error
 from t90.files.lab_file import read_lab_file
@@ -43,7 +43,7 @@ def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = Tr
     outcome = HeatOff(lab_is_held=Lock.is_held(folder / LOCK))
     answer = ask_to_stop(folder) if outcome.lab_is_held and ask_holder else False
     if answer:
-        outcome.done.append("The t90 that is at work in this lab has stopped, and switched the heat off.")
+        outcome.done.append("The t90 that holds this lab has stopped any run, and switched the heat off.")
         return outcome
     if answer is None:
         outcome.warnings.append(
@@ -68,7 +68,7 @@ def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = Tr
 def _settings(folder: Path, warnings: list[str]) -> tuple[_Table, bool]:
     """lab.toml as plain values, or as much of it as can be read; and whether it is sound."""
     try:
-        return read_lab_file(folder / SETTINGS, []).model_dump(), True
+        return read_lab_file(folder / SETTINGS, warnings).model_dump(), True
     except (T90Error, ValueError, TypeError) as error:
         warnings.append(f"{error} So t90 may not know of every heat source: check that nothing else is on.")
         return salvage_toml(folder / SETTINGS), False
@@ -145,15 +145,16 @@ def _fallback(name: str, port: str, problems: list[str]) -> list[str]:
 
 
 def _send_one_idle(name: str, table: _Table) -> float:
+    kind: type[Bath] | type[Furnace] = Furnace if "limit_C" in table or "zones" in table else Bath
     known: _Table = {"name": name}
-    for key in ("driver", "port", "baud", "idle_C"):
+    for key in table.keys() & {"driver", "port", "baud", "idle_C", "min_C", "max_C", "limit_C"}:
         with suppress(InputError):  # a value that is wrong leaves its default
-            known[key] = getattr(checked(Bath, {"name": name, key: table.get(key)}), key)
-    source = checked(Bath, known)
+            known[key] = getattr(checked(kind, {"name": name, key: table[key]}), key)
+    source: Source = checked(kind, known)
     if not source.port or source.driver == BOARD:
         raise InputError("lab.toml gives no driver and port for it.")
     driver = source_driver(source.driver)
     opener = partial(ports.open_port, source.port, source.baud or driver.BAUD, even_if_busy=True)
     with closing(driver(Link(opener), source)) as instrument:
         instrument.off()
-    return source.idle_C
+    return source.resting_C

@@ -5,13 +5,14 @@ import datetime
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
 from t90.config.equipment import BOARD, MANUAL, Furnace
 from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, FixedPointJob
 from t90.config.lab import EMULATOR, Emulation, LabConfig
-from t90.errors import InputError, T90Error
+from t90.errors import InputError, T90Error, as_sentence
 from t90.files.lab_file import EXAMPLE
 from t90.instruments.interfaces import HeatSource
 from t90.instruments.polled import PolledSource
@@ -49,7 +50,9 @@ class Terminated(KeyboardInterrupt):
 
 class StoppedFromOutside(Aborted):
     def __init__(self) -> None:
-        super().__init__("the heat was switched off with `t90 furnace --off`, which stops a run")
+        super().__init__(
+            "the heat was switched off from outside, with `t90 furnace --off` or another t90's F8"
+        )
 
 
 _INTERRUPTIONS = (Interrupted, OperatorGone, StorageError, KeyboardInterrupt)
@@ -218,6 +221,10 @@ class Station:
         """What becomes of the heat if t90 does nothing more, in sentences. Any thread may ask."""
         return self._rack.outlook()
 
+    def sources_not_seen(self) -> list[str]:
+        """Other makers' that it has not talked to. An earlier t90 may have left them heating."""
+        return self._rack.not_connected()
+
     def clear_trip(self) -> None:
         if self._rack.board:
             self._rack.board.clear_trip()
@@ -226,7 +233,7 @@ class Station:
         self, bench: Bench, number: int, job: AnyJob, stages: list[Stage], stage: int = 0, step: int = 0
     ) -> None:
         if isinstance(job, FixedPointJob):
-            bench.judge_visit = VisitJudge(self._lab, number, job)
+            bench.judge_visit = VisitJudge(self._lab, number, job, partial(bench.note, warning=True))
         elif isinstance(job, ComparisonJob):
             bench.judge_unit = UnitJudge(self._lab, job, self._simulated)
         run_stages(bench, stages, stage, step)
@@ -296,7 +303,7 @@ class Station:
             recorder.take(Ended(bench.now_s, status, reason))
         if ending and status == "interrupted":
             advice = "" if live else f" {self.heat_outlook()} `t90 resume` goes on."
-            raise Interrupted(f"run {number} is interrupted: {reason.rstrip('.')}.{advice}") from ending
+            raise Interrupted(f"run {number} is interrupted: {as_sentence(reason)}{advice}") from ending
         if ending:
             raise ending
 

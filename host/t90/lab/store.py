@@ -235,7 +235,8 @@ class Lock:
             if getattr(error, "sqlite_errorname", "") != "SQLITE_BUSY":
                 raise StorageError(f"{path}: {error}. Check that the folder may be written to.") from None
             raise T90Error(
-                f"another t90 is at work in {path.parent}. Use that one, or close it; `t90 runs` works meanwhile."
+                f"another t90 is at work in {path.parent}. Use that one, or close it; `t90 runs` works meanwhile, "
+                "and `t90 furnace --off` stops its heat."
             ) from None
 
     def close(self) -> None:

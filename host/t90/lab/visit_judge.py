@@ -1,7 +1,7 @@
 """Judging a thermometer's visit to a cell while the plateau lasts, against all else that is known of it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -42,9 +42,10 @@ class _Earlier:
 
 
 class VisitJudge:
-    """Call it with the sets of one visit. It raises DoubtfulReadings."""
+    """Call it with the sets of one visit. It raises DoubtfulReadings, and tells `warn` of a lesser change."""
 
-    def __init__(self, lab: Lab, number: int, job: FixedPointJob) -> None:
+    def __init__(self, lab: Lab, number: int, job: FixedPointJob, warn: Callable[[str], None]) -> None:
+        self._warn = warn
         self._lab = lab
         self._number = number
         self._job = job
@@ -80,21 +81,30 @@ class VisitJudge:
         """It must agree with this run's last repeat, or else with one of its latest results."""
         point, recipe = now.visit.point, run.run.config.recipe(now.visit.point)
         repeats = [_earlier("this run", found) for found in before if found.visit.point == point]
-        least_mK = recipe.tpw_history_within_mK if point == "TPW" else recipe.history_within_mK
-        least_mK *= INDUSTRIAL_FACTOR if thermometer.industrial else 1
+        what = "an R(TPW)" if point == "TPW" else f"a W at {point}"
+        factor = INDUSTRIAL_FACTOR if thermometer.industrial else 1
+        most_mK = recipe.tpw_history_within_mK if point == "TPW" else recipe.history_within_mK
         problems = []
         for earlier in repeats[-1:] or self._history(run, thermometer, point):
-            change_mK = _change_mK(now, earlier.value)
-            allowed_mK = math.hypot(least_mK, _SIGMAS * _u_of_change_mK(run, now, earlier))
-            if earlier.current_mA != now.visit.effective_current_mA:
-                allowed_mK += _limits(thermometer).agreement_mK  # for the self-heating in one of the two
-            if abs(change_mK) <= allowed_mK:
-                return ""
-            what = "an R(TPW)" if point == "TPW" else f"a W at {point}"
-            problems.append(
-                f"has {what} that is {change_mK:+.1f} mK from that of {earlier.source}, where {allowed_mK:.1f} mK "
-                "is allowed."
+            change_mK, chance_mK = (
+                _change_mK(now, earlier.value),
+                _SIGMAS * _u_of_change_mK(run, now, earlier),
             )
+            same_current = earlier.current_mA == now.visit.effective_current_mA
+            heating_mK = 0.0 if same_current else _limits(thermometer).agreement_mK  # in one of the two
+            allowed_mK, usual_mK = (
+                math.hypot(limit_mK * factor, chance_mK) + heating_mK
+                for limit_mK in (most_mK, recipe.history_within_mK)
+            )
+            found = f"has {what} that is {change_mK:+.1f} mK from that of {earlier.source}"
+            if abs(change_mK) <= allowed_mK:
+                if abs(change_mK) > usual_mK:
+                    self._warn(
+                        f"{thermometer.serial} {found}. A knock can do that, but check that it is the "
+                        f"thermometer on channel {thermometer.channel}."
+                    )
+                return ""
+            problems.append(f"{found}, where {allowed_mK:.1f} mK is allowed.")
         return next(iter(problems), "")
 
     def _history(self, run: Results, thermometer: Thermometer, point: str) -> list[_Earlier]:
@@ -215,5 +225,5 @@ def _u_of_change_mK(run: Results, now: Realisation, earlier: _Earlier) -> float:
 
 def _u_linearity(sets: Sequence[ReadingSet], weights: Sequence[float]) -> float:
     """Of a weighted sum of the sets' relative errors."""
-    errors = linearity_errors(sets)
-    return float(sum(weight * error for weight, error in zip(weights, errors, strict=True)).u)
+    first, *others = (weight * error for weight, error in zip(weights, linearity_errors(sets), strict=True))
+    return float(sum(others, first).u)

@@ -4,16 +4,26 @@ In the bench's memory, `trim_K` is what the main zone's sensor reads too high, a
 monitor reads it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from t90.config.equipment import Furnace, Thermometer
 from t90.config.recipe import Recipe
 from t90.procedures.bench import Bench
-from t90.procedures.furnace import PAUSES_S, approach, cool_for_loading, offsets_K, samples_inside, take_up
+from t90.procedures.events import Sample
+from t90.procedures.furnace import (
+    PAUSES_S,
+    approach,
+    cool_for_loading,
+    main_C,
+    offsets_K,
+    samples_inside,
+    take_up,
+)
 from t90.procedures.measure import OnPlateau, level_C
 from t90.procedures.steps import PointFailed, Step
+from t90_core.cross_check import Stall
 from t90_core.fixed_points import POINTS
 from t90_core.plateau import FREEZE, MELT, RECALESCENCE, PlateauTracker
 from t90_core.stability import Trend
@@ -21,6 +31,8 @@ from t90_core.stability import Trend
 _SOAK_WINDOW_S = 600.0
 _LARGEST_TRIM_K = 4.0  # beyond it, the soak might not be below the melting point
 _LARGEST_SCALE_ERROR_K = 1.0  # of an SPRT that is read without its coefficients
+_TRIM_LOST_K = 3.0
+_LIQUID_K = 0.1  # above the melt
 _LOAD_BELOW_K = 10.0
 _MOVE_S = 300.0
 _TILT_S = 900.0
@@ -84,8 +96,22 @@ class Freeze:
         bench.furnace.ramp(self._point_C + offset_K + bench.memory["trim_K"], rate_K_per_min)
 
     def _wait(self, bench: Bench, duration_s: float) -> None:
-        for _ in samples_inside(bench, self._monitor, duration_s):
+        for _ in self._trim_checked(bench, samples_inside(bench, self._monitor, duration_s)):
             pass
+
+    def _trim_checked(self, bench: Bench, samples: Iterator[Sample]) -> Iterator[Sample]:
+        """Liquid metal comes to its furnace's temperature, so it shows whether the trim still holds."""
+        stall, liquid_C = Stall(_TRIM_LOST_K), bench.memory["melt_C"] + _LIQUID_K
+        for sample in samples:
+            t_C, zone_C = sample.temperature_C, main_C(bench)
+            if zone_C is not None and t_C > liquid_C and not bench.backlog:
+                trimmed_C = min(t_C, zone_C - bench.memory["trim_K"])
+                if stall.check(sample.reading.time_s, trimmed_C, t_C):
+                    raise PointFailed(
+                        f"{self._monitor.serial} stays at {t_C:.1f} °C in the liquid, while the furnace says "
+                        f"{zone_C:.1f} °C. Its thermocouple has begun to read too low: look for a chafed cable."
+                    )
+            yield sample
 
     def _load(self, bench: Bench) -> None:
         cool_for_loading(bench, self._furnace, self._point_C - _LOAD_BELOW_K, self._recipe.cooling_K_per_min)
@@ -225,7 +251,7 @@ class Freeze:
         """The lowest temperature before the metal nucleated, or None where it did not."""
         melt_C: float = bench.memory["melt_C"]
         lowest_C, trend = melt_C, Trend(_ARREST_S)
-        for sample in bench.samples(limit_s):
+        for sample in self._trim_checked(bench, bench.samples(limit_s)):
             tracker.add(sample.reading.time_s, sample.temperature_C)
             trend.add(sample.reading.time_s, sample.temperature_C)
             lowest_C = min(lowest_C, sample.temperature_C)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -78,6 +79,7 @@ class LabApp(App[None]):
         self._serving: asyncio.Task[None] | None = None
         self._announced: object = None
         self._question: Screen[Any] | None = None  # the run's, while it is on screen
+        self._quit_question: Choice | None = None
         self._termination = ""
         self.parting_words = ""  # about the heat, for the terminal once the UI has gone
         self.lab: Lab | None = None
@@ -109,9 +111,10 @@ class LabApp(App[None]):
     async def on_unmount(self) -> None:
         at_work = self.desk and (self.desk.busy or self.desk.heat_is_on)
         await self._disconnect()
-        if self.desk and (at_work or self._termination):
-            reason = f"{self._termination}. " * bool(self._termination)
-            self.parting_words = reason + self.desk.heat_outlook
+        if self.desk:
+            reason = f"{self._termination}." * bool(self._termination)
+            outlook = self.desk.heat_outlook if at_work or reason else ""
+            self.parting_words = " ".join(filter(None, (reason, outlook, self.desk.sources_not_seen)))
         if self.lab:
             self.lab.close()
 
@@ -156,6 +159,8 @@ class LabApp(App[None]):
             self.exit()
         if not (desk and self.lab and self.is_running):  # while it closes, widgets go one by one
             return
+        if self.screen is (asked := self._quit_question) and asked and asked.text != _if_left(desk):
+            self.pop_screen()  # it is no longer true
         view, task = desk.run_view if desk.running else desk.live_view, desk.task
         link = "not connected" if not desk.connected else "LINK LOST" if view.stale else desk.place
         zones = desk.known_zones
@@ -368,10 +373,10 @@ class LabApp(App[None]):
             if index:
                 self.exit()
 
-        text = f"If you leave it: {desk.heat_outlook or 't90 has no heat source at work.'}"
         leave = "Quit, and resume later" if desk.busy else "Quit, and leave it"
         title = "A run is going on" if desk.busy else "The heat is on"
-        self.push_screen(Choice(title, text, ["Stay", leave, "Stop, ramp down, and quit"]), decide)
+        self._quit_question = Choice(title, _if_left(desk), ["Stay", leave, "Stop, ramp down, and quit"])
+        self.push_screen(self._quit_question, decide)
 
     @work(exclusive=True, group="open")
     async def _open(self, editing: bool = False) -> None:
@@ -383,7 +388,10 @@ class LabApp(App[None]):
                 return
             if not editing:
                 editor.load()
-            earlier, self.lab = self.lab, Lab(self._folder)
+            with ExitStack() as opened:
+                lab = opened.enter_context(Lab(self._folder))
+                runs = [run for run in lab.runs() if run.job]
+                opened.pop_all()
         except InputError as error:
             self.action_tab("settings")
             editor.say(str(error), "yellow")
@@ -391,11 +399,12 @@ class LabApp(App[None]):
         except T90Error as error:
             self._complain(error)
             return
-        if earlier:
-            earlier.close()
+        if self.lab:
+            self.lab.close()
+        self.lab = lab
         port = self.lab.config.port if self._port is None else self._port
         desk = Desk(self.lab, port, lambda outcome: self.post_message(self.Reported(outcome)))
-        for run in [run for run in self.lab.runs() if run.job][-1:]:
+        for run in runs[-1:]:
             text = f"Run {run.number} ({job_text(run.job)}) was interrupted."
             question = Choice("Resume?", text, ["Resume it", "Not now"])
             if run.status == "interrupted" and not editing and await self.push_screen_wait(question) == 0:
@@ -468,3 +477,8 @@ class LabApp(App[None]):
     def _complain(self, error: T90Error) -> None:
         text = str(error)
         self.notify(text[:1].upper() + text[1:], severity="error", timeout=30, markup=False)
+
+
+def _if_left(desk: Desk) -> str:
+    outlook = desk.heat_outlook or "t90 has no heat source at work."
+    return f"If you leave {'the run' if desk.busy else 'it'}: {outlook} {desk.sources_not_seen}".rstrip()

@@ -62,6 +62,13 @@ class Desk:
         return self._station.heat_outlook() if self._station else ""
 
     @property
+    def sources_not_seen(self) -> str:
+        names = ", ".join(self._station.sources_not_seen() if self._station else [])
+        return (
+            names and f"t90 has not looked at {names}, where heat may be on. `t90 furnace --name` shows one."
+        )
+
+    @property
     def board_failure(self) -> str:
         start = self._station and self._station.last_start
         return start.text if start and start.failed else ""

@@ -40,7 +40,7 @@ def pair_up(standard_C: Timed, unit: Timed, in_ohms: bool) -> tuple[float, float
     The standard is interpolated to the time of each of the unit's readings, so a bath that drifts leaves no bias.
     """
     (times_s, temperatures_C), (unit_s, readings) = np.array(standard_C).T, np.array(unit).T
-    paired_C = np.interp(unit_s, times_s, temperatures_C)
+    paired_C = np.interp(np.array(unit_s), times_s, temperatures_C)
     temperature_C, reading = fmean(paired_C), fmean(readings)
     terms = []
     if (count := len(readings)) > 1:
