@@ -86,10 +86,8 @@ class VisitJudge:
         most_mK = recipe.tpw_history_within_mK if point == "TPW" else recipe.history_within_mK
         problems = []
         for earlier in repeats[-1:] or self._history(run, thermometer, point):
-            change_mK, chance_mK = (
-                _change_mK(now, earlier.value),
-                _SIGMAS * _u_of_change_mK(run, now, earlier),
-            )
+            change_mK = _change_mK(now, earlier.value)
+            chance_mK = _SIGMAS * _u_of_change_mK(run, now, earlier)
             same_current = earlier.current_mA == now.visit.effective_current_mA
             heating_mK = 0.0 if same_current else _limits(thermometer).agreement_mK  # in one of the two
             allowed_mK, usual_mK = (
@@ -176,9 +174,8 @@ def _mK_per_share(found: Realisation) -> float:
 
 def _water_moved(thermometer: Thermometer, now: Realisation, last: Realisation) -> str:
     change_mK, allowed_mK = _change_mK(now, last.value), _limits(thermometer).agreement_mK
-    if (
-        abs(change_mK) <= allowed_mK or now.sets[0].event.purpose == "stability"
-    ):  # annealing is meant to move it
+    annealed = now.sets[0].event.purpose == "stability"  # which is meant to move it
+    if annealed or abs(change_mK) <= allowed_mK:
         return ""
     return (
         f"has an R(TPW) that is {change_mK:+.1f} mK from its last one in this run, where {allowed_mK:g} mK is "
