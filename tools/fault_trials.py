@@ -217,7 +217,7 @@ FAULTS = [
     Kind("thermocouple_reversed", SENSOR, often_first=True),
     Kind("thermocouple_frozen", "thermocouple stale"),
     Kind("thermocouple_overvoltage", "thermocouple stale"),
-    Kind("heater_broken", "heater"),
+    Kind("heater_broken", "heater|no heating"),
     Kind("relay_welded", "relay|above its limit|over-temperature|rise at zero power"),
     Kind("sense_lead_open", LEADS),
     Kind("current_lead_open", LEADS, for_s=(5, 600)),

@@ -7,12 +7,16 @@ import pytest
 
 from t90 import FixedPointJob, InputError, Interrupted, Order, T90Error, issue_certificate
 from t90.config.equipment import Thermometer
+from t90.config.infrared import Conditions
+from t90.config.jobs import InfraredJob
 from t90.config.recipe import Recipe
 from t90.demo.base import ORDER
 from t90.emulation import Emulator
 from t90.instruments.interfaces import Reading
+from t90.lab.blackbody_judge import BlackbodyJudge
 from t90.procedures import checks
 from t90.procedures.events import Prompt, StepStarted
+from t90.procedures.steps import DoubtfulReadings
 from t90_hil.faults import KINDS
 
 SPRT = Thermometer(serial="S", channel=1)
@@ -252,6 +256,44 @@ def test_a_unit_s_history_shows_another_unit_or_another_reference_and_is_asked_a
         f"SIM-4-A reads {words} from .* in run 1", lab.questions()[0]
     )
     assert "kept although" in results.failures["SIM-4-A"][0]
+
+
+def at_the_blackbody(lab):
+    room = Conditions(distance_mm=300, ambient_C=23)
+    names = {"standard": "SIM-4", "unit": "SIM-4-IR", "blackbody": "cavity"}
+    with lab.station() as station:
+        return station.run(InfraredJob(setpoints_C=(50,), conditions=room, window_min=4, cycles=2, **names))
+
+
+def test_another_reference_in_a_blackbody_shows_against_the_infrared_thermometer(trial):
+    lab = trial(equipment="infrared")
+    at_the_blackbody(lab)
+    assert at_the_blackbody(lab).failures == {}
+    lab.faults.inject("wrong_thermometer", channel=1, amount=0.6)  # at the water point, and W is 1.2 here
+    with pytest.raises(T90Error, match=r"SIM-4 reads \+0\.7\d K from .* in run 2, while SIM-4-IR has moved"):
+        at_the_blackbody(lab)
+    lab.answers = [False, False, True]
+    assert "kept although" in at_the_blackbody(lab).failures["SIM-4-IR"][0]
+
+
+def test_a_blackbody_or_an_infrared_thermometer_that_has_changed_is_no_fault_of_the_reference(trial):
+    lab = trial(equipment="infrared")
+    results = at_the_blackbody(lab)
+    [point], judge = results.infrared["SIM-4-IR"].points, BlackbodyJudge(lab.lab, results.run.job, True)
+    for standard_K, shown_K in [(0, 2), (2, 2), (-2, -1.9), (0.15, 0)]:
+        judge(50, point.source_C + standard_K, point.indication_C + shown_K)
+    judge(51, point.source_C + 2, point.indication_C)
+    with pytest.raises(DoubtfulReadings, match=r"-2\.00 K"):
+        judge(50, point.source_C - 2, point.indication_C)
+
+
+def test_a_reference_that_misses_a_cell_s_plateau_is_not_called_unstable(trial):
+    lab = trial(equipment="comparison")
+    lab.faults.inject("wrong_thermometer", channel=1, amount=1)
+    with pytest.raises(
+        T90Error, match=r"SIM-4 reads 11[78]\.\d\d °C .* on channel 1; then check the plateau_C"
+    ):
+        lab.compare(117, baths=("cell",), timeout_min=120)
 
 
 def test_a_unit_that_never_went_into_the_bath(trial):

@@ -1,7 +1,7 @@
 """A lab: lab.toml, which people edit, and lab.sqlite, which only t90 adds to."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -185,8 +185,7 @@ class Lab:
         """Of the finished runs of this kind that calibrated or checked this thermometer, newest first."""
         for run in reversed(self.runs()):
             job = run.job
-            serials = job.subranges if isinstance(job, FixedPointJob) else getattr(job, "units", ())
-            if run.status == "finished" and isinstance(job, kind) and serial in serials:
+            if run.status == "finished" and isinstance(job, kind) and serial in _calibrated_by(job):
                 results = results_of(self.store, run, self.linearity)
                 if results.simulated == simulated:
                     yield results
@@ -199,3 +198,9 @@ class Lab:
         config = LabConfig.model_validate(json.loads(settings))
         task = parse_job(job) if job else None
         return Run(number, started_utc, task, config, standard_ohm, status, ended.reason if ended else "")
+
+
+def _calibrated_by(job: AnyJob) -> Collection[str]:
+    if isinstance(job, FixedPointJob):
+        return job.subranges
+    return [job.unit] if isinstance(job, InfraredJob) else getattr(job, "units", ())

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Self
 
 from t90 import __version__
 from t90.config.equipment import BOARD, MANUAL, Furnace
-from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, FixedPointJob
+from t90.config.jobs import AnyJob, ComparisonJob, FieldJob, FixedPointJob, InfraredJob
 from t90.config.lab import EMULATOR, Emulation, LabConfig
 from t90.errors import InputError, T90Error, as_sentence
 from t90.files.lab_file import EXAMPLE
 from t90.instruments.interfaces import HeatSource
 from t90.instruments.polled import PolledSource
+from t90.lab.blackbody_judge import BlackbodyJudge
 from t90.lab.folder import Lab
 from t90.lab.rack import Rack
 from t90.lab.recorder import Recorder
@@ -236,6 +237,8 @@ class Station:
             bench.judge_visit = VisitJudge(self._lab, number, job, partial(bench.note, warning=True))
         elif isinstance(job, ComparisonJob):
             bench.judge_unit = UnitJudge(self._lab, job, self._simulated)
+        elif isinstance(job, InfraredJob):
+            bench.judge_blackbody = BlackbodyJudge(self._lab, job, self._simulated)
         run_stages(bench, stages, stage, step)
 
     def _add_run(self, job: AnyJob | None, config: LabConfig) -> tuple[int, float]:

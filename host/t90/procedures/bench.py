@@ -47,9 +47,10 @@ class Bench:
         self.unattended_s = math.inf  # how long it waits for the operator with heat on, or for a lost readout
         self.heat_is_on: Callable[[], bool] = lambda: False
         self.cooling_K_per_min = _COOLING_K_PER_MIN
-        # These two know the lab's records, and raise DoubtfulReadings.
+        # These three know the lab's records, and raise DoubtfulReadings.
         self.judge_visit: Callable[[Sequence[SetMeasured]], None] = lambda sets: None
         self.judge_unit: Callable[[str, float, float], None] = lambda serial, ohm, t_C: None
+        self.judge_blackbody: Callable[[float, float, float], None] = lambda setpoint_C, t_C, shown_C: None
         self.by_hand = False  # whether the operator types its readings
         self.tell = listener
         self._operator = operator

@@ -109,7 +109,9 @@ class Freeze:
                 if stall.check(sample.reading.time_s, trimmed_C, t_C):
                     raise PointFailed(
                         f"{self._monitor.serial} stays at {t_C:.1f} °C in the liquid, while the furnace says "
-                        f"{zone_C:.1f} °C. Its thermocouple has begun to read too low: look for a chafed cable."
+                        f"{zone_C:.1f} °C. Its thermocouple has begun to read too low: look for a chafed cable. "
+                        f"Check too that {self._monitor.serial} is still the thermometer on channel "
+                        f"{self._monitor.channel}."
                     )
             yield sample
 

@@ -71,8 +71,6 @@ class HeatGuard:
         driver = self._zones.driver if self._zones else BOARD
         if driver == MANUAL:
             return "Switch it off now: t90 cannot."
-        return (
-            "The heat is off."
-            if driver == BOARD
-            else "t90 has sent it to its idle setpoint: see that it cools."
-        )
+        if driver == BOARD:
+            return "The heat is off."
+        return "t90 has sent it to its idle setpoint, but it may heat on, so switch it off at the mains."

@@ -1,6 +1,7 @@
 """An infrared thermometer at a blackbody: at each setpoint, wait until it is stable, then have it read."""
 
 from functools import partial
+from statistics import fmean
 
 from t90.analysis.infrared.signal import Band, Scene
 from t90.config.equipment import Thermometer
@@ -51,11 +52,15 @@ def _read(
     burst = partial(read_burst, bench, standard, 0.0, setpoint.bath.name, "infrared")
     reach_K = _PLAUSIBLE_K + _PLAUSIBLE_SHARE * abs(near_C)
     bench.ask_in_words("aim", aim)
-    bursts_ohm = [burst()]
+    bursts_ohm, indications_C = [burst()], []
     for _ in range(job.cycles):
         value = bench.ask_number("read_pyrometer", job.unit, (near_C - reach_K, near_C + reach_K))
         bench.tell(Typed(bench.now_s, job.unit, value))
+        indications_C.append(value)
         bursts_ohm.append(burst())
     if moved := setpoint.moved(bench):
         raise PointFailed(moved)
     setpoint.check_readings(bench, {standard.serial: bursts_ohm})
+    if job.unit not in bench.memory.get("vouched_for", ()):
+        standard_C = setpoint.standard_C(bench, fmean(bursts_ohm))
+        bench.judge_blackbody(setpoint.setpoint_C, standard_C, fmean(indications_C))

@@ -111,13 +111,17 @@ class Setpoint:
                     f"{serial} moved by {spread_mK:.0f} mK during the readings, and {allowed_mK:.0f} mK "
                     f"is allowed. Check that it is in {self.bath.name}, and that it has had time to settle."
                 )
-        standard_ohm = fmean(bursts_ohm[self._standard.serial])
-        known_ohm = bench.memory["r_tpw_ohm"].get(self._standard.serial)
-        standard_C = self._celsius(standard_ohm, checks.about_C(self._standard, standard_ohm, known_ohm))
-        standard_C = standard_C if known_ohm else self.setpoint_C
+        standard_C = self.standard_C(bench, fmean(bursts_ohm[self._standard.serial]))
         for serial, ohms in bursts_ohm.items():
             if serial != self._standard.serial and serial not in bench.memory.get("vouched_for", ()):
                 self._check_unit(bench, self._wired[serial], fmean(ohms), standard_C)
+
+    def standard_C(self, bench: Bench, ohm: float) -> float:
+        """The setpoint stands in where the standard has no calibration."""
+        known_ohm = bench.memory["r_tpw_ohm"].get(self._standard.serial)
+        if not known_ohm:
+            return self.setpoint_C
+        return self._celsius(ohm, checks.about_C(self._standard, ohm, known_ohm))
 
     def _check_unit(self, bench: Bench, unit: Thermometer, ohm: float, standard_C: float) -> None:
         if not checks.is_near(unit, ohm, standard_C, None):
@@ -215,6 +219,15 @@ class Setpoint:
             if trend.within(limits.drift_mK_per_min / 60_000, limits.scatter_mK / 1000):
                 bench.note(f"Stable at {trend.mean:.4f} °C: {_figures(trend)}.")
                 return trend.mean
+        if abs(t_C - goal_C) >= near_K:
+            standard, bath = self._standard, self.bath
+            suspect = "plateau_C" if goal_C == bath.plateau_C else "sensor"
+            raise PointFailed(
+                f"{standard.serial} reads {t_C:.2f} °C after {limits.timeout_min:g} min, and must be within "
+                f"{near_K:g} K of {goal_C:g} °C. Check that it is in {bath.name} and is the thermometer on channel "
+                f"{standard.channel}; then check "
+                + ("the ice." if bath.ice else f"the {suspect} of {bath.name}.")
+            )
         found = _figures(trend) if trend.full else f"the standard reads {t_C:.2f} °C"
         raise PointFailed(
             f"{self.bath.name} was not stable at {goal_C:g} °C within {limits.timeout_min:g} min: {found}, where "
