@@ -135,8 +135,16 @@ def test_a_raised_thermometer_is_found_by_the_history_of_its_w(trial):
     mends(lab, "thermometer_raised")
     second = lab.run(11)
     [question] = lab.questions()
-    assert "W at Ga that is +12." in question and "where 3.0 mK is allowed" in question
+    assert "W at Ga that is +12." in question and "where 1.0 mK is allowed" in question
     assert lab.error_mK(second, "Ga") == pytest.approx(lab.error_mK(first, "Ga"), abs=0.3)
+
+
+def test_at_gallium_the_history_shows_two_millikelvins(trial):
+    lab = trial()
+    lab.run(11)
+    lab.faults.inject("thermometer_raised", amount=105)
+    with pytest.raises(T90Error, match=r"a W at Ga that is [-+][12]\.\d mK from that of run 1"):
+        lab.run(11)
 
 
 def test_with_no_history_it_is_found_at_a_check_point(trial):

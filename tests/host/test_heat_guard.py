@@ -78,6 +78,31 @@ def test_a_drop_too_small_for_a_leap_shows_in_the_liquid_metal(trial):
     assert peak_C(lab) < IN_LIMIT_C - 2
 
 
+@pytest.mark.parametrize("asleep_s", range(1300, 1310))
+def test_a_sleep_on_a_ramp_is_not_taken_for_a_thermocouple_that_reads_low(trial, asleep_s):
+    """In some phases, three readings come before the first record of the zones."""
+    lab = trial(equipment="comparison")
+    lab.at_step("Wait until", lambda: lab.faults.inject("host_asleep", at_s=5, for_s=asleep_s))
+    assert lab.compare(60, baths=("block",)).succeeded
+
+
+def test_nor_is_a_pulled_cable_while_another_maker_s_readout_reads_on(trial):
+    lab = trial()
+    lab.configure(readout={"driver": "millik", "port": "emulator"})
+    lab.at_step("In: Heat", lambda: lab.faults.inject("cable_pulled", at_s=30, for_s=1700))
+    assert lab.run(10, alone=True).succeeded and lab.questions() == []
+
+
+def test_the_guard_is_back_once_that_cable_is(trial):
+    lab = trial()
+    lab.configure(readout={"driver": "millik", "port": "emulator"})
+    chafe(lab, 0.7)
+    lab.at_step("In: Heat", lambda: lab.faults.inject("cable_pulled", at_s=30, for_s=300))
+    with pytest.raises(T90Error, match="That thermocouple reads too low"):
+        lab.run(10, alone=True)
+    assert peak_C(lab) < 156
+
+
 def test_another_maker_s_furnace_is_sent_to_idle_with_no_ramp(trial):
     lab = trial().with_hart_furnace()
     chafe(lab)

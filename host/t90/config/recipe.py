@@ -69,6 +69,7 @@ def usual_values(point: str) -> dict[str, object]:
         looser = {"held_within_mK": 5, "sets_within_mK": 1, "history_within_mK": 10}
         return {"plateau_wait_min": 30, "longest_wait_h": 5, **looser}
     melt: dict[str, object] = {"plateau_wait_min": 30, "plateau_drift_mK_per_h": 0.1, "longest_wait_h": 5}
+    melt["history_within_mK"] = 1  # W is near 1, so a sound thermometer hardly changes it
     special: dict[str, dict[str, object]] = {
         "TPW": {"plateau_wait_min": 30},
         "Hg": melt,

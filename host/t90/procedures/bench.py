@@ -16,6 +16,7 @@ from t90.procedures.steps import PointFailed
 from t90_core.its90 import reference_temperature
 
 _LONGEST_FAULT_S = 120.0
+_STALE_ZONES_S = 15.0
 _SCALE_W = (0.0011, 4.4)
 _COLD_PATIENCE_S = 86400.0  # with no heat on, a wait harms nothing
 _COOLING_K_PER_MIN = 3.0
@@ -57,6 +58,7 @@ class Bench:
         self._pulse = pulse
         self._watched: tuple[int, float] | None = None
         self._zones: FurnaceState | None = None
+        self._zones_heard_s = -math.inf
         self._lost_since_s: float | None = None
         self._behind = False  # whether readings from a break in the link may still be on their way
         self._guard: HeatGuard | None = None
@@ -131,6 +133,12 @@ class Bench:
         for _ in self.samples(duration_s):
             pass
 
+    @property
+    def main_C(self) -> float | None:
+        """The main zone's temperature. None where it has not been heard of lately, as after a break in the link."""
+        recent = self.now_s - self._zones_heard_s <= _STALE_ZONES_S
+        return self._zones.zones_C[0] if self._zones and recent else None
+
     def zones(self) -> FurnaceState:
         """The furnace's next state."""
         earlier = self._zones
@@ -172,16 +180,11 @@ class Bench:
         """Take in whatever comes next."""
         self.beat()
         item = self.readout.read()
-        zones = self.furnace.state()
-        if not self.readout_keeps_time:
-            self.now_s = max(self.now_s, round(self.clock(), 3))
-        if zones is not self._zones and zones is not None:
-            self._zones, self.now_s = zones, max(self.now_s, zones.time_s)
-            self.tell(zones)
-            if zones.trip and self.guarding:
-                raise T90Error(zones.trip)
-            if self._guard and (stopped := self._guard.see_zones(zones)):
-                raise T90Error(stopped)
+        zones = self._new_zones()
+        while (
+            zones and zones.time_s < self.now_s - _STALE_ZONES_S
+        ):  # a board that is only a source catches up
+            zones = self._new_zones()
         if item is None:
             return None
         if isinstance(item, Loss):
@@ -228,9 +231,26 @@ class Bench:
         self.tell(Answer(self.now_s, True, answer) if task.between else Answer(self.now_s, bool(answer)))
         return answer
 
+    def _new_zones(self) -> FurnaceState | None:
+        zones = self.furnace.state()
+        if not self.readout_keeps_time:
+            self.now_s = max(self.now_s, round(self.clock(), 3))
+        if zones is self._zones or zones is None:
+            return None
+        self._zones, self.now_s = zones, max(self.now_s, zones.time_s)
+        self._zones_heard_s = self.now_s
+        self.tell(zones)
+        if zones.trip and self.guarding:
+            raise T90Error(zones.trip)
+        if self._guard and (stopped := self._guard.see_zones(zones)):
+            raise T90Error(stopped)
+        return zones
+
     def _check_heat(self, sample: Sample) -> None:
         thermometer = self._inside.get(sample.reading.channel)
-        if self._guard and thermometer and (danger := self._guard.see_sample(sample, thermometer)):
+        if not (self._guard and thermometer):
+            return
+        if danger := self._guard.see_sample(sample, thermometer, zones_known=self.main_C is not None):
             self.guard_heat(None)
             try:
                 self.furnace.off()

@@ -16,7 +16,6 @@ from t90.procedures.furnace import (
     PAUSES_S,
     approach,
     cool_for_loading,
-    main_C,
     offsets_K,
     samples_inside,
     take_up,
@@ -103,7 +102,7 @@ class Freeze:
         """Liquid metal comes to its furnace's temperature, so it shows whether the trim still holds."""
         stall, liquid_C = Stall(_TRIM_LOST_K), bench.memory["melt_C"] + _LIQUID_K
         for sample in samples:
-            t_C, zone_C = sample.temperature_C, main_C(bench)
+            t_C, zone_C = sample.temperature_C, bench.main_C
             if zone_C is not None and t_C > liquid_C and not bench.backlog:
                 trimmed_C = min(t_C, zone_C - bench.memory["trim_K"])
                 if stall.check(sample.reading.time_s, trimmed_C, t_C):

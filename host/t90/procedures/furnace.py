@@ -63,7 +63,7 @@ def samples_inside(bench: Bench, inside: Thermometer, limit_s: float) -> Iterato
     """Those of a thermometer that should be in the furnace, and without which the furnace has no guard."""
     stall = Stall(_AGREEING_K)
     for sample in bench.samples(limit_s):
-        t_C, zone_C = sample.temperature_C, main_C(bench)
+        t_C, zone_C = sample.temperature_C, bench.main_C
         if zone_C is not None and not bench.backlog and stall.check(sample.reading.time_s, zone_C, t_C):
             raise PointFailed(
                 f"The furnace says {zone_C:.1f} °C, and {inside.serial} stays at {t_C:.1f} °C. Check that it is in "
@@ -76,14 +76,9 @@ def _catch_up(bench: Bench, inside: Thermometer, pause_C: float, limit_s: float)
     trend = Trend(_CAUGHT_UP_WINDOW_S)
     for sample in samples_inside(bench, inside, limit_s):
         trend.add(sample.reading.time_s, sample.temperature_C)
-        if (zone_C := main_C(bench)) is None:
+        if (zone_C := bench.main_C) is None:
             continue
         arrived = abs(zone_C - pause_C) < _ARRIVED_K and abs(zone_C - sample.temperature_C) <= _AGREEING_K
         if arrived and trend.full and abs(trend.drift_per_s) < _CAUGHT_UP_K_PER_S:
             return
     raise PointFailed(f"The furnace did not settle at {pause_C:.1f} °C. Check its tuning and its heaters.")
-
-
-def main_C(bench: Bench) -> float | None:
-    zones = bench.furnace.state()
-    return zones.zones_C[0] if zones else None

@@ -8,9 +8,8 @@ from t90.procedures.events import Sample
 from t90_core import records
 from t90_core.cross_check import OFF_THE_SCALE_C, Runaway
 
-_NOMINAL_SHARE = (
-    0.03  # of its temperature in kelvins, that a thermometer may be wrong by its nominal resistance
-)
+# Of its temperature in kelvins, that a thermometer may be wrong by its nominal resistance.
+_NOMINAL_SHARE = 0.03
 
 
 class HeatGuard:
@@ -37,14 +36,14 @@ class HeatGuard:
             )
         return ""
 
-    def see_sample(self, sample: Sample, thermometer: Thermometer) -> str:
-        """Why the heat must go off at once, or ""."""
+    def see_sample(self, sample: Sample, thermometer: Thermometer, zones_known: bool = True) -> str:
+        """Why the heat must go off at once, or "". Unless the zones are known, only the limit counts."""
         t_C = OFF_THE_SCALE_C if sample.above_scale else sample.temperature_C
         if math.isnan(t_C):
             return ""
         runaway = self._runaways.setdefault(thermometer.channel, Runaway(self._limit_C))
-        if math.isfinite(self._hottest_zone_C):
-            runaway.see_zone(self._hottest_zone_C)
+        comparable = zones_known and math.isfinite(self._hottest_zone_C)
+        runaway.hottest_zone_C = self._hottest_zone_C if comparable else None
         cause = runaway.check(t_C, 0.0 if sample.referred else _NOMINAL_SHARE * (t_C + 273.15))
         if not cause:
             return ""

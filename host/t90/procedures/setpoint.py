@@ -235,8 +235,8 @@ class Setpoint:
         )
 
     def _check_that_it_follows(self, bench: Bench, stall: Stall, time_s: float, t_C: float) -> None:
-        bath, zones, serial = self.bath, bench.furnace.state(), self._standard.serial
-        own_C = 0.0 if bath.ice else zones.zones_C[0] if zones else None
+        bath, serial = self.bath, self._standard.serial
+        own_C = 0.0 if bath.ice else bench.main_C
         on_plateau = bath.plateau_C is not None and abs(t_C - bath.plateau_C) < _ON_PLATEAU_K
         if own_C is not None and not on_plateau and stall.check(time_s, own_C, t_C):
             verb = "is at" if bath.ice else "reads"
