@@ -10,18 +10,20 @@ import re
 import shutil
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
-from fault_trials import BLUNDERS, FAULTS, RUNS
+from fault_trials import BLUNDERS, FAULTS, RUNS, Kind
 
-from t90 import Lab, LinearityJob, Station, T90Error
+from t90 import Lab, LinearityJob, Results, Station, T90Error
 from t90.config.lab import LabConfig
+from t90.procedures.operator import Task
 from t90_core import records
 from t90_core.fixed_points import POINTS
-from t90_hil.faults import KINDS, Faults
+from t90_hil.faults import KINDS, Faults, Target
 from t90_hil.instruments.hart import Hart
 from t90_hil.physics.bath import EutecticCell
 
@@ -43,24 +45,24 @@ class Outcome:
     run: str
     seed: int
     duration_s: float = 0.0
-    drawn: list = field(default_factory=list)
-    stops: list = field(default_factory=list)  # each reason that was given, in a question or at the end
+    drawn: list[str] = field(default_factory=list)
+    stops: list[str] = field(default_factory=list)  # each reason that was given, in a question or at the end
     finished: bool = False
-    errors_over_U: list = field(default_factory=list)
-    counts: set = field(default_factory=set)
+    errors_over_U: list[float] = field(default_factory=list)
+    counts: set[str] = field(default_factory=set)
 
 
 class Trial:
     """It is the operator's mind too."""
 
-    def __init__(self, run, seed, folder, random):
+    def __init__(self, run: str, seed: int, folder: Path, random: Random) -> None:
         self.demo, self.random, self.outcome = RUNS[run](seed), random, Outcome(run, seed)
         self.rig, self.mends, self.offers = self.demo.emulator._rig, False, 3
-        self.begun = []  # each fault's kind, with the way to repair it
+        self.begun: list[tuple[Kind, Callable[[bool], None]]] = []  # each with the way to repair it
         config = LabConfig.model_validate(self.demo.settings())
         self.lab = Lab(folder) if folder.exists() else Lab.create(folder, config)
 
-    def begin(self, task):
+    def begin(self, task: Task) -> None:
         if "Clear it now" not in task.text:
             self.stopped(task.text)
         self.yes = self.mends and self.offers > 0 and "Keep these" not in task.text
@@ -68,10 +70,10 @@ class Trial:
             self.offers -= 1
             self.repair()
 
-    def answer(self):
+    def answer(self) -> bool:
         return self.yes
 
-    def draw(self, duration_s):
+    def draw(self, duration_s: float) -> None:
         random, channels = self.random, self.demo.channels
         self.mends = random.random() < 0.5 and self.outcome.run != "field"
         for _ in range(random.choice((1, 2))):
@@ -83,11 +85,11 @@ class Trial:
             self.outcome.drawn.append(f"{kind.name} {zone}/{channel} at {at_s} s for {for_s} amount {amount}")
             self.plan(kind, Faults(self.rig).target(kind.name, zone, channel, amount, None), at_s, for_s)
 
-    def plan(self, kind, target, at_s, for_s):
-        def switch(on):
+    def plan(self, kind: Kind, target: Target, at_s: int, for_s: int | None) -> None:
+        def switch(on: bool) -> None:
             KINDS[kind.name](self.rig, target, on)
 
-        def start():
+        def start() -> None:
             self.begun.append((kind, switch))
             switch(True)
 
@@ -95,12 +97,12 @@ class Trial:
         if for_s:
             self.rig.clock.call_in(1000 * (at_s + for_s), lambda: switch(False))
 
-    def repair(self):
+    def repair(self) -> None:
         for kind, switch in self.begun:
             if not kind.for_s:
                 switch(False)
 
-    def stopped(self, reason):
+    def stopped(self, reason: str) -> None:
         self.outcome.stops.append(reason)
         patterns = [kind.reasons for kind, _ in self.begun if kind.reasons]
         if not patterns:
@@ -108,7 +110,7 @@ class Trial:
         elif not any(re.search(pattern, reason) for pattern in patterns):
             self.outcome.counts.add("wrong reason")
 
-    def watch_the_truth(self):
+    def watch_the_truth(self) -> None:
         truth, counts = self.rig.lab, self.outcome.counts
         self.rig.clock.call_in(5000, self.watch_the_truth)
         if truth.loaded and truth.loaded.metal_C > POINTS[truth.loaded.point].t90_C + ABOVE_POINT_K:
@@ -119,7 +121,7 @@ class Trial:
         if limit_C and truth.peak_C > limit_C + 5:  # a trip at the limit overshoots a little
             counts.add("source over its limit")
 
-    def attempt(self, work):
+    def attempt(self, work: Callable[[Station], Results]) -> Results | None:
         try:
             with Station(self.lab, self, emulator=self.demo.emulator) as station:
                 return work(station)
@@ -127,8 +129,8 @@ class Trial:
             self.stopped(str(error))
             return None
 
-    def calibrate(self, duration_s):
-        def work(station):
+    def calibrate(self, duration_s: float | None) -> Outcome:
+        def work(station: Station) -> Results:
             self.demo.prepare(station, self.lab)
             if duration_s:
                 self.draw(duration_s)
@@ -153,7 +155,7 @@ class Trial:
         self.lab.close()
         return self.outcome
 
-    def leave(self):
+    def leave(self) -> None:
         self.rig.run(AFTERWARDS_S)
         app, sources = self.rig.interpreter._app, self.lab.config.sources
         harts = {name: device for name, device in self.rig.instruments.items() if isinstance(device, Hart)}
@@ -163,14 +165,14 @@ class Trial:
             self.outcome.counts.add("heat left on")
 
 
-def sound_run(run, seed, scratch):
+def sound_run(run: str, seed: int, scratch: str) -> Outcome:
     trial = Trial(run, seed, Path(scratch, f"{run} {seed}"), Random(seed))
     if seed % 2 and trial.lab.config.readout.driver == "board" and run != "linearity":
         trial.attempt(lambda station: station.run(LinearityJob(gains=(32, 16, 8), currents=12)))
     return trial.calibrate(None)
 
 
-def faulty_run(number, sound, scratch):
+def faulty_run(number: int, sound: Outcome, scratch: str) -> Outcome:
     folder = shutil.copytree(Path(scratch, f"{sound.run} {sound.seed}"), Path(scratch, str(number)))
     trial = Trial(sound.run, sound.seed, folder, Random(number))
     # Or its noise would be that of the sound run, reading for reading.
@@ -184,7 +186,7 @@ def faulty_run(number, sound, scratch):
     return outcome
 
 
-def report(title, outcomes):
+def report(title: str, outcomes: list[Outcome]) -> None:
     print(f"\n{title:22} runs finished certifiable  " + "  ".join(COUNTS))
     for run in [*dict.fromkeys(outcome.run for outcome in outcomes), "all"]:
         own = [outcome for outcome in outcomes if run in (outcome.run, "all")]
@@ -196,7 +198,7 @@ def report(title, outcomes):
         )
 
 
-def describe(name, outcome):
+def describe(name: str, outcome: Outcome) -> None:
     ratios = ", ".join(f"{ratio:.2f}" for ratio in outcome.errors_over_U)
     print(
         f"\n{name}, {outcome.run}, lab {outcome.seed}: {', '.join(sorted(outcome.counts))}; error/U {ratios}"
@@ -204,7 +206,7 @@ def describe(name, outcome):
     print(*(f"    {line}" for line in (*outcome.drawn, *dict.fromkeys(outcome.stops))), sep="\n", flush=True)
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=264)
     parser.add_argument("--first", type=int, default=0, help="the first trial's number, which is its seed")

@@ -25,7 +25,8 @@ def main() -> None:
     parser.add_argument("--port", help="a board with 25 Ω as its standard and on channel 4")
     parser.add_argument("--readings", type=int, default=10_000)
     options = parser.parse_args()
-    board = FrontEnd(t90.connect(options.port) if options.port else Emulator().connect(), 25.0)
+    board = FrontEnd(t90.connect(options.port) if options.port else Emulator().connect())
+    board.follow(25.0, 0.0, None, alone=False)
     board.select(4, 1.0, 1.0)
     readings: list[Reading] = []
     while len(readings) < options.readings:

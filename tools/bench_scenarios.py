@@ -17,7 +17,7 @@ from t90_hil.scenario import shipped
 DEMOS = ["subrange=8", "comparison", "multi-entrance", "infrared", "field"]
 
 
-def play(demo, seed, scenario):
+def play(demo: str, seed: int, scenario: str | None) -> tuple[str, str]:
     with tempfile.TemporaryDirectory() as folder:
         command = [
             sys.executable,
@@ -36,9 +36,8 @@ def play(demo, seed, scenario):
         return "BROKEN", run.stderr[-600:]
     values = json.loads(run.stdout)
     if not values["issued"]:
-        return "draft" if values[
-            "certificate"
-        ] else "stopped", f"{values['peak_C']:.0f} °C. {values['reason']}"
+        ending = "draft" if values["certificate"] else "stopped"
+        return ending, f"{values['peak_C']:.0f} °C. {values['reason']}"
     if "true_error_mK" in values:
         covered = all(abs(error) <= values["U_mK"][point] for point, error in values["true_error_mK"].items())
     else:
@@ -46,7 +45,7 @@ def play(demo, seed, scenario):
     return "covered" if covered else "OUTSIDE U", f"{values['peak_C']:.0f} °C."
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--demo", action="append", help=f"an option of t90 demo; by default {', '.join(DEMOS)}"
@@ -59,7 +58,7 @@ def main():
     scenarios = [None] if options.seeds else options.scenario or shipped()
     seeds = range(options.first, options.first + (options.seeds or 1))
     plays = [(demo, seed, name) for demo in options.demo or DEMOS for seed in seeds for name in scenarios]
-    counts = {}
+    counts: dict[str, Counter[str]] = {}
     with ThreadPoolExecutor(options.processes) as pool:
         for (demo, seed, name), (ending, detail) in zip(
             plays, pool.map(lambda p: play(*p), plays), strict=True

@@ -1,8 +1,20 @@
 """Short runs of each kind, and the faults and blunders that bench_faults.py draws for them."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from t90 import ComparisonJob, Conditions, FieldPlan, FixedPointJob, InfraredJob, LinearityJob, ZoneJob
+from t90 import (
+    ComparisonJob,
+    Conditions,
+    FieldPlan,
+    FixedPointJob,
+    InfraredJob,
+    Lab,
+    LinearityJob,
+    Results,
+    Station,
+    ZoneJob,
+)
 from t90.demo.comparison import ComparisonDemo
 from t90.demo.field import FieldDemo
 from t90.demo.fixed_points import FixedPointDemo
@@ -25,13 +37,13 @@ SHORT_HOLD = {"window_min": 5, "settle_s": 16}
 class Short:
     """Mixed into a demo. `channels` have thermometers, and `limit_C` is the most that its source may reach."""
 
-    channels = (1,)
-    limit_C = None
+    channels: tuple[int, ...] = (1,)
+    limit_C: float | None = None
 
-    def settings(self):
+    def settings(self) -> dict[str, Any]:
         return self.emulator.config().model_dump() | {"recipes": {"all": SHORT_RECIPE}}
 
-    def errors_over_U(self, results, lab):
+    def errors_over_U(self, results: Results, lab: Lab) -> list[float]:
         """For each thermometer that could be certified."""
         return []
 
@@ -39,10 +51,10 @@ class Short:
 class Melt(Short, FixedPointDemo):
     SUBRANGE = 11
 
-    def __init__(self, seed):
+    def __init__(self, seed: int) -> None:
         super().__init__(self.SUBRANGE, seed)
 
-    def errors_over_U(self, results, lab):
+    def errors_over_U(self, results: Results, lab: Lab) -> list[float]:
         values = self.judge(results, lab).values
         ratios = [abs(error) / values["U_mK"][point] for point, error in values["true_error_mK"].items()]
         return [] if results.failures else [max(ratios)]
@@ -55,7 +67,7 @@ class Freeze(Melt):
 class FreezeOnOtherMakers(Freeze):
     """A milliK, and a one-zone furnace with a Hart controller."""
 
-    def settings(self):
+    def settings(self) -> dict[str, Any]:
         lab = self.emulator._rig.lab
         lab._designs["three-zone"] = HEAT_PIPE
         lab.connect("three-zone")
@@ -70,13 +82,13 @@ class FreezeOnOtherMakers(Freeze):
 class Aluminium(Short, FixedPointDemo):
     """One freeze in the heat pipe, as a check. It gives no certificate."""
 
-    def __init__(self, seed):
+    def __init__(self, seed: int) -> None:
         super().__init__(7, seed)
 
-    def settings(self):
+    def settings(self) -> dict[str, Any]:
         return super().settings() | {"monitor": f"SIM-{self.seed}"}
 
-    def calibrate(self, station, lab):
+    def calibrate(self, station: Station, lab: Lab) -> Results:
         return station.run(FixedPointJob(subranges={f"SIM-{self.seed}": ()}, points=("Al",)))
 
 
@@ -84,12 +96,12 @@ class Baths(Short, ComparisonDemo):
     channels, limit_C = (1, 2), 95
     options = {"setpoints_C": (30, 55, 80), "baths": ("ice", "cold-bath")}  # noqa: RUF012
 
-    def calibrate(self, station, lab):
+    def calibrate(self, station: Station, lab: Lab) -> Results:
         serial = f"SIM-{self.seed}"
         job = ComparisonJob(standard=serial, units=(f"{serial}-A",), cycles=3, **SHORT_HOLD | self.options)
         return station.run(job)
 
-    def errors_over_U(self, results, lab):
+    def errors_over_U(self, results: Results, lab: Lab) -> list[float]:
         return [
             max(
                 abs(self.true_reading(serial, point.temperature_C) - point.reading) / slope / budget.U
@@ -106,7 +118,7 @@ class Block(Baths):
     limit_C = 465
     options = {"setpoints_C": (60, 150, 250), "baths": ("ice", "block")}  # noqa: RUF012
 
-    def settings(self):
+    def settings(self) -> dict[str, Any]:
         settings = super().settings()
         settings["baths"]["block"]["zone"] = [[35, 3.2, 1.6, 12], [450, 29, 14, 12]]
         return settings
@@ -118,7 +130,7 @@ class Cell(Baths):
     limit_C = None
     options = {"setpoints_C": (117,), "baths": ("cell",), "fit": {"hysteresis": "rising"}}  # noqa: RUF012
 
-    def settings(self):
+    def settings(self) -> dict[str, Any]:
         settings = super().settings()
         settings["baths"]["cell"]["zone"] = [[117, 0.4, 0.2, 0.5]]
         return settings
@@ -127,7 +139,7 @@ class Cell(Baths):
 class Zone(Short, ComparisonDemo):
     channels, limit_C = (1, 2), 465
 
-    def calibrate(self, station, lab):
+    def calibrate(self, station: Station, lab: Lab) -> Results:
         pair = {"first": f"SIM-{self.seed}", "second": f"SIM-{self.seed}-A"}
         return station.run(
             ZoneJob(bath="block", setpoints_C=(100,), record_min=10, move_min=5, **pair, **SHORT_HOLD)
@@ -137,22 +149,22 @@ class Zone(Short, ComparisonDemo):
 class Linearity(Short, FixedPointDemo):
     channels = ()
 
-    def __init__(self, seed):
+    def __init__(self, seed: int) -> None:
         super().__init__(8, seed)
 
-    def calibrate(self, station, lab):
+    def calibrate(self, station: Station, lab: Lab) -> Results:
         return station.run(LinearityJob(gains=(32, 16), currents=12))
 
 
 class Infrared(Short, InfraredDemo):
     limit_C = 465
 
-    def calibrate(self, station, lab):
+    def calibrate(self, station: Station, lab: Lab) -> Results:
         names = {"standard": f"SIM-{self.seed}", "unit": f"SIM-{self.seed}-IR", "blackbody": "cavity"}
         room = Conditions(distance_mm=300, ambient_C=23)
         return station.run(InfraredJob(setpoints_C=(80, 160, 240), conditions=room, window_min=5, **names))
 
-    def errors_over_U(self, results, lab):
+    def errors_over_U(self, results: Results, lab: Lab) -> list[float]:
         [found], true_K = results.infrared.values(), self.judge(results, lab).values["true_corrections_K"]
         ratios = [
             abs(p.correction_K - truth) / p.budget.U for p, truth in zip(found.points, true_K, strict=True)
@@ -164,10 +176,10 @@ class Field(Baths, FieldDemo):
     channels, limit_C = (1, 2), 465
     calibrate = FieldDemo.calibrate
 
-    def plan(self):
+    def plan(self) -> FieldPlan:
         return FieldPlan(name="Short", setpoints_C=(60, 120), tolerance_K=0.3, resolution_K=0.01, cycles=3)
 
-    def errors_over_U(self, results, lab):
+    def errors_over_U(self, results: Results, lab: Lab) -> list[float]:
         self.judge(results, lab)  # which learns what the board called each unit
         return super().errors_over_U(results, lab)
 

@@ -25,7 +25,7 @@ class FrontEnd:
         self.doing = "unknown"  # as it last said, or was last told
         self.host_timeout_s = _USUAL_HOST_TIMEOUT_S
 
-    def follow(self, standard_ohm: float, offset_s: float, first_record: int, alone: bool) -> None:
+    def follow(self, standard_ohm: float, offset_s: float, first_record: int | None, alone: bool) -> None:
         """Start the stream at `first_record`. `offset_s` is added to the board's clock.
 
         It is `alone` where it is only a heat source, so that nobody else takes its records in.

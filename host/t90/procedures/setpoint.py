@@ -243,7 +243,7 @@ class Setpoint:
             raise PointFailed(
                 f"{serial} stays at {t_C:.2f} °C, while {bath.name} {verb} {own_C:.2f} °C. Check "
                 f"that {serial} is in it and is the thermometer on channel {self._standard.channel}; then check "
-                + ("the ice." if bath.ice else f"the sensor of {bath.name}.")
+                + ("the ice." if bath.ice else f"the sensor of {bath.name}, and its heater.")
             )
 
     def _celsius(self, ohm: float, provisional_C: float) -> float:
