@@ -115,3 +115,17 @@ def test_bad_options(cli, option, value, remedy):
     outcome = cli("demo", option, value)
     assert outcome.status == 2
     assert remedy in outcome.err
+
+
+@pytest.mark.parametrize(("options", "status"), [((), 0), (("--scenario", "dropped-bytes"), 1)])
+def test_a_draft_fails_the_demo_only_with_a_scenario(cli, monkeypatch, options, status):
+    calibrate = FixedPointDemo.calibrate
+
+    def with_a_failed_check(*arguments):
+        results = calibrate(*arguments)
+        results.fail("SIM-0", "a check failed.")
+        return results
+
+    monkeypatch.setattr(FixedPointDemo, "calibrate", with_a_failed_check)
+    outcome = cli("demo", "--subrange", 11, "--headless", *options)
+    assert (outcome.status, "a draft since a check failed" in outcome.out) == (status, True)

@@ -109,7 +109,7 @@ def demo(
     text = f"\n{result.details}\n\nAgainst the emulator's truth\n\n{result.verdict}"
     text += f"\n{_peak_text(result.values)}" * bool(scenario)
     emit(result.values, lambda: text, result.warnings, as_json=as_json)
-    if not result.values["issued"]:
+    if scenario and not result.values["issued"]:
         raise typer.Exit(1)
 
 
