@@ -270,6 +270,12 @@ def test_an_idle_setpoint_above_a_bath_s_range_does_not_heat_it(hot, typo):
     assert typo or "the idle_C of oil, 250 °C, is above its range" in outcome.err
 
 
+def test_nor_does_one_above_the_plateau_of_the_cell_in_it(hot):
+    hot.edit("idle_C = 50", "min_C = 60\nplateau_C = 117\nidle_C = 150")
+    outcome = hot.furnace("--off")
+    assert (hot.heat(), "so 60 °C is used" in outcome.err) == ((False, 60), True)
+
+
 @posix
 def test_the_terminal_ui_ends_when_its_terminal_has_gone(trial):
     far_end, near_end = os.openpty()

@@ -147,7 +147,7 @@ def _fallback(name: str, port: str, problems: list[str]) -> list[str]:
 def _send_one_idle(name: str, table: _Table) -> float:
     kind: type[Bath] | type[Furnace] = Furnace if "limit_C" in table or "zones" in table else Bath
     known: _Table = {"name": name}
-    for key in table.keys() & {"driver", "port", "baud", "idle_C", "min_C", "max_C", "limit_C"}:
+    for key in (table.keys() & kind.model_fields.keys()) - {"name"}:
         with suppress(InputError):  # a value that is wrong leaves its default
             known[key] = getattr(checked(kind, {"name": name, key: table[key]}), key)
     source: Source = checked(kind, known)
