@@ -116,10 +116,11 @@ class Rack:
         return [self.board, *heating] if self.board and self.board.doing == "heating" else heating
 
     def not_connected(self) -> list[str]:
-        driven = [
-            name for name, source in self._config.sources.items() if source.driver not in (BOARD, MANUAL)
+        return [
+            name
+            for name, source in self._config.sources.items()
+            if source.driver not in (BOARD, MANUAL) and name not in self._sources
         ]
-        return [name for name in driven if name not in self._sources]
 
     def outlook(self) -> str:
         """What becomes of the heat if t90 does nothing more. It asks no instrument, so any thread may call it."""

@@ -223,7 +223,7 @@ class Station:
         return self._rack.outlook()
 
     def sources_not_seen(self) -> list[str]:
-        """Other makers' that it has not talked to. An earlier t90 may have left them heating."""
+        """The names of other makers' sources that it has not talked to. An earlier t90 may have left them hot."""
         return self._rack.not_connected()
 
     def clear_trip(self) -> None:

@@ -181,9 +181,8 @@ class Bench:
         self.beat()
         item = self.readout.read()
         zones = self._new_zones()
-        while (
-            zones and zones.time_s < self.now_s - _STALE_ZONES_S
-        ):  # a board that is only a source catches up
+        # A board that is only a heat source gives one record a call, and may have many from a break in its link.
+        while zones and zones.time_s < self.now_s - _STALE_ZONES_S:
             zones = self._new_zones()
         if item is None:
             return None

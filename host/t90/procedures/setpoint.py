@@ -220,13 +220,10 @@ class Setpoint:
                 bench.note(f"Stable at {trend.mean:.4f} °C: {_figures(trend)}.")
                 return trend.mean
         if abs(t_C - goal_C) >= near_K:
-            standard, bath = self._standard, self.bath
-            suspect = "plateau_C" if goal_C == bath.plateau_C else "sensor"
+            suspect = "plateau_C" if goal_C == self.bath.plateau_C else "sensor"
             raise PointFailed(
-                f"{standard.serial} reads {t_C:.2f} °C after {limits.timeout_min:g} min, and must be within "
-                f"{near_K:g} K of {goal_C:g} °C. Check that it is in {bath.name} and is the thermometer on channel "
-                f"{standard.channel}; then check "
-                + ("the ice." if bath.ice else f"the {suspect} of {bath.name}.")
+                f"{self._standard.serial} reads {t_C:.2f} °C after {limits.timeout_min:g} min, while "
+                f"{self.bath.name} should bring it within {near_K:g} K of {goal_C:g} °C. {self._remedy(suspect)}"
             )
         found = _figures(trend) if trend.full else f"the standard reads {t_C:.2f} °C"
         raise PointFailed(
@@ -241,10 +238,18 @@ class Setpoint:
         if own_C is not None and not on_plateau and stall.check(time_s, own_C, t_C):
             verb = "is at" if bath.ice else "reads"
             raise PointFailed(
-                f"{serial} stays at {t_C:.2f} °C, while {bath.name} {verb} {own_C:.2f} °C. Check "
-                f"that {serial} is in it and is the thermometer on channel {self._standard.channel}; then check "
-                + ("the ice." if bath.ice else f"the sensor of {bath.name}, and its heater.")
+                f"{serial} stays at {t_C:.2f} °C, while {bath.name} {verb} {own_C:.2f} °C. "
+                + self._remedy("sensor")
             )
+
+    def _remedy(self, suspect: str) -> str:
+        """For a standard that is not at the bath's temperature. `suspect` is the part of the bath to check."""
+        standard, bath = self._standard, self.bath
+        then = "the ice" if bath.ice else f"the {suspect} of {bath.name}, and its heater"
+        return (
+            f"Check that {standard.serial} is in it and is the thermometer on channel {standard.channel}; "
+            f"then check {then}."
+        )
 
     def _celsius(self, ohm: float, provisional_C: float) -> float:
         """By the standard's own curve, where that reaches."""

@@ -159,7 +159,8 @@ class LabApp(App[None]):
             self.exit()
         if not (desk and self.lab and self.is_running):  # while it closes, widgets go one by one
             return
-        if self.screen is (asked := self._quit_question) and asked and asked.text != _if_left(desk):
+        asked = self._quit_question
+        if asked and self.screen is asked and asked.text != _if_left(desk):
             self.pop_screen()  # it is no longer true
         view, task = desk.run_view if desk.running else desk.live_view, desk.task
         link = "not connected" if not desk.connected else "LINK LOST" if view.stale else desk.place

@@ -64,8 +64,10 @@ class Desk:
     @property
     def sources_not_seen(self) -> str:
         names = ", ".join(self._station.sources_not_seen() if self._station else [])
+        if not names:
+            return ""
         return (
-            names and f"t90 has not looked at {names}, where heat may be on. `t90 furnace --name` shows one."
+            f"t90 has not looked at {names}, where heat may be on. Check each with `t90 furnace --name NAME`."
         )
 
     @property
