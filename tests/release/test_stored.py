@@ -1,0 +1,199 @@
+"""Whatever users stored with a release opens whole, and gives what it gave then."""
+
+import csv
+import datetime
+import json
+import re
+import sqlite3
+import time
+import tomllib
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from lxml import etree
+from pin_release import cases, read_csv, read_json, releases
+from pypdf import PdfReader
+
+import t90
+
+# These hold sentences for people, which may be reworded.
+PROSE = {"warnings", "remarks", "source", "hysteresis_statement"}
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+
+
+def differences(then, now, path=""):
+    """What is missing or changed. Keys may be added."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            if key not in now:
+                yield f"{path}.{key} is gone"
+            elif key not in PROSE or type(value) is not type(now[key]):
+                yield from differences(value, now[key], f"{path}.{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for index, value in enumerate(then):
+            yield from differences(value, now[index], f"{path}[{index}]")
+    elif now != (close_to(then, path) if isinstance(then, float) else then):
+        yield f"{path} was {then!r:.80}, and is {now!r:.80}"
+
+
+def close_to(value, path):
+    """Another machine may round differently, which shows most in a small difference of large numbers."""
+    if "coefficients" in path or "covariance" in path:  # these may be far below any absolute limit
+        return pytest.approx(value, rel=1e-6, abs=0)
+    return pytest.approx(value, rel=1e-8, abs=1e-9)
+
+
+def typed(row):
+    """A row of a CSV file, with its numbers as numbers."""
+    return {key: float(text) if NUMBER.fullmatch(text) else text for key, text in row.items()}
+
+
+@pytest.mark.parametrize(("release", "path"), cases("outputs/*.json"))
+def test_a_command_prints_the_values_that_it_printed(answer, path):
+    pinned = read_json(path)
+    assert list(differences(pinned["output"], answer(pinned["command"], pinned["status"]))) == []
+
+
+@pytest.mark.parametrize(("release", "path"), cases("exports/*.json"))
+def test_every_stored_row_and_result_is_exported(answer, workspace, path):
+    lab = f"labs/{path.stem}"
+    workspace(lab)
+    stored = {}
+    with closing(sqlite3.connect(f"{lab}/lab.sqlite")) as database:  # before today's t90 has touched it
+        database.row_factory = sqlite3.Row
+        for table in ("events", "readings", "zones"):
+            stored[table] = [dict(row) for row in database.execute(f"SELECT * FROM {table} ORDER BY id")]
+    for run, pinned in read_json(path).items():
+        files = answer(f"export run-{run} --run {run} --lab {lab}")["files"]
+        assert {Path(file).name for file in files} >= set(pinned["files"])
+        for name, lines in pinned["tables"].items():
+            then, now = csv.DictReader(lines), read_csv(Path(f"run-{run}", name))
+            assert list(differences([*map(typed, then)], [*map(typed, now)], name)) == []
+        for table, rows in stored.items():
+            own = [row for row in rows if row["run"] == int(run)]
+            for then, now in zip(own, read_csv(Path(f"run-{run}", f"{table}.csv")), strict=True):
+                assert_same_row(then, now)
+
+
+def assert_same_row(stored, exported):
+    for column, value in stored.items():
+        if column == "data":
+            assert json.loads(exported[column]).items() >= json.loads(value).items()
+        elif column not in ("id", "run"):
+            assert exported[column] == ("" if value is None else str(value))
+
+
+@pytest.mark.parametrize(("release", "lab"), cases("labs/*"))
+def test_issued_certificates_are_copied_byte_for_byte(answer, lab):
+    copies = []
+    for entry in answer(f"certificate list --lab labs/{lab.name}")["certificates"]:
+        copies += answer(f"certificate copy {entry['number']} --out copies --lab labs/{lab.name}")["files"]
+    issued = {path.name: path.read_bytes() for path in Path("labs", lab.name, "certificates").iterdir()}
+    assert {Path(file).name: Path(file).read_bytes() for file in copies} == issued
+
+
+def certificates():
+    for release in releases():
+        for certificate in read_json(release / "certificates.json"):
+            yield pytest.param(release, certificate, id=f"{release.name}-{certificate['order']}")
+
+
+def quantities_in(xml):
+    """Each column of results: its values, unit, U, k and probability, without its wording."""
+    columns = []
+    for column in etree.parse(str(xml)).iterfind(".//{*}results//{*}quantity"):
+        lists = [element for element in column.iter() if element.tag.endswith("XMLList") and not len(element)]
+        columns.append(tuple((etree.QName(element).localname, element.text) for element in lists))
+    return columns
+
+
+def numbers_in(pdf):
+    text = " ".join(page.extract_text() for page in PdfReader(pdf).pages)
+    return Counter(NUMBER.findall(text.replace("−", "-")))
+
+
+@pytest.mark.parametrize(("release", "certificate"), list(certificates()))
+def test_a_new_draft_has_the_values_and_uncertainties_that_were_issued(answer, certificate):
+    draft = answer(f"certificate draft {certificate['order']} --out drafts --lab {certificate['lab']}")
+    drafted = {Path(file).suffix: Path(file) for file in draft["files"]}
+    folder = Path(certificate["lab"], "certificates")
+    issued = {path.suffix: path for path in folder.glob(f"{certificate['number']}.*")}
+    assert set(drafted) >= set(issued)
+    assert any("failed check" in text for text in draft["warnings"]) == certificate["checks_failed"]
+
+    columns = quantities_in(issued[".xml"])
+    assert columns
+    assert Counter(columns) - Counter(quantities_in(drafted[".xml"])) == Counter()
+
+    # Whole numbers are left out, since dates, pages and the certificate's own number are among them.
+    results = {word for column in columns for _, text in column for word in text.split() if "." in word}
+    printed = Counter({word: count for word, count in numbers_in(issued[".pdf"]).items() if word in results})
+    assert printed
+    assert printed - numbers_in(drafted[".pdf"]) == Counter()
+
+    if ".toml" in issued:
+        then, now = (tomllib.loads(files[".toml"].read_text("utf-8")) for files in (issued, drafted))
+        del then["certificate"]
+        assert list(differences(then, now, "coefficients")) == []
+        assert t90.load_probe(issued[".toml"]).range_C == t90.load_probe(drafted[".toml"]).range_C
+
+
+@pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
+def test_a_further_certificate_gets_the_next_number_and_can_amend_the_last(answer, monkeypatch):
+    lab = "labs/fixed-points"
+    before = answer(f"certificate list --lab {lab}")["certificates"]
+    last = before[-1]["number"]
+    # Numbers start afresh each year, so the calendar is put back.
+    monkeypatch.setattr(time, "time", datetime.datetime.fromisoformat(before[-1]["issued_utc"]).timestamp)
+    series = f"SIM-C-{datetime.date.today().year}-"
+    count = sum(entry["number"].startswith(series) for entry in before)
+    issued = answer(f"certificate issue {lab}/order.toml --amends {last} --reason Again --lab {lab}")
+    assert issued["number"] == f"{series}{count + 1:04d}"
+    before[-1]["amended_by"] = issued["number"]
+    assert answer(f"certificate list --lab {lab}")["certificates"][:-1] == before
+
+
+@pytest.mark.parametrize(("release", "lab"), [*cases("labs/*"), *cases("new/*")])
+def test_a_lab_file_opens_without_a_warning(answer, lab):
+    assert answer(f"runs --lab {lab.parent.name}/{lab.name}")["warnings"] == []
+
+
+@pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
+def test_a_blank_order_still_gives_a_draft(answer):
+    assert answer("certificate draft files/order-blank.toml --out drafts --lab labs/fixed-points")["files"]
+
+
+def scenarios():
+    for release in releases():
+        for path in sorted(release.glob("scenarios/*.toml")):
+            yield pytest.param(path, marks=pytest.mark.t90(scenario=path), id=f"{release.name}-{path.stem}")
+
+
+@pytest.mark.parametrize("path", list(scenarios()))
+def test_a_scenario_still_starts(rig, path):
+    rig.run(1)
+    assert bool(rig.controllers) == tomllib.loads(path.read_text("utf-8")).get("controllers", False)
+
+
+@pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
+def test_the_board_keeps_its_saved_settings_and_probes(release, loaded_board):
+    assert loaded_board.numbers("FURN:LIM?") == [450]
+    assert loaded_board.numbers("FURN:PID? TOP") == [4, 120, 20]
+    assert loaded_board.numbers("SENS:STAN?") == [100.000123456]
+    for channel, name, ohm in ((1, "probe_bsn.toml", 44.58), (2, "probe-cvd.toml", 138.5)):
+        expected_C = t90.load_probe(release / "files" / name).temperature(ohm)
+        assert loaded_board.number(f"CALC:CONV:TEST? {ohm},(@{channel})") == pytest.approx(
+            expected_C, abs=1e-3
+        )
+    assert loaded_board.query("SYST:ERR?").startswith("0,")
+
+
+@pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
+def test_a_job_that_was_left_on_the_board_is_fetched_once_and_gives_the_same_results(release, answer):
+    assert answer("field fetch --keep --lab labs/field --port board")["known"] == 1
+    Path("labs/field/lab.sqlite").unlink()
+    assert answer("field fetch --lab labs/field --port board")["runs"] == [1]
+    then = read_json(release / "outputs" / "results-1-field.json")["output"]
+    assert list(differences(then, answer("results 1 --lab labs/field"))) == []
