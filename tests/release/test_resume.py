@@ -20,7 +20,7 @@ import t90
 
 
 def figures_of(results):
-    """What a run found, in kelvins or nearly so, with how far an emulation's noise and timing may move each."""
+    """What a run found, mostly scaled to kelvins, with how far an emulation's noise and timing may move each."""
     for calibration in results["calibrations"]:
         yield calibration["r_tpw_ohm"] * 10, 0.001
         yield from ((w * 250, 0.001) for w in calibration["w"].values())

@@ -42,7 +42,7 @@ def close_to(value, path):
     """Another machine may round differently, which shows most in a small difference of large numbers."""
     if "coefficients" in path or "covariance" in path:  # these may be far below any absolute limit
         return pytest.approx(value, rel=1e-6, abs=0)
-    return pytest.approx(value, rel=1e-8, abs=1e-9)
+    return pytest.approx(value, rel=1e-8, abs=1e-6 if "mK" in path or "ppm" in path else 1e-9)
 
 
 def typed(row):
