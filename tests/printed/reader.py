@@ -1,0 +1,146 @@
+"""Reads a certificate's PDF and its XML. Whatever it gives a test, it has found in both."""
+
+import re
+import tomllib
+import unicodedata
+
+from lxml import etree
+from pypdf import PdfReader
+
+from . import wording
+
+NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
+# How D-SI writes each unit, and what a heading then ends with.
+UNITS = {
+    r"\one": "",
+    r"\degreecelsius": " / °C",
+    r"\kelvin": " / K",
+    r"\milli\kelvin": " / mK",
+    r"\ohm": " / Ω",
+    r"\degreecelsius\tothe{-1}": " / °C⁻¹",
+    r"\degreecelsius\tothe{-2}": " / °C⁻²",
+    r"\degreecelsius\tothe{-3}": " / °C⁻³",
+    r"\degreecelsius\tothe{-4}": " / °C⁻⁴",
+}
+CELL = r"-?\d+(\.\d+)?(e[-+]\d+)?|pass|fail|TPW|Hg|Ga|Sn|Zn"
+
+
+class Printed:
+    """`curves` are the lines that were drawn for the PDF's plots: for each plot, (x, y) by name."""
+
+    def __init__(self, written, curves):
+        self.number = written.number
+        self._curves = curves
+        self._files = {path.suffix: path for path in written.files}
+        self.xml_path = self._files[".xml"]
+        self.pages = [_plain(page.extract_text()) for page in PdfReader(self._files[".pdf"]).pages]
+        self._xml = etree.parse(str(self.xml_path))
+        self._lines = [line.strip() for page in self.pages for line in page.splitlines()]
+        # A line that ends in a hyphen was broken there, and any other at a space.
+        self._pdf_text = " ".join(re.sub(r"(?<=\S[-–])\n", "", "\n".join(self.pages)).split())
+        self._xml_text = _plain(" ".join(self.in_xml("//dcc:content")))
+        self._titles = [_plain(title) for title in self.in_xml("//dcc:result/dcc:name/dcc:content")]
+
+    @property
+    def table_count(self):
+        return len(self._titles)
+
+    @property
+    def probe_file(self):
+        return tomllib.loads(self._files[".toml"].read_text("utf-8"))
+
+    def in_xml(self, path):
+        return [element.text for element in self._xml.xpath(path, namespaces=NAMESPACES)]
+
+    def on_first_page(self, name):
+        label = re.escape(wording.FACTS[name])
+        return re.search(rf"(?m)^{label} (.*)", self.pages[0])[1].strip()
+
+    def has_text(self, text):
+        return text in self._pdf_text and text in self._xml_text
+
+    def figures(self, name):
+        """The groups of a sentence's pattern, for each different sentence that matches it."""
+        pattern = wording.SENTENCES[name]
+        in_pdf = list(dict.fromkeys(re.findall(pattern, self._pdf_text)))
+        in_xml = list(dict.fromkeys(re.findall(pattern, self._xml_text)))
+        assert sorted(in_pdf) == sorted(in_xml)
+        return in_pdf
+
+    def figures_in_pdf(self, name):
+        """For the text under a plot that has no table, which the XML leaves out."""
+        return re.findall(wording.SENTENCES[name], self._pdf_text)
+
+    def table(self, name, subrange=None):
+        """Its columns, as the text that is printed."""
+        columns = self._columns(name, subrange)
+        assert [heading for heading, _ in columns] == wording.TABLES[name][1]
+        return [cells for _, cells in columns]
+
+    def coefficients(self, name, subrange=None):
+        """As numbers, by symbol and unit."""
+        return {heading: float(cell) for heading, [cell] in self._columns(name, subrange)}
+
+    def curve(self, name, plot=0):
+        return self._curves[plot][wording.CURVES[name]]
+
+    def _columns(self, name, subrange):
+        pattern = wording.TABLES[name][0].format(subrange)
+        [title] = [title for title in self._titles if re.fullmatch(pattern, title)]
+        result = self._xml.xpath("//dcc:result", namespaces=NAMESPACES)[self._titles.index(title)]
+        in_xml = _xml_columns(result)
+        in_pdf = _pdf_columns(self._lines_under(title), [heading for heading, _ in in_xml])
+        assert in_pdf == in_xml
+        return in_pdf
+
+    def _lines_under(self, title):
+        """A long table repeats its title on each page."""
+        lines, inside = [], False
+        for line in self._lines:
+            if line in self._titles:
+                inside = line == title
+            elif inside:
+                lines.append(line)
+        return lines
+
+
+def _plain(text):
+    """With ASCII minus signs, and powers of ten as Python writes them."""
+    text = unicodedata.normalize("NFC", text).replace("−", "-")
+    return re.sub(r" × 10(-?\d+)", lambda power: f"e{int(power[1]):+03d}", text)
+
+
+def _xml_columns(result):
+    columns = []
+    for quantity in result.iterfind(".//dcc:quantity", NAMESPACES):
+
+        def words(path, quantity=quantity):
+            return quantity.findtext(f".//{path}", "", NAMESPACES).split()
+
+        label = " ".join(words("dcc:content"))
+        if words("dcc:charsXMLList"):
+            columns.append((label, words("dcc:charsXMLList")))
+            continue
+        unit = UNITS[words("si:unitXMLList")[0]]
+        columns.append((label + unit, words("si:valueXMLList")))
+        if words("si:uncertaintyXMLList"):
+            columns.append(("U" + unit, words("si:uncertaintyXMLList")))
+            columns.append(("k", words("si:coverageFactorXMLList")))
+    return columns
+
+
+def _pdf_columns(lines, headings):
+    """A table runs down the page under one line of headings, or else across it with a line for each."""
+    if " ".join(headings) in lines:
+        rows = [line.split() for line in lines if _is_cells(line)]
+        return list(zip(headings, map(list, zip(*rows, strict=True)), strict=True))
+    columns = []
+    for heading in headings:
+        rests = [line.removeprefix(heading) for line in lines if line.startswith(heading + " ")]
+        [cells] = [rest.split() for rest in rests if _is_cells(rest)]
+        columns.append((heading, cells))
+    return columns
+
+
+def _is_cells(text):
+    return bool(text.strip()) and all(re.fullmatch(CELL, word) for word in text.split())

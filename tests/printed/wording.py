@@ -1,0 +1,164 @@
+"""Every label and sentence of t90's that these tests look for. A rewording is followed here, and only here."""
+
+# What t90 calls the lines of a budget, where the tests call them something else.
+TERMS = {
+    "reference certificate": "standard certificate",
+    "reference long-term drift": "standard long-term drift",
+    "reference short-term drift": "standard short-term drift",
+    "reference repeatability": "standard repeatability",
+    "reference self-heating": "standard self-heating",
+    "reference channel certificate": "standard channel certificate",
+    "reference channel drift": "standard channel drift",
+    "reference channel resolution": "standard channel resolution",
+    "reference channel regression": "standard channel regression",
+    "unit stability": "unit stability at 0 C",
+    "resistor certificate": "standard resistor",
+    "resistor temperature": "standard's temperature",
+    "resistor drift": "standard's drift",
+    "source thermometer": "expected reading",
+}
+
+
+def term(name):
+    if name.startswith("water: "):
+        return "water: " + term(name.removeprefix("water: "))
+    return TERMS.get(name, name)
+
+
+# Each table's title, as a pattern, and its headings. Coefficients are looked up by their symbols.
+_CORRECTIONS = ["t90 / °C", "Indication / °C", "Correction / K", "U / K", "k"]
+_MEASURED = ["t90 / °C", "R / Ω", "U / Ω", "k", "U as temperature / K"]
+_CONFORMITY = ["t90 / °C", "Error / K", "U / K", "Tolerance / K", "Result"]
+TABLES = {
+    "ratios": (
+        "Resistance ratios at the fixed points",
+        ["Point", "t90 / °C", "W", "U", "k", "U as temperature / mK"],
+    ),
+    "water point": (
+        "Resistance at the triple point of water",
+        ["Point", "t90 / °C", "R / Ω", "U / Ω", "k", "U as temperature / mK"],
+    ),
+    "deviation": ("Coefficients for sub-range {}, .*", None),
+    "U curve": ("Uncertainty over sub-range {}", ["t90 / °C", "U from W / mK", "U from R / mK"]),
+    "U curve without R": ("Uncertainty over sub-range {}", ["t90 / °C", "U from W / mK"]),
+    "table of W and R": ("Table for sub-range {}", ["t90 / °C", "W", "R / Ω"]),
+    "table of W": ("Table for sub-range {}", ["t90 / °C", "W"]),
+    "table of R": ("Table for sub-range {}", ["t90 / °C", "R / Ω"]),
+    "measured": ("Measured values", _MEASURED),
+    "corrections": ("Corrections", _CORRECTIONS),
+    "cvd": ("Callendar–Van Dusen coefficients", None),
+    "polynomial": ("Coefficients", None),
+    "table": ("Table", ["t90 / °C", "R / Ω"]),
+    "conformity": ("Conformity", _CONFORMITY),
+    "measured as found": ("As found: measured values", _MEASURED),
+    "measured as left": ("As left: Measured values", _MEASURED),
+    "corrections as found": ("As found: corrections", _CORRECTIONS),
+    "corrections as left": ("As left: Corrections", _CORRECTIONS),
+    "conformity as found": ("As found: conformity", _CONFORMITY),
+    "conformity as left": ("As left: Conformity", _CONFORMITY),
+    "infrared corrections": (
+        "Corrections",
+        ["Source t90 / °C", "Expected reading / °C", "Indication / °C", "Correction / K", "U / K", "k"],
+    ),
+    "infrared regression": ("Regression", None),
+}
+
+# The curves and marks in a plot's legend.
+CURVES = {
+    "U from W": "from W",
+    "U from R": "from R",
+    "fixed points": "at the fixed points",
+    "U": "U",
+    "residuals": "residuals",
+    "regression": "regression",
+    "corrections": "corrections",
+}
+
+# What a job on site calls the unit that has its own display.
+DISPLAY = "display"
+
+# The labels of the first page.
+FACTS = {
+    "number": "Number",
+    "customer": "Customer",
+    "order number": "Customer's reference",
+    "maker": "Maker",
+    "model": "Model",
+    "serial": "Serial number",
+    "received": "Received",
+    "calibrated": "Calibrated",
+    "place": "Place",
+    "room": "Ambient conditions",
+    "issued": "Issued",
+}
+
+# Patterns, whose groups are what the tests compare.
+SENTENCES = {
+    "level": r"coverage probability of (\S+) %",
+    "record": r"laboratory's record (\d+)",
+    "stated afterwards": r"terms of the uncertainty were stated (after) the measurements",
+    "failed check": r"(Failed check):",
+    "despite": r"Issued despite that, for this reason: (.*?\.)",
+    "simulated": r"results come from an (emulator)",
+    "cell": r"(\S+) cell (\S+), certificate ([\w-]+)",
+    "reference": r"Standard thermometer (\S+), certificate ([\w-]+)",
+    "resistor": r"Standard resistor (\S+), (\S+) Ω, certificate ([\w-]+)",
+    "board": r"Readout t90 front-end (\w+) (\d+\.\d+\.\d+)",
+    "amendment": r"amends and replaces (\S+)\. Reason: (.*?\.)",
+    "readout": r"Readout, certificate ([\w-]+)",
+    "sub-range": r"Coefficients for sub-range (\d+), (\S+) °C to (\S+) °C",
+    "water spread": r"All those of the calibration span (\S+) mK",
+    "zero current": r"hold at zero current.*? lowest measuring current was (\S+) mA",
+    "one current": r"The results hold at (\S+) mA",
+    "purity": r"thermometer (meets|does not meet) the ITS-90's purity criteria",
+    "purity criterion": r"W\((\w+)\) = ([\d.]+)(?: from the fit)?, needs at (least|most) (\d\.\d+)",
+    "current": r"The measuring current was (\S+) mA",
+    "immersion": r"The immersion was (\S+) mm",
+    "largest U": r"U is at most (\S+) K",
+    "standard error": r"standard error is (\S+) Ω, with (\d+) degrees of freedom",
+    "hysteresis counted": r"Hysteresis was measured as (\S+) mK, and is in the uncertainty",
+    "hysteresis not counted": r"Hysteresis was measured as (\S+) mK, and is not in the uncertainty",
+    "hysteresis stated": r"Hysteresis was not measured\. A (stated) figure is in the uncertainty",
+    "hysteresis by span": r"It is in the uncertainty as (\S+) % of the span",
+    "rising only": r"results hold for (rising) temperatures only",
+    "stability": r"first ice point to its last, it changed by (\S+) mK",
+    "extrapolated": r"was extrapolated (below|above) (\S+) °C",
+    "class verdict": r"(PASS|FAIL) against IEC 60751 class (\w+) for a Pt(\d+), "
+    r"at the points from (\S+) °C to (\S+) °C",
+    "field verdict": r"(PASS|FAIL) against the tolerance of (\S+) K \+ (\S+)·\|t\|, [^,]*, as (found|left), "
+    r"at the points from (\S+) °C to (\S+) °C",
+    "band": r"Spectral band (\S+) µm to (\S+) µm",
+    "emissivities": r"emissivity setting ([\d.]+);.*? source emissivity ([\d.]+);",
+    "geometry": r"(\S+) mm from an aperture of (\S+) mm",
+    "surroundings": r"surroundings at (\S+) °C",
+    "infrared standard error": r"The standard error, (\S+) K, is part of U",
+}
+
+# Patterns for why a certificate is refused. A readout has no serial number, and is named by this word.
+READOUT = "Readout"
+REFUSALS = {
+    "blank": r"Fill in: {}\.",
+    "missing term": r"terms are missing.*[:,] {}[,;.]",
+    "no certificate": r"no certificate for: [^.]*{}",
+    "no current": r"measuring current is not stated",
+    "future": r"still to come",
+    "no result": r"no calibration to certify",
+    "no uncertainty": r"no uncertainty for {}",
+    "purity": r"fails the ITS-90's purity criteria",
+    "check point": r"check point {} is {} mK",
+    "water drift": r"TPW drifts by {} mK",
+    "negative self-heating": r"negative self-heating",
+    "immersion": r"fails the immersion test",
+    "kept readings": r"kept although they failed a check",
+    "unstable unit": r"moved by {} K between its ice points",
+    "off the setpoint": r"far from the setpoint",
+    "stray point": r"does not belong",
+    "not platinum": r"unlike platinum",
+    "few points": r"has 1 degrees of freedom",
+    "doubtful reference": r"the standard: ",
+    "wrong indication": r"it shows {} °C, where",
+    "field date": r"Its date, .* is not between",
+    "as found": r"as found: ",
+    "phases": r"as_found_run must be",
+    "simulated amendment": r"simulated results cannot replace",
+}
