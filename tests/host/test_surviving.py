@@ -142,10 +142,10 @@ def test_a_cell_that_was_being_lifted_is_not_resumed(trial):
     stage = lab.lab.plan(FixedPointJob(subranges={"SIM-4": (9,)}))[2]
     lifting = [step.title for step in stage.steps].index("Lift the cell to nucleate")
     bench = SimpleNamespace(losses=0, furnace=SimpleNamespace(state=lambda: None))
-    assert "left outside its furnace" in why_repeat(bench, stage, Progress(2, lifting), restarted=False)
-    assert why_repeat(bench, stage, Progress(2, lifting - 1, missed=True), restarted=False) == ""
+    assert "left outside its furnace" in why_repeat(bench, stage, lifting, Progress(), restarted=False)
+    assert why_repeat(bench, stage, lifting - 1, Progress(missed=True), restarted=False) == ""
     assert "cannot be vouched for" in why_repeat(
-        bench, stage, Progress(2, lifting + 1, missed=True), restarted=False
+        bench, stage, lifting + 1, Progress(missed=True), restarted=False
     )
 
 

@@ -135,14 +135,14 @@ class Station:
                 )
             raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
         stages, progress = plan(run.config, run.job), progress_of(self._store.events(run.number))
+        index, step = progress.place_in(stages)
         restarted = progress.restarted or not (progress.connected and self._same_boot(progress.connected))
         restarted |= not self._rack.keeps_readings
         with self._recording(run.number, run.config, run.standard_ohm, progress) as bench:
-            step = progress.step
-            if progress.stage < len(stages):
-                stage = stages[progress.stage]
+            if index < len(stages):
+                stage = stages[index]
                 bench.furnace = bench.source(stage.source)
-                if reason := why_repeat(bench, stage, progress, restarted):
+                if reason := why_repeat(bench, stage, step, progress, restarted):
                     bench.note(f"{stage.point} must be repeated from its start: {reason}.", warning=True)
                     step = 0
                 else:
@@ -150,7 +150,7 @@ class Station:
             self._clear_trip(bench)
             if step:
                 bench.backlog.extend(self._store.readings(run.number, progress.step_started_s))
-            self._run_stages(bench, run.number, run.job, stages, progress.stage, step)
+            self._run_stages(bench, run.number, run.job, stages, index, step)
         return self._lab.results(run.number)
 
     @contextlib.contextmanager

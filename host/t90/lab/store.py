@@ -4,7 +4,6 @@ import datetime
 import json
 import math
 import sqlite3
-import typing
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
@@ -13,7 +12,7 @@ from typing import Any
 
 from t90.errors import InputError, T90Error
 from t90.instruments.interfaces import FurnaceState, Reading
-from t90.procedures.events import Event, Occurrence, Sample
+from t90.procedures.events import STORED_NAMES, Event, Occurrence, Sample
 
 VERSION = 1
 COLUMNS = {
@@ -27,7 +26,7 @@ COLUMNS = {
     "reason TEXT, despite TEXT, order_json TEXT",
     "certificate_files": "number TEXT, ending TEXT, data BLOB",
 }
-_KINDS = {kind.__name__: kind for kind in typing.get_args(Occurrence)}
+_KINDS = {name: kind for kind, name in STORED_NAMES.items()}
 
 
 class StorageError(T90Error):
@@ -183,7 +182,7 @@ class Store:
                 data = json.dumps(
                     {k: v for k, v in asdict(event).items() if k != "time_s"}, ensure_ascii=False
                 )
-                self._insert("events", (run, event.time_s, utc_now(), type(event).__name__, data))
+                self._insert("events", (run, event.time_s, utc_now(), STORED_NAMES[type(event)], data))
 
     def _insert(self, table: str, values: tuple[object, ...]) -> sqlite3.Cursor:
         return self._db.execute(f"INSERT INTO {table} VALUES (NULL{', ?' * len(values)})", values)

@@ -40,9 +40,9 @@ class Anneal:
         cooling_s = max(0.0, self._anneal_C - recipe.anneal_withdraw_C) * 60  # as a furnace cools by itself
         hot = partial(Step, blind=True, limit_C=self._limit_C)
         return [
-            Step("Load the thermometers", 600, first, self._load, blind=True),
-            hot(f"Anneal at {self._anneal_C:.0f} °C", heating_s, first, self._heat),
-            hot("Cool slowly", cooling_s, first, self._cool),
+            Step("load", "Load the thermometers", 600, first, self._load, blind=True),
+            hot("anneal", f"Anneal at {self._anneal_C:.0f} °C", heating_s, first, self._heat),
+            hot("cool", "Cool slowly", cooling_s, first, self._cool),
         ]
 
     def verdict(self, last: bool) -> Step:
@@ -64,7 +64,7 @@ class Anneal:
                     f"{', '.join(unstable)} did not become stable in {self._recipe.anneal_cycles} anneals."
                 )
 
-        return Step("Judge the stability", 0, self._thermometers[-1], judge, blind=True)
+        return Step("judge", "Judge the stability", 0, self._thermometers[-1], judge, blind=True)
 
     def _load(self, bench: Bench) -> None:
         cool_for_loading(bench, self.furnace, self._anneal_C, self._recipe.cooling_K_per_min)

@@ -55,6 +55,7 @@ def by_hand_steps(
     first = thermometers[0]
     return [
         Step(
+            "realise",
             "Realise the point",
             3600,
             first,
@@ -62,7 +63,9 @@ def by_hand_steps(
             blind=True,
         ),
         *(
-            Step(f"Measure {one.serial}", 1800, one, partial(measure, one), blind=True)
+            Step(
+                f"measure {one.serial}", f"Measure {one.serial}", 1800, one, partial(measure, one), blind=True
+            )
             for one in thermometers
         ),
     ]

@@ -54,8 +54,11 @@ def comparison_stages(config: LabConfig, job: ComparisonJob) -> list[Stage]:
         read = partial(
             _read, job, setpoint, standard, units, [s for s in job.units if s in config.indicators]
         )
-        steps = [*setpoint.steps(last_C), setpoint.reading_step("Read the thermometers", reading_s, read)]
-        stages.append(Stage(f"{setpoint_C:g} °C", steps, source=bath.name))
+        steps = [
+            *setpoint.steps(last_C),
+            setpoint.reading_step("read", "Read the thermometers", reading_s, read),
+        ]
+        stages.append(Stage(f"setpoint {len(stages) + 1}", f"{setpoint_C:g} °C", steps, source=bath.name))
         last_C = setpoint_C
     return stages
 

@@ -21,10 +21,10 @@ def run_stages(bench: Bench, stages: list[Stage], first_stage: int = 0, first_st
         first_step = 0
 
 
-def why_repeat(bench: Bench, stage: Stage, progress: Progress, restarted: bool) -> str:
+def why_repeat(bench: Bench, stage: Stage, at: int, progress: Progress, restarted: bool) -> str:
     """Why an interrupted stage cannot go on from its step, or "" where it can."""
-    step, zones = stage.steps[progress.step], bench.furnace.state()
-    if not progress.step:
+    step, zones = stage.steps[at], bench.furnace.state()
+    if not at:
         return ""
     if progress.given_up:
         return "the run had been stopped there"
@@ -106,5 +106,13 @@ def _started(now_s: float, stages: list[Stage], index: int, at: int) -> StepStar
     estimates_s = [step.estimate_s for _, step in counted]
     place = stages[index].point, stages[index].steps[at].title, before + 1, len(counted)
     return StepStarted(
-        now_s, index, at, *place, sum(estimates_s[:before]), estimates_s[before], sum(estimates_s)
+        now_s,
+        index,
+        at,
+        *place,
+        sum(estimates_s[:before]),
+        estimates_s[before],
+        sum(estimates_s),
+        stages[index].key,
+        stages[index].steps[at].key,
     )

@@ -1,6 +1,6 @@
 """What a run tells those who watch it. Times are the instrument's, from the start of the run.
 
-The records keep each event under its class's name, with its fields: renaming one changes the stored format.
+The records keep each event under its name in STORED_NAMES, with its fields. Both are part of the stored format.
 """
 
 from collections.abc import Callable
@@ -40,7 +40,7 @@ class Connected:
 @dataclass(frozen=True)
 class StepStarted:
     time_s: float
-    stage: int  # these two count from 0
+    stage: int  # these two are positions in the plan, from 0
     step: int
     point: str
     title: str
@@ -49,6 +49,8 @@ class StepStarted:
     done_s: float  # these three are estimates: of the steps before, of this one, and of them all
     estimate_s: float
     total_s: float
+    stage_key: str = ""  # these two are empty in the records of release 0.1.0
+    step_key: str = ""
 
 
 @dataclass(frozen=True)
@@ -156,3 +158,19 @@ Finding = SetMeasured | PlateauHeld | Typed | Doubt  # what results are made fro
 Occurrence = Connected | StepStarted | StepDone | Finding | Prompt | Answer | Note | Stale | Missed | Ended
 Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]
+
+STORED_NAMES: dict[type[Occurrence], str] = {
+    Connected: "Connected",
+    StepStarted: "StepStarted",
+    StepDone: "StepDone",
+    SetMeasured: "SetMeasured",
+    PlateauHeld: "PlateauHeld",
+    Typed: "Typed",
+    Doubt: "Doubt",
+    Prompt: "Prompt",
+    Answer: "Answer",
+    Note: "Note",
+    Stale: "Stale",
+    Missed: "Missed",
+    Ended: "Ended",
+}

@@ -68,27 +68,40 @@ class Freeze:
         recipe, monitor = self._recipe, self._monitor
         slow_s_per_K, step = 60 / recipe.slow_K_per_min, partial(Step, heated=True)
         heating_s = self._point_C * 60 / recipe.heating_K_per_min + PAUSES_S + 1200
-        steps = [step("Heat and trim the furnace", heating_s, monitor, self._trim, heated=False, blind=True)]
+        steps = [
+            step(
+                "trim", "Heat and trim the furnace", heating_s, monitor, self._trim, heated=False, blind=True
+            )
+        ]
         if recipe.uniformity_mm:
-            steps.append(step("Check the axial uniformity", 3000, monitor, self._uniformity, blind=True))
+            steps.append(
+                step("uniformity", "Check the axial uniformity", 3000, monitor, self._uniformity, blind=True)
+            )
         steps += [
-            step("Melt", 6000, monitor, self._melt),
-            step("Hold the liquid", self._hold_s(), monitor, self._hold, blind=True),
+            step("melt", "Melt", 6000, monitor, self._melt),
+            step("hold", "Hold the liquid", self._hold_s(), monitor, self._hold, blind=True),
         ]
         if recipe.lift_to_nucleate:
             outside = "the cell may have been left outside its furnace"
             steps += [
-                step("Cool to the point", self._cooling_s(), monitor, self._cool, blind=True),
-                step("Lift the cell to nucleate", 300, monitor, self._lift, fragile=outside),
+                step("cool", "Cool to the point", self._cooling_s(), monitor, self._cool, blind=True),
+                step("lift", "Lift the cell to nucleate", 300, monitor, self._lift, fragile=outside),
             ]
         else:
             cooling_s = (recipe.hold_above_K + 1) * slow_s_per_K
-            steps.append(step("Supercool and nucleate", cooling_s, monitor, self._supercool))
-        steps += [step("Form the inner front", 400, monitor, self._chill), *self._plateau.steps()]
+            steps.append(step("supercool", "Supercool and nucleate", cooling_s, monitor, self._supercool))
+        steps += [step("chill", "Form the inner front", 400, monitor, self._chill), *self._plateau.steps()]
         return [
-            Step("Load the cell", 2400, monitor, self._load, blind=True),
+            Step("load", "Load the cell", 2400, monitor, self._load, blind=True),
             *(replace(hot, limit_C=self._limit_C) for hot in steps),
-            Step("Start cooling", 0, monitor, lambda bench: bench.cool(recipe.cooling_K_per_min), blind=True),
+            Step(
+                "ramp down",
+                "Start cooling",
+                0,
+                monitor,
+                lambda bench: bench.cool(recipe.cooling_K_per_min),
+                blind=True,
+            ),
         ]
 
     def _aim(self, bench: Bench, offset_K: float, rate_K_per_min: float) -> None:

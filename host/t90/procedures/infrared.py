@@ -40,8 +40,15 @@ def infrared_stages(config: LabConfig, job: InfraredJob) -> list[Stage]:
             Band(*unit.band_um), setpoint_C, emissivity, unit.emissivity_setting, room_C, room_C
         ).expected_C()
         read = partial(_read, job, setpoint, standard, aim, near_C)
-        step = setpoint.reading_step(f"Read {job.unit}", 60 + 20 * job.cycles, read)
-        stages.append(Stage(f"{setpoint_C:g} °C", [*setpoint.steps(last_C), step], source=bath.name))
+        step = setpoint.reading_step("read", f"Read {job.unit}", 60 + 20 * job.cycles, read)
+        stages.append(
+            Stage(
+                f"setpoint {len(stages) + 1}",
+                f"{setpoint_C:g} °C",
+                [*setpoint.steps(last_C), step],
+                source=bath.name,
+            )
+        )
         last_C = setpoint_C
     return stages
 

@@ -60,27 +60,51 @@ class OnPlateau:
         set_s, change_s = recipe.readings * _READING_S, recipe.thermometer_wait_min * 60 + 60
         measuring_s = len(recipe.currents) * (set_s + recipe.current_wait_min * 60)
         waiting_s = recipe.plateau_wait_min * 60 + (3600 if self._point in ("Ga", "Hg") else 500)
-        steps = [step("Wait for the plateau", waiting_s, monitor, self._await)]
+        steps = [step("await plateau", "Wait for the plateau", waiting_s, monitor, self._await)]
         for thermometer in self._thermometers:
             serial = thermometer.serial
             if thermometer != monitor:
                 steps.append(
-                    step(f"Change to {serial}", change_s, thermometer, partial(self._change, thermometer))
+                    step(
+                        f"insert {serial}",
+                        f"Change to {serial}",
+                        change_s,
+                        thermometer,
+                        partial(self._change, thermometer),
+                    )
                 )
             reading = partial(step, watches=thermometer, before_retake=partial(self._put_right, thermometer))
-            steps.append(reading(f"Measure {serial}", measuring_s, run=partial(self._measure, thermometer)))
+            steps.append(
+                reading(
+                    f"measure {serial}",
+                    f"Measure {serial}",
+                    measuring_s,
+                    run=partial(self._measure, thermometer),
+                )
+            )
             if self._immersion:
                 testing_s = (recipe.immersion_mm / _IMMERSION_STEP_MM + 2) * (
                     set_s + recipe.immersion_wait_min * 60
                 )
                 steps.append(
-                    reading(f"Immersion of {serial}", testing_s, run=partial(self._raise, thermometer))
+                    reading(
+                        f"immersion {serial}",
+                        f"Immersion of {serial}",
+                        testing_s,
+                        run=partial(self._raise, thermometer),
+                    )
                 )
         if self._thermometers != [monitor]:
             steps.append(
-                step(f"Change to {monitor.serial}", change_s, monitor, partial(self._change, monitor))
+                step(
+                    "reinsert monitor",
+                    f"Change to {monitor.serial}",
+                    change_s,
+                    monitor,
+                    partial(self._change, monitor),
+                )
             )
-        return [*steps, step("Confirm that the plateau held", _LEVEL_S, monitor, self._confirm)]
+        return [*steps, step("confirm", "Confirm that the plateau held", _LEVEL_S, monitor, self._confirm)]
 
     def _await(self, bench: Bench) -> None:
         recipe, point = self._recipe, self._point

@@ -55,26 +55,38 @@ def _fixed_points(config: LabConfig, job: FixedPointJob) -> list[Stage]:
     monitor = None if by_hand else _monitor(config, points)
     _check_wiring(config, [*units, *([monitor] if monitor and monitor not in units else [])], list(visitors))
 
-    def water(thermometers: Sequence[Thermometer], purpose: str, immersion: bool = False) -> list[Stage]:
+    def water(
+        thermometers: Sequence[Thermometer], when: str, purpose: str, immersion: bool = False
+    ) -> list[Stage]:
         recipe = config.recipe("TPW")
         if by_hand:
-            return [Stage("TPW", by_hand_steps("TPW", recipe, [one], purpose)) for one in thermometers]
-        return [Stage("TPW", watched_steps("TPW", recipe, [one], purpose, immersion)) for one in thermometers]
+            return [
+                Stage(f"TPW {when}: {one.serial}", "TPW", by_hand_steps("TPW", recipe, [one], purpose))
+                for one in thermometers
+            ]
+        return [
+            Stage(f"TPW {when}: {one.serial}", "TPW", watched_steps("TPW", recipe, [one], purpose, immersion))
+            for one in thermometers
+        ]
 
-    stages = water(units, "stability" if job.anneal else "calibration", job.immersion == "TPW")
+    stages = water(
+        units, "at the start", "stability" if job.anneal else "calibration", job.immersion == "TPW"
+    )
     if job.anneal:
         anneal = _anneal(config, points[0] if points else "TPW", units)
         cycles = config.recipe(points[0] if points else "TPW").anneal_cycles
         for cycle in range(cycles):
-            after = water(units, "stability")
+            after = water(units, f"after anneal {cycle + 1}", "stability")
             parts = [
-                Stage(ANNEAL, anneal.steps(), source=anneal.furnace.name),
+                Stage(f"anneal {cycle + 1}", ANNEAL, anneal.steps(), source=anneal.furnace.name),
                 *after,
-                Stage(ANNEAL, [anneal.verdict(cycle == cycles - 1)]),
+                Stage(f"verdict on anneal {cycle + 1}", ANNEAL, [anneal.verdict(cycle == cycles - 1)]),
             ]
             stages += [replace(part, unless_stable=cycle > 0) for part in parts]
     if monitor and monitor not in units:
-        stages += water([monitor], "stability")  # which is all that it needs, to steer a furnace
+        stages += water(
+            [monitor], "at the start", "stability"
+        )  # which is all that it needs, to steer a furnace
     for point in points:
         for repeat in range(job.repeats):
             recipe, immersion = config.recipe(point), job.immersion == point and not repeat
@@ -87,7 +99,11 @@ def _fixed_points(config: LabConfig, job: FixedPointJob) -> list[Stage]:
                 ).steps()
             else:
                 steps = watched_steps(point, recipe, visitors[point], "calibration", immersion)
-            stages += [Stage(point, steps, source=furnace), *water(visitors[point], "calibration")]
+            key = f"{point} {repeat + 1}"
+            stages += [
+                Stage(key, point, steps, source=furnace),
+                *water(visitors[point], f"after {key}", "calibration"),
+            ]
     return stages
 
 

@@ -81,17 +81,25 @@ class Setpoint:
             + self._limits.window_min * 60
             + 900
         )
-        steps = [Step(f"Place the thermometers in {bath.name}", 60, standard, self._place, blind=True)]
+        steps = [
+            Step("place", f"Place the thermometers in {bath.name}", 60, standard, self._place, blind=True)
+        ]
         hot = partial(Step, watches=standard, blind=True, limit_C=bath.limit_C)
         if bath.plateau_C is not None:
-            steps.append(hot("Freeze the cell", estimate_s + 3600, run=self._freeze))
-        return [*steps, hot("Wait until it is stable", estimate_s, run=self._settle)]
+            steps.append(hot("freeze", "Freeze the cell", estimate_s + 3600, run=self._freeze))
+        return [*steps, hot("settle", "Wait until it is stable", estimate_s, run=self._settle)]
 
     def reading_step(
-        self, title: str, estimate_s: float, run: Callable[[Bench], None], fragile: str = "it may have moved"
+        self,
+        key: str,
+        title: str,
+        estimate_s: float,
+        run: Callable[[Bench], None],
+        fragile: str = "it may have moved",
     ) -> Step:
         """One of those that follow, once it is stable."""
         return Step(
+            key,
             title,
             estimate_s,
             self._standard,

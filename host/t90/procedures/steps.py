@@ -35,6 +35,7 @@ class Step:
     `before_retake` puts the thermometers right, before bad readings are taken again.
     """
 
+    key: str  # unique in its stage. It is stored, so it must never change; the title may
     title: str
     estimate_s: float
     watches: Thermometer
@@ -50,6 +51,7 @@ class Step:
 class Stage:
     """What stands or falls as one: a realisation of a point, say."""
 
+    key: str  # unique in its plan. It is stored, so it must never change
     point: str
     steps: list[Step]
     unless_stable: bool = False  # it is passed over once annealing has done its work

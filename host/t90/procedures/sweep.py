@@ -26,8 +26,10 @@ def sweep_stages(job: LinearityJob, standard_ohm: float) -> list[Stage]:
     return [
         Stage(
             name,
+            name,
             [
                 Step(
+                    "sweep",
                     "Sweep the current",
                     estimate_s,
                     network,

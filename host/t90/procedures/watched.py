@@ -25,4 +25,4 @@ def watched_steps(
         bench.ask("insert", point, first)
 
     plateau = OnPlateau(point, recipe, thermometers, first, purpose, immersion)
-    return [Step(title, estimate_s, first, prepare, blind=True), *plateau.steps()]
+    return [Step("realise", title, estimate_s, first, prepare, blind=True), *plateau.steps()]

@@ -33,14 +33,19 @@ def zone_stages(config: LabConfig, job: ZoneJob) -> list[Stage]:
         pair = job, first, second, setpoint
         steps = [
             *setpoint.steps(last_C),
-            step("Record the stability", job.record_min * 60, partial(_record, job, first, setpoint)),
+            step(
+                "stability",
+                "Record the stability",
+                job.record_min * 60,
+                partial(_record, job, first, setpoint),
+            ),
             *(
-                step(f"Well {n}, both ways round", 2 * pair_s, partial(_radial, *pair, n))
+                step(f"radial {n}", f"Well {n}, both ways round", 2 * pair_s, partial(_radial, *pair, n))
                 for n in range(2, bath.wells + 1)
             ),
-            step("Along the well", 3 * pair_s, partial(_axial, *pair)),
+            step("axial", "Along the well", 3 * pair_s, partial(_axial, *pair)),
         ]
-        stages.append(Stage(f"{setpoint_C:g} °C", steps, source=bath.name))
+        stages.append(Stage(f"setpoint {len(stages) + 1}", f"{setpoint_C:g} °C", steps, source=bath.name))
         last_C = setpoint_C
     return stages
 
