@@ -6,7 +6,7 @@ import pytest
 from plateau_logs import TIN_C, freeze, melt, pulse, spoiled
 
 from t90_core.plateau import PlateauTracker
-from t90_hil.image import build
+from t90_image import build
 
 
 def follow(kind, time_s, clean_C, noise_K=1e-4, seed=0):

@@ -10,13 +10,13 @@ import pytest
 from pypdf import PdfReader
 
 import t90
+import t90_image
 from t90 import FieldPlan, Probe, T90Error, fetch_field, load_field
 from t90.analysis.probe_document import probe_from
 from t90.field.fetch import import_job
 from t90.field.job_log import parse_log
 from t90_core.stability import Trend
 from t90_fw.field.job import date_text
-from t90_hil import image
 from t90_hil.pico.single import SingleImporter, single
 from t90_hil.port import RigPort
 from t90_hil.terminal import Terminal
@@ -569,7 +569,7 @@ print("survived", cuts - 1)
 
 
 def test_a_power_cut_at_any_write_on_littlefs_loses_at_most_that_record(micropython, tmp_path):
-    image.build(tmp_path)
+    t90_image.build(tmp_path)
     environment = {**os.environ, "MICROPYPATH": str(tmp_path)}
     run = subprocess.run(
         [micropython, "-X", "heapsize=64M", "-c", POWER_CUT], env=environment, capture_output=True, text=True

@@ -79,7 +79,7 @@ def test_the_emulate_command_runs_it(emulate):
 def test_a_pico_on_a_serial_port_runs_against_one_emulator_after_another(emulate, micropython, tmp_path):
     import tty
 
-    image.build(tmp_path, forwarding=True)
+    image.build_forwarding(tmp_path)
     pico_end, host_end = os.openpty()
     tty.setraw(host_end)
     with subprocess.Popen([micropython, "main.py"], cwd=tmp_path, stdin=pico_end, stdout=pico_end) as pico:
