@@ -8,8 +8,20 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-FOLDERS = {"t90_core": "shared", "t90_fw": "firmware", "t90": "host", "t90_hil": "hil"}
-ALLOWED = {"t90_core": set(), "t90_fw": {"t90_core"}, "t90": {"t90_core"}, "t90_hil": {"t90_core", "t90_fw"}}
+FOLDERS = {
+    "t90_core": "shared",
+    "t90_fw": "firmware",
+    "t90_image": "firmware",
+    "t90": "host",
+    "t90_hil": "hil",
+}
+ALLOWED = {
+    "t90_core": set(),
+    "t90_fw": {"t90_core"},
+    "t90_image": set(),
+    "t90": {"t90_core", "t90_image"},
+    "t90_hil": {"t90_core", "t90_fw", "t90_image"},
+}
 # What each part of the host may import from the others. Unlisted parts sit on top, and may import any.
 HOST_LAYERS = {
     "errors": set(),
@@ -65,3 +77,12 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     heavy = "{'numpy', 'scipy', 'textual', 'matplotlib', 't90_hil'}"
     code = f"import sys, t90.cli; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_deploying_the_firmware_loads_nothing_of_the_emulator():
+    code = (
+        "import atexit, sys, t90.cli; atexit.register(lambda: print('t90_hil' in sys.modules));"
+        "t90.cli.main(['firmware', 'deploy', '--dry-run'])"
+    )
+    *_, summary, loaded = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
+    assert (summary.startswith("Dry run"), loaded) == (True, "False")

@@ -14,7 +14,7 @@ from t90.link.session import Session
 from t90.link.wire import Wire
 from t90.procedures.operator import Operator, OperatorGone, Task
 from t90_hil.conformance import Conformance, Outcome
-from t90_hil.image import build
+from t90_hil.image import build_forwarding
 from t90_hil.instruments.ports import DevicePort, serve_device
 from t90_hil.panel import Panel
 from t90_hil.pico.micropython import GuestError
@@ -24,7 +24,7 @@ from t90_hil.scenario import Scenario, locate, shipped
 from t90_hil.server import Server
 from t90_hil.terminal import BoardError, Terminal
 
-build_image = build
+build_forwarding_image = build_forwarding
 
 _GUEST_TIMEOUT_S = 10.0
 

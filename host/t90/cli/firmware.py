@@ -24,14 +24,18 @@ def deploy(
     """Compile the firmware, and copy it to a Pico 2 that has MicroPython on it. Its settings are kept."""
     from tempfile import TemporaryDirectory
 
-    from t90.emulation import build_image
     from t90.link import deploy as deployment
     from t90.link.ports import only_pico
+
+    if forwarding:
+        from t90.emulation import build_forwarding_image as build_image
+    else:
+        from t90_image import build as build_image
 
     with TemporaryDirectory(prefix="t90-firmware-") as folder:
         image = Path(folder)
         with progress("Compiling"):
-            build_image(image, forwarding=forwarding)
+            build_image(image)
         sizes = {path.relative_to(image).as_posix(): path.stat().st_size for path in image.rglob("*.*")}
         summary = f"{len(sizes)} files of {sum(sizes.values()) / 1000:.0f} kB"
         if dry_run:
