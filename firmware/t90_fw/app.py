@@ -1,22 +1,14 @@
-"""The main loop. Nothing in it waits, except its last line."""
+"""Connects the parts of the firmware, and runs the main loop. Only the last line of a pass ever waits."""
 
 from t90_core import records
-from t90_fw.field.front import Front
-from t90_fw.furnace.control import Furnace
-from t90_fw.furnace.controller_zones import ControllerZones
-from t90_fw.furnace.guard import Trip
-from t90_fw.furnace.own_zones import OwnZones
-from t90_fw.furnace.zones import Zones
+from t90_fw.arbiter import Arbiter
+from t90_fw.commands import add_commands
+from t90_fw.instrument import Instrument
 from t90_fw.link.host import HostLink
-from t90_fw.measure.bridge import Bridge
-from t90_fw.measure.scanner import Scanner
-from t90_fw.settings import NO_CONTROLLER, Settings
 from t90_fw.task import Task
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from t90_fw.board import Board
 
 _CONTROL_MS = 1000
@@ -24,72 +16,33 @@ _PASSES_PER_RECORD = 5
 
 
 class App:
+    """The running firmware. No other module of the firmware imports this one."""
+
     def __init__(self, board: "Board") -> None:
         self.board = board
-        self.settings = Settings()
-        self.scanner = Scanner(Bridge(board.adc, board.source, self.settings, board.uptime_ms))
-        self.furnace = Furnace(Zones(board.heaters, self.settings), self.settings, board.flash)
-        self.front: Front | None = None
-        self.link = HostLink(self)
-        self._zone_task, front_task = Task(), Task()
-        self._tasks = (self.scanner.task, self._zone_task, front_task)
-        self._controlled_ms = self._heard_ms = 0
+        self.link = HostLink(board.usb, board.boot_id)
+        instrument = Instrument(board, self.link.report_memory_lost)
+        self.furnace = instrument.furnace
+        self._arbiter = Arbiter(instrument, self.link)
+        add_commands(instrument, self.link, self._arbiter)
+        panel_task = Task()
+        self._tasks = (instrument.scanner.task, instrument.zone_task, panel_task)
+        self._controlled_ms = 0
         self._passes = 0
         self._watchdog = board.take_over()
-        for _ in self.reset():
+        for _ in self._arbiter.reset():
             self._step_tasks(board.uptime_ms())
             board.sleep_ms(10)
         if board.display:
-            self.front = Front(self)
-            front_task.start(self.front.work())
-
-    @property
-    def local(self) -> bool:
-        """Whether the front panel has control."""
-        return bool(self.front and self.front.panel)
-
-    @property
-    def host_silent_s(self) -> float:
-        return 0.0 if self.local else (self.board.uptime_ms() - self._heard_ms) / 1000
-
-    def reset(self) -> "Iterator[None]":
-        """Heat and excitation off, and the settings as they were saved. A trip stays latched."""
-        if self.front:
-            self.front.give_way()
-        self._heard_ms = self.board.uptime_ms()
-        self.furnace.off()
-        self.scanner.scan([])
-        self.restore_settings()
-        return self.restart_zones()
-
-    def restore_settings(self) -> None:
-        try:
-            self.settings.restore(self.board.flash.read("settings") or {})
-        except ValueError:
-            # The defaults may not suit this furnace or this standard, so nobody may miss their return.
-            self.settings.restore({})
-            self.link.report_memory_lost()
-            self.furnace.latch(self.furnace.trip or Trip(records.MEMORY_LOST, 0, 0, 0))
-
-    def restart_zones(self) -> "Iterator[None]":
-        """Set the zones up, and yield until their first temperatures: the next command may need them."""
-        board, settings = self.board, self.settings
-        if settings.controller == NO_CONTROLLER:
-            zones: Zones = OwnZones(board.thermocouples, board.heaters, settings)
-        else:
-            zones = ControllerZones(board.uart, board.heaters, settings)
-        self.furnace.zones = zones
-        self._zone_task.start(zones.background())
-        ready_ms = board.uptime_ms() + zones.READY_MS
-        while board.uptime_ms() < ready_ms:
-            yield None
-        zones.measure(False)
+            self._arbiter.release(0)
+            panel_task.start(self._arbiter.serve_panel())
 
     def run(self) -> None:
         while True:
             self.step()
 
     def step(self) -> None:
+        """Make one pass of the main loop. Any exception switches the heat off before it ends the program."""
         try:
             self._step()
         except BaseException as error:
@@ -114,14 +67,15 @@ class App:
                 task.step(self.board.uptime_ms)
 
     def _control(self, now_ms: int) -> None:
-        console = self.link.console
+        console, arbiter = self.link.console, self._arbiter
         if console.heard:
-            console.heard, self._heard_ms = False, now_ms
-        self.furnace.control((now_ms - self._controlled_ms) / 1000, self.host_silent_s)
-        self._watchdog.feed()  # here alone: after a whole pass of control and its checks
+            console.heard, arbiter.host_heard_ms = False, now_ms
+        self.furnace.control((now_ms - self._controlled_ms) / 1000, arbiter.host_silent_s)
+        # The watchdog is fed only here, after a complete pass of control and its safety checks.
+        self._watchdog.feed()
         self._controlled_ms = now_ms
         self._passes += 1
         if self._passes == _PASSES_PER_RECORD:
             self._passes = 0
-            if not self.local:
+            if not arbiter.local:
                 self.link.stream.add(records.ZONES, self.furnace.fields(now_ms))

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Sequence
 
-    from t90_fw.app import App
+    from t90_fw.instrument import Instrument
     from t90_fw.link.host import HostLink
     from t90_fw.measure.bridge import Reading
 
@@ -25,8 +25,8 @@ def _name(text: str) -> str:
     return name
 
 
-def add(app: "App", link: "HostLink") -> None:
-    scpi, flash = link.scpi, app.board.flash
+def add(instrument: "Instrument", link: "HostLink") -> None:
+    scpi, flash = link.scpi, instrument.board.flash
     thermometers, draft = Thermometers(flash), b""
 
     def celsius(channel: int, convert: "Callable[..., float]", value: object) -> str:
@@ -41,12 +41,12 @@ def add(app: "App", link: "HostLink") -> None:
         return NOT_A_NUMBER
 
     def measured_C(channel: int, reading: "Reading") -> float:
-        return thermometers.measured_C(channel, thermometers.nohm(reading, app.settings.standard_nohm))
+        return thermometers.measured_C(channel, thermometers.nohm(reading, instrument.settings.standard_nohm))
 
     def measure(listed: "Sequence[int]" = (1,)) -> "Generator[None, None, str]":
         replies = []
         for channel in listed:
-            reading = yield from app.scanner.read(channel)
+            reading = yield from instrument.scanner.read(channel)
             faulty = link.report_faults(reading)
             replies.append(NOT_A_NUMBER if faulty else celsius(channel, measured_C, reading))
         return ",".join(replies)
@@ -98,4 +98,4 @@ def add(app: "App", link: "HostLink") -> None:
     scpi.add("FIELd:DELete", delete, _name, count, optional=1)
     scpi.add("FIELd:LIST?", lambda name: ",".join(map(str, flash.numbers(name))), _name)
     scpi.add("FIELd:ROOM?", lambda: jobs_left(flash))
-    scpi.add("FIELd:BOOT?", lambda: f"{app.board.boot_id},{app.board.uptime_ms()}")
+    scpi.add("FIELd:BOOT?", lambda: f"{instrument.board.boot_id},{instrument.board.uptime_ms()}")

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
-    from t90_fw.app import App
+    from t90_fw.instrument import Instrument
     from t90_fw.link.host import HostLink
 
 _celsius = number(0, 1300)
@@ -41,8 +41,8 @@ def _listed(values: "Sequence[float]") -> str:
     return ",".join([f"{value:.3f}" for value in values])
 
 
-def add(app: "App", link: "HostLink") -> None:
-    scpi, furnace, settings = link.scpi, app.furnace, app.settings
+def add(instrument: "Instrument", link: "HostLink") -> None:
+    scpi, furnace, settings = link.scpi, instrument.furnace, instrument.settings
 
     def action(header: str, handler: "Callable[..., None]", *parsers: "Callable[[str], Any]") -> None:
         def act(*values: "Any") -> None:
@@ -60,7 +60,7 @@ def add(app: "App", link: "HostLink") -> None:
                 raise ScpiError(-221, "switch the heat off first")
             setattr(settings, name, value)
             if rewired:
-                yield from app.restart_zones()
+                yield from instrument.restart_zones()
 
         def read() -> object:
             value = getattr(settings, name)

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Sequence
 
-    from t90_fw.app import App
+    from t90_fw.instrument import Instrument
     from t90_fw.link.host import HostLink
 
 _FIRST = (1,)
@@ -18,8 +18,8 @@ _ALL = tuple(range(1, CHANNELS + 1))
 _BILLION = 1_000_000_000
 
 
-def add(app: "App", link: "HostLink") -> None:
-    scpi, scanner, settings = link.scpi, app.scanner, app.settings
+def add(instrument: "Instrument", link: "HostLink") -> None:
+    scpi, scanner, settings = link.scpi, instrument.scanner, instrument.settings
 
     def query(header: str, show: "Callable[[Reading], str]") -> None:
         def measure(listed: "Sequence[int]" = _FIRST) -> "Generator[None, None, str]":

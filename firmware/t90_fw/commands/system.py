@@ -8,12 +8,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from t90_fw.app import App
+    from t90_fw.arbiter import Arbiter
+    from t90_fw.instrument import Instrument
     from t90_fw.link.host import HostLink
 
 
-def add(app: "App", link: "HostLink") -> None:
-    scpi, board, stream = link.scpi, app.board, link.stream
+def add(instrument: "Instrument", link: "HostLink", arbiter: "Arbiter") -> None:
+    scpi, board, stream = link.scpi, instrument.board, link.stream
 
     def next_error() -> str:
         if not scpi.errors:
@@ -25,14 +26,14 @@ def add(app: "App", link: "HostLink") -> None:
         return f"{frames.PROTOCOL},{VERSION},{link.number},{link.console.last_command},{stream.count}"
 
     def save(_register: int = 0) -> "Iterator[None]":
-        yield from link.claim()
+        yield from arbiter.claim()
         try:
-            board.flash.write("settings", app.settings.document())
+            board.flash.write("settings", instrument.settings.document())
         except OSError:
             raise ScpiError(-250, "the flash is full or failing; the earlier settings are kept") from None
 
     def service() -> None:
-        if app.furnace.powered:
+        if instrument.furnace.powered:
             raise ScpiError(-221, "switch the heat off first")
         try:
             board.restart_for_service()
@@ -40,13 +41,12 @@ def add(app: "App", link: "HostLink") -> None:
             raise ScpiError(-250) from None
 
     def release() -> None:
-        if app.furnace.powered:
+        if instrument.furnace.powered:
             raise ScpiError(-221, "switch the heat off first")
-        if app.front and not app.local:
-            app.front.release_ms = board.uptime_ms() + 1000  # once the reply has gone
+        arbiter.release(board.uptime_ms() + 1000)  # The delay lets the reply go out first.
 
     scpi.add("*IDN?", lambda: f"t90,front-end,{board.serial_number},{VERSION}")
-    scpi.add("*RST", app.reset)
+    scpi.add("*RST", arbiter.reset)
     scpi.add("*SAV", save, number(0, 0), optional=1)
     scpi.add("*CLS", scpi.errors.clear)
     scpi.add("*OPC?", lambda: 1)  # commands run one after another, so all before it are complete
@@ -62,8 +62,8 @@ def add(app: "App", link: "HostLink") -> None:
     scpi.add("SYSTem:LINK?", handshake)
     scpi.add("SYSTem:DROPped?", lambda: board.usb.dropped_lines)
     scpi.add("SYSTem:LOCal", release)
-    scpi.add("SYSTem:REMote", link.claim)
-    scpi.add("SYSTem:CONTrol?", lambda: "LOCAL" if app.local else "REMOTE")
+    scpi.add("SYSTem:REMote", arbiter.claim)
+    scpi.add("SYSTem:CONTrol?", lambda: "LOCAL" if arbiter.local else "REMOTE")
     scpi.add("SYSTem:SERVice", service)
     scpi.add("STReam:STARt?", stream.start, count)
     scpi.add("STReam:STOP", stream.stop)

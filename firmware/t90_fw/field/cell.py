@@ -7,29 +7,29 @@ from t90_fw.field.dialogs import choose
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from t90_fw.field.channel import Channel
+    from t90_fw.field.context import FieldContext
     from t90_fw.field.dialogs import Screen
-    from t90_fw.field.panel import Panel
     from t90_fw.measure.bridge import Reading
 
 _BINS = 20
 _FIGURES_MS = 60_000
 
 
-def watch_cell(panel: "Panel") -> "Screen[None]":
+def watch_cell(context: "FieldContext") -> "Screen[None]":
     kind = (MELT, FREEZE)[(yield from choose("Watch for a", (MELT, FREEZE)))]
-    tracker, uptime_ms = PlateauTracker(kind, bins=_BINS), panel.app.board.uptime_ms
+    tracker, uptime_ms = PlateauTracker(kind, bins=_BINS), context.instrument.board.uptime_ms
     start_ms, due_ms, rows = uptime_ms(), 0, [""]
 
     def take(reading: "Reading", channel: "Channel") -> None:
         if not channel.fault:
             tracker.add((reading.time_ms - start_ms) / 1000, channel.celsius)
 
-    for channel in panel.channels[1:]:
+    for channel in context.channels[1:]:
         channel.trend.clear()
         channel.fault = "no reading yet"
-    panel.on_reading = take
-    panel.app.scanner.scan([1])
-    while (yield panel.rows([1]) + ["Cell: " + tracker.phase] + rows) != BACK:
+    context.on_reading = take
+    context.instrument.scanner.scan([1])
+    while (yield context.rows([1]) + ["Cell: " + tracker.phase] + rows) != BACK:
         if tracker.phase == PLATEAU and uptime_ms() > due_ms and (figures := tracker.result()):
             due_ms = uptime_ms() + _FIGURES_MS
             rows = [

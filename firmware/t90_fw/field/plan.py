@@ -13,8 +13,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from t90_fw.field.context import FieldContext
     from t90_fw.field.dialogs import Screen
-    from t90_fw.field.panel import Panel
 
 _PHASES = ("as found", "as left")
 _CHECK = {"drift_mK_per_min": 1, "scatter_mK": 3, "window_min": 3, "timeout_min": 45, "cycles": 5}
@@ -22,15 +22,15 @@ _FIRST_DAY = 20454  # 2026-01-01
 _NEAR_K = 4
 
 
-def run_plan(panel: "Panel") -> "Screen[None]":
-    flash = panel.app.board.flash
+def run_plan(context: "FieldContext") -> "Screen[None]":
+    flash = context.instrument.board.flash
     if not (numbers := flash.numbers("plan")):
         raise Refused("No plan is loaded. Use t90 field load.")
     chosen = yield from choose("Which plan?", [flash.read(f"plan{number}")["name"] for number in numbers])
     name = f"plan{numbers[chosen]}"
     plan = flash.read(name)
     phase = _PHASES[(yield from choose(plan["name"], _PHASES))]
-    units = [one.number for one in panel.channels[1:] if not one.fault] + [DISPLAY] * bool(
+    units = [one.number for one in context.channels[1:] if not one.fault] + [DISPLAY] * bool(
         plan["resolution_K"]
     )
     if not units:
@@ -41,13 +41,13 @@ def run_plan(panel: "Panel") -> "Screen[None]":
         where = f"channel {unit}" if unit else "the display"
         chosen = (yield from choose("Tag of " + where, tags + ["(none)"])) if tags else 0
         names.append([unit, tags.pop(chosen) if chosen < len(tags) else ""])
-    stay = Setpoints(panel, plan, units)
+    stay = Setpoints(context, plan, units)
     failed: list[int] = []
 
     def setpoints(job: Job) -> "Screen[None]":
         job.add("plan", flash.body(name))
         for index, setpoint_C in enumerate(plan["setpoints_C"]):
-            panel.heat_to(setpoint_C, max(plan["setpoints_C"]))
+            context.heat_to(setpoint_C, max(plan["setpoints_C"]))
             level_C, errors_K = yield from stay.run(
                 job, setpoint_C, _NEAR_K, f"{index + 1}/{len(plan['setpoints_C'])}"
             )
@@ -55,7 +55,7 @@ def run_plan(panel: "Panel") -> "Screen[None]":
             failed.extend([unit for unit in units if abs(errors_K[unit]) > allowed_K])
             stay.last = " ".join([f"{unit or 'D'}:{'FAIL' if unit in failed else 'ok'}" for unit in units])
 
-    yield from _logged(panel, {"phase": phase, "units": names}, setpoints, heats=True)
+    yield from _logged(context, {"phase": phase, "units": names}, setpoints, heats=True)
     verdicts = [
         ("FAIL " if unit in failed else "PASS ") + str(tag or (f"channel {unit}" if unit else "display"))
         for unit, tag in names
@@ -64,42 +64,46 @@ def run_plan(panel: "Panel") -> "Screen[None]":
         pass
 
 
-def check_reference(panel: "Panel") -> "Screen[None]":
+def check_reference(context: "FieldContext") -> "Screen[None]":
     chosen = yield from choose("The reference is in", ("an ice point", "a TPW cell"))
     true_C, found = (0.0, 0.01)[chosen], []
 
     def check(job: Job) -> "Screen[None]":
-        found.append((yield from Setpoints(panel, _CHECK, []).run(job, true_C, 1, "check"))[0])
+        found.append((yield from Setpoints(context, _CHECK, []).run(job, true_C, 1, "check"))[0])
 
-    yield from _logged(panel, {"phase": ("ice check", "TPW check")[chosen], "units": []}, check, heats=False)
+    yield from _logged(
+        context, {"phase": ("ice check", "TPW check")[chosen], "units": []}, check, heats=False
+    )
     yield from tell(
         f"The reference reads {(found[0] - true_C) * 1000:+.1f} mK from {true_C:g}`C. It is logged."
     )
 
 
-def _logged(panel: "Panel", header: "dict[str, Any]", work: "Any", heats: bool) -> "Screen[None]":
+def _logged(context: "FieldContext", header: "dict[str, Any]", work: "Any", heats: bool) -> "Screen[None]":
     """However the work ends, the block cools and the log says how."""
-    app, board = panel.app, panel.app.board
+    instrument, board = context.instrument, context.instrument.board
     if not jobs_left(board.flash):
         raise Refused("The log is full. Fetch it with t90 field fetch.")
-    if panel.channels[0].fault:
-        raise Refused("The reference, on channel 1: " + panel.channels[0].fault)
+    if context.channels[0].fault:
+        raise Refused("The reference, on channel 1: " + context.channels[0].fault)
     clock = board.flash.read("clock") or {"utc_s": _FIRST_DAY * 86400}
     if clock.get("boot") == board.boot_id:
         header["utc_s"] = clock["utc_s"] + (board.uptime_ms() - clock["uptime_ms"]) // 1000
     else:
-        start = panel.day or clock["utc_s"] // 86400
-        header["day"] = panel.day = yield from enter(
+        start = context.day or clock["utc_s"] // 86400
+        header["day"] = context.day = yield from enter(
             "Today is", start, (1,) if "boot" in clock else (30, 1), date_text
         )
-    header.update(boot=board.boot_id, uptime_ms=board.uptime_ms(), standard_nohm=app.settings.standard_nohm)
+    header.update(
+        boot=board.boot_id, uptime_ms=board.uptime_ms(), standard_nohm=instrument.settings.standard_nohm
+    )
     header.update(board=board.serial_number, firmware=VERSION, loaded_s=clock["utc_s"])
     header["linearity_run"] = max(
         [(board.flash.read(f"linearity{gain}") or {"run": 0})["run"] for gain in GAINS]
     )
     job, ending = None, "stopped from a host"
     try:
-        panel.working = True
+        context.job_running = True
         job = Job(board.flash, header)
         for channel in [1] + [unit for unit, _ in header["units"] if unit]:
             if body := board.flash.body(f"probe{channel}"):
@@ -114,11 +118,14 @@ def _logged(panel: "Panel", header: "dict[str, Any]", work: "Any", heats: bool) 
         ending = str(stop) or "stopped at the panel"
         raise
     finally:
-        panel.working, panel.on_reading = False, None
+        context.job_running, context.on_reading = False, None
         if heats:
-            app.furnace.cool()
+            instrument.furnace.cool()
         try:
             if job and ending:
-                job.add("end", records.TRIP_NAMES[app.furnace.trip.cause] if app.furnace.trip else ending)
+                job.add(
+                    "end",
+                    records.TRIP_NAMES[instrument.furnace.trip.cause] if instrument.furnace.trip else ending,
+                )
         except OSError:
             pass  # a job with no end is known to be unfinished

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from t90_fw.field.channel import Channel
+    from t90_fw.field.context import FieldContext
     from t90_fw.field.dialogs import Screen
     from t90_fw.field.job import Job
-    from t90_fw.field.panel import Panel
     from t90_fw.measure.bridge import Reading
 
 DISPLAY = 0  # stands for the channel of a unit that has its own
@@ -24,9 +24,9 @@ _FAR_K = 3.0  # beyond its tolerance. A unit that is further off may not be in t
 
 
 class Setpoints:
-    def __init__(self, panel: "Panel", limits: "Any", units: list[int]) -> None:
-        self._panel = panel
-        self._uptime_ms = panel.app.board.uptime_ms
+    def __init__(self, context: "FieldContext", limits: "Any", units: list[int]) -> None:
+        self._context = context
+        self._uptime_ms = context.instrument.board.uptime_ms
         self._limits = limits
         self._units = units
         self._wired = [1] + [unit for unit in units if unit]
@@ -42,8 +42,8 @@ class Setpoints:
     ) -> "Screen[tuple[float, dict[int, float]]]":
         """It gives the reference's temperature, and each unit's error."""
         self._setpoint_C, self._title = setpoint_C, f"{label} {setpoint_C:g}`C"
-        self._panel.touched_ms = self._uptime_ms()
-        self._panel.app.scanner.scan(self._wired)
+        self._context.attended_ms = self._uptime_ms()
+        self._context.instrument.scanner.scan(self._wired)
         end_ms = self._uptime_ms() + int(self._limits["timeout_min"] * 60_000)
         while True:
             yield from self._settle(near_K, end_ms)
@@ -64,9 +64,9 @@ class Setpoints:
         return setpoint_C + means_K[1], errors_K
 
     def _settle(self, near_K: float, end_ms: int) -> "Screen[None]":
-        panel, trend, stall = self._panel, self._trends[1], Stall(near_K)
-        furnace, reference = panel.app.furnace, panel.channels[0]
-        panel.on_reading = self._watch
+        context, trend, stall = self._context, self._trends[1], Stall(near_K)
+        furnace, reference = context.instrument.furnace, context.channels[0]
+        context.on_reading = self._watch
         for own in self._trends.values():
             own.clear()
         sound_ms = self._uptime_ms()
@@ -97,13 +97,13 @@ class Setpoints:
 
     def _read(self) -> "Screen[None]":
         cycles = self._limits["cycles"]
-        self._raw, self._offsets_K, self._panel.on_reading = [], {}, self._record
+        self._raw, self._offsets_K, self._context.on_reading = [], {}, self._record
         end_ms = self._uptime_ms() + cycles * 20_000 + _LONGEST_FAULT_MS
         while len(self._raw) <= cycles * len(self._wired):
             if self._uptime_ms() > end_ms:
                 raise Refused("A channel has a fault. Check the leads.")
             yield from self._show(self._title + " read", "")
-        self._panel.on_reading = None
+        self._context.on_reading = None
 
     def _unsteady_channel(self) -> int:
         """One whose readings lie further apart than a stable block allows, or 0."""
@@ -132,26 +132,26 @@ class Setpoints:
 
     def _indication(self, level_C: float) -> "Screen[tuple[dict[str, object], float]]":
         """The reference is read again just after, since entering a number takes a while."""
-        panel, step = self._panel, max(1, round(self._limits["resolution_K"] * 1000))
+        context, step = self._context, max(1, round(self._limits["resolution_K"] * 1000))
         steps = [size for size in (1000, 100, 10) if size > step] + [step]
         places = len(steps) - 1
         mC = yield from enter(
             "The unit shows", round(level_C) * 1000, steps, lambda n: f"{n / 1000:.{places}f}`C", 1000
         )
-        self._raw, self._offsets_K, panel.on_reading = [], {}, self._record
+        self._raw, self._offsets_K, context.on_reading = [], {}, self._record
         end_ms = self._uptime_ms() + _LONGEST_FAULT_MS
         while not self._raw:
             if self._uptime_ms() > end_ms:
                 raise Refused("The reference has a fault. Check its leads.")
             yield from self._show("read", "")
-        panel.on_reading = None
+        context.on_reading = None
         reference_C = self._setpoint_C + self._offsets_K[1][0]
         if abs(reference_C - level_C) > _FAR_K:
             raise Refused(f"The reference has moved to {reference_C:.0f}`C. Is it in its well?")
         return {"mC": mC, "reference": self._raw[0]}, mC / 1000 - reference_C
 
     def _show(self, title: str, detail: str) -> "Screen[None]":
-        key = yield [title] + self._panel.rows(self._wired) + [detail, self.last]
+        key = yield [title] + self._context.rows(self._wired) + [detail, self.last]
         if key == BACK and (yield from choose("Stop the job?", ("Go on", "Stop, and cool"))):
             raise Cancelled
 

@@ -33,10 +33,8 @@ def _matches(pattern: str, header: str) -> bool:
 
 
 class Scpi:
-    def __init__(self, claim: "Callable[[str, list[Any]], Iterator[None]]") -> None:
-        """`claim` is run before each protected command, with its header and values. It may refuse."""
-        self._claim = claim
-        self._protecting = False
+    def __init__(self) -> None:
+        self._claim: Callable[[str, list[Any]], Iterator[None]] | None = None
         self._commands: list[tuple[Any, ...]] = []
         self.errors: list[ScpiError] = []
 
@@ -47,11 +45,11 @@ class Scpi:
 
         Its handler returns a reply, None, or a generator that yields until it can return the reply.
         """
-        self._commands.append((header, handler, optional, self._protecting) + parsers)
+        self._commands.append((header, handler, optional, self._claim) + parsers)
 
-    def protect_the_rest(self) -> None:
-        """The commands that are added from now on are protected."""
-        self._protecting = True
+    def protect_later_commands(self, claim: "Callable[[str, list[Any]], Iterator[None]]") -> None:
+        """Run `claim` before each command that is added from now on. It gets the header and values, and may raise."""
+        self._claim = claim
 
     def report(self, error: ScpiError) -> None:
         if len(self.errors) < _QUEUE_LENGTH:
@@ -70,7 +68,7 @@ class Scpi:
             found = self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
             if not found:
                 raise ScpiError(-113, header)
-            pattern, handler, optional, protected, *parsers = found
+            pattern, handler, optional, claim, *parsers = found
             if pattern[0] != "*":
                 path = pattern[: pattern.rfind(":") + 1]
 
@@ -80,8 +78,8 @@ class Scpi:
             if len(texts) > len(parsers):
                 raise ScpiError(-108, header)
             values = [parse(text) for parse, text in zip(parsers, texts)]
-            if protected:
-                yield from self._claim(pattern, values)
+            if claim:
+                yield from claim(pattern, values)
             reply = handler(*values)
             if hasattr(reply, "send"):
                 reply = yield from reply
