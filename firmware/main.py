@@ -1,4 +1,4 @@
-"""What the Pico runs at power-on."""
+"""The script that the Pico runs at power-on."""
 
 from t90_fw.board import Board
 

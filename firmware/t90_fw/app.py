@@ -29,7 +29,7 @@ class App:
         self._tasks = (instrument.scanner.task, instrument.zone_task, panel_task)
         self._controlled_ms = 0
         self._passes = 0
-        self._watchdog = board.take_over()
+        self._watchdog = board.start_watchdog()
         for _ in self._arbiter.reset():
             self._step_tasks(board.uptime_ms())
             board.sleep_ms(10)

@@ -1,4 +1,4 @@
-"""The wiring: the one module that imports the hardware, and hands it to the drivers."""
+"""The board's wiring. This is the only module that imports the hardware, which it hands to the drivers."""
 
 import io
 import os
@@ -27,43 +27,45 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# Slow enough for a zero-crossing relay, and out of step with 50 Hz and 60 Hz mains.
+# This frequency is low enough for a zero-crossing relay, and is out of step with 50 Hz and 60 Hz mains.
 _HEATER_HZ = 11
 _WATCHDOG_MS = 8000
 _DISPLAY_ADDRESS = 0x3C
 
 
-def _low(number: int) -> Pin:
+def _low_output(number: int) -> Pin:
     return Pin(number, Pin.OUT, value=0)
 
 
-def _bus(number: int, sck: int, mosi: int, miso: int) -> SPI:
+def _spi_bus(number: int, sck: int, mosi: int, miso: int) -> SPI:
     return SPI(number, baudrate=1_000_000, polarity=0, phase=1, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
 
 
-def _device(bus: SPI, chip_select: int) -> SpiDevice:
+def _spi_device(bus: SPI, chip_select: int) -> SpiDevice:
     return SpiDevice(bus, Pin(chip_select, Pin.OUT, value=1))
 
 
 class Board:
+    """Holds a driver for each chip and switch on the board."""
+
     def __init__(self) -> None:
-        # Pins keep their levels through a soft reset, so these go low before anything can fail.
-        contactor, enable = _low(pins.CONTACTOR), _low(pins.CURRENT_ENABLE)
-        relays = [PWM(_low(number), freq=_HEATER_HZ, duty_u16=0) for number in pins.HEATERS]
+        # Pins keep their levels through a soft reset, so these are set low before anything can fail.
+        contactor, enable = _low_output(pins.CONTACTOR), _low_output(pins.CURRENT_ENABLE)
+        relays = [PWM(_low_output(number), freq=_HEATER_HZ, duty_u16=0) for number in pins.HEATERS]
         self.heaters = Heaters(relays, contactor, Timer(-1))
 
-        analog = _bus(pins.ANALOG_SPI, pins.ANALOG_SCK, pins.ANALOG_MOSI, pins.ANALOG_MISO)
-        self.adc = Ads1263(_device(analog, pins.ADC_CS))
+        analog = _spi_bus(pins.ANALOG_SPI, pins.ANALOG_SCK, pins.ANALOG_MOSI, pins.ANALOG_MISO)
+        self.adc = Ads1263(_spi_device(analog, pins.ADC_CS))
         self.source = CurrentSource(
-            Dac80501(_device(analog, pins.DAC_CS)),
+            Dac80501(_spi_device(analog, pins.DAC_CS)),
             enable,
-            _low(pins.CURRENT_REVERSE),
-            [_low(number) for number in pins.CHANNEL_ADDRESS],
+            _low_output(pins.CURRENT_REVERSE),
+            [_low_output(number) for number in pins.CHANNEL_ADDRESS],
         )
-        bus = _bus(
+        bus = _spi_bus(
             pins.THERMOCOUPLE_SPI, pins.THERMOCOUPLE_SCK, pins.THERMOCOUPLE_MOSI, pins.THERMOCOUPLE_MISO
         )
-        self.thermocouples = [Max31856(_device(bus, number)) for number in pins.THERMOCOUPLE_CS]
+        self.thermocouples = [Max31856(_spi_device(bus, number)) for number in pins.THERMOCOUPLE_CS]
 
         self.uart = UART(pins.MODBUS_UART, tx=Pin(pins.MODBUS_TX), rx=Pin(pins.MODBUS_RX))
         self.display: Any = None
@@ -83,23 +85,27 @@ class Board:
         self._uptime_ms = 0
 
     def _find_panel(self) -> None:
-        """A board with no display has no field mode."""
+        """Look for the display, and set up the buttons if it is there. A board without it has no field mode."""
         bus = I2C(pins.DISPLAY_I2C, scl=Pin(pins.DISPLAY_SCL), sda=Pin(pins.DISPLAY_SDA), freq=400_000)
         if _DISPLAY_ADDRESS in bus.scan():
             self.display = Ssd1306(bus, _DISPLAY_ADDRESS)
             self.buttons = Buttons([Pin(number, Pin.IN, Pin.PULL_UP) for number in pins.BUTTONS], time)
 
-    def take_over(self) -> WDT:
-        """From here on, no byte stops the program, and only the control loop keeps the board from a reset."""
+    def start_watchdog(self) -> WDT:
+        """Disable Ctrl-C and start the watchdog, which resets the board unless the control loop feeds it."""
         micropython.kbd_intr(-1)
         return WDT(timeout=_WATCHDOG_MS)
 
     def make_safe(self) -> None:
+        """Switch the heat and the measuring current off."""
         self.heaters.off()
         self.source.off()
 
     def stop_for(self, error: BaseException) -> None:
-        """Pins keep their levels when a program ends, so switch off. Then store the reason for the next start."""
+        """Switch everything off, and store the exception for the next start.
+
+        Pins keep their levels when a program ends, so the heat would otherwise stay on.
+        """
         try:
             self.make_safe()
         finally:
@@ -108,16 +114,17 @@ class Board:
             self.postmortem.store(text.getvalue())
 
     def restart_for_service(self) -> None:
-        """The watchdog cannot be stopped, so the way to MicroPython's prompt is through a reset."""
+        """Restart at MicroPython's prompt. This needs a reset, because the watchdog cannot be stopped."""
         self.make_safe()
         self.flash.write("service", True)
         machine.reset()
 
     def service_requested(self) -> bool:
+        """Return whether this start must stop at MicroPython's prompt, and clear that request."""
         return self.flash.remove("service")
 
     def uptime_ms(self) -> int:
-        """Time since start. The ticks wrap every 12 days; this never does, so nothing else need care."""
+        """Return the time since the start. It never wraps, although MicroPython's ticks do every 12 days."""
         ticks_ms = time.ticks_ms()
         self._uptime_ms += time.ticks_diff(ticks_ms, self._ticks_ms)
         self._ticks_ms = ticks_ms

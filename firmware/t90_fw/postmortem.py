@@ -1,14 +1,18 @@
-"""Why the board last started, and the last exception that ended the firmware."""
+"""Records why the board last started, and the last exception that ended the firmware."""
 
 from t90_core import records
 from t90_fw.drivers.flash import Flash
 
-_PLACES = 3
+_MOST_LOCATIONS = 3
 _LONGEST_MESSAGE = 80
 
 
 class Postmortem:
-    """The chip tells only a power-on from the watchdog. Files in flash tell the watchdog's causes apart."""
+    """Works out the cause of the last reset.
+
+    The chip only distinguishes a power-on from a watchdog reset. Files in flash show whether an exception or
+    a deployment led to the watchdog reset.
+    """
 
     def __init__(self, flash: Flash, powered_on: bool) -> None:
         self._flash = flash
@@ -21,16 +25,18 @@ class Postmortem:
             self.reset_cause = records.RESET_DEPLOY if deployed else records.RESET_WATCHDOG
 
     def store(self, traceback: str) -> None:
-        """Keep the message and the innermost places, as one line of printable ASCII."""
+        """Store a traceback's message and its innermost source locations, as one line of printable ASCII."""
         lines = [line.strip() for line in traceback.strip().split("\n")]
-        places = [line[5:].replace('"', "") for line in lines if line.startswith('File "t90_')]
-        places = [place for place in places if not place.startswith("t90_hil")][-_PLACES:]
-        places.reverse()
-        text = " < ".join([lines[-1][:_LONGEST_MESSAGE]] + places).replace('"', "'").replace(";", ",")
+        locations = [line[5:].replace('"', "") for line in lines if line.startswith('File "t90_')]
+        locations = [location for location in locations if not location.startswith("t90_hil")][
+            -_MOST_LOCATIONS:
+        ]
+        locations.reverse()
+        text = " < ".join([lines[-1][:_LONGEST_MESSAGE]] + locations).replace('"', "'").replace(";", ",")
         try:
             self._flash.write("crash", "".join([letter if " " <= letter <= "~" else "?" for letter in text]))
         except OSError:
-            pass  # the next start then reports the watchdog alone
+            pass  # The next start then reports a plain watchdog reset.
 
     def last_exception(self) -> str:
         try:

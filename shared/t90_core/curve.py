@@ -1,4 +1,7 @@
-"""One thermometer's resistance against temperature, with the guards that keep a fault from becoming one."""
+"""A thermometer's resistance as a function of temperature.
+
+Range checks keep a faulty reading from being converted into a plausible temperature.
+"""
 
 import math
 
@@ -11,13 +14,13 @@ if TYPE_CHECKING:
     from typing import Any
 
 MARGIN_K = 5.0
-# The reference function turns over not far below the hydrogen point.
+# The reference function stops being monotonic a little below the hydrogen point.
 _COLDEST_C = -259.85
 _SCAN_STEPS = 20
 
 
 class OutOfRange(ValueError):
-    """A value that this thermometer cannot have given."""
+    """The value is outside the range that this thermometer can give."""
 
 
 class _Its90:
@@ -41,11 +44,14 @@ class _Its90:
 
 
 class Curve:
-    """Converts one value at a time. Build it with `its90_curve` or `cvd_curve`.
+    """Converts between resistance and temperature, one value at a time.
 
-    `model` holds the formulas, in R/`reference_ohm`, for each side of the seam. `span_C` is what the
-    coefficients are meant for. `limits_C` and `limits_ohm` are what is accepted: a margin more, but only
-    as far from the seam as the resistance stays positive and rises with temperature.
+    Build it with `its90_curve` or `cvd_curve`.
+
+    `model` holds the formulas, in terms of R/`reference_ohm`. One set applies below the temperature `seam_C`,
+    and another from there up. `span_C` is the range for which the coefficients are meant. `limits_C` and
+    `limits_ohm` are the range that is accepted. That is the span plus a margin, but it ends earlier if the
+    resistance stops being positive or stops rising with temperature.
     """
 
     def __init__(
@@ -60,39 +66,39 @@ class Curve:
         self.seam_C = seam_C
         self.seam_ohm = self._resistance(seam_C)
         self.span_C = span_C
-        low_C = self._reach(span_C[0], max(span_C[0] - MARGIN_K, _COLDEST_C))
-        high_C = self._reach(span_C[1], span_C[1] + MARGIN_K)
+        low_C = self._usable_limit_C(span_C[0], max(span_C[0] - MARGIN_K, _COLDEST_C))
+        high_C = self._usable_limit_C(span_C[1], span_C[1] + MARGIN_K)
         if not low_C < seam_C < high_C:
             raise ValueError("resistance does not rise with temperature")
         self.limits_C = (low_C, high_C)
         self.limits_ohm = (self._resistance(low_C), self._resistance(high_C))
 
     def temperature(self, resistance_ohm: float) -> float:
-        """The temperature in °C. Raises OutOfRange outside `limits_ohm`, and for NaN."""
+        """Return the temperature in °C. Raise OutOfRange outside `limits_ohm`, and for NaN."""
         if not self.limits_ohm[0] <= resistance_ohm <= self.limits_ohm[1]:
             raise OutOfRange(resistance_ohm)
         return self._temperature(resistance_ohm)
 
     def resistance(self, temperature_C: float) -> float:
-        """The resistance in ohms. Raises OutOfRange outside `limits_C`, and for NaN."""
+        """Return the resistance in ohms. Raise OutOfRange outside `limits_C`, and for NaN."""
         if not self.limits_C[0] <= temperature_C <= self.limits_C[1]:
             raise OutOfRange(temperature_C)
         return self._resistance(temperature_C)
 
     def _temperature(self, resistance_ohm: float) -> float:
-        half = (
+        formula = (
             self.model.temperature_below if resistance_ohm < self.seam_ohm else self.model.temperature_above
         )
-        temperature_C: float = half(resistance_ohm / self.reference_ohm)
+        temperature_C: float = formula(resistance_ohm / self.reference_ohm)
         return temperature_C
 
     def _resistance(self, temperature_C: float) -> float:
-        half = self.model.ratio_below if temperature_C < self.seam_C else self.model.ratio_above
-        ratio: float = half(temperature_C)
+        formula = self.model.ratio_below if temperature_C < self.seam_C else self.model.ratio_above
+        ratio: float = formula(temperature_C)
         return self.reference_ohm * ratio
 
-    def _reach(self, end_C: float, limit_C: float) -> float:
-        """How far the curve can be followed and inverted, to the span's end and on to the limit."""
+    def _usable_limit_C(self, end_C: float, limit_C: float) -> float:
+        """Step from `seam_C` through `end_C` to `limit_C`, and return how far the curve rises and can be inverted."""
         step_K = (end_C - self.seam_C) / _SCAN_STEPS
         stops_C = [end_C - i * step_K for i in range(_SCAN_STEPS - 1, -1, -1) if abs(step_K) > 0.1]
         reached_C, reached_ohm = self.seam_C, self.seam_ohm
@@ -109,7 +115,10 @@ class Curve:
 
 
 def its90_curve(r_tpw_ohm: float, coefficients: "Mapping[int, Mapping[str, float]]") -> Curve:
-    """Of the sub-ranges given, the lowest serves below 0.01 °C and the highest from there up."""
+    """Return an SPRT's curve, from its R(TPW) and its coefficients for each sub-range.
+
+    The lowest of the sub-ranges is used below 0.01 °C, and the highest from there up.
+    """
     subranges = [SubRange(number) for number in coefficients]
     lowest = min(subranges, key=lambda s: (s.low_C, -s.high_C))
     highest = max(subranges, key=lambda s: (s.high_C, -s.low_C))
@@ -118,4 +127,5 @@ def its90_curve(r_tpw_ohm: float, coefficients: "Mapping[int, Mapping[str, float
 
 
 def cvd_curve(r0_ohm: float, a: float, b: float, c: float) -> Curve:
+    """Return a Callendar–Van Dusen curve, from R₀ and the coefficients A, B and C."""
     return Curve(cvd.CallendarVanDusen(a, b, c), r0_ohm, 0.0, (cvd.LOW_C, cvd.HIGH_C))

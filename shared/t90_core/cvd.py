@@ -14,12 +14,13 @@ IEC_60751 = (3.9083e-3, -5.775e-7, -4.183e-12)
 
 
 def alpha_delta_beta(a: float, b: float, c: float) -> tuple[float, float, float]:
-    """The same curve in Callendar's own form."""
+    """Convert the coefficients A, B and C to Callendar's α, δ and β."""
     alpha = a + 100 * b
     return alpha, -1e4 * b / alpha, -1e8 * c / alpha
 
 
 def a_b_c(alpha: float, delta: float, beta: float) -> tuple[float, float, float]:
+    """Convert Callendar's α, δ and β to the coefficients A, B and C."""
     return alpha * (1 + delta / 100), -1e-4 * alpha * delta, -1e-8 * alpha * beta
 
 

@@ -11,10 +11,10 @@ ACK = "="
 MARKS = COMMAND + REPLY + RECORD + ACK
 
 HANDSHAKE = "SYST:LINK?"
-UNSEQUENCED = 0  # the command number that the handshake goes by
-OUT_OF_SEQUENCE = 100  # the error code for any number but the last or the next
+UNSEQUENCED = 0  # The handshake always has this command number.
+OUT_OF_SEQUENCE = 100  # This error answers a command whose number is neither the last nor the next.
 
-_TAIL = 9  # the star and eight hexadecimal digits
+_TAIL = 9  # A frame ends with a star and eight hexadecimal digits.
 
 
 def _tail(body: bytes) -> bytes:
@@ -22,7 +22,7 @@ def _tail(body: bytes) -> bytes:
 
 
 def encode(mark: str, number: int, text: str = "") -> bytes:
-    """The line for a frame, with its line feed. The text must be printable ASCII."""
+    """Return the line for a frame, with its line feed. The text must be printable ASCII."""
     body = f"{mark}{number} {text}".encode()
     if not printable(body):
         raise ValueError("a frame holds printable ASCII only")
@@ -30,7 +30,10 @@ def encode(mark: str, number: int, text: str = "") -> bytes:
 
 
 def decode(line: bytes) -> tuple[str, int, str] | None:
-    """The mark, number and text of a line without its ending; None where it is no sound frame."""
+    """Return the mark, number and text of a line, given without its ending.
+
+    Return None if it is no valid frame.
+    """
     body = line[:-_TAIL]
     if len(body) < 3 or line[-_TAIL:] != _tail(body) or not printable(body):
         return None

@@ -1,7 +1,9 @@
 """The ITS-90 reference functions for platinum, 13.8033 K to 961.78 °C, and their exact inverses.
 
-Source: Preston-Thomas, Metrologia 27, 3 (1990), equations 9 and 10 and table 4. Nothing here checks its
-range: `curve` does. The `_below` and `_above` halves also take arrays (see `numerics`).
+Source: Preston-Thomas, Metrologia 27, 3 (1990), equations 9 and 10 and table 4.
+
+The functions here do not check their range; the module `curve` does. Those that end in `_below` and `_above`
+apply below and above the water point, and also take arrays (see `numerics`).
 """
 
 import math
@@ -70,7 +72,7 @@ def temperature_below(wr: float, maths: "Any" = math) -> float:
         excess: float = polynomial(_A, x) - log_wr
         return excess / _log_slope_below(t90_C, x)
 
-    # The scale's own inverses are off by up to 0.134 mK, so they only give the start.
+    # The scale's published inverses are wrong by up to 0.134 mK, so they give only the starting value.
     start_K = _TPW_K * polynomial(_B, (maths.exp(log_wr / 6) - 0.65) / 0.35)
     return newton(step, start_K - ZERO_CELSIUS_K, _LAST_STEP_K)
 
@@ -80,22 +82,23 @@ def temperature_above(wr: float) -> float:
     return newton(lambda t: (ratio_above(t) - wr) / _slope_above(t), start_C, _LAST_STEP_K)
 
 
-# Both halves miss 1 at the water point, by about 2 µK. Changing over here keeps round trips exact.
+# Neither reference function is exactly 1 at the water point: they differ from it by about 2 µK. Changing from
+# one to the other at this ratio keeps a conversion and its inverse exactly consistent.
 SEAM_RATIO = ratio_above(TPW_C)
 
 
 def reference_ratio(t90_C: float) -> float:
-    """Wr at a temperature."""
+    """Return Wr at a temperature in °C."""
     return ratio_below(t90_C) if t90_C < TPW_C else ratio_above(t90_C)
 
 
 def reference_slope(t90_C: float) -> float:
-    """dWr/dT at a temperature, per kelvin."""
+    """Return dWr/dT at a temperature in °C, per kelvin."""
     if t90_C < TPW_C:
         return ratio_below(t90_C) * _log_slope_below(t90_C, _log_scale(t90_C, math))
     return _slope_above(t90_C)
 
 
 def reference_temperature(wr: float) -> float:
-    """The temperature in °C at which the reference function equals `wr`."""
+    """Return the temperature in °C at which the reference function equals `wr`."""
     return temperature_below(wr) if wr < SEAM_RATIO else temperature_above(wr)

@@ -4,11 +4,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-FULL_SUM = 4 << 31  # what a reading's four conversions of one voltage add up to at full scale
+FULL_SUM = 4 << 31  # At full scale, a reading's four conversions of one voltage add up to this.
 
 
 def relative_error(errors_ppm: "Sequence[float]", share: float) -> float:
-    """How much too high an input reads, as a fraction of itself. `share` is of full scale, above 0."""
+    """Return how much too high an input reads, as a fraction of that input.
+
+    `share` is the input as a fraction of full scale, and must be above 0.
+    """
     position = min(share, 1.0) * (len(errors_ppm) - 1)
     knot = min(int(position), len(errors_ppm) - 2)
     error_ppm = errors_ppm[knot] + (errors_ppm[knot + 1] - errors_ppm[knot]) * (position - knot)

@@ -1,7 +1,7 @@
-"""Arithmetic for formulas that serve one number and a NumPy array alike.
+"""Arithmetic for formulas that accept either one number or a NumPy array.
 
-Such a formula never branches on its argument, and takes log, exp and sqrt from its `maths` parameter:
-the `math` module, or `numpy`. It is annotated for one number.
+Such a formula never branches on its argument. It takes log, exp and sqrt from its `maths` parameter, which is
+the module `math` or `numpy`. Its annotations describe the case of one number.
 """
 
 TYPE_CHECKING = False
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def polynomial(coefficients: "Sequence[float]", x: float) -> float:
-    """Σ cᵢxⁱ by Horner's rule, in place so that an array is allocated once."""
+    """Return Σ cᵢxⁱ by Horner's rule. It works in place, so that an array is allocated only once."""
     y = coefficients[-1] * x
     for i in range(len(coefficients) - 2, 0, -1):
         y += coefficients[i]
@@ -21,15 +21,15 @@ def polynomial(coefficients: "Sequence[float]", x: float) -> float:
 
 
 def derivative(coefficients: "Sequence[float]") -> "list[float]":
-    """The coefficients of a polynomial's derivative."""
+    """Return the coefficients of a polynomial's derivative."""
     return [i * coefficients[i] for i in range(1, len(coefficients))]
 
 
 def newton(step: "Callable[[float], float]", x: float, tolerance: float) -> float:
-    """Subtract step(x) until a step is within the tolerance.
+    """Solve an equation by Newton's method: subtract step(x) from x until a step is within the tolerance.
 
-    What remains is of the order of that step squared, so the tolerance can be coarse enough for single
-    precision to reach it, and the result still exact in double.
+    The remaining error is of the order of that step squared. So the tolerance can be coarse enough for single
+    precision to reach it, while the result is still exact in double precision.
     """
     for _ in range(30):
         change = step(x)

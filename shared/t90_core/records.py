@@ -1,4 +1,7 @@
-"""What the board streams: a letter and a row of integers, and the meaning of its codes."""
+"""The records that the board streams, and the meaning of their codes.
+
+A record is a letter and a row of integers.
+"""
 
 # R, time_ms, channel, current_nA, gain, conversions, sum_x, sum_s, faults
 READING = "R"
@@ -8,7 +11,7 @@ ZONES = "Z"
 NO_TEMPERATURE_mC = -999999
 ZONE_NAMES = ("main", "top", "bottom")
 
-# A reading's faults, as bits. The sums of a reading with any of them mean nothing.
+# These are a reading's faults, as bits. If any of them is set, the reading's sums are not valid.
 OPEN = 1
 SHORT = 2
 REVERSED = 4
@@ -40,7 +43,7 @@ TUNING = 3
 TRIPPED = 4
 STATE_NAMES = ("off", "heating", "cooling", "tuning", "tripped")
 
-# Why it tripped.
+# The causes of a trip.
 NO_TRIP = 0
 FURNACE_TOO_HOT = 1
 CELL_TOO_HOT = 2
@@ -76,7 +79,7 @@ TRIP_NAMES = (
     "thermocouple reads low",
 )
 
-# Why the board last started.
+# The causes of the board's last start.
 RESET_POWER = "POWER"
 RESET_WATCHDOG = "WATCHDOG"
 RESET_EXCEPTION = "EXCEPTION"

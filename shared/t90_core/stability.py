@@ -1,4 +1,4 @@
-"""Whether a reading has settled: its mean, scatter and drift over a moving window."""
+"""Decides whether a reading has settled, from its mean, scatter and drift over a moving window."""
 
 from math import sqrt
 
@@ -6,10 +6,11 @@ from t90_core.line import Line
 
 
 class Trend:
-    """Statistics of the last `window_s` seconds, in constant memory.
+    """Keeps statistics of the last `window_s` seconds, in constant memory.
 
-    Old values leave a slice at a time, so the window reaches back up to two of its `slices` further.
-    The figures are 0 until there are enough values to give them: check `full` first.
+    The window is divided into `slices`. Old values are dropped a whole slice at a time, so the window can
+    reach back up to two slices further. The statistics are 0 until there are enough values, so check `full`
+    first.
     """
 
     def __init__(self, window_s: float, slices: int = 20) -> None:
@@ -20,7 +21,7 @@ class Trend:
         self.clear()
 
     def clear(self) -> None:
-        self._slices: list[tuple[float, Line]] = []  # each with the time of its last value
+        self._slices: list[tuple[float, Line]] = []  # Each slice is kept with the time of its last value.
         self._older = Line()
         self._newest = Line()
         self._whole: Line | None = None
@@ -28,8 +29,11 @@ class Trend:
         self._slice_start_s = self._last_s = 0.0
 
     def add(self, time_s: float, value: float) -> None:
-        """Take a value. NaN is passed over. A gap of over half the window, or a step back, starts afresh."""
-        if value - value != 0:
+        """Add a value, unless it is NaN.
+
+        A gap of over half the window, or a step back in time, restarts the window.
+        """
+        if value - value != 0:  # This is true only for NaN and infinity.
             return
         if self._origin is None or not 0 <= time_s - self._origin[0] - self._last_s <= self.window_s / 2:
             self.clear()
@@ -61,7 +65,7 @@ class Trend:
         return self._line().slope
 
     def within(self, drift_per_s: float, scatter: float) -> bool:
-        """Whether it has been stable, by these limits, for the whole window."""
+        """Return whether the window is full, and its drift and scatter are within these limits."""
         return self.full and abs(self.drift_per_s) <= drift_per_s and self.scatter <= scatter
 
     def _start_slice(self, time_s: float) -> None:
@@ -69,11 +73,11 @@ class Trend:
         self._slices = [entry for entry in self._slices if entry[0] >= time_s - self.window_s]
         self._older, self._newest, self._slice_start_s = Line(), Line(), time_s
         for _, line in self._slices:
-            self._older.absorb(line)
+            self._older.merge(line)
 
     def _line(self) -> Line:
         if self._whole is None:
             self._whole = Line()
-            self._whole.absorb(self._older)
-            self._whole.absorb(self._newest)
+            self._whole.merge(self._older)
+            self._whole.merge(self._newest)
         return self._whole

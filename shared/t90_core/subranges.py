@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
-# Apart from the rest of each point's data, for which the board has no room. The temperatures of eH2-17 and
-# eH2-20 are nominal: the real ones are measured, and come with the readings.
+# These temperatures are kept apart from `fixed_points`, which would take too much of the board's memory.
+# Those of eH2-17 and eH2-20 are nominal: the real ones are measured, and come with the readings.
 T90_C = {
     "eH2": -259.3467,
     "eH2-17": -256.115,
@@ -49,7 +49,8 @@ class SubRange:
         self.powers = [divmod(int(digits), 10) for digits in powers.split()]
 
 
-# Ends | points | coefficients | powers, each as the two digits ij. Text is the cheapest on the board's heap.
+# Each row is: ends | points | coefficients | powers. A power is written as the two digits ij. The table is
+# text because text takes the least of the board's memory.
 _DEFINITIONS = (
     "eH2 TPW | eH2 eH2-17 eH2-20 Ne O2 Ar Hg | a b c1 c2 c3 c4 c5 | 10 20 03 04 05 06 07",
     "Ne  TPW | eH2 Ne O2 Ar Hg | a b c1 c2 c3 | 10 20 01 02 03",
@@ -81,29 +82,30 @@ class Deviation:
             self._d = coefficients["d"]
 
     def at(self, w: float, maths: "Any" = math) -> float:
-        """W − Wr at a measured W."""
+        """Return W − Wr at a measured W."""
         x = w - 1
         log_w = maths.log(w) if self._uses_log else 0.0
         total = 0.0
         for coefficient, i, j in self._terms:
-            # Repeated products, because NumPy's power of a negative base is many times slower.
+            # Repeated products are used because NumPy's power of a negative base is many times slower.
             term = coefficient
             for factor in (x,) * i + (log_w,) * j:
                 term *= factor
             total += term
         if self._d:
             excess = w - self._w_al
+            # The d term applies only above aluminium. A product stands in for an `if`, so that arrays work.
             total += self._d * excess * excess * (excess > 0)
         return total
 
     def measured_ratio(self, wr: float, maths: "Any" = math) -> float:
-        """The W that this thermometer shows where the reference function is `wr`."""
+        """Return the W that this thermometer shows where the reference function is `wr`."""
 
         def step(w: float) -> float:
             deviation = self.at(w, maths)
             nudge = 1e-4 * w
             return (w - wr - deviation) / (1 - (self.at(w + nudge, maths) - deviation) / nudge)
 
-        # Wr alone is a poor start: near 14 K the deviation can be the larger of the two.
+        # Wr alone is a poor starting value, because near 14 K the deviation can be larger than Wr.
         start = (wr - self._typical_slope) / (1 - self._typical_slope)
         return newton(step, start, 1e-6 * start)

@@ -6,7 +6,7 @@ from t90_core.cross_check import OFF_THE_SCALE_C, Runaway, Stall
 
 
 def causes(runaway, zone_C, *readings_C):
-    runaway.see_zone(zone_C)
+    runaway.record_zone(zone_C)
     return [runaway.check(t_C) for t_C in readings_C]
 
 
@@ -16,7 +16,7 @@ def causes(runaway, zone_C, *readings_C):
     error_K=st.floats(-4, 4),
     targets_C=st.lists(st.floats(-40, 960), min_size=1, max_size=4),
 )
-def test_a_thermometer_that_lags_behind_a_sound_zone_is_never_blamed(lag_s, start_C, error_K, targets_C):
+def test_a_thermometer_that_lags_behind_a_working_zone_is_never_blamed(lag_s, start_C, error_K, targets_C):
     """Whatever its lag, and however hot it went in."""
     runaway, stall, true_C, t_C, time_s = Runaway(975), Stall(10), 23.0, start_C, 0
     for target_C in targets_C:
@@ -36,7 +36,7 @@ def test_it_takes_three_readings_in_a_row_above_the_zone_by_6_K_and_half_a_perce
 
 def test_a_cell_may_recalesce_above_a_zone_that_has_been_hotter():
     runaway = Runaway(247)
-    runaway.see_zone(237)
+    runaway.record_zone(237)
     assert not any(causes(runaway, 200, 234, 207, 231.9, 231.9, 231.9))
 
 

@@ -1,8 +1,8 @@
-"""Temperatures, and the files of the standalone calibrator."""
+"""The commands that give temperatures, and those that manage the standalone calibrator's files."""
 
 from binascii import a2b_base64, b2a_base64, crc32
 
-from t90_fw.field.room import JOB, jobs_left
+from t90_fw.field.log_capacity import JOB, jobs_left
 from t90_fw.field.thermometers import NoProbe, Thermometers
 from t90_fw.link.parameters import NOT_A_NUMBER, ScpiError, billionths, channels, count
 
@@ -18,7 +18,7 @@ _PART_BYTES = 192
 _LARGEST_BYTES = 2000
 
 
-def _name(text: str) -> str:
+def _file_name(text: str) -> str:
     name = text.lower()
     if name.rstrip("0123456789") not in ("probe", "plan", "linearity", "clock", JOB) or len(name) > 12:
         raise ScpiError(-224, text + " is no file of the calibrator")
@@ -27,7 +27,7 @@ def _name(text: str) -> str:
 
 def add(instrument: "Instrument", link: "HostLink") -> None:
     scpi, flash = link.scpi, instrument.board.flash
-    thermometers, draft = Thermometers(flash), b""
+    thermometers, upload = Thermometers(flash), b""
 
     def celsius(channel: int, convert: "Callable[..., float]", value: object) -> str:
         try:
@@ -55,37 +55,40 @@ def add(instrument: "Instrument", link: "HostLink") -> None:
         return ",".join([celsius(channel, thermometers.celsius, nohm) for channel in listed])
 
     def add_data(text: str = "") -> None:
-        nonlocal draft
+        nonlocal upload
         try:
-            draft = (draft + a2b_base64(text))[:_LARGEST_BYTES] if text else b""
+            upload = (upload + a2b_base64(text))[:_LARGEST_BYTES] if text else b""
         except ValueError:
             raise ScpiError(-104, "not base64") from None
 
-    def store(name: str, check: int) -> None:
-        nonlocal draft
-        body, draft = draft, b""
+    def store(name: str, expected_crc: int) -> None:
+        nonlocal upload
+        body, upload = upload, b""
         thermometers.reload()
-        if name.startswith(JOB) or check != crc32(body):
+        if name.startswith(JOB) or expected_crc != crc32(body):
             raise ScpiError(-230, "the data does not match its CRC, or is named as a job")
         try:
             flash.write(name, body)
         except OSError:
             raise ScpiError(-250, "the flash is full or failing; the earlier file is kept") from None
 
-    def part(name: str, start: int) -> bytes:
+    def read_part(name: str, start: int) -> bytes:
         try:
             return flash.part(name, start, _PART_BYTES)
         except (OSError, OverflowError):
             return b""
 
-    def delete(name: str, check: int = -1) -> "Generator[None, None, None]":
-        """A job goes only for a host that shows that it has all of it."""
+    def delete(name: str, expected_crc: int = -1) -> "Generator[None, None, None]":
+        """Delete a file.
+
+        To delete a job, the host must give its CRC, which proves that it has fetched all of it.
+        """
         if name.startswith(JOB):
-            found = start = 0
-            while data := part(name, start):
-                found, start = crc32(data, found), start + len(data)
+            found_crc = start = 0
+            while data := read_part(name, start):
+                found_crc, start = crc32(data, found_crc), start + len(data)
                 yield None
-            if found != check:
+            if found_crc != expected_crc:
                 raise ScpiError(-221, "a job is deleted only with its CRC")
         flash.remove(name)
         thermometers.reload()
@@ -93,9 +96,14 @@ def add(instrument: "Instrument", link: "HostLink") -> None:
     scpi.add("MEASure:TEMPerature?", measure, channels, optional=1)
     scpi.add("CALCulate:CONVert:TEST?", convert, billionths("-1E6", "1E6", "OHM"), channels, optional=1)
     scpi.add("FIELd:DATA", add_data, str, optional=1)
-    scpi.add("FIELd:STORe", store, _name, count)
-    scpi.add("FIELd:READ?", lambda name, start: b2a_base64(part(name, start)).decode().strip(), _name, count)
-    scpi.add("FIELd:DELete", delete, _name, count, optional=1)
-    scpi.add("FIELd:LIST?", lambda name: ",".join(map(str, flash.numbers(name))), _name)
+    scpi.add("FIELd:STORe", store, _file_name, count)
+    scpi.add(
+        "FIELd:READ?",
+        lambda name, start: b2a_base64(read_part(name, start)).decode().strip(),
+        _file_name,
+        count,
+    )
+    scpi.add("FIELd:DELete", delete, _file_name, count, optional=1)
+    scpi.add("FIELd:LIST?", lambda name: ",".join(map(str, flash.numbers(name))), _file_name)
     scpi.add("FIELd:ROOM?", lambda: jobs_left(flash))
     scpi.add("FIELd:BOOT?", lambda: f"{instrument.board.boot_id},{instrument.board.uptime_ms()}")

@@ -1,4 +1,4 @@
-"""Setpoints, tuning, limits and trips."""
+"""The commands for the furnace: setpoints, tuning, limits and trips."""
 
 from t90_core import records
 from t90_fw.drivers.eurotherm import REMOTE_SETPOINT
@@ -29,22 +29,24 @@ def _one_of(*values: int) -> "Callable[[str], int]":
     return lambda text: int(choice(values)(text))
 
 
-def _units(text: str) -> list[int]:
-    """Three Modbus addresses, such as (1,2,3)."""
-    units = [count(unit.strip()) for unit in text.strip("()").split(",")]
-    if len(units) != 3 or len(set(units)) != 3 or not 1 <= min(units) <= max(units) <= 247:
+def _modbus_addresses(text: str) -> list[int]:
+    """Parse three Modbus addresses, such as (1,2,3)."""
+    addresses = [count(address.strip()) for address in text.strip("()").split(",")]
+    if len(addresses) != 3 or len(set(addresses)) != 3 or not 1 <= min(addresses) <= max(addresses) <= 247:
         raise ScpiError(-222, "give three different units from 1 to 247, as (1,2,3)")
-    return units
+    return addresses
 
 
-def _listed(values: "Sequence[float]") -> str:
+def _format_numbers(values: "Sequence[float]") -> str:
     return ",".join([f"{value:.3f}" for value in values])
 
 
 def add(instrument: "Instrument", link: "HostLink") -> None:
     scpi, furnace, settings = link.scpi, instrument.furnace, instrument.settings
 
-    def action(header: str, handler: "Callable[..., None]", *parsers: "Callable[[str], Any]") -> None:
+    def add_action(header: str, handler: "Callable[..., None]", *parsers: "Callable[[str], Any]") -> None:
+        """Add a command that the furnace may refuse. A refusal becomes SCPI error -221."""
+
         def act(*values: "Any") -> None:
             try:
                 handler(*values)
@@ -53,7 +55,12 @@ def add(instrument: "Instrument", link: "HostLink") -> None:
 
         scpi.add(header, act, *parsers)
 
-    def setting(header: str, name: str, parse: "Callable[[str], Any]", wiring: bool = False) -> None:
+    def add_setting(header: str, name: str, parse: "Callable[[str], Any]", wiring: bool = False) -> None:
+        """Add a setting's command and its query.
+
+        A setting of the `wiring` may change only with the heat off.
+        """
+
         def write(value: object) -> "Iterator[None]":
             rewired = wiring and value != getattr(settings, name)
             if rewired and furnace.powered:
@@ -66,7 +73,7 @@ def add(instrument: "Instrument", link: "HostLink") -> None:
             value = getattr(settings, name)
             if isinstance(value, list):
                 return "(" + ",".join(map(str, value)) + ")"
-            return _listed([value]) if isinstance(value, float) else value
+            return _format_numbers([value]) if isinstance(value, float) else value
 
         scpi.add(header, write, parse)
         scpi.add(header + "?", read)
@@ -79,43 +86,43 @@ def add(instrument: "Instrument", link: "HostLink") -> None:
 
     def temperatures() -> str:
         zones = furnace.zones
-        texts = [_listed([temperature_C]) for temperature_C in zones.temperatures_C]
+        texts = [_format_numbers([temperature_C]) for temperature_C in zones.temperatures_C]
         return ",".join([NOT_A_NUMBER if zones.faults[z] else texts[z] for z in range(settings.zones)])
 
     def trip() -> str:
         trip = furnace.trip
         if not trip:
             return '0,"none"'
-        values = _listed([trip.measured, trip.required])
+        values = _format_numbers([trip.measured, trip.required])
         return f'{trip.cause},"{records.TRIP_NAMES[trip.cause]}",{records.ZONE_NAMES[trip.zone].upper()},{values}'
 
     for header in ("OUTPut", "OUTPut:STATe"):
-        action(header, lambda on: furnace.heat() if on else furnace.off(), switch)
+        add_action(header, lambda on: furnace.heat() if on else furnace.off(), switch)
         scpi.add(header + "?", lambda: int(furnace.powered))
-    action("FURNace:SETPoint", furnace.aim, _celsius)
-    scpi.add("FURNace:SETPoint?", lambda: _listed([furnace.ramp.target_C]))
-    scpi.add("FURNace:SETPoint:WORKing?", lambda: _listed([furnace.ramp.setpoint_C]))
-    setting("FURNace:RATE", "rate_K_per_min", _rate)
-    action("FURNace:COOL", furnace.cool)
-    setting("FURNace:COOL:RATE", "cooling_K_per_min", _rate)
-    action("FURNace:OFFSet", set_offsets, _offset, _offset)
-    scpi.add("FURNace:OFFSet?", lambda: _listed(settings.offsets_K[1:]))
-    action("FURNace:PID", set_pid, _zone, number(0.1, 500), number(10, 20000), number(0, 2000))
-    scpi.add("FURNace:PID?", lambda zone: _listed(settings.pid[zone]), _zone)
-    setting("FURNace:LIMit", "furnace_limit_C", _celsius)
-    setting("FURNace:LIMit:CELL", "cell_limit_C", _celsius)
-    setting("FURNace:LIMit:SPRead", "spread_limit_K", number(1, 200))
-    setting("FURNace:RESPonse", "response_s", number(20, 7200))
-    setting("SYSTem:HOST:TIMeout", "host_timeout_s", number(10, 604800))
-    action("FURNace:TUNE", furnace.tune)
-    setting("FURNace:CONTroller", "controller", _series, wiring=True)
-    setting("FURNace:CONTroller:UNITs", "controller_units", _units, wiring=True)
-    setting("FURNace:CONTroller:BAUD", "controller_baud", _one_of(4800, 9600, 19200), wiring=True)
-    setting("FURNace:ZONes", "zones", _one_of(1, 3), wiring=True)
-    setting("FURNace:THERmocouple", "thermocouple", choice(TYPES), wiring=True)
-    setting("SYSTem:LFRequency", "mains_Hz", _one_of(50, 60), wiring=True)
+    add_action("FURNace:SETPoint", furnace.set_target, _celsius)
+    scpi.add("FURNace:SETPoint?", lambda: _format_numbers([furnace.ramp.target_C]))
+    scpi.add("FURNace:SETPoint:WORKing?", lambda: _format_numbers([furnace.ramp.setpoint_C]))
+    add_setting("FURNace:RATE", "rate_K_per_min", _rate)
+    add_action("FURNace:COOL", furnace.cool)
+    add_setting("FURNace:COOL:RATE", "cooling_K_per_min", _rate)
+    add_action("FURNace:OFFSet", set_offsets, _offset, _offset)
+    scpi.add("FURNace:OFFSet?", lambda: _format_numbers(settings.offsets_K[1:]))
+    add_action("FURNace:PID", set_pid, _zone, number(0.1, 500), number(10, 20000), number(0, 2000))
+    scpi.add("FURNace:PID?", lambda zone: _format_numbers(settings.pid[zone]), _zone)
+    add_setting("FURNace:LIMit", "furnace_limit_C", _celsius)
+    add_setting("FURNace:LIMit:CELL", "cell_limit_C", _celsius)
+    add_setting("FURNace:LIMit:SPRead", "spread_limit_K", number(1, 200))
+    add_setting("FURNace:RESPonse", "response_s", number(20, 7200))
+    add_setting("SYSTem:HOST:TIMeout", "host_timeout_s", number(10, 604800))
+    add_action("FURNace:TUNE", furnace.tune)
+    add_setting("FURNace:CONTroller", "controller", _series, wiring=True)
+    add_setting("FURNace:CONTroller:UNITs", "controller_units", _modbus_addresses, wiring=True)
+    add_setting("FURNace:CONTroller:BAUD", "controller_baud", _one_of(4800, 9600, 19200), wiring=True)
+    add_setting("FURNace:ZONes", "zones", _one_of(1, 3), wiring=True)
+    add_setting("FURNace:THERmocouple", "thermocouple", choice(TYPES), wiring=True)
+    add_setting("SYSTem:LFRequency", "mains_Hz", _one_of(50, 60), wiring=True)
     scpi.add("FURNace:STATe?", lambda: records.STATE_NAMES[furnace.state].upper())
     scpi.add("FURNace:TEMPerature?", temperatures)
-    scpi.add("FURNace:POWer?", lambda: _listed(furnace.zones.powers[: settings.zones]))
+    scpi.add("FURNace:POWer?", lambda: _format_numbers(furnace.zones.powers[: settings.zones]))
     scpi.add("FURNace:TRIP?", trip)
-    action("FURNace:TRIP:CLEar", furnace.clear_trip)
+    add_action("FURNace:TRIP:CLEar", furnace.clear_trip)

@@ -1,4 +1,4 @@
-"""Identity, reset, the error queue and the stream."""
+"""The commands for the identity, reset, error queue and stream."""
 
 from t90_core import frames
 from t90_fw import VERSION
@@ -49,7 +49,7 @@ def add(instrument: "Instrument", link: "HostLink", arbiter: "Arbiter") -> None:
     scpi.add("*RST", arbiter.reset)
     scpi.add("*SAV", save, number(0, 0), optional=1)
     scpi.add("*CLS", scpi.errors.clear)
-    scpi.add("*OPC?", lambda: 1)  # commands run one after another, so all before it are complete
+    scpi.add("*OPC?", lambda: 1)  # Commands run one after another, so every earlier command is complete.
     scpi.add("*WAI", lambda: None)
     scpi.add("SYSTem:ERRor?", next_error)
     scpi.add("SYSTem:ERRor:NEXT?", next_error)

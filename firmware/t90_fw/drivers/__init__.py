@@ -1,1 +1,1 @@
-"""One module for each chip or switch. Each is handed its bus and pins."""
+"""The drivers, with one module for each chip or switch. Each driver is handed its bus and pins."""

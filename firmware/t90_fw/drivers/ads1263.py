@@ -1,4 +1,7 @@
-"""TI ADS1262 or ADS1263, 32-bit ADC (data sheet SBAS661), taking one settled conversion at a time."""
+"""Driver for the TI ADS1262 or ADS1263 32-bit ADC (data sheet SBAS661).
+
+It takes one settled conversion at a time.
+"""
 
 import struct
 
@@ -11,14 +14,15 @@ GAINS = (1, 2, 4, 8, 16, 32)
 
 RESET_MS = 10
 REFERENCE_SETTLING_MS = 50
-# The filter's latency and the start delay, with 2 % for a slow oscillator.
+# These times are the filter's latency plus the start delay, with 2 % added for a slow oscillator.
 CONVERSION_MS = 216
 QUICK_CONVERSION_MS = 63
 
 _RESET = b"\x06"
 _READ_DATA = b"\x12\x00\x00\x00\x00\x00\x00"
-# From POWER on: reset flag cleared and reference on; status and checksum bytes; single shots after 8.8 ms;
-# the FIR filter, which rejects both 50 Hz and 60 Hz, with no sensor bias.
+# These are the registers from POWER onwards. They clear the reset flag and switch the reference on; add the
+# status and checksum bytes; select single conversions after a delay of 8.8 ms; and select the FIR filter,
+# which rejects both 50 Hz and 60 Hz, with no sensor bias.
 _SETUP = b"\x01\x05\x4b\x80"
 _WRITE_SETUP = b"\x41\x03" + _SETUP
 _READ_SETUP = b"\x20\x04\x00\x00\x00\x00\x00"
@@ -32,7 +36,7 @@ _RESET_FLAG = 0x01
 
 
 class AdcError(Exception):
-    """The chip cannot be trusted. `fault` is the reading's fault bit."""
+    """The ADC's result cannot be trusted. `fault` is the fault bit to set in the reading."""
 
     def __init__(self, fault: int) -> None:
         super().__init__(fault)
@@ -49,11 +53,11 @@ class Ads1263:
         self.overloaded = False
 
     def reset(self) -> None:
-        """Wait RESET_MS after this."""
+        """Reset the chip. The caller must then wait for RESET_MS."""
         self._device.exchange(_RESET)
 
     def configure(self) -> None:
-        """Wait REFERENCE_SETTLING_MS after this."""
+        """Write and verify the settings. The caller must then wait for REFERENCE_SETTLING_MS."""
         self._device.exchange(_WRITE_SETUP)
         self._device.exchange(_READ_SETUP, self._reply)
         if self._reply[2] >> 5 > 1 or self._reply[3:] != _SETUP:
@@ -65,12 +69,16 @@ class Ads1263:
         sent[2] = GAINS.index(gain) << 4 | (_RATE_20_SPS if quick else _RATE_5_SPS)
         sent[3] = 0x22 * pair + 1
         self._device.exchange(sent, echo)
-        # Register traffic has no checksum, and the wrong input would give a plausible number.
+        # Register writes have no checksum, and a wrong input would give a plausible number, so they are
+        # verified.
         if echo[6] != sent[2] or echo[7] != sent[3]:
             raise AdcError(records.ADC_SILENT)
 
     def read(self) -> int | None:
-        """The new code, or None while there is none. `overloaded` tells whether it is out of range."""
+        """Return the new code, or None if it is not ready.
+
+        This also sets `overloaded` for a code out of range.
+        """
         reply = self._reply
         self._device.exchange(_READ_DATA, reply)
         status = reply[1]
@@ -83,6 +91,6 @@ class Ads1263:
         if status & _REFERENCE_ALARM:
             raise AdcError(records.REFERENCE)
         code: int = struct.unpack_from(">i", reply, 2)[0]
-        # Up to 105 % of range the code clips with no alarm.
+        # Between 100 % and 105 % of the range, the code clips without an alarm.
         self.overloaded = bool(status & _AMPLIFIER_ALARMS) or not -FULL_SCALE < code < FULL_SCALE - 1
         return code

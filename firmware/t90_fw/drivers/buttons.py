@@ -1,4 +1,7 @@
-"""Three buttons to ground. A press counts when it ends, if its contact was still for long enough."""
+"""Driver for three buttons that switch to ground.
+
+A press counts when the button is released, provided that its contact had stopped bouncing.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -7,8 +10,8 @@ if TYPE_CHECKING:
 
     from machine import Pin
 
-UP, DOWN, OK, BACK = 1, 2, 3, 4  # BACK is OK, held
-_STILL_MS = 25
+UP, DOWN, OK, BACK = 1, 2, 3, 4  # BACK is a long press of OK.
+_DEBOUNCE_MS = 25
 _HELD_MS = 700
 
 
@@ -20,12 +23,12 @@ class Buttons:
             pin.irq(self._handler(key), pin.IRQ_FALLING | pin.IRQ_RISING)
 
     def _handler(self, key: int) -> "Callable[[Pin], None]":
-        last = [0, 1]  # the time of the last edge, and the level after it
+        last = [0, 1]  # This holds the time of the last edge, and the level after it.
 
         def edge(pin: "Pin") -> None:
             now_ms = self._time.ticks_ms()
             held_ms = self._time.ticks_diff(now_ms, last[0])
-            if not last[1] and held_ms >= _STILL_MS and len(self.presses) < 8:
+            if not last[1] and held_ms >= _DEBOUNCE_MS and len(self.presses) < 8:
                 self.presses.append(BACK if key == OK and held_ms >= _HELD_MS else key)
             last[0], last[1] = now_ms, pin()
 

@@ -1,4 +1,7 @@
-"""The excitation: a DAC-set current, through a reversing switch, the standard and one thermometer."""
+"""Driver for the source of the measuring current.
+
+A DAC sets the current, which flows through a reversing switch, the standard resistor and one thermometer.
+"""
 
 from t90_fw.drivers.dac80501 import Dac80501
 
@@ -15,7 +18,7 @@ def _code(current_nA: int) -> int:
 
 
 def nearest_nA(current_nA: int) -> int:
-    """The current that the source gives when it is asked for this one."""
+    """Return the current that the source really gives when `current_nA` is requested."""
     return (_code(current_nA) * _SPAN_nA + _CODES // 2) // _CODES
 
 
@@ -28,10 +31,13 @@ class CurrentSource:
         self._setting: tuple[int, int] | None = None
 
     def drive(self, channel: int, current_nA: int) -> bool:
-        """Send a forward current through a channel, and tell whether it needs time to settle."""
+        """Send a forward current through a channel.
+
+        Return whether it has changed, and so needs time to settle.
+        """
         if self._setting == (channel, current_nA):
             return False
-        self._enable(0)  # or the new thermometer would see the last one's current
+        self._enable(0)  # Otherwise the new channel would briefly get the previous channel's current.
         self._reverse(0)
         for bit, pin in enumerate(self._address):
             pin((channel - 1) >> bit & 1)

@@ -1,8 +1,9 @@
-"""TI DAC80501Z, 16-bit DAC (data sheet SBAS794). It cannot be read back over SPI."""
+"""Driver for the TI DAC80501Z 16-bit DAC (data sheet SBAS794). The chip cannot be read back over SPI."""
 
 from t90_fw.drivers.spi_device import SpiDevice
 
-# Halve the reference and double the output, for a 2.5 V span. Undivided, it gives 0 V on a 3.3 V supply.
+# This halves the reference and doubles the output, for a span of 2.5 V. With an undivided reference, the chip
+# gives 0 V on a 3.3 V supply.
 _SPAN = b"\x04\x01\x01"
 
 
@@ -12,7 +13,7 @@ class Dac80501:
         self._frame = bytearray(b"\x08\x00\x00")
 
     def write(self, code: int) -> None:
-        self._device.exchange(_SPAN)  # each time, since a brown-out would go unseen
+        self._device.exchange(_SPAN)  # This is sent every time, because a brown-out cannot be detected.
         self._frame[1] = code >> 8
         self._frame[2] = code & 0xFF
         self._device.exchange(self._frame)

@@ -1,4 +1,8 @@
-"""Files in flash. A document is checked, and replaced in one step, so a power cut leaves the old or the new."""
+"""Files in flash.
+
+A document carries a CRC and is replaced in one step, so a power cut leaves either the old document or the new
+one.
+"""
 
 import json
 from binascii import crc32
@@ -17,39 +21,47 @@ class Flash:
         self._os = os
 
     def read(self, name: str) -> "Any":
-        """The document, or None where there is none. ValueError where it is damaged, or of a later version."""
+        """Return a document, or None if it is missing.
+
+        Raise ValueError if it is damaged or of a later version.
+        """
         body = self.body(name)
         return None if body is None else json.loads(body.decode())
 
     def body(self, name: str) -> bytes | None:
-        """The same, as it was written: parsing it here would leave its numbers only seven digits."""
+        """Like `read`, but return the JSON unparsed.
+
+        Parsing on the board would cut its numbers to seven digits.
+        """
         try:
-            head, _, body = self.part(name, 0, -1).partition(b"\n")
+            header, _, body = self.part(name, 0, -1).partition(b"\n")
         except OSError:
             return None
-        if head != self._head(body):
+        if header != self._header(body):
             raise ValueError(name)
         return body
 
     def write(self, name: str, document: object) -> None:
+        """Store a document. Bytes are taken to be JSON already."""
         body = document if isinstance(document, bytes) else json.dumps(document).encode()
         with self._io.open("new" + _ENDING, "wb") as file:
-            file.write(self._head(body) + b"\n" + body)
+            file.write(self._header(body) + b"\n" + body)
         self._os.rename("new" + _ENDING, name + _ENDING)
 
     def append(self, name: str, data: bytes) -> None:
-        """littlefs adds all of it when the file is closed, or none."""
+        """Add data to a file. The file system (littlefs) adds either all of it or none."""
         with self._io.open(name + _ENDING, "ab") as file:
             file.write(data)
 
     def part(self, name: str, start: int, size: int) -> bytes:
+        """Return up to `size` bytes of a file, beginning at `start`. A size of -1 reads to the end."""
         with self._io.open(name + _ENDING, "rb") as file:
             file.seek(start)
             data: bytes = file.read(size)
         return data
 
     def remove(self, name: str) -> bool:
-        """Whether there was such a file."""
+        """Remove a file, and return whether it existed."""
         try:
             self._os.remove(name + _ENDING)
         except OSError:
@@ -57,7 +69,7 @@ class Flash:
         return True
 
     def rename(self, name: str, new_name: str) -> bool:
-        """Whether there was such a file."""
+        """Rename a file, and return whether it existed."""
         try:
             self._os.rename(name + _ENDING, new_name + _ENDING)
         except OSError:
@@ -65,7 +77,7 @@ class Flash:
         return True
 
     def numbers(self, prefix: str) -> list[int]:
-        """Of the files that are named with this prefix and a number."""
+        """Return the numbers of the files that are named with this prefix and a number, in ascending order."""
         names = (
             entry[0][len(prefix) : -len(_ENDING)]
             for entry in self._os.ilistdir()
@@ -74,8 +86,8 @@ class Flash:
         return sorted([int(name) for name in names if name.isdigit()])
 
     def free_bytes(self) -> int:
-        figures = self._os.statvfs(".")
-        return int(figures[0] * figures[3])
+        status = self._os.statvfs(".")
+        return int(status[0] * status[3])
 
-    def _head(self, body: bytes) -> bytes:
+    def _header(self, body: bytes) -> bytes:
         return f"t90 {_VERSION} {crc32(body):08X}".encode()

@@ -1,4 +1,8 @@
-"""Glyphs from space to z: five columns each, with bit 0 on top. ` is a degree sign, ^ an omega and * a dot."""
+"""The display's glyphs, from space to z.
+
+Each has five columns, with bit 0 at the top. The character ` is drawn as a degree sign, ^ as an omega, and *
+as a dot.
+"""
 
 GLYPHS = bytes.fromhex(
     "000000000000005f00000003000300147f147f14242a7f2a12631308646336495522500000030000001c2241000041221c00"

@@ -1,4 +1,8 @@
-"""A solid-state relay for each zone, all behind one contactor. Heat is a lease, which runs out unless renewed."""
+"""Driver for the heaters: a solid-state relay for each heater zone, and one contactor that feeds them all.
+
+Heat is granted for LEASE_MS at a time (a lease). A timer switches it off unless the control loop renews the
+lease.
+"""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +16,7 @@ class Heaters:
         self._relays = relays
         self._contactor = contactor
         self._timer = timer
-        self.expired = False  # until it is acknowledged by `off`, nothing heats
+        self.expired = False  # After the lease has expired, nothing heats until `off` is called.
 
     def drive(self, powers: list[float]) -> None:
         """Set each zone's power, from 0 to 1, and renew the lease."""

@@ -11,7 +11,7 @@ class SpiDevice:
         self._chip_select = chip_select
 
     def exchange(self, sent: bytes | bytearray, received: bytearray | None = None) -> None:
-        """One transaction, under one chip select."""
+        """Send bytes while the chip is selected. If `received` is given, fill it with the chip's reply."""
         self._chip_select(0)
         try:
             if received is None:

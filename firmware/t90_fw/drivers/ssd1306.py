@@ -1,4 +1,7 @@
-"""Solomon SSD1306, 128 × 64 on I²C, as eight rows of 21 characters. Only rows that change are sent."""
+"""Driver for a Solomon SSD1306 display of 128 × 64 pixels on I²C.
+
+It shows eight rows of 21 characters, and sends only the rows that change.
+"""
 
 from t90_fw.drivers.font import GLYPHS
 
@@ -9,8 +12,9 @@ if TYPE_CHECKING:
     from machine import I2C
 
 COLUMNS = 21
-INVERSE = "\x01"  # begins a row that is dark on light
-# Off; page addressing; the usual module's orientation and timing; charge pump on; on.
+INVERSE = "\x01"  # A row that begins with this character is shown dark on light.
+# These commands switch the display off, select page addressing and the usual module's orientation and timing,
+# start the charge pump, and switch the display on.
 _SETUP = b"\x00\xae\x20\x02\x40\xa1\xc8\xa8\x3f\xd3\x00\xda\x12\xd5\x80\xd9\xf1\xdb\x30\x81\xff\xa4\xa6\x8d\x14\xaf"
 
 
@@ -19,10 +23,14 @@ class Ssd1306:
         self._address = address
         self._bus = bus
         self._page = bytearray(129)
-        self._rows: list[str | bytes | None] = []  # as they are shown; empty until it is set up
+        # These are the rows on show. The list is empty until the display is set up.
+        self._rows: list[str | bytes | None] = []
 
     def show(self, rows: "Sequence[str | bytes]") -> bool:
-        """A row is text, or its columns of pixels. False where no display answers, which stops nothing else."""
+        """Show rows, each of which is text or columns of pixels.
+
+        Return False if the display does not answer.
+        """
         try:
             if not self._rows:
                 self._bus.writeto(self._address, _SETUP)
@@ -31,13 +39,13 @@ class Ssd1306:
                 row = rows[number] if number < len(rows) else ""
                 if type(row) is not type(self._rows[number]) or row != self._rows[number]:
                     self._bus.writeto(self._address, bytes((0, 0xB0 | number, 0, 0x10)))
-                    self._bus.writeto(self._address, self._drawn(row))
+                    self._bus.writeto(self._address, self._render(row))
                     self._rows[number] = row
         except OSError:
             self._rows = []
         return bool(self._rows)
 
-    def _drawn(self, row: str | bytes) -> bytearray:
+    def _render(self, row: str | bytes) -> bytearray:
         page = self._page
         page[:] = b"\x40" + bytes(128)
         if isinstance(row, bytes):

@@ -1,7 +1,8 @@
-"""Lines over the USB serial port, without ever waiting for the host.
+"""Sends and receives lines over the USB serial port, without ever waiting for the host.
 
-A poll promises one byte only, in either direction, so both go a byte at a time. A host that sleeps, or whose
-cable is out, breaks even that promise: the port polls as writable, and each write waits 500 ms for nothing.
+A poll guarantees only one byte in either direction, so bytes are read and written one at a time. If the host
+sleeps or its cable is out, even that guarantee fails: the port polls as writable, but each write waits 500 ms
+and sends nothing.
 """
 
 TYPE_CHECKING = False
@@ -9,7 +10,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 LONGEST_LINE = 250
-_BYTES_PER_PASS = 256  # so that a flood cannot starve the control loop
+_BYTES_PER_PASS = 256  # This limit keeps a flood of input from delaying the control loop.
 _LONGEST_BACKLOG = 1024
 _RETRY_MS = 20
 
@@ -22,7 +23,7 @@ class UsbSerial:
         self._outgoing = outgoing
         self._line = bytearray(LONGEST_LINE + 1)
         self._length = 0
-        self._suspended = False  # from a write that took nothing, until the host sends a byte
+        self._suspended = False  # A write that sends nothing sets this, and the host's next byte clears it.
         self.backlog = b""
         self.dropped_lines = 0
 
@@ -32,7 +33,7 @@ class UsbSerial:
         self._incoming.poll(min(timeout_ms, _RETRY_MS) if retrying else timeout_ms)
 
     def read_line(self) -> bytes | None:
-        """The next whole line, if there is one. An overlong one is cut to LONGEST_LINE + 1 bytes."""
+        """Return the next complete line, or None. A line that is too long is cut to LONGEST_LINE + 1 bytes."""
         budget = _BYTES_PER_PASS
         while budget and self._incoming.poll(0):
             budget -= 1
@@ -48,7 +49,7 @@ class UsbSerial:
         return None
 
     def write(self, line: bytes) -> None:
-        """Queue a line, or drop it whole where the host has stopped reading."""
+        """Queue a line. If the host has stopped reading, drop the whole line and count it."""
         if len(self.backlog) > _LONGEST_BACKLOG:
             self.dropped_lines += 1
         else:

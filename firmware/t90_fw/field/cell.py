@@ -1,4 +1,4 @@
-"""Watching a small fixed-point cell with the reference."""
+"""Follows the melting or freezing plateau of a small fixed-point cell with the reference thermometer."""
 
 from t90_core.plateau import FREEZE, MELT, PLATEAU, PlateauTracker
 from t90_fw.drivers.buttons import BACK
@@ -20,14 +20,14 @@ def watch_cell(context: "FieldContext") -> "Screen[None]":
     tracker, uptime_ms = PlateauTracker(kind, bins=_BINS), context.instrument.board.uptime_ms
     start_ms, due_ms, rows = uptime_ms(), 0, [""]
 
-    def take(reading: "Reading", channel: "Channel") -> None:
+    def add_reading(reading: "Reading", channel: "Channel") -> None:
         if not channel.fault:
             tracker.add((reading.time_ms - start_ms) / 1000, channel.celsius)
 
     for channel in context.channels[1:]:
         channel.trend.clear()
         channel.fault = "no reading yet"
-    context.on_reading = take
+    context.on_reading = add_reading
     context.instrument.scanner.scan([1])
     while (yield context.rows([1]) + ["Cell: " + tracker.phase] + rows) != BACK:
         if tracker.phase == PLATEAU and uptime_ms() > due_ms and (figures := tracker.result()):

@@ -1,4 +1,4 @@
-"""What the panel knows of one channel."""
+"""The latest temperature of one channel, and its row on the display."""
 
 from t90_core import records
 from t90_core.curve import OutOfRange
@@ -17,7 +17,7 @@ _PT1000_nA = 300_000
 
 
 class Channel:
-    """`celsius` holds only while `fault` is ""."""
+    """Holds one channel's latest result. `celsius` is valid only while `fault` is an empty string."""
 
     def __init__(self, number: int) -> None:
         self.number = number
@@ -28,16 +28,19 @@ class Channel:
         self.above_range = False
         self.trend = Trend(120, 3)
 
-    def take(self, reading: "Reading", thermometers: Thermometers, settings: "Settings") -> None:
+    def update(self, reading: "Reading", thermometers: Thermometers, settings: "Settings") -> None:
+        """Convert a new reading to a temperature, and choose the channel's next measuring current."""
         self.fault, self.above_range, current_nA = "", False, 1_000_000
         try:
             probe = thermometers.probe(self.number)
             if not reading.faults:
                 self.nohm = thermometers.nohm(reading, settings.standard_nohm)
-            # A hot Pt1000 is more than the source can drive at 1 mA.
-            large = reading.faults in (records.COMPLIANCE, records.OVERRANGE) or self.nohm >= PT1000_FROM_nohm
-            self.name = probe[0] if probe else "IEC Pt1000" if large else "IEC Pt100"
-            current_nA = probe[1] if probe else _PT1000_nA if large else current_nA
+            # The source cannot drive 1 mA through a hot Pt1000, so these faults suggest a Pt1000.
+            is_pt1000 = (
+                reading.faults in (records.COMPLIANCE, records.OVERRANGE) or self.nohm >= PT1000_FROM_nohm
+            )
+            self.name = probe[0] if probe else "IEC Pt1000" if is_pt1000 else "IEC Pt100"
+            current_nA = probe[1] if probe else _PT1000_nA if is_pt1000 else current_nA
             if reading.faults:
                 self.fault = records.fault_names(reading.faults)[0]
             else:
@@ -56,18 +59,21 @@ class Channel:
             self.trend.add(reading.time_ms / 1000, self.celsius)
 
     def row(self, unit: int, reference: "Channel") -> str:
-        """Its number, value, a dot where it is steady, and its difference from the reference."""
+        """Return the channel's row of the display, in the unit `UNITS[unit]`.
+
+        The row has the channel's number, its value, a dot if it is steady, and its difference from the
+        reference thermometer.
+        """
         if self.fault:
             return f"{self.number} {self.fault}"
         value = (self.celsius, self.celsius + 273.15, self.celsius * 1.8 + 32, self.nohm / 1e9)[unit]
         difference = (self.celsius - reference.celsius) * (1.8 if unit == 2 else 1)
         places = 4 if unit == 3 and value < 1000 else 3
-        last = (
-            "ref"
-            if reference is self
-            else ""
-            if reference.fault
-            else f"{difference:+.{3 if abs(difference) < 99 else 0}f}"
-        )
+        if reference is self:
+            last_column = "ref"
+        elif reference.fault:
+            last_column = ""
+        else:
+            last_column = f"{difference:+.{3 if abs(difference) < 99 else 0}f}"
         mark = "*" if self.trend.within(_STEADY_K_PER_S, _STEADY_K) else " "
-        return f"{self.number} {value:8.{places}f}{UNITS[unit]}{mark}{last:>8}"
+        return f"{self.number} {value:8.{places}f}{UNITS[unit]}{mark}{last_column:>8}"

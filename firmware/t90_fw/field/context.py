@@ -35,7 +35,7 @@ class FieldContext:
         """Heat the block to `target_C`, with a temperature limit a little above `highest_C`."""
         furnace, settings = self.instrument.furnace, self.instrument.settings
         settings.cell_limit_C = max(highest_C, furnace.zones.temperatures_C[0]) + _LIMIT_ABOVE_K
-        furnace.aim(target_C)
+        furnace.set_target(target_C)
         furnace.heat()
         self._runaway = Runaway(settings.cell_limit_C)
 
@@ -46,7 +46,7 @@ class FieldContext:
     def add_reading(self, reading: "Reading") -> Channel:
         """Convert a reading, check the block against it, and pass it to the activity. Return its channel."""
         channel = self.channels[reading.channel - 1]
-        channel.take(reading, self._thermometers, self.instrument.settings)
+        channel.update(reading, self._thermometers, self.instrument.settings)
         if reading.channel == 1:
             self._guard(channel)
         if self.on_reading:
@@ -59,7 +59,7 @@ class FieldContext:
         if not (runaway and furnace.powered) or (reference.fault and not reference.above_range):
             return
         zone_C = furnace.zones.temperatures_C[0]
-        runaway.see_zone(zone_C)
+        runaway.record_zone(zone_C)
         if cause := runaway.check(OFF_THE_SCALE_C if reference.above_range else reference.celsius):
             required_C = zone_C if cause == records.SENSOR_LOW else runaway.limit_C
             furnace.latch(Trip(cause, 0, reference.celsius, required_C))

@@ -1,4 +1,4 @@
-"""Local control: the readout, the menu, and the activity in hand."""
+"""The screens of local control: the readout, the menu, and the notice of a trip."""
 
 from t90_core import records
 from t90_fw.drivers.buttons import BACK, DOWN, OK, UP
@@ -6,9 +6,9 @@ from t90_fw.drivers.ssd1306 import INVERSE
 from t90_fw.field.cell import watch_cell
 from t90_fw.field.channel import UNITS
 from t90_fw.field.context import ALL_CHANNELS, FieldContext
-from t90_fw.field.dialogs import Cancelled, choose, enter, tell, wrapped
+from t90_fw.field.dialogs import Cancelled, choose, enter, show_message, wrapped
+from t90_fw.field.log_capacity import jobs_left
 from t90_fw.field.plan import check_reference, run_plan
-from t90_fw.field.room import jobs_left
 from t90_fw.furnace.control import Refused
 
 TYPE_CHECKING = False
@@ -37,21 +37,26 @@ class Panel:
     def __init__(self, instrument: "Instrument") -> None:
         self._instrument = instrument
         self._context = FieldContext(instrument)
-        self._chosen = self._shown_ms = 0
-        self._history: list[int] = []  # in mK
+        self._plotted = 0  # This is the index of the channel whose trend is drawn.
+        self._shown_ms = 0
+        self._history_mK: list[int] = []
         self._jobs_left = 0
         self._screen = self._main()
         next(self._screen)
         instrument.settings.zones = 1
         instrument.settings.gain, instrument.settings.peak_current_nA = [0] * 4, [0] * 4
-        instrument.scanner.listener = self._take
+        instrument.scanner.listener = self._add_reading
 
     @property
     def busy(self) -> bool:
+        """Whether a job is running, or the block is being heated."""
         return self._context.job_running or self._instrument.furnace.state == records.HEATING
 
     def step(self, key: int) -> "list[Any] | None":
-        """The rows to show, or None while they are as they were."""
+        """Act on a key, or on 0 for no key.
+
+        Return the rows to show, or None if the display can stay as it is.
+        """
         now_ms, furnace = self._instrument.board.uptime_ms(), self._instrument.furnace
         if not key and now_ms - self._shown_ms < 1000:
             return None
@@ -63,30 +68,30 @@ class Panel:
             if self._context.job_running:
                 self._screen.throw(Refused("Nobody answered for 8 h, so the job is stopped."))
         if furnace.trip:
-            return self._tripped(key)
-        rows = self._screen.send(key)  # first, since it may switch the heat
+            return self._step_trip_screen(key)
+        rows = self._screen.send(key)  # This comes first, because the screen may switch the heat.
         block = f"{furnace.zones.temperatures_C[0]:.1f}`C" if not furnace.zones.faults[0] else ""
-        doing = ("", "heat", "cool")[furnace.state] if furnace.state < records.TUNING else ""
-        return [f"{INVERSE}LOCAL {doing:<6}{block if doing else '':>9}"] + rows
+        activity = ("", "heat", "cool")[furnace.state] if furnace.state < records.TUNING else ""
+        return [f"{INVERSE}LOCAL {activity:<6}{block if activity else '':>9}"] + rows
 
     def close(self) -> None:
         self._screen.close()
         self._instrument.scanner.listener = None
         self._instrument.scanner.scan([])
 
-    def _take(self, reading: "Reading") -> None:
+    def _add_reading(self, reading: "Reading") -> None:
         channel = self._context.add_reading(reading)
-        if reading.channel == self._chosen + 1:
-            self._history = (
-                [] if channel.fault else self._history[1 - _HISTORY :] + [round(channel.celsius * 1000)]
+        if reading.channel == self._plotted + 1:
+            self._history_mK = (
+                [] if channel.fault else self._history_mK[1 - _HISTORY :] + [round(channel.celsius * 1000)]
             )
 
-    def _tripped(self, key: int) -> list[str]:
+    def _step_trip_screen(self, key: int) -> list[str]:
         furnace = self._instrument.furnace
         trip = furnace.trip
         assert trip is not None
         if self._context.job_running or key == BACK:
-            self._go_home()
+            self._return_to_readout()
         if key == BACK:
             furnace.clear_trip()
         words = wrapped(records.TRIP_NAMES[trip.cause])
@@ -96,7 +101,7 @@ class Panel:
         rows = [INVERSE + "LOCAL TRIPPED"] + words + figures + [heat]
         return rows + [""] * (7 - len(rows)) + ["Hold OK: clear"]
 
-    def _go_home(self) -> None:
+    def _return_to_readout(self) -> None:
         self._screen.close()
         self._screen = self._main()
         next(self._screen)
@@ -111,7 +116,7 @@ class Panel:
             except Cancelled:
                 pass
             except (Refused, ValueError) as refusal:
-                yield from tell(
+                yield from show_message(
                     str(refusal) if isinstance(refusal, Refused) else "Stored data is damaged. Load it again."
                 )
             finally:
@@ -119,19 +124,19 @@ class Panel:
 
     def _readout(self) -> "Screen[None]":
         while True:
-            chosen, history = self._context.channels[self._chosen], self._history
+            chosen, history = self._context.channels[self._plotted], self._history_mK
             low, span = (min(history), max(history) - min(history)) if history else (0, 0)
             trend = bytes([128 >> (7 * (mK - low) // max(span, 7)) for mK in history for _ in range(4)])
-            last = (
+            footer = (
                 f"Log: {self._jobs_left} more jobs"
                 if self._jobs_left < 10
                 else f"span {span / 1000:.3f}K OK:menu"
             )
-            key = yield self._context.rows(ALL_CHANNELS) + [f">{chosen.number} {chosen.name}", trend, last]
+            key = yield self._context.rows(ALL_CHANNELS) + [f">{chosen.number} {chosen.name}", trend, footer]
             if key == OK:
                 return
             if key in (UP, DOWN):
-                self._chosen, self._history = (self._chosen + (1 if key == DOWN else -1)) % 4, []
+                self._plotted, self._history_mK = (self._plotted + (1 if key == DOWN else -1)) % 4, []
 
     def _menu(self) -> "Screen[None]":
         chosen = yield from choose("Hold OK: back", _MENU)

@@ -1,1 +1,1 @@
-"""Furnace zones: ramps, PID and the trips that keep them safe."""
+"""Control of the furnace's heater zones: ramps, PID control, and the trips that keep the furnace safe."""

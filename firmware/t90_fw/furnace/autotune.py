@@ -1,9 +1,9 @@
-"""Tuning from a step: watch the drift, give full power, and time the rise."""
+"""Tunes the PID from a step response: it measures the drift, applies full power, and times the rise."""
 
 from t90_fw.furnace.zones import Zones
 
 RISE_K = 25.0
-_FIRST_MARK_K = 15.0  # by here the heater's lag is over, and the rise is straight
+_FIRST_MARK_K = 15.0  # After this rise, the heater's lag is over and the temperature rises linearly.
 _DRIFT_S = 120.0
 _SHORTEST_DELAY_S = 3.0
 
@@ -12,14 +12,14 @@ class Autotune:
     def __init__(self, zones: Zones) -> None:
         self._zones = zones
         self._count = zones.settings.zones
-        self._seconds = -_DRIFT_S  # the step comes at 0
+        self._seconds = -_DRIFT_S  # Full power is applied at time 0.
         self._start_C = list(zones.temperatures_C)
         self._drift_K_per_s = [0.0] * self._count
         self._risen_K = [0.0] * self._count
         self._marks_s: list[list[float]] = [[] for _ in range(self._count)]
 
     def advance(self, elapsed_s: float) -> bool:
-        """Set the powers for one pass. True once the new tuning is in the settings."""
+        """Set the powers for one control pass. Return True once the new tuning is in the settings."""
         zones, waiting = self._zones, self._seconds < 0
         self._seconds += elapsed_s
         for zone in range(self._count):
@@ -49,7 +49,11 @@ class Autotune:
             self._zones.powers[zone] = 0.0
 
     def _apply(self) -> None:
-        """A furnace is an integrator behind a delay. This is a gentle form of Ziegler and Nichols' rule for that."""
+        """Store the tuning.
+
+        The furnace is modelled as an integrator with a delay, and the tuning is a gentle form of the
+        Ziegler–Nichols rule for that model.
+        """
         settings, longest_s = self._zones.settings, 0.0
         for zone, (first_s, last_s) in enumerate(self._marks_s):
             slope_K_per_s = (RISE_K - _FIRST_MARK_K) / (last_s - first_s)

@@ -1,4 +1,4 @@
-"""The furnace's state, and one pass of measuring, checking and heating."""
+"""The furnace's state, and the control pass that measures, checks and heats."""
 
 from t90_core import records
 from t90_fw.drivers.flash import Flash
@@ -9,8 +9,8 @@ from t90_fw.furnace.ramp import Ramp
 from t90_fw.furnace.zones import Zones
 from t90_fw.settings import Settings
 
-_HOLD_BACK_K = 5.0  # the ramp waits for a zone that lags by more, which keeps the zones together
-_COOL_C = 50.0  # a controlled cooling ends here
+_HOLD_BACK_K = 5.0  # The ramp waits for a heater zone that lags by more, which keeps the zones together.
+_COOL_C = 50.0  # A controlled cooling ends at this temperature.
 
 
 class Refused(Exception):
@@ -39,19 +39,20 @@ class Furnace:
         return self.state != records.OFF and self.state != records.TRIPPED
 
     def heat(self) -> None:
-        """Ramp from where the furnace is to the target."""
+        """Switch the heat on, and ramp from the present temperature to the target."""
         self._check_target(self.ramp.target_C)
         self._switch_on()
         self.state = records.HEATING
 
-    def aim(self, target_C: float) -> None:
+    def set_target(self, target_C: float) -> None:
+        """Set the temperature to ramp to. This ends a controlled cooling, but does not switch the heat on."""
         self._check_target(target_C)
         if self.state == records.COOLING:
             self._switch_on()
             self.state = records.HEATING
         elif self.state == records.TUNING:
             raise Refused("it is tuning: wait, or send OUTP OFF")
-        self.ramp.aim(target_C)
+        self.ramp.set_target(target_C)
 
     def tune(self) -> None:
         if self.powered or not isinstance(self.zones, OwnZones):
@@ -59,16 +60,17 @@ class Furnace:
         highest_C = max(self.zones.temperatures_C[: self._settings.zones]) + 2 * RISE_K
         self._check_target(highest_C)
         self._switch_on()
-        self.ramp.start_from(highest_C)  # for the guard, which then expects full power to show
+        # With this setpoint, the guard expects full power to raise the temperature.
+        self.ramp.start_from(highest_C)
         self._autotune, self.state = Autotune(self.zones), records.TUNING
 
     def cool(self) -> None:
-        """Ramp down and switch off: cutting the power on a molten cell can ruin it."""
+        """Ramp down, and then switch off. Cutting the power to a molten cell can ruin the cell."""
         if self.state == records.TUNING:
             self.off()
         elif self.powered:
             self.ramp.start_from(self.ramp.setpoint_C)
-            self.ramp.aim(min(_COOL_C, self.ramp.setpoint_C))
+            self.ramp.set_target(min(_COOL_C, self.ramp.setpoint_C))
             self.state = records.COOLING
 
     def off(self) -> None:
@@ -77,7 +79,11 @@ class Furnace:
         self.state = records.TRIPPED if self.trip else records.OFF
 
     def latch(self, trip: Trip) -> None:
-        """The heat goes off first, except for a silent host, which leaves nothing unsafe about a ramp down."""
+        """Trip the furnace, and store the trip.
+
+        The heat goes off first. The exception is a silent host: the furnace itself is then in order, so it
+        ramps down.
+        """
         self.trip = trip
         if trip.cause == records.HOST_SILENT:
             self.cool()
@@ -86,7 +92,7 @@ class Furnace:
         try:
             self._flash.write("trip", [trip.cause, trip.zone, trip.measured, trip.required])
         except OSError:
-            pass  # it still holds until a reset, and nothing heats unasked after one
+            pass  # The trip still holds until a reset, and after a reset nothing heats without a command.
 
     def clear_trip(self) -> None:
         self.trip = None
@@ -95,6 +101,7 @@ class Furnace:
             self.state = records.OFF
 
     def control(self, elapsed_s: float, host_silent_s: float) -> None:
+        """Make one control pass: measure the heater zones, check for trips, and set the heaters."""
         zones, settings, powered = self.zones, self._settings, self.powered
         zones.measure(powered)
         trip = None if self.state == records.TRIPPED else too_hot(zones, settings)
@@ -119,7 +126,7 @@ class Furnace:
             zones.drive(self.ramp.setpoint_C, elapsed_s)
 
     def fields(self, now_ms: int) -> list[int]:
-        """The integers of a ZONES record."""
+        """Return the integers of a ZONES record."""
         zones = self.zones
         fields = [now_ms, self.state, self.trip.cause if self.trip else 0, round(self.ramp.setpoint_C * 1000)]
         for zone in range(3):

@@ -1,4 +1,7 @@
-"""Zones with their own Eurotherm controllers. The board still ramps, checks, and holds the contactor."""
+"""Heater zones that have their own Eurotherm controllers.
+
+The board still ramps the setpoint, makes the safety checks, and switches the contactor.
+"""
 
 from t90_core import records
 from t90_fw.drivers.eurotherm import Eurotherm
@@ -14,7 +17,7 @@ if TYPE_CHECKING:
     from machine import UART
 
 _OLDEST_PASSES = 3
-_REST_MS = 300
+_PAUSE_MS = 300
 _NO_RELAYS = [0.0, 0.0, 0.0]
 
 
@@ -29,7 +32,7 @@ class ControllerZones(Zones):
         self._controllers = [Eurotherm(bus, unit, settings.controller) for unit in units]
         self._setpoint_C: float | None = None
         self._reports = [records.SENSOR_STALE] * 3
-        self._ages = [0, 0, 0]  # of the reports, in control passes
+        self._ages = [0, 0, 0]  # These are the ages of the reports, counted in control passes.
 
     def background(self) -> "Iterator[int]":
         while True:
@@ -41,8 +44,8 @@ class ControllerZones(Zones):
                     self._reports[zone] = yield from controller.exchange(setpoint_C)
                     self._ages[zone] = 0
                 except ModbusError:
-                    pass  # the report grows old, and the guard trips if that lasts
-            yield _REST_MS
+                    pass  # The last report grows older, and the guard trips if the failure lasts.
+            yield _PAUSE_MS
 
     def sample(self, zone: int) -> int:
         self._ages[zone] = min(self._ages[zone] + 1, _OLDEST_PASSES + 1)

@@ -1,4 +1,4 @@
-"""Zones that the board runs itself: its thermocouples, its PID and its relays."""
+"""Heater zones that the board controls itself, with its own thermocouple inputs, PID and relays."""
 
 from t90_core import records
 from t90_fw.drivers.heaters import Heaters
@@ -7,7 +7,7 @@ from t90_fw.furnace.pid import Pid
 from t90_fw.furnace.zones import Zones
 from t90_fw.settings import Settings
 
-_MOST_REPEATS = 30  # a live converter's last digit is never still for so long
+_MOST_REPEATS = 30  # A working converter never gives the same last digit so many times in a row.
 
 
 class OwnZones(Zones):
@@ -36,7 +36,7 @@ class OwnZones(Zones):
     def drive(self, setpoint_C: float, elapsed_s: float) -> None:
         settings = self.settings
         for zone in range(settings.zones):
-            if not self.faults[zone]:  # a bad sample leaves the power as it was, until the guard trips
+            if not self.faults[zone]:  # After a bad sample the power stays as it was, until the guard trips.
                 self.powers[zone] = self._pids[zone].power(
                     settings.pid[zone],
                     setpoint_C + settings.offsets_K[zone],

@@ -2,7 +2,10 @@
 
 
 class Ramp:
-    """Both parts are kept as distances from the target, where single precision is at its finest."""
+    """Holds the straight ramp and its rounded form.
+
+    Both are stored as distances from the target, so that single precision is finest near the target.
+    """
 
     def __init__(self) -> None:
         self.target_C = 20.0
@@ -20,20 +23,24 @@ class Ramp:
 
     @property
     def arrived(self) -> bool:
-        """Whether only the last corner is left."""
+        """Whether the straight ramp has reached the target, so that only the rounding remains."""
         return not self._straight_K
 
     def start_from(self, temperature_C: float) -> None:
         self._straight_K = self._rounded_K = temperature_C - self.target_C
 
-    def aim(self, target_C: float) -> None:
+    def set_target(self, target_C: float) -> None:
         shift_K = self.target_C - target_C
         self.target_C = target_C
         self._straight_K += shift_K
         self._rounded_K += shift_K
 
     def advance(self, elapsed_s: float, rate_K_per_min: float, rounding_s: float) -> None:
-        """Rounding over the PID's integral time unwinds that integral on arrival, so nothing overshoots."""
+        """Move the setpoint towards the target.
+
+        Rounding over the PID's integral time lets that integral decay as the ramp arrives, which prevents an
+        overshoot.
+        """
         step_K = rate_K_per_min * elapsed_s / 60
         if abs(self._straight_K) <= step_K:
             self._straight_K = 0.0

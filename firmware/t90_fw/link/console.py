@@ -18,19 +18,23 @@ class Console:
         self._usb = usb
         self._scpi = scpi
         self._stream = stream
-        self._jobs: list[Iterator[None]] = []  # commands run in order; a measurement makes the rest wait
-        self.heard = False  # set by each sound command or acknowledgement; noise is no sign of a host
+        # Commands run in order, so a measurement makes the later ones wait.
+        self._pending: list[Iterator[None]] = []
+        self.heard = False  # Each valid command or acknowledgement sets this. Noise on the line does not.
         self._last_text = ""
         self._last_reply = b""
-        # Numbering starts afresh at each boot, so a command resent across a reset is refused.
+        # Numbering starts anew at each boot, so a command that is resent after a reset is refused.
         self.last_command = boot_id
 
     def serve(self) -> bool:
-        """Take in at most one line, go on with the commands and send what is due. True where more is."""
+        """Read at most one line, advance the commands, and send what is due.
+
+        Return True if more work may be ready.
+        """
         line = self._usb.read_line()
         if line:
             self._accept(line)
-        finished = bool(self._jobs) and self._work()
+        finished = bool(self._pending) and self._advance_command()
         if self._usb.backlog:
             self._usb.flush()
         frame = None if self._usb.backlog else self._stream.next_frame()
@@ -38,43 +42,44 @@ class Console:
             self._usb.write(frame)
         return finished or frame is not None
 
-    def _work(self) -> bool:
+    def _advance_command(self) -> bool:
         try:
-            next(self._jobs[0])
+            next(self._pending[0])
         except StopIteration:
-            self._jobs.pop(0)
+            self._pending.pop(0)
             return True
         return False
 
     def _accept(self, line: bytes) -> None:
         if chr(line[0]) in frames.MARKS:
             frame = frames.decode(line)
-            if frame:  # a damaged one gets silence, and the host sends it again
+            if frame:  # A damaged frame gets no answer, and the host sends it again.
                 self._accept_frame(*frame)
-        elif len(line) > LONGEST_LINE or len(self._jobs) >= _WAITING_LINES:
+        elif len(line) > LONGEST_LINE or len(self._pending) >= _WAITING_LINES:
             self._scpi.report(ScpiError(-363))
         elif not frames.printable(line.replace(b"\t", b" ")):
             self._scpi.report(ScpiError(-101))
         else:
-            self._jobs.append(self._plain(line.decode()))
+            self._pending.append(self._run_plain(line.decode()))
 
     def _accept_frame(self, mark: str, number: int, text: str) -> None:
         self.heard = True
         if mark == frames.ACK:
             self._stream.acknowledge(number)
-        elif mark != frames.COMMAND or len(self._jobs) >= _WAITING_LINES:
+        elif mark != frames.COMMAND or len(self._pending) >= _WAITING_LINES:
             return
         elif number == frames.UNSEQUENCED and text == frames.HANDSHAKE:
-            self._jobs.append(self._framed(number, text))
+            self._pending.append(self._run_framed(number, text))
         elif number == self.last_command + 1:
             self.last_command, self._last_text, self._last_reply = number, text, b""
-            self._jobs.append(self._framed(number, text))
+            self._pending.append(self._run_framed(number, text))
         elif number == self.last_command and text == self._last_text:
-            self._usb.write(self._last_reply)  # resent: answer again, but do not act again
+            # The command was resent, so it is answered again but not run again.
+            self._usb.write(self._last_reply)
         else:
             self._usb.write(frames.encode(frames.REPLY, number, f"{frames.OUT_OF_SEQUENCE},Out of sequence"))
 
-    def _plain(self, text: str) -> "Iterator[None]":
+    def _run_plain(self, text: str) -> "Iterator[None]":
         replies: list[str] = []
         try:
             yield from self._scpi.execute(text, replies)
@@ -84,7 +89,7 @@ class Console:
         if replies:
             self._usb.write((";".join(replies) + "\n").encode())
 
-    def _framed(self, number: int, text: str) -> "Iterator[None]":
+    def _run_framed(self, number: int, text: str) -> "Iterator[None]":
         replies: list[str] = []
         try:
             yield from self._scpi.execute(text, replies)

@@ -1,4 +1,7 @@
-"""SCPI parameters. Each parser takes one parameter's text and gives its value, or raises ScpiError."""
+"""Parsers of SCPI parameters.
+
+Each takes the text of one parameter and returns its value, or raises ScpiError.
+"""
 
 from t90_fw.settings import CHANNELS
 
@@ -34,7 +37,7 @@ class ScpiError(Exception):
 
 
 def decimal(value: int, places: int) -> str:
-    """The text of value × 10^-places, with every digit kept."""
+    """Return the text of value × 10^-places, with every digit kept."""
     digits = str(abs(value))
     digits = "0" * (places + 1 - len(digits)) + digits
     return ("-" if value < 0 else "") + digits[:-places] + "." + digits[-places:]
@@ -45,7 +48,10 @@ def _unsigned(text: str) -> str:
 
 
 def _scaled(text: str, places: int) -> int:
-    """A decimal number × 10^places, rounded. No float is involved: the board's have only seven digits."""
+    """Return a decimal number × 10^places, rounded.
+
+    It uses no float, because the board's have only seven digits.
+    """
     mantissa, marker, exponent = text.upper().partition("E")
     whole, _, fraction = _unsigned(mantissa).partition(".")
     if not (whole + fraction).isdigit() or (marker and not _unsigned(exponent).isdigit()):
@@ -61,6 +67,8 @@ def _scaled(text: str, places: int) -> int:
 
 
 def number(low: float, high: float) -> "Callable[[str], float]":
+    """Return a parser of a number from `low` to `high`."""
+
     def parse(text: str) -> float:
         millionths = _scaled(text, 6)
         if not round(low * 1000) * 1000 <= millionths <= round(high * 1000) * 1000:
@@ -71,7 +79,10 @@ def number(low: float, high: float) -> "Callable[[str], float]":
 
 
 def billionths(low: str, high: str, unit: str) -> "Callable[[str], int]":
-    """An exact quantity, such as nanoamperes. Its unit may follow; amperes may be MA or UA."""
+    """Return a parser that gives a quantity exactly, in billionths of `unit`, such as nanoamperes.
+
+    The unit may follow the number. A current may also be given in MA or UA.
+    """
 
     def parse(text: str) -> int:
         digits, places = text.upper(), 9
@@ -94,6 +105,7 @@ def count(text: str) -> int:
 
 
 def choice(words: "Sequence[object]") -> "Callable[[str], str]":
+    """Return a parser that accepts one of these words, and gives it in capitals."""
     names = [str(word).upper() for word in words]
 
     def parse(text: str) -> str:
@@ -109,7 +121,7 @@ def switch(text: str) -> bool:
 
 
 def channels(text: str) -> list[int]:
-    """A list such as (@1), (@1,3) or (@1:4)."""
+    """Parse a list of channels, such as (@1), (@1,3) or (@1:4)."""
     if not (text.startswith("(@") and text.endswith(")")):
         raise ScpiError(-104, "write channels as (@1), (@1,2) or (@1:4)")
     listed: list[int] = []

@@ -11,7 +11,7 @@ _QUEUE_LENGTH = 16
 
 
 def _split(text: str, separator: str) -> list[str]:
-    """Split, except inside brackets."""
+    """Split a text at each separator that is not inside brackets."""
     parts: list[str] = []
     for piece in text.split(separator):
         if parts and parts[-1].count("(") > parts[-1].count(")"):
@@ -22,7 +22,7 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _matches(pattern: str, header: str) -> bool:
-    """Whether a header in capitals is the pattern, with each of its words in short or long form."""
+    """Return whether a header in capitals matches the pattern. Each word may be in its short or long form."""
     if pattern[:3] != header[:3] or pattern.endswith("?") != header.endswith("?"):
         return False
     words, written = pattern.rstrip("?").split(":"), header.replace("?", "", 1).split(":")
@@ -64,7 +64,7 @@ class Scpi:
             if not command:
                 continue
             header, _, text = command.partition(" ")
-            # After a semicolon, a header may go on from the last one.
+            # After a semicolon, a header may be relative to the path of the previous command.
             found = self._find(path + header) or self._find(header[1:] if header[0] == ":" else header)
             if not found:
                 raise ScpiError(-113, header)

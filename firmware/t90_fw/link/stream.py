@@ -1,4 +1,4 @@
-"""Numbered records, kept in a ring so that the host can ask again for any that it missed."""
+"""Numbered records for the host. A ring buffer keeps them, so that the host can request any that it missed."""
 
 import struct
 
@@ -8,8 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-CAPACITY = 640  # a quarter of an hour
-WINDOW = 16  # records sent ahead of the host's acknowledgement
+CAPACITY = 640  # This many records cover a quarter of an hour.
+WINDOW = 16  # At most this many records are sent ahead of the host's acknowledgement.
 
 _SLOT_BYTES = 34
 _LAYOUTS = {records.READING: "<qBiBBqqH", records.ZONES: "<qBBiiiiHHH"}
@@ -37,7 +37,10 @@ class Stream:
         self.count += 1
 
     def start(self, number: int) -> int:
-        """Send from this record on, or from the nearest that is still held, whose number is returned."""
+        """Start sending at this record, or at the nearest one that is still kept.
+
+        Return that record's number.
+        """
         self._on = True
         self._sent = self._acknowledged = min(max(number, self.oldest), self.count)
         return self._sent
@@ -46,7 +49,7 @@ class Stream:
         self._on = False
 
     def acknowledge(self, number: int) -> None:
-        """The host has every record before this one."""
+        """Note that the host has received every record before this one."""
         if self._acknowledged < number <= self._sent:
             self._acknowledged = number
 

@@ -1,4 +1,7 @@
-"""One ratio reading. It is a generator that yields the milliseconds to wait, so it never holds up the loop."""
+"""Takes one ratio reading.
+
+The work is a generator that yields the milliseconds to wait, so it never blocks the main loop.
+"""
 
 from t90_core import records
 from t90_fw.drivers import ads1263
@@ -11,18 +14,24 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
 
-_STANDARD = 0  # its input pair; channel n is pair n
-_SETTLING_MS = 136  # after any change of current; it also rounds the cycle to 2 s
+_STANDARD_RESISTOR_PAIR = 0  # The standard resistor is on this pair of ADC inputs. Channel n is on pair n.
+_SETTLING_MS = 136  # This wait follows each change of current. It also makes a cycle last 2 s.
 _LATE_POLLS = 10
 _MOST_CYCLES = 3
-# Shares of the ADC's range: a gain is chosen below the first and kept below the second.
+# These are fractions of the ADC's range. A gain is chosen if the signal is below the first, and it is kept
+# while the signal is below the second.
 _CHOOSE_BELOW = 0.92
 _KEEP_BELOW = 0.97
 
 
 class Reading:
+    """One reading.
+
+    Its ratio is `sum_x` / `sum_s`, the sums of the thermometer's and the standard resistor's codes.
+    """
+
     def __init__(self, channel: int, current_nA: int) -> None:
-        self.time_ms = 0  # the middle of the cycle
+        self.time_ms = 0  # This is the middle of the cycle.
         self.channel = channel
         self.current_nA = current_nA
         self.gain = 1
@@ -52,12 +61,14 @@ class Bridge:
         self._settings = settings
         self._uptime_ms = uptime_ms
         self._configured = False
-        self._codes = [0] * len(cycle.LEGS)
-        self._times_ms = [0] * len(cycle.LEGS)
+        self._codes = [0] * len(cycle.SEQUENCE)
+        self._times_ms = [0] * len(cycle.SEQUENCE)
         self._gains = [1] * CHANNELS
-        self._largest_ohm = [0.0] * CHANNELS  # of the thermometer and the standard; 0 until it is known
+        # For each channel, this is the larger of the thermometer and the standard resistor, or 0 if it is
+        # unknown.
+        self._largest_ohm = [0.0] * CHANNELS
 
-    def rest(self) -> None:
+    def switch_off(self) -> None:
         self._source.off()
 
     def measure(self, channel: int) -> "Generator[int, None, Reading]":
@@ -68,7 +79,7 @@ class Bridge:
                 yield from self._configure()
             for _ in range(_MOST_CYCLES):
                 yield from self._cycle(reading)
-                if not self._was_misranged(reading):
+                if not self._needs_other_gain(reading):
                     break
         except AdcError as error:
             self._configured = False
@@ -76,11 +87,11 @@ class Bridge:
             reading.faults = error.fault
         if reading.faults:
             reading.sum_x = reading.sum_s = 0
-            self.rest()
+            self.switch_off()
         return reading
 
-    def _was_misranged(self, reading: Reading) -> bool:
-        """Whether the thermometer has changed since the gain was chosen, so that another would do better."""
+    def _needs_other_gain(self, reading: Reading) -> bool:
+        """Return whether the resistance has changed since the gain was chosen, so that another gain is better."""
         index = reading.channel - 1
         if self._settings.gain[index] != AUTO_GAIN:
             return False
@@ -91,7 +102,7 @@ class Bridge:
         )
 
     def _configure(self) -> "Generator[int, None, None]":
-        yield 500  # so that a dead chip is not reported in a tight loop
+        yield 500  # This wait keeps a dead chip from being reported in a tight loop.
         self._adc.reset()
         yield ads1263.RESET_MS
         self._adc.configure()
@@ -103,19 +114,19 @@ class Bridge:
         channel, current_A = reading.channel, reading.current_nA * 1e-9
         if self._source.drive(channel, reading.current_nA):
             yield _SETTLING_MS
-        gain = reading.gain = yield from self._range(channel, current_A)
+        gain = reading.gain = yield from self._select_gain(channel, current_A)
 
         overloaded = reversed_now = False
-        for leg, (thermometer, reverse) in enumerate(cycle.LEGS):
+        for index, (of_thermometer, reverse) in enumerate(cycle.SEQUENCE):
             if reverse != reversed_now:
                 reversed_now = reverse
                 self._source.reverse(reverse)
                 yield _SETTLING_MS
-            adc.start(channel if thermometer else _STANDARD, gain)
-            times_ms[leg] = self._uptime_ms()
+            adc.start(channel if of_thermometer else _STANDARD_RESISTOR_PAIR, gain)
+            times_ms[index] = self._uptime_ms()
             yield ads1263.CONVERSION_MS
             code = adc.read()
-            codes[leg] = (yield from self._late_result()) if code is None else code
+            codes[index] = (yield from self._late_result()) if code is None else code
             overloaded = overloaded or adc.overloaded
 
         reading.time_ms = (times_ms[0] + self._uptime_ms()) // 2
@@ -125,14 +136,17 @@ class Bridge:
         largest_V = cycle.volts(max(codes[6], codes[7]), gain)
         self._largest_ohm[channel - 1] = 0.0 if reading.faults else largest_V / current_A
 
-    def _range(self, channel: int, current_A: float) -> "Generator[int, None, int]":
-        """One gain for both voltages, since only then does its error cancel."""
+    def _select_gain(self, channel: int, current_A: float) -> "Generator[int, None, int]":
+        """Return the gain for this cycle.
+
+        Both voltages use the same gain, so that its error cancels in the ratio.
+        """
         index = channel - 1
         if self._settings.gain[index] != AUTO_GAIN:
             return self._settings.gain[index]
         largest_ohm = self._largest_ohm[index]
         if not largest_ohm:
-            for pair in (channel, _STANDARD):
+            for pair in (channel, _STANDARD_RESISTOR_PAIR):
                 self._adc.start(pair, 1, quick=True)
                 yield ads1263.QUICK_CONVERSION_MS
                 code = yield from self._late_result()
@@ -141,11 +155,11 @@ class Bridge:
 
     def _choose_gain(self, index: int, largest_ohm: float, current_A: float) -> int:
         peak_A = max(current_A, self._settings.peak_current_nA[index] * 1e-9)
-        share = largest_ohm * peak_A / ads1263.REFERENCE_V
+        fraction = largest_ohm * peak_A / ads1263.REFERENCE_V
         gain = self._gains[index]
-        if share * gain > _KEEP_BELOW:
+        if fraction * gain > _KEEP_BELOW:
             gain = 1
-        while gain < ads1263.GAINS[-1] and share * gain * 2 < _CHOOSE_BELOW:
+        while gain < ads1263.GAINS[-1] and fraction * gain * 2 < _CHOOSE_BELOW:
             gain *= 2
         self._gains[index] = gain
         return gain

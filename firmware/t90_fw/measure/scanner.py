@@ -1,4 +1,7 @@
-"""Which channel is read next: one that was asked for, else the next of the scan, else none."""
+"""Decides which channel is read next.
+
+A requested reading comes first, and then the next channel of the scan.
+"""
 
 from t90_fw.measure.bridge import Bridge, Reading
 from t90_fw.task import Task
@@ -11,38 +14,39 @@ if TYPE_CHECKING:
 class Scanner:
     def __init__(self, bridge: Bridge) -> None:
         self._bridge = bridge
-        self.listener: Callable[[Reading], None] | None = None  # of the scan
-        self._asked = 0
-        self._answer: Reading | None = None
+        # This is called with each reading of the scan.
+        self.listener: Callable[[Reading], None] | None = None
+        self._requested_channel = 0
+        self._requested_reading: Reading | None = None
         self.channels: list[int] = []
         self.task = Task()
 
     def scan(self, channels: list[int]) -> None:
-        """Read these channels in turn until told otherwise. An empty list stops."""
+        """Read these channels in turn, again and again. An empty list stops the scan."""
         self.channels = channels
         self.restart()
 
     def restart(self) -> None:
-        """Drop the reading in progress, whose settings are out of date."""
-        self._bridge.rest()
+        """Abandon the reading in progress, because its settings are out of date."""
+        self._bridge.switch_off()
         self.task.start(self._readings())
 
     def read(self, channel: int) -> "Generator[None, None, Reading]":
         """Take one fresh reading, ahead of the scan."""
-        self._asked, self._answer = channel, None
+        self._requested_channel, self._requested_reading = channel, None
         self.restart()
         while True:
-            if self._answer:
-                return self._answer
+            if self._requested_reading:
+                return self._requested_reading
             yield None
 
     def _readings(self) -> "Iterator[int]":
-        if self._asked:
-            self._answer = yield from self._bridge.measure(self._asked)
-            self._asked = 0
+        if self._requested_channel:
+            self._requested_reading = yield from self._bridge.measure(self._requested_channel)
+            self._requested_channel = 0
         while self.channels:
             for channel in self.channels:
                 reading = yield from self._bridge.measure(channel)
                 if self.listener:
                     self.listener(reading)
-        self._bridge.rest()
+        self._bridge.switch_off()

@@ -1,7 +1,12 @@
-"""Finding a melting or freezing plateau in a stream of temperatures, in bounded memory.
+"""Finds a melting or freezing plateau in a stream of temperatures, in bounded memory.
 
-Readings pass through `despiker` (spikes and noise) and `dips` (supercooling) to `tracker`, which keeps each
-flat `stretch` as a `trace` of bins. `figures` measures a stretch, without the bins that `disturbances` marks.
+The readings pass through these modules:
+
+- `despiker` removes spikes, and estimates the noise.
+- `dips` finds supercooling.
+- `tracker` finds each flat `stretch`, and keeps it as a `trace` of bins. A bin is a mean of readings.
+- `disturbances` removes the bins that were disturbed.
+- `figures` measures what remains.
 """
 
 from t90_core.plateau.figures import FREEZE, MELT, Figures

@@ -1,4 +1,7 @@
-"""Falls that turn into rises: a supercool, or a rod that chills the well."""
+"""Finds dips: a fall in temperature followed by a rise.
+
+A supercool causes one, and so does a cold rod in the well.
+"""
 
 _KEPT = 12
 _CONFIRMING_READINGS = 4
@@ -11,7 +14,7 @@ class Dip:
         self.high = high
         self.low = low
         self.low_s = self.rise_s = time_s
-        self.seen_s = time_s  # when the rise first passed the threshold
+        self.seen_s = time_s  # This is when the rise first passed the threshold.
 
 
 class DipFinder:

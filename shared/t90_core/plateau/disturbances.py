@@ -1,4 +1,4 @@
-"""The parts of a plateau that are not the cell's doing: dips, spikes and steps in the current."""
+"""Removes the parts of a plateau that the cell did not cause: dips, spikes, and steps in the measuring current."""
 
 from math import sqrt
 
@@ -10,28 +10,35 @@ _GROUPS_S = (40, 150)
 _LONGEST_BUMP_S = 7200
 
 
-def without_excursions(bins: list[Bin], misses: list[float], band_K: float) -> list[Bin]:
-    """Drop each bin whose miss is outside the band, and the flanks that lead to it and back."""
-    keep = [abs(miss) <= band_K for miss in misses]
-    for index, miss in enumerate(misses):
-        if abs(miss) > band_K:
-            for way in (-1, 1):
-                at = index + way
-                while 0 < at < len(bins) - 1 and keep[at] and (misses[at] - misses[at + way]) * miss > 0:
-                    if misses[at] * miss < 0:
+def without_excursions(bins: list[Bin], residuals: list[float], band_K: float) -> list[Bin]:
+    """Drop each bin whose residual is outside the band, together with the slopes before and after it."""
+    keep = [abs(residual) <= band_K for residual in residuals]
+    for index, residual in enumerate(residuals):
+        if abs(residual) > band_K:
+            for direction in (-1, 1):
+                position = index + direction
+                while (
+                    0 < position < len(bins) - 1
+                    and keep[position]
+                    and (residuals[position] - residuals[position + direction]) * residual > 0
+                ):
+                    if residuals[position] * residual < 0:
                         break
-                    keep[at] = False
-                    at += way
+                    keep[position] = False
+                    position += direction
     return [b for b, kept in zip(bins, keep) if kept]
 
 
-def settled_from(misses: list[float], first: int) -> int:
-    """Where a thermometer that came from above has settled. Until then it would pass for the maximum."""
-    at, last = first, first + (len(misses) - first) // 3
-    if first and misses[first - 1] > 0:
-        while at < last and misses[at] > min(0.0, misses[at + 1]):
-            at += 1
-    return at
+def settled_from(residuals: list[float], first: int) -> int:
+    """Return the index at which a thermometer that cooled onto the plateau has settled.
+
+    Its earlier readings would be mistaken for the plateau's maximum.
+    """
+    position, last = first, first + (len(residuals) - first) // 3
+    if first and residuals[first - 1] > 0:
+        while position < last and residuals[position] > min(0.0, residuals[position + 1]):
+            position += 1
+    return position
 
 
 def without_spikes(bins: list[Bin], noise_K: float) -> list[Bin]:
@@ -49,15 +56,15 @@ def without_spikes(bins: list[Bin], noise_K: float) -> list[Bin]:
 
 
 def without_bumps(bins: list[Bin], noise_K: float) -> tuple[list[Bin], float]:
-    """Drop each step up that steps down again, as self-heating does at a higher current.
+    """Drop each bump: a step up that later steps down again, as self-heating does at a higher current.
 
-    Also returns the largest step that never came back, which may have the same cause.
+    Return the remaining bins, and the largest step up that was never reversed, which may have the same cause.
     """
-    # A large step shows over a short time, and a small one only over a longer.
+    # A large step is visible in a short average, but a small step only in a longer one.
     kept = bins
     for group_s in _GROUPS_S:
         kept, step_K = _without_bumps(kept, noise_K, group_s)
-    # Where most of a stretch is bumps, it is the stretch that is unsteady.
+    # If bumps make up most of a stretch, the stretch itself is unsteady, and all of it is kept.
     return kept if sum(b.count for b in kept) > 0.4 * sum(b.count for b in bins) else bins, step_K
 
 
@@ -70,34 +77,37 @@ def _without_bumps(bins: list[Bin], noise_K: float, group_s: float) -> tuple[lis
     longest_s = min(_LONGEST_BUMP_S, 0.6 * (bins[-1].last_s - bins[0].first_s))
 
     def rise_K(low: int, high: int) -> float:
-        """How far one group is above another, both as it stands and after the plateau's own slope."""
+        """Return how far one group is above another: the lesser of that with and without the plateau's slope."""
         change_K = groups[high].value - groups[low].value
         return min(change_K, change_K - slope * (groups[high].time_s - groups[low].time_s))
 
     lasting_K = 0.0
-    at = 0
-    while at < len(groups) - 4:
-        at += 1
-        # The step lies in the group after `base`. It starts from flat ground, as recalescence does not.
-        base, top = groups[at], groups[at + 2]
+    position = 0
+    while position < len(groups) - 4:
+        position += 1
+        # The step lies in the group after `base`. It must start from a flat curve, which recalescence does
+        # not.
+        base, top = groups[position], groups[position + 2]
         error_K = noise_K * sqrt(1 / base.count + 1 / top.count)
-        stride = min(4.0, (top.time_s - base.time_s) / (base.time_s - groups[at - 1].time_s))
-        step_K = rise_K(at, at + 2)
-        if step_K - stride * max(0.0, rise_K(at - 1, at)) / 2 < max(_MIN_STEP_K, 4 * error_K, step_K / 1.5):
+        stride = min(4.0, (top.time_s - base.time_s) / (base.time_s - groups[position - 1].time_s))
+        step_K = rise_K(position, position + 2)
+        if step_K - stride * max(0.0, rise_K(position - 1, position)) / 2 < max(
+            _MIN_STEP_K, 4 * error_K, step_K / 1.5
+        ):
             continue
-        if rise_K(at + 2, min(at + 4, len(groups) - 1)) > step_K:
+        if rise_K(position + 2, min(position + 4, len(groups) - 1)) > step_K:
             continue
-        step_K = max(step_K, rise_K(at, at + 3))
-        for end in range(at + 3, len(groups)):
+        step_K = max(step_K, rise_K(position, position + 3))
+        for end in range(position + 3, len(groups)):
             if groups[end].first_s - top.first_s > longest_s:
                 break
             if max(0.6 * step_K, 3.5 * error_K) < rise_K(end, end - 2) < 3 * step_K:
                 until_s = min(groups[end].last_s, groups[end].first_s + group_s) + 2 * group_s
                 bins = [b for b in bins if b.time_s < base.time_s or b.first_s > until_s]
-                at, step_K = end, 0.0
+                position, step_K = end, 0.0
                 break
-        if step_K > 6 * error_K and 2 < at < len(groups) - 5:
-            drift_K = abs(rise_K(at - 3, at)) + abs(rise_K(at + 2, at + 5))
+        if step_K > 6 * error_K and 2 < position < len(groups) - 5:
+            drift_K = abs(rise_K(position - 3, position)) + abs(rise_K(position + 2, position + 5))
             lasting_K = max(lasting_K, step_K if drift_K < step_K / 2 else 0.0)
     return bins, lasting_K
 

@@ -1,4 +1,4 @@
-"""Measuring a flat stretch: its ends, its value and its quality."""
+"""Measures a flat stretch: its start and end, its value and its quality."""
 
 from math import log, sqrt
 
@@ -15,47 +15,54 @@ _MIN_BINS = 4
 
 
 class Figures:
-    """A plateau's figures. Times are on the clock of the readings, and `value` is in °C."""
+    """A plateau's figures.
+
+    Times are on the clock of the readings, and `value` is in °C. The mean, slope, span and wander are taken
+    over the central 80 % of the plateau.
+    """
 
     kind: str
     start_s: float
     end_s: float
     duration_s: float
     value: float
-    value_s: float  # when the value was read
-    mean_C: float  # over the central 80 %
-    slope_K_per_s: float  # over the central 80 %
-    span_K: float  # over the central 80 %
-    noise_K: float  # of one reading
-    wander_K: float  # r.m.s. about a curve that never turns back, over the central 80 %, beyond the noise
-    astray: float  # the share of the readings that left the plateau and came back
-    disturbed: float  # the share left out in all: those, spikes and steps in the current
-    step_K: float  # the largest step up that was not undone
-    entry: int  # the way the temperature was going as it arrived: 1 up, -1 down, 0 not seen
-    exit: int  # and as it left
-    settling_s: float  # the time constant of the arrival: short for a cell, long for a furnace
-    supercool_K: float | None = None  # how far below the value the liquid went
-    supercool_s: float | None = None  # when it was lowest
-    recalescence_s: float | None = None  # when the rise began
+    value_s: float  # This is when the plateau had that value.
+    mean_C: float
+    slope_K_per_s: float
+    span_K: float
+    noise_K: float  # This is the noise of one reading.
+    wander_K: float  # This is the r.m.s. deviation from a monotonic curve, beyond the noise.
+    astray: float  # This fraction of the readings left the plateau and came back.
+    disturbed: float  # This fraction was left out in all: those astray, spikes, and steps in current.
+    step_K: float  # This is the largest step up that was not reversed.
+    entry: int  # The temperature arrived rising (1) or falling (-1), or its arrival was not seen (0).
+    exit: int  # This is the direction in which it left, in the same form.
+    settling_s: float  # The time constant of the arrival is short for a cell, and long for a furnace.
+    supercool_K: float | None = None  # The liquid cooled this far below the value.
+    supercool_s: float | None = None  # This is when the liquid was coldest.
+    recalescence_s: float | None = None  # This is when the recalescence began.
 
 
 def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
-    """The figures of a stretch as the given kind, or as the kind it looks like. None if it is too short."""
+    """Return the figures of a stretch, or None if it is too short.
+
+    If `kind` is None, the shape of the curve decides between a melt and a freeze.
+    """
     dip = stretch.supercool
     bins = [b for b in stretch.trace.bins if not dip or b.first_s > dip.rise_s]
     inside = [b for b in bins if abs(b.value - stretch.level) < 2 * AWAY_K and b.first_s <= stretch.inside_s]
     if len(inside) < _MIN_BINS:
         return None
     centre, band_K = _centre_line(inside)
-    misses = [b.value - centre.at(b.time_s) for b in bins]
-    # A lone bin within the band is the temperature passing through.
-    pairs = [i for i in range(len(bins) - 1) if max(abs(misses[i]), abs(misses[i + 1])) <= band_K]
+    residuals = [b.value - centre.at(b.time_s) for b in bins]
+    # A single bin within the band only means that the temperature was passing through.
+    pairs = [i for i in range(len(bins) - 1) if max(abs(residuals[i]), abs(residuals[i + 1])) <= band_K]
     if not pairs:
         return None
     first, end = pairs[0], pairs[-1] + 2
-    settled = settled_from(misses[:end], first)
-    clean = without_excursions(bins[settled:end], misses[settled:end], band_K)
-    noise_K, calm = noise(clean), sum(b.count for b in clean)
+    settled = settled_from(residuals[:end], first)
+    clean = without_excursions(bins[settled:end], residuals[settled:end], band_K)
+    noise_K, undisturbed = noise(clean), sum(b.count for b in clean)
     clean, step_K = without_bumps(without_spikes(clean, noise_K) or clean, noise_K)
     if len(clean) < _MIN_BINS:
         return None
@@ -66,9 +73,9 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
     figures.start_s, figures.end_s, figures.duration_s = origin_s + start_s, origin_s + end_s, end_s - start_s
     figures.noise_K, figures.step_K = noise_K, step_K
     readings = sum(b.count for b in bins[settled:end])
-    figures.astray, figures.disturbed = 1 - calm / readings, 1 - sum(b.count for b in clean) / readings
+    figures.astray, figures.disturbed = 1 - undisturbed / readings, 1 - sum(b.count for b in clean) / readings
     figures.entry = stretch.entry
-    left = stretch.left or abs(misses[-1]) > 2 * band_K
+    left = stretch.left or abs(residuals[-1]) > 2 * band_K
     figures.exit = 0 if not left else 1 if bins[-1].value > stretch.level else -1
     figures.kind = kind or _kind(figures.entry, figures.exit, dip is not None, centre.slope)
     margin_s = 0.1 * figures.duration_s
@@ -88,12 +95,12 @@ def measure(stretch: Stretch, kind: str | None = None) -> Figures | None:
 
 
 def _kind(entry: int, exit: int, supercooled: bool, slope: float) -> str:
-    way = exit or (-1 if supercooled else entry) or slope
-    return MELT if way > 0 else FREEZE
+    direction = exit or (-1 if supercooled else entry) or slope
+    return MELT if direction > 0 else FREEZE
 
 
 def _centre_line(bins: list[Bin]) -> tuple[Line, float]:
-    """A line through the medians of the two halves, and the band about it that counts as the plateau."""
+    """Return a line through the medians of the two halves, and the band about it that counts as the plateau."""
     start_s, length_s = bins[0].first_s, bins[-1].last_s - bins[0].first_s
     line = Line()
     for low, high in ((0.1, 0.5), (0.5, 0.9)):
@@ -106,7 +113,9 @@ def _centre_line(bins: list[Bin]) -> tuple[Line, float]:
 def _add_shape(figures: Figures, central: list[Bin], margin_s: float) -> None:
     line = fit(central)
     figures.slope_K_per_s = line.slope
-    excess = _backtracking(central, 1 if line.slope > 0 else -1) - len(central) * figures.noise_K**2
+    excess = (
+        _squares_about_monotonic(central, 1 if line.slope > 0 else -1) - len(central) * figures.noise_K**2
+    )
     figures.wander_K = sqrt(max(0.0, excess) / line.weight)
     # Short local lines smooth the noise without cutting the corners, where the extremes lie.
     first_s, last_s = central[0].time_s, central[-1].time_s
@@ -119,12 +128,12 @@ def _add_shape(figures: Figures, central: list[Bin], margin_s: float) -> None:
     figures.span_K = max(values) - min(values)
 
 
-def _backtracking(bins: list[Bin], way: int) -> float:
-    """The sum of squares about the nearest monotonic curve, found by pooling neighbours that turn back."""
+def _squares_about_monotonic(bins: list[Bin], direction: int) -> float:
+    """Return the sum of squares about the nearest monotonic curve, found by pooling adjacent violators."""
     pools: list[Bin] = []
     squares = 0.0
     for pool in bins:
-        while pools and (pool.value - pools[-1].value) * way < 0:
+        while pools and (pool.value - pools[-1].value) * direction < 0:
             earlier = pools.pop()
             squares += (pool.value - earlier.value) ** 2 / (1 / pool.count + 1 / earlier.count)
             pool = earlier.joined(pool)
@@ -133,10 +142,11 @@ def _backtracking(bins: list[Bin], way: int) -> float:
 
 
 def _maximum(bins: list[Bin], noise_K: float) -> tuple[float, float]:
-    """The time and value of the smoothed maximum.
+    """Return the time and value of the smoothed maximum.
 
-    The highest mean would be the luckiest noise. So this takes the run of bins whose mean is highest after
-    taking off what luck could add to it: a long run on a flat plateau, a short one on a steep plateau.
+    The highest bin would be biased upwards by noise. So this chooses the run of bins whose mean is highest
+    after subtracting what noise could add to it. That run is long on a flat plateau, and short on a steep
+    one.
     """
     base, readings = median(bins), sum(b.count for b in bins)
     best = (-1e9, 0, len(bins))
@@ -160,7 +170,10 @@ def _maximum(bins: list[Bin], noise_K: float) -> tuple[float, float]:
 
 
 def _flattest(bins: list[Bin], noise_K: float) -> tuple[float, float]:
-    """The time and value of the flattest fifth, or of the middle of those that noise cannot tell apart."""
+    """Return the time and value of the flattest fifth of the plateau.
+
+    If several fifths are equally flat within the noise, take the middle of them.
+    """
     start_s, reach_s = bins[0].first_s, (bins[-1].last_s - bins[0].first_s) / 10
 
     def fifth(i: int) -> list[Bin]:
@@ -168,12 +181,14 @@ def _flattest(bins: list[Bin], noise_K: float) -> tuple[float, float]:
 
     counts = [sum(b.count for b in fifth(i)) for i in range(33)]
     full = [i for i in range(33) if counts[i] > max(counts) / 3]
-    # Each line is fitted twice, since the board has no room to keep them all.
-    limit = 1.1 * min(abs(k.slope) + 2 * k.slope_uncertainty(noise_K) for k in (fit(fifth(i)) for i in full))
+    # Each line is fitted twice, because the board has too little memory to keep them all.
+    limit = 1.1 * min(
+        abs(line.slope) + 2 * line.slope_uncertainty(noise_K) for line in (fit(fifth(i)) for i in full)
+    )
     flat_s = [
-        k.time_s
-        for k in (fit(fifth(i)) for i in full)
-        if abs(k.slope) - 2 * k.slope_uncertainty(noise_K) <= limit
+        line.time_s
+        for line in (fit(fifth(i)) for i in full)
+        if abs(line.slope) - 2 * line.slope_uncertainty(noise_K) <= limit
     ]
     time_s = (flat_s[0] + flat_s[-1]) / 2
     reach_s += (flat_s[-1] - flat_s[0]) / 4
@@ -181,14 +196,14 @@ def _flattest(bins: list[Bin], noise_K: float) -> tuple[float, float]:
 
 
 def _settling_s(lead_in: list[Bin], level: float) -> float:
-    """The shorter of the times that the distance took to shrink by e, near 200 mK and near 20 mK."""
+    """Return the time constant of the approach to `level`: the shorter of those near 200 mK and near 20 mK from it."""
     times_s = []
     for distance_K in (0.01, 0.03, 0.1, 0.3):
         for before, after in zip(reversed(lead_in[:-1]), reversed(lead_in)):
             far_K, near_K = abs(before.value - level), abs(after.value - level)
             if far_K > distance_K:
-                share = max(0.0, distance_K - near_K) / max(far_K - near_K, 1e-6)
-                times_s.append(after.time_s - share * (after.time_s - before.time_s))
+                fraction = max(0.0, distance_K - near_K) / max(far_K - near_K, 1e-6)
+                times_s.append(after.time_s - fraction * (after.time_s - before.time_s))
                 break
     spans_s = [times_s[i] - times_s[i + 1] for i in range(0, len(times_s) - 1, 2)]
     return min(spans_s) / log(3) if spans_s else 0.0

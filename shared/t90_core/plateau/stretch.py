@@ -1,9 +1,12 @@
-"""A flat stretch of the readings, with the way that led to it. It may be a plateau or a furnace's hold."""
+"""A flat stretch of the readings, with the approach to it.
+
+It may be a plateau, or a furnace holding its setpoint.
+"""
 
 from t90_core.plateau.dips import Dip
 from t90_core.plateau.trace import Bin, Trace, median
 
-AWAY_K = 0.05  # further than this from its level, the temperature has left a stretch
+AWAY_K = 0.05  # The temperature has left a stretch when it is further than this from the level.
 NEAR_K = 0.01
 _LEAVING_S = 300
 _ABRUPT_S = 150
@@ -12,7 +15,7 @@ _LONGEST_RECALESCENCE_S = 5400
 
 
 class Stretch:
-    """Times and temperatures count from `origin`, the tracker's first reading."""
+    """A flat stretch. Its times and temperatures count from `origin`, which is the tracker's first reading."""
 
     def __init__(
         self, origin: tuple[float, float], approach: list[Bin], dips: list[Dip], level: float, bins: int
@@ -44,17 +47,23 @@ class Stretch:
 
     @property
     def left_abruptly(self) -> bool:
-        """A plateau runs off gradually. A rod, a lifted thermometer or nucleation acts at once."""
+        """Whether the temperature left suddenly.
+
+        A plateau ends gradually, but a rod, a lifted thermometer or nucleation acts at once.
+        """
         return self.inside_s - self.near_s <= _ABRUPT_S
 
     def resumes_at(self, newest: Bin) -> bool:
-        """Whether this flat reading is the same stretch again, after an interruption."""
+        """Return whether this flat bin continues the same stretch after an interruption."""
         recent = newest.time_s - self.inside_s < _LONGEST_INTERRUPTION_S
         return recent and self.left_abruptly and abs(newest.value - self.level) < 2 * NEAR_K
 
     @property
     def supercool(self) -> Dip | None:
-        """The dip in which the temperature last fell through the level. Later ones come from rods."""
+        """The dip in which the temperature last fell through the level, if any.
+
+        Cold rods cause the later dips.
+        """
         flat_s = self.trace.bins[0].time_s
         dips = [
             d
@@ -70,7 +79,7 @@ class Stretch:
 
     @property
     def entry(self) -> int:
-        """The way the temperature was going as it arrived: 1 up, -1 down, 0 if that was not seen."""
+        """The direction in which the temperature arrived: 1 for rising, -1 for falling, 0 if that was not seen."""
         if self.supercool:
             return 1
         for b in reversed(self.approach):

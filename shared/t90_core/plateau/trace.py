@@ -19,13 +19,19 @@ class Bin:
 
     def joined(self, later: "Bin") -> "Bin":
         count = self.count + later.count
-        share = later.count / count
-        time_s = self.time_s + share * (later.time_s - self.time_s)
-        return Bin(self.first_s, later.last_s, time_s, self.value + share * (later.value - self.value), count)
+        fraction = later.count / count
+        time_s = self.time_s + fraction * (later.time_s - self.time_s)
+        return Bin(
+            self.first_s, later.last_s, time_s, self.value + fraction * (later.value - self.value), count
+        )
 
 
 class Trace:
-    """When it is full, neighbours merge. Bins stay narrow where the curve moves, and widen elsewhere."""
+    """A list of bins.
+
+    When it is full, neighbouring bins merge. They stay narrow where the curve changes, and become wide where
+    it is flat.
+    """
 
     def __init__(self, capacity: int) -> None:
         self.bins: list[Bin] = []
@@ -40,7 +46,8 @@ class Trace:
         bins = self.bins
         costs = []
         for a, b in zip(bins, bins[1:]):
-            # A change within the noise must not count, or the luckiest bins would be the ones to survive.
+            # A change within the noise must not count. Otherwise the noisiest bins would be the ones that are
+            # kept.
             change = abs(b.value - a.value) / (3 * noise_K * sqrt(1 / a.count + 1 / b.count) + 5e-5)
             costs.append((a.count + b.count) * min(max(1.0, change * change), _MAX_DETAIL))
         limit = sorted(costs)[len(costs) // 4]
@@ -56,7 +63,7 @@ class Trace:
 
 
 def median(bins: list[Bin]) -> float:
-    """The value that half of the readings lie below."""
+    """Return the value that half of the readings lie below."""
     remaining = sum(b.count for b in bins) / 2
     for b in sorted(bins, key=lambda b: b.value):
         remaining -= b.count
@@ -77,10 +84,12 @@ def fit(bins: list[Bin]) -> Line:
 
 
 def noise(bins: list[Bin]) -> float:
-    """The noise of one reading, judged by how far each bin lies from the line between its neighbours."""
+    """Return the noise of one reading, estimated from how far each bin lies from the line between its neighbours."""
     sizes = []
     for a, b, c in zip(bins, bins[1:], bins[2:]):
-        share = (b.time_s - a.time_s) / (c.time_s - a.time_s)
-        miss = b.value - a.value - share * (c.value - a.value)
-        sizes.append(abs(miss) / sqrt(1 / b.count + (1 - share) ** 2 / a.count + share**2 / c.count))
+        fraction = (b.time_s - a.time_s) / (c.time_s - a.time_s)
+        residual = b.value - a.value - fraction * (c.value - a.value)
+        sizes.append(
+            abs(residual) / sqrt(1 / b.count + (1 - fraction) ** 2 / a.count + fraction**2 / c.count)
+        )
     return max(sorted(sizes)[len(sizes) // 2] / 0.6745 if sizes else 0.0, 1e-6)

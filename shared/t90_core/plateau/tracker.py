@@ -1,4 +1,4 @@
-"""The state of a plateau, reading by reading."""
+"""Follows the state of a plateau, reading by reading."""
 
 from math import sqrt
 
@@ -23,12 +23,15 @@ _RISE_S = 120
 
 
 class PlateauTracker:
-    """Follows one plateau through `phase`: searching, recalescence, plateau, ended.
+    """Follows one plateau. Its `phase` goes through searching, recalescence, plateau and ended.
 
-    `kind` is "freeze", "melt", or None to tell from the curve. Given "freeze", only a flat stretch that the
-    temperature rose to is a plateau, so a supercooled liquid on hold is not. An ended plateau resumes if it
-    was only interrupted, as by a rod. `stretches` holds the last `keep` flat stretches, plateau or not.
-    Each is kept in at most so many `bins`.
+    An ended plateau resumes if it was only interrupted, for example by a cold rod.
+
+    Args:
+        kind: "freeze", "melt", or None to decide from the curve. A freeze must be reached by a rise, so a
+            supercooled liquid that is held at a constant temperature does not count as a plateau.
+        keep: How many of the latest flat stretches are kept in `stretches`, whether plateaus or not.
+        bins: The largest number of bins in which one stretch is kept.
     """
 
     def __init__(self, kind: str | None = None, keep: int = 1, bins: int = 256) -> None:
@@ -43,21 +46,21 @@ class PlateauTracker:
         self._last_s: float | None = None
         self._despiker = Despiker()
         self._dips = DipFinder()
-        self._rise_K = 2 * _MIN_RISE_K  # the least rise that is no noise
+        self._rise_K = 2 * _MIN_RISE_K  # A smaller rise than this may be noise.
         self._times_s: list[float] = []
         self._values: list[float] = []
         self._recent: list[Bin] = []
         self._approach = Trace(self._bins * 3 // 8)
         self._open: Stretch | None = None
         self._plateau: Stretch | None = None
-        self._floor = 0.0  # the lowest recent value, when the readings were last flat
-        self._nucleated: float | None = None  # the value from which the present recalescence rose
+        self._floor = 0.0  # This is the lowest value of the last period in which the readings were flat.
+        self._nucleated: float | None = None  # The present recalescence rose from this value.
         self._unflat_bins = 0
-        self._judged_s = -1.0  # dips seen before this have been dealt with
+        self._judged_s = -1.0  # Dips that were seen before this time have been dealt with.
 
     def add(self, time_s: float, temperature_C: float) -> None:
-        """Take a reading. NaN, and a time that is not later than the last, are passed over."""
-        if temperature_C - temperature_C != 0:
+        """Add a reading. It is ignored if it is NaN, or if its time is not later than the previous one."""
+        if temperature_C - temperature_C != 0:  # This is true only for NaN and infinity.
             return
         if self._last_s is None:
             self._origin = (time_s, temperature_C)
@@ -83,7 +86,7 @@ class PlateauTracker:
         return figures.kind if figures else FREEZE if self.phase == RECALESCENCE else None
 
     def result(self) -> Figures | None:
-        """The plateau's figures so far. This takes some milliseconds: poll `phase` instead."""
+        """Return the plateau's figures so far, or None. This takes milliseconds, so poll `phase` instead."""
         return measure(self._plateau, self._kind) if self._plateau else None
 
     def _close_bin(self) -> Bin:
@@ -120,7 +123,7 @@ class PlateauTracker:
             self.phase = ENDED if stretch.left else PLATEAU
 
     def _is_flat(self) -> bool:
-        """Whether the last five minutes were flat. If so, `_floor` is their lowest value."""
+        """Return whether the last five minutes were flat. If they were, set `_floor` to their lowest value."""
         recent = self._recent
         start = len(recent) - 5
         while start >= 0 and recent[-1].last_s - recent[start].first_s < _FLAT_S:
@@ -186,7 +189,8 @@ class PlateauTracker:
     def _is_the_plateau(self, stretch: Stretch) -> bool:
         if self._kind == FREEZE and stretch.entry <= 0:
             return False
-        # What follows a plateau is the furnace's hold, unless the first was never seen to begin.
+        # A flat stretch after a plateau is the furnace at its setpoint, unless the start of that plateau was
+        # never seen.
         if self._plateau is None or self._plateau is stretch or not self._plateau.entry:
             return True
         return self._kind is None and stretch.supercool is not None
