@@ -12,7 +12,7 @@ _NO_VALUE = 9e37
 
 
 class Skipped(Exception):
-    pass
+    """The check does not apply. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,24 @@ class Outcome:
     seconds: float
 
 
-def _require(holds: object, problem: str) -> None:
-    if not holds:
+def _require(condition: object, problem: str) -> None:
+    if not condition:
         raise BoardError(problem)
 
 
 class Conformance:
-    """Each `check_` method is one check, and returns what it saw. Settings are left as they were found."""
+    """Runs the checks.
+
+    Each `check_` method is one check, and returns a description of what it found. The board's settings are
+    left as they were.
+    """
 
     def __init__(self, board: Terminal, may_heat: bool) -> None:
         self._board = board
         self._may_heat = may_heat
 
     def run(self) -> Iterator[Outcome]:
-        """Raises BoardError where there is no board to check, or one that is at work."""
+        """Yield each check's outcome. Raise BoardError if no board answers, or if the board is heating."""
         self._board.send("\nSTR:STOP\n*CLS")
         self._board.resynchronise()
         _require(self._board.query("OUTP?") == "0", "its furnace is heating. Check it when that is over")
@@ -114,16 +118,16 @@ class Conformance:
         return f"records {first} and {first + 1}, twice alike"
 
     def check_readings_are_steady(self) -> str:
-        channel = self._sound_channel()
+        channel = self._valid_channel()
         ratios = [self._board.number(f"MEAS:RAT? (@{channel})") for _ in range(6)]
-        # Second differences, so that a thermometer may be drifting.
-        bends = [ratios[i] - 2 * ratios[i + 1] + ratios[i + 2] for i in range(4)]
-        noise_ppm = math.sqrt(sum(bend**2 for bend in bends) / 24) / ratios[0] * 1e6
+        # Second differences are used, so that the thermometer's drift does not count as noise.
+        differences = [ratios[i] - 2 * ratios[i + 1] + ratios[i + 2] for i in range(4)]
+        noise_ppm = math.sqrt(sum(difference**2 for difference in differences) / 24) / ratios[0] * 1e6
         _require(noise_ppm < 10, f"channel {channel} scatters by {noise_ppm:.3g} ppm; 10 is allowed")
         return f"channel {channel}: ratio {ratios[0]:.7f}, noise {noise_ppm:.2f} ppm"
 
     def check_the_ratio_does_not_follow_the_current(self) -> str:
-        board, channel = self._board, self._sound_channel()
+        board, channel = self._board, self._valid_channel()
         listed = f"(@{channel})"
         usual_A = board.number(f"SENS:CURR? {listed}")
         ratios = []
@@ -187,7 +191,7 @@ class Conformance:
         _require(max(board.numbers("FURN:POW?")) == 0, "the heat did not go off")
         return text
 
-    def _sound_channel(self) -> int:
+    def _valid_channel(self) -> int:
         for channel in range(1, 5):
             if self._board.number(f"MEAS:RAT? (@{channel})") < _NO_VALUE:
                 self._board.send("*CLS")

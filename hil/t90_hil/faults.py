@@ -1,6 +1,6 @@
-"""What can be made to fail, and what the operator can get wrong.
+"""The faults that can be injected, including the operator's blunders.
 
-Each kind is a function that switches its fault on or off.
+Each kind of fault is a function that switches the fault on or off.
 """
 
 from collections.abc import Callable
@@ -16,24 +16,26 @@ from t90_hil.rig import Rig
 
 @dataclass(frozen=True)
 class Target:
-    zone: int
-    channel: int  # 0 is the standard resistor
-    amount: float | None
-    point: str | None = None  # the cell or bath at which a blunder is made; None is every one
+    """Where a fault acts, and how large it is."""
 
-    def amount_or(self, usual: float) -> float:
-        return usual if self.amount is None else self.amount
+    zone: int
+    channel: int  # Channel 0 is the standard resistor.
+    amount: float | None
+    point: str | None = None  # A blunder is made at this cell or bath, or at all of them for None.
+
+    def amount_or(self, default: float) -> float:
+        return default if self.amount is None else self.amount
 
 
 Switch = Callable[[Rig, Target, bool], None]
 
 
 def _attribute(
-    owner: Callable[[Rig, Target], object], name: str, bad: object = True, sound: object = False
+    owner: Callable[[Rig, Target], object], name: str, faulty: object = True, normal: object = False
 ) -> Switch:
     def switch(rig: Rig, target: Target, on: bool) -> None:
-        value = bad if target.amount is None or isinstance(bad, bool) else target.amount
-        setattr(owner(rig, target), name, value if on else sound)
+        value = faulty if target.amount is None or isinstance(faulty, bool) else target.amount
+        setattr(owner(rig, target), name, value if on else normal)
 
     return switch
 
@@ -43,8 +45,8 @@ def _event(action: Callable[[Rig], None]) -> Switch:
 
 
 def _thermocouple(wiring: str, rig: Rig, target: Target, on: bool) -> None:
-    rig.thermocouple_wiring[target.zone] = wiring if on else "sound"
-    rig.chafed_shares[target.zone] = target.amount_or(0.5)
+    rig.thermocouple_wiring[target.zone] = wiring if on else "intact"
+    rig.chafed_fractions[target.zone] = target.amount_or(0.5)
 
 
 def _stuck(power: float, rig: Rig, target: Target, on: bool) -> None:
@@ -60,12 +62,12 @@ def _noise(kind: str, rig: Rig, target: Target, on: bool) -> None:
 
 
 def _cable_pulled(rig: Rig, _target: Target, on: bool) -> None:
-    """The board has a supply of its own."""
+    """Pull the USB cable out, or put it back. The board keeps running, because it has its own supply."""
     rig.usb.plug(not on)
 
 
 def _adc_missing(rig: Rig, _target: Target, on: bool) -> None:
-    rig.pico.unanswering = {rig.adc} if on else set()
+    rig.pico.silent_chips = {rig.adc} if on else set()
 
 
 def _damage_flash(rig: Rig) -> None:
@@ -86,22 +88,24 @@ def _controller(rig: Rig, target: Target) -> object:
 
 
 def _thermometer(rig: Rig, target: Target) -> Thermometer:
-    thermometer = rig.lab.usual.get(target.channel)
+    thermometer = rig.lab.usual_channels.get(target.channel)
     if not isinstance(thermometer, Thermometer):
         raise ValueError(f"channel {target.channel} of this lab has no thermometer to blunder with")
     return thermometer
 
 
 def _wrong_thermometer(rig: Rig, target: Target, on: bool) -> None:
-    _thermometer(rig, target).stand_in = 1 + on * target.amount_or(1.0) * _SHARE_PER_K
+    _thermometer(rig, target).stand_in = 1 + target.amount_or(1.0) * _FRACTION_PER_K if on else 1.0
 
 
-def _habit(kind: str, usual: float, rig: Rig, target: Target, on: bool) -> None:
-    habit = blunders.Habit(kind, _thermometer(rig, target), target.amount_or(usual), target.point)
-    habits = rig.operator.blunders.habits
-    habits[:] = [other for other in habits if other != habit] + [habit] * on
+def _blunder(kind: str, default: float, rig: Rig, target: Target, on: bool) -> None:
+    blunder = blunders.Blunder(kind, _thermometer(rig, target), target.amount_or(default), target.point)
+    active = rig.operator.blunders.active
+    active[:] = [other for other in active if other != blunder]
+    if on:
+        active.append(blunder)
     if kind == blunders.RAISED and not (on and target.point):
-        habit.thermometer.raised_mm = habit.amount * on
+        blunder.thermometer.raised_mm = blunder.amount if on else 0.0
 
 
 def _pulled_out(rig: Rig, target: Target, on: bool) -> None:
@@ -111,15 +115,15 @@ def _pulled_out(rig: Rig, target: Target, on: bool) -> None:
         rig.operator.blunders.put_back(_thermometer(rig, target))
 
 
-_SHARE_PER_K = 0.00398854  # of a platinum resistance, at the water point
+_FRACTION_PER_K = 0.00398854  # This is platinum's relative change of resistance at the water point.
 _HIGHEST_MM = 200
-_HABITS: dict[str, Switch] = {
-    "thermometer_late": partial(_habit, blunders.LATE, 720.0),
-    "thermometer_raised": partial(_habit, blunders.RAISED, 150.0),
-    "thermometer_not_moved": partial(_habit, blunders.NOT_MOVED, 0.0),
+_PLACING_BLUNDERS: dict[str, Switch] = {
+    "thermometer_late": partial(_blunder, blunders.LATE, 720.0),
+    "thermometer_raised": partial(_blunder, blunders.RAISED, 150.0),
+    "thermometer_not_moved": partial(_blunder, blunders.NOT_MOVED, 0.0),
 }
 _WITH_A_THERMOMETER: dict[str, Switch] = {
-    **_HABITS,
+    **_PLACING_BLUNDERS,
     "thermometer_pulled_out": _pulled_out,
     "wrong_thermometer": _wrong_thermometer,
 }
@@ -157,6 +161,17 @@ KINDS: dict[str, Switch] = {
 
 
 class Faults:
+    """Injects faults into an emulated lab.
+
+    Args:
+        rig: The emulated lab.
+
+    Example:
+        >>> Faults(rig).inject("leads_shorted", channel=3)
+        >>> board.query("MEAS:FRES? (@3)")  # This is how SCPI writes "not a number".
+        '9.91E37'
+    """
+
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
 
@@ -171,7 +186,27 @@ class Faults:
         amount: float | None = None,
         point: str | None = None,
     ) -> None:
-        """Make something fail `at_s` from now, for good or `for_s` long."""
+        """Make something fail, now or later.
+
+        Args:
+            kind: The kind of fault, such as "relay_welded". `KINDS` and docs/testing.md list them.
+            at_s: The time from now until the fault begins, in seconds.
+            for_s: How long the fault lasts, in seconds. With None it lasts for ever.
+            zone: The heater zone of a fault in the furnace: "main", "top" or "bottom".
+            channel: The channel of a fault in the leads or of a blunder: 1 to 4, or 0 for the standard resistor.
+            amount: The size of the fault. Its meaning and its default depend on the kind.
+            point: The one cell or bath at which a thermometer is late, raised or not moved. None means all.
+
+        Raises:
+            ValueError: The kind is unknown, or this rig cannot have that fault.
+
+        Example:
+            >>> board.do("FURN:SETP 100", "OUTP ON")
+            >>> faults.inject("thermocouple_open", at_s=60, for_s=30, zone="top")
+            >>> board.wait(120)
+            >>> board.query("FURN:TRIP?").split(",")[1:3]
+            ['"thermocouple open"', 'TOP']
+        """
         target = self.target(kind, zone, channel, amount, point)
         switch = partial(KINDS[kind], self._rig, target)
         if at_s:
@@ -182,7 +217,10 @@ class Faults:
             self._rig.clock.call_in(round((at_s + for_s) * 1000), partial(switch, False))
 
     def target(self, kind: str, zone: str, channel: int, amount: float | None, point: str | None) -> Target:
-        """Raises ValueError where this rig cannot have that fault."""
+        """Check a fault's arguments, and return its target.
+
+        Raise ValueError if this rig cannot have that fault.
+        """
         if kind not in KINDS:
             raise ValueError(f"there is no fault {kind!r}. Choose from: {', '.join(KINDS)}")
         if zone not in ZONE_NAMES or channel not in range(5):
@@ -195,8 +233,8 @@ class Faults:
             raise ValueError(
                 f"{kind} takes an amount of up to {_HIGHEST_MM} mm. For more, use thermometer_pulled_out"
             )
-        if point is not None and kind not in _HABITS:
-            raise ValueError(f"{kind} takes no point. Only these do: {', '.join(_HABITS)}")
+        if point is not None and kind not in _PLACING_BLUNDERS:
+            raise ValueError(f"{kind} takes no point. Only these do: {', '.join(_PLACING_BLUNDERS)}")
         places = [*self._rig.lab.cells, *self._rig.lab.media]
         if point not in (None, *places):
             raise ValueError(f"there is no point {point!r}. Choose from: {', '.join(places)}")

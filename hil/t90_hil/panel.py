@@ -1,4 +1,4 @@
-"""The front panel from outside: its display, and a finger on its buttons."""
+"""The front panel as a technician uses it: reading its display, and pressing its buttons."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +13,7 @@ _PINS = dict(zip(("up", "down", "ok", "back"), (*pins.BUTTONS, pins.BUTTONS[2]),
 
 
 class Panel:
-    """`run` lets so many seconds pass."""
+    """Operates the front panel. `run` is a function that lets a number of seconds pass."""
 
     def __init__(self, clock: Clock, pico: Peripherals, run: Callable[[float], None], random: Random) -> None:
         self._clock, self._pico, self._random = clock, pico, random
@@ -25,7 +25,11 @@ class Panel:
         return "\n".join(self.display.text())
 
     def press(self, *buttons: str) -> None:
-        """Of "up", "down", "ok" and "back", which is OK held. Each contact bounces as it closes and as it opens."""
+        """Press buttons in turn.
+
+        Each is "up", "down", "ok", or "back", which is a long press of OK. Each contact bounces as it closes
+        and as it opens.
+        """
         for button in buttons:
             held_ms = 900 if button == "back" else self._random.randrange(60, 200)
             for start_ms, level in ((0, 0), (held_ms, 1)):
@@ -37,7 +41,7 @@ class Panel:
             self.run(held_ms / 1000 + 0.6)
 
     def wait_for(self, words: str, limit_s: float = 60) -> str:
-        """The display's text, once it has these words. Raises TimeoutError."""
+        """Wait until the display shows these words, and return its text. Raise TimeoutError after `limit_s`."""
         end_s = self._clock.now_s + limit_s
         while words not in (text := self.text):
             if self._clock.now_s > end_s:
@@ -54,7 +58,7 @@ class Panel:
         raise TimeoutError(f"the display does not offer {words!r}. It shows:\n{self.text}")
 
     def enter(self, value: float) -> None:
-        """Step a number to this value, and take it."""
+        """Step the number on the display to this value, and accept it."""
         while "Up, down: by" in self.text:
             rows = self.display.text()
             step, last = float(rows[5].split()[-1]), "take it" in rows[6]

@@ -8,7 +8,7 @@ from t90_hil.rig import Rig
 
 
 class Pace:
-    """Holds a virtual clock back to `speed` times real time. It never hurries to make up for a pause."""
+    """Slows a virtual clock to `speed` times real time. It does not run faster to make up for a pause."""
 
     def __init__(self, speed: float | None) -> None:
         self.speed = speed
@@ -23,9 +23,9 @@ class Pace:
 
 
 class RigPort(serial.SerialBase):
-    """Time passes only while the host waits to read, so a seed gives the same bytes at any speed.
+    """A pyserial port to the emulated board. Its timeout is in virtual seconds.
 
-    The timeout is in virtual seconds.
+    Time passes only while the host waits to read, so a seed gives the same bytes at any speed.
     """
 
     def __init__(self, rig: Rig, timeout: float = 5.0, pace: Pace | None = None) -> None:
@@ -43,7 +43,7 @@ class RigPort(serial.SerialBase):
             self.is_open = self._rig.usb.host_open = False
 
     def __del__(self) -> None:
-        pass  # a port that was dropped must not close the one that took its place
+        pass  # Collecting an abandoned port must not close the port that replaced it.
 
     @property
     def in_waiting(self) -> int:

@@ -29,7 +29,18 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.fixture
 def rig(request: pytest.FixtureRequest) -> Iterator["Rig"]:
-    """The emulated lab, with the truth in view. A test that needs it is skipped on a real board."""
+    """Give the emulated lab, including the true state that a host cannot see.
+
+    A test that needs this fixture is skipped on a real board. The marker `@pytest.mark.t90(...)` configures
+    it. The marker takes the arguments of `t90_hil.rig.Rig`, such as `seed`, `ideal_adc`, `subrange`,
+    `controllers` and `micropython`. It also takes `scenario`, which is the name of a shipped scenario or the
+    path of a file.
+
+    Example:
+        >>> rig.run(600)  # Ten minutes pass, in which the host is silent.
+        >>> round(rig.lab.furnace.temperature_C)
+        23
+    """
     from t90_hil.rig import Rig
     from t90_hil.scenario import Scenario
 
@@ -47,12 +58,28 @@ def rig(request: pytest.FixtureRequest) -> Iterator["Rig"]:
 
 @pytest.fixture
 def clock(rig: "Rig") -> "Clock":
-    """The rig's virtual clock: read `now_s`, or plan something with `call_in`."""
+    """Give the virtual clock of the `rig`. Read the time from `now_s`, or schedule an action with `call_in`.
+
+    Example:
+        >>> clock.call_in(60_000, lambda: print(f"The cable is pulled at minute {clock.now_s / 60:.0f}."))
+        >>> clock.call_in(60_000, lambda: faults.inject("cable_pulled"))
+        >>> rig.run(90)
+        The cable is pulled at minute 1.
+    """
     return rig.clock
 
 
 @pytest.fixture
 def faults(rig: "Rig") -> "Faults":
+    """Give the fault injector of the `rig`. Its method `inject` makes a part fail, or the operator blunder.
+
+    Example:
+        >>> faults.inject("sense_lead_open", channel=3)
+        >>> board.query("MEAS:FRES? (@3)")  # This is how SCPI writes "not a number".
+        '9.91E37'
+        >>> board.query("SYST:ERR?")
+        '-230,"Data corrupt or stale;channel 3: open circuit"'
+    """
     from t90_hil.faults import Faults
 
     return Faults(rig)
@@ -60,7 +87,18 @@ def faults(rig: "Rig") -> "Faults":
 
 @pytest.fixture
 def board(request: pytest.FixtureRequest) -> Iterator["Terminal"]:
-    """A SCPI terminal on the emulated board, or on the one at --t90-port."""
+    """Give a SCPI terminal (a `t90_hil.terminal.Terminal`) that is connected to the board.
+
+    The board is that of the emulated `rig`, unless pytest is run with `--t90-port=PORT`. It is then the real
+    board on that port, which gets `*RST` before and after each test. A test that would switch a real board's
+    heat on is skipped, unless `--t90-allow-heat` is given.
+
+    Example:
+        >>> board.do("FURN:SETP 100", "OUTP ON")
+        >>> board.wait(60)
+        >>> board.query("FURN:STAT?")
+        'HEATING'
+    """
     import serial
 
     from t90_hil.port import RigPort

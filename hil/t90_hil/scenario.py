@@ -32,13 +32,14 @@ class Scenario(_Strict):
     version: Literal[1] = 1
     description: str = ""
     controllers: bool = False
-    commands: list[Annotated[str, Field(pattern=r"^[ -~]{1,200}$")]] = []  # typed at the start
-    trip: str = "none"  # what should come of it
+    # These are sent to the board at the start.
+    commands: list[Annotated[str, Field(pattern=r"^[ -~]{1,200}$")]] = []
+    trip: str = "none"  # This is the trip that is expected. It is for the reader, and for tests.
     fault: list[Fault] = []
 
     @classmethod
     def from_table(cls, table: Mapping[str, object]) -> Self:
-        """Raises ValueError, which names the first key that is wrong."""
+        """Return the scenario in a TOML table. Raise ValueError, which names the first key that is wrong."""
         try:
             return cls.model_validate(table)
         except ValidationError as error:
@@ -51,15 +52,16 @@ class Scenario(_Strict):
 
     @classmethod
     def load(cls, name_or_path: str | Path) -> Self:
+        """Return a shipped scenario by its name, or read one from a file."""
         return cls.from_table(tomllib.loads(locate(name_or_path).read_text(encoding="utf-8-sig")))
 
     def check(self, rig: Rig) -> None:
-        """Raises ValueError where this rig cannot have one of the faults."""
+        """Raise ValueError if this rig cannot have one of the faults."""
         for fault in self.fault:
             Faults(rig).target(**fault.model_dump(exclude={"at_s", "for_s"}))
 
     def play(self, rig: Rig) -> None:
-        """Type the commands, and set the faults' times going."""
+        """Send the commands, and schedule the faults. Their times count from now."""
         for fault in self.fault:
             Faults(rig).inject(**fault.model_dump())
         rig.usb.to_board += "".join(command + "\n" for command in self.commands).encode()

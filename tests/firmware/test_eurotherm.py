@@ -68,7 +68,7 @@ class SocketUart:
 
 @pytest.fixture
 def server_port():
-    """A pymodbus server, speaking RTU frames on a loopback socket as unit 7."""
+    """A pymodbus server, speaking RTU frames on a loopback socket at address 7."""
 
     async def start():
         blocks = [SimData(start, count=1200, values=0, datatype=DataType.REGISTERS) for start in (0, 0x8000)]

@@ -34,12 +34,12 @@ IEC = Probe.cvd(100, 3.9083e-3, -5.775e-7, -4.183e-12)
 
 
 class Site:
-    def __init__(self, trial, plan=(), **options):
-        self.trial = one = trial(equipment="field", **options)
-        self.rig, self.lab, self.panel, self.truth = one.rig, one.lab, one.emulator.panel, one.truth
-        self.reference = {"serial": "SIM-4", **one.lab.config.thermometers["SIM-4"].probe}
-        one.emulator.move_thermometers("block")
-        self.host(load_field, {1: self.reference}, [FieldPlan(**PLAN | dict(plan))], lab=one.lab)
+    def __init__(self, make_trial, plan=(), **options):
+        self.trial = trial = make_trial(equipment="field", **options)
+        self.rig, self.lab, self.panel, self.truth = trial.rig, trial.lab, trial.emulator.panel, trial.truth
+        self.reference = {"serial": "SIM-4", **trial.lab.config.thermometers["SIM-4"].probe}
+        trial.emulator.move_thermometers("block")
+        self.host(load_field, {1: self.reference}, [FieldPlan(**PLAN | dict(plan))], lab=trial.lab)
         self.panel.wait_for("4   2", 120)
 
     def host(self, work, *arguments, **options):
@@ -75,7 +75,7 @@ def test_the_readout(site):
     site.rig.run(900)
     rows = panel.display.text()
     assert (rows[0], rows[5]) == ("■LOCAL", ">1 SIM-4") and re.fullmatch(r"1   23\.\d{3}°C● +ref", rows[1])
-    assert site.value(1) == pytest.approx(site.truth.unit.temperature_C, abs=0.01)
+    assert site.value(1) == pytest.approx(site.truth.uut.temperature_C, abs=0.01)
     assert float(rows[2][-7:]) == pytest.approx(site.value(2) - site.value(1), abs=0.002)
     assert "~" in rows[6] and any(panel.display.pixels()[0])
     celsius = site.value(2)
@@ -90,7 +90,7 @@ def test_the_readout(site):
     assert (
         panel.display.text()[2:4] == ["2 short circuit", "3 open circuit"] and ">4 IEC Pt1000" in panel.text
     )
-    site.truth.unit.value_ohm *= 4
+    site.truth.uut.value_ohm *= 4
     panel.wait_for("1 out of range")
     site.rig.pico.files["probe1.t90"] += b" "
     site.trial.faults.inject("board_reset")
@@ -147,7 +147,7 @@ def test_as_found_and_as_left_in_single_precision_through_to_a_certificate(cli, 
         ).total_seconds()
         < 900
     )
-    assert [one.comparisons["TT-1"].conformity.passed for one in (found, left)] == [False, True]
+    assert [run.comparisons["TT-1"].conformity.passed for run in (found, left)] == [False, True]
     for point in left.comparisons["channel 3"].conformity.points:
         true_K = (
             IEC.temperature(site.truth.true_reading("SIM-4-B", point.temperature_C)) - point.temperature_C
@@ -302,7 +302,7 @@ def test_the_reference_guards_the_block_against_a_chafed_thermocouple(site):
 def test_a_reference_above_its_range_is_an_over_temperature(site):
     site = site()
     site.start()
-    site.truth.unit.stand_in = 3
+    site.truth.uut.stand_in = 3
     assert "cell over-temperature" in " ".join(site.panel.wait_for("TRIPPED", 120).split())
     assert not any(site.truth.powers)
 
@@ -493,7 +493,7 @@ def test_everything_runs_under_micropython(site, micropython):
     assert site.host(lambda session: session.command("*IDN?")).startswith("t90")  # which ends no watch
     site.rig.run(600)
     assert float(re.search(r"melt (\S+)°C", panel.text)[1]) == pytest.approx(
-        site.truth.unit.temperature_C, abs=0.01
+        site.truth.uut.temperature_C, abs=0.01
     )
     site.host(lambda session: session.command("OUTP OFF"))
     assert site.lab.run(*site.fetch().runs).status == "finished"

@@ -43,7 +43,7 @@ def test_resistance_is_the_ratio_times_the_standard_that_was_set(board):
 def test_one_gain_suits_the_larger_resistor_at_the_higher_current(
     rig, board, ohm, standard_ohm, current, peak, gain
 ):
-    rig.lab.channels[4].value_ohm, rig.lab.standard.value_ohm = ohm, standard_ohm
+    rig.lab.channels[4].value_ohm, rig.lab.standard_resistor.value_ohm = ohm, standard_ohm
     board.do(f"SENS:STAN {standard_ohm}", f"SENS:CURR {current},(@4)", f"SENS:CURR:PEAK {peak},(@4)")
     reading = raw(board, 4)
     assert (reading["gain"], reading["faults"]) == (gain, 0)
@@ -88,7 +88,7 @@ def test_mains_pickup_is_rejected(rig, board, mains_Hz):
 
 
 def test_self_heating_doubles_at_root_two_times_the_current(rig, board):
-    sprt, means_ohm = rig.lab.unit, []
+    sprt, means_ohm = rig.lab.uut, []
     for current in ("1mA", "1.414214mA"):
         board.do(f"SENS:CURR {current}", "ROUT:SCAN (@1)")
         board.wait(300)

@@ -23,14 +23,16 @@ def test_a_freeze_runs_across_the_tick_wrap_and_the_heap_does_not_grow(trial):
         if isinstance(event, StepDone):
             heaps.append(rig.interpreter.heap_bytes())
         if isinstance(event, SetMeasured) and (event.point, event.purpose) == ("In", "calibration"):
-            true_ohm.append(rig.lab.unit.r_tpw_ohm * rig.lab.unit.w(rig.lab.loaded.temperature_C))
+            true_ohm.append(rig.lab.uut.r_tpw_ohm * rig.lab.uut.w(rig.lab.loaded.temperature_C))
 
     lab.on_event = watch
     assert rig.pico.ticks_ms() > TICKS_PERIOD - 600_000
     results = lab.run(10, alone=True)
     assert (rig.pico.ticks_ms() < TICKS_PERIOD // 2, rig.pico.boots) == (True, 1)
     assert abs(lab.error_mK(results, "In")) < 1
-    low, high, again = (one.mean_ohm for one in results.sets_of("SIM-4") if one.event.point == "In")
+    low, high, again = (
+        measured.mean_ohm for measured in results.sets_of("SIM-4") if measured.event.point == "In"
+    )
     assert low + again - high == pytest.approx(true_ohm[-1], abs=3e-5)  # 0.3 mK
     # Thousands of records pass after the second step: a leak of a byte each would show.
     assert max(heaps[2:]) - heaps[1] < 3000

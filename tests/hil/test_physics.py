@@ -68,7 +68,7 @@ def test_the_well_differs_from_the_surface_by_the_hydrostatic_head(point, mK_per
 
 
 def test_a_seed_chooses_the_equipment():
-    first, again, other = (Lab(Clock(), seed, 7).unit.coefficients for seed in (1, 1, 2))
+    first, again, other = (Lab(Clock(), seed, 7).uut.coefficients for seed in (1, 1, 2))
     assert first == again != other
     assert list(first) == ["a", "b", "c"]
 

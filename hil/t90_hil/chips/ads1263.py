@@ -1,4 +1,7 @@
-"""The ADS1263's main converter at register level. ADC2, the IDACs, chopping and calibration are left out."""
+"""A model of the ADS1263's main converter, at register level.
+
+ADC2, the IDACs, chopping and calibration are left out.
+"""
 
 import math
 from collections.abc import Generator
@@ -6,7 +9,7 @@ from collections.abc import Generator
 from t90_hil.chips import ads1263_data as data
 from t90_hil.chips.analog import SUPPLY_V, Analog
 from t90_hil.chips.nonlinearity import Nonlinearity
-from t90_hil.clock import Clock, chance
+from t90_hil.clock import Clock, random_stream
 
 _POWER, _INTERFACE, _MODE0, _MODE1, _MODE2, _INPMUX = range(1, 7)
 _RESTARTING = {_MODE0, _MODE1, _MODE2, _INPMUX, 0x0D, 0x0E, 0x0F}
@@ -30,15 +33,15 @@ class Ads1263:
         self._clock = clock
         self._analog = analog
         analog.before_change = self._catch_up
-        self._noise = chance(seed, "ADC noise")
-        random = chance(seed, "ADC")
+        self._noise = random_stream(seed, "ADC noise")
+        random = random_stream(seed, "ADC")
         self._reference_V = 2.5 * (1 + random.uniform(-1e-3, 1e-3))
-        self._slowness = 1 + random.uniform(-0.015, 0.015)  # of its oscillator
+        self._period_factor = 1 + random.uniform(-0.015, 0.015)  # This is the error of its oscillator.
         self._gain_errors = [1 + random.gauss(0, 50e-6) for _ in range(6)]
-        self._offset_V = random.gauss(0, 250e-6)  # at the amplifier's output
+        self._offset_V = random.gauss(0, 250e-6)  # This offset is at the amplifier's output.
         self.curves = None if linear else [Nonlinearity(random) for _ in range(6)]
         self._shift = self._shifter()
-        self.noisy_line = False  # which flips a bit of each result on its way out
+        self.noisy_line = False  # A noisy line flips one bit of each result as it is read.
         self.reset()
 
     def reset(self) -> None:
@@ -64,7 +67,7 @@ class Ads1263:
     def _shifter(self) -> Generator[int, int, None]:
         """Yields the byte to shift out, and is sent the byte shifted in meanwhile."""
         while True:
-            opcode = yield 0xFF  # undefined
+            opcode = yield 0xFF  # The data sheet leaves this output undefined.
             if opcode & 0xFE == 0x12:
                 for byte in self._result():  # noqa: UP028 (bytes have no send)
                     yield byte
@@ -83,7 +86,7 @@ class Ads1263:
                     self._start()
             elif opcode & 0xFE == 0x0A:
                 self._catch_up()
-                if not self.registers[_MODE0] & 0x40:  # a single shot runs to its end
+                if not self.registers[_MODE0] & 0x40:  # A single conversion runs to its end.
                     self._due_ms = None
             elif opcode & 0xFE == 0x06:
                 self.reset()
@@ -103,21 +106,25 @@ class Ads1263:
         self._rate = rate = self.registers[_MODE2] & 0x0F
         self._filter = 0 if rate >= data.FIRST_SINC5_RATE else self.registers[_MODE1] >> 5
         self._due_ms = None
-        if (rate, self._filter) in data.FILTERS:  # what a reserved setting does is unknown: here, nothing
+        # The effect of a reserved setting is unknown. Here it converts nothing.
+        if (rate, self._filter) in data.FILTERS:
             latency_ms, self._noise_uV = data.FILTERS[rate, self._filter]
-            self._window_ms = latency_ms * self._slowness
+            self._window_ms = latency_ms * self._period_factor
             delay_ms = data.DELAYS_MS[min(self.registers[_MODE0] & 0x0F, 11)]
-            self._due_ms = self._clock.now_ms + self._window_ms + delay_ms * self._slowness
+            self._due_ms = self._clock.now_ms + self._window_ms + delay_ms * self._period_factor
 
     def _catch_up(self) -> None:
-        """Conversions are worked out only when their result is needed, or their input is about to change."""
+        """Compute any conversion that has ended.
+
+        This is put off until a result is read, or the input is about to change.
+        """
         due_ms = self._due_ms
         if due_ms is None or due_ms > self._clock.now_ms:
             return
         if self.registers[_MODE0] & 0x40:
             self._due_ms = None
         else:
-            period_ms = 1000 / data.RATES_SPS[self._rate] * self._slowness
+            period_ms = 1000 / data.RATES_SPS[self._rate] * self._period_factor
             due_ms += (self._clock.now_ms - due_ms) // period_ms * period_ms
             self._due_ms = due_ms + period_ms
         self._convert(due_ms)
@@ -130,7 +137,7 @@ class Ads1263:
         input_V, middle_V = analog.inputs(
             registers[_INPMUX], start_ms, end_ms, _BIAS_A[registers[_MODE1] & 7]
         )
-        input_V += analog.pickup_V((start_ms + end_ms) / 2) * self._mains_passed(analog.mains_Hz)
+        input_V += analog.pickup_V((start_ms + end_ms) / 2) * self._mains_transmission(analog.mains_Hz)
         input_V += self._noise.gauss(0, self._noise_uV[step] * 1e-6)
 
         output_V = input_V * gain * self._gain_errors[step] + self._offset_V
@@ -141,18 +148,19 @@ class Ads1263:
             status |= _HIGH_ALARM
         if not registers[_POWER] & 0x01:
             status |= _REFERENCE_ALARM
-        share = output_V / self._reference_V
-        if abs(share) > 1.05:
+        fraction = output_V / self._reference_V
+        if abs(fraction) > 1.05:
             status |= _RANGE_ALARM
         if self.curves:
-            share += self.curves[step].error(share)
-        self._code = max(-_FULL_SCALE, min(_FULL_SCALE - 1, round(share * _FULL_SCALE)))
+            fraction += self.curves[step].error(fraction)
+        self._code = max(-_FULL_SCALE, min(_FULL_SCALE - 1, round(fraction * _FULL_SCALE)))
         self._status = status
 
-    def _mains_passed(self, mains_Hz: float) -> float:
+    def _mains_transmission(self, mains_Hz: float) -> float:
         if self._filter == data.FIR:
-            return math.pow(10, -data.FIR_REJECTION_DB[self._rate][mains_Hz > 55] / 20)
-        angle = math.pi * mains_Hz * self._slowness / data.RATES_SPS[self._rate]
+            at_50_Hz_dB, at_60_Hz_dB = data.FIR_REJECTION_DB[self._rate]
+            return math.pow(10, -(at_60_Hz_dB if mains_Hz > 55 else at_50_Hz_dB) / 20)
+        angle = math.pi * mains_Hz * self._period_factor / data.RATES_SPS[self._rate]
         return math.pow(abs(math.sin(angle) / angle), self._filter + 1)
 
     def _result(self) -> bytes:

@@ -20,7 +20,7 @@ class Dac80501:
 
     def transfer(self, sent: bytes) -> bytes:
         self._frame += sent
-        return b"\xff" * len(sent)  # it has no output, and the line is pulled up
+        return b"\xff" * len(sent)  # The chip has no data output, and the line is pulled up.
 
     def deselect(self) -> None:
         if len(self._frame) < 3:

@@ -9,10 +9,10 @@ from t90_hil.physics.furnace import ROOM_C
 _AT_RESET = bytes.fromhex("00 03 FF 7F C0 7FFF 8000 00 0000 000000 00")
 _CONTINUOUS, _ONE_SHOT, _OPEN_TEST, _FIFTY_HZ = 0x80, 0x40, 0x30, 0x01
 _WRITABLE = 10
-_CONVERSIONS_PER_OPEN_TEST = 16  # while it converts continuously
+_CONVERSIONS_PER_OPEN_TEST = 16  # This applies in continuous mode.
 _OPEN_TEST_MS = 15
-_NOISE_K = 0.04  # of one sample
-_SEEBECK_UV_PER_K = (3, 73, 55, 41, 33, 9, 8, 52)  # types B to T, roughly, up to 400 °C
+_NOISE_K = 0.04  # This is the noise of one sample.
+_SEEBECK_UV_PER_K = (3, 73, 55, 41, 33, 9, 8, 52)  # These are rough values for types B to T, up to 400 °C.
 _TYPE_N = 4
 
 
@@ -23,14 +23,14 @@ class Max31856:
         self._junction_C = junction_C
         self._random = random
         self._address: int | None = None
-        self.overvoltage = False  # conversions stop, and the status says so
-        self.hung = False  # conversions stop, and nothing says so
+        self.overvoltage = False  # Conversions stop, and the status register shows it.
+        self.hung = False  # Conversions stop, and no register shows it.
         self.reset()
 
     def reset(self) -> None:
         self.registers = bytearray(_AT_RESET)
         self._due_ms: float | None = None
-        self._conversions = 0  # since it was started
+        self._conversions = 0  # This counts the conversions since the chip was started.
         self._found_open = False
 
     def select(self) -> None:
@@ -67,7 +67,7 @@ class Max31856:
         return 1 << min(self.registers[1] >> 4 & 7, 4)
 
     def _convert(self, due_ms: float) -> None:
-        """Catch up with the conversions since the last look, and keep the latest."""
+        """Account for the conversions since the chip was last selected, and keep the latest result."""
         registers, samples = self.registers, self._samples()
         later_ms, extra_ms = (98, 20) if registers[0] & _FIFTY_HZ else (82, 16.7)
         period_ms = later_ms + extra_ms * (samples - 1)
@@ -81,7 +81,7 @@ class Max31856:
         if tested:
             self._found_open = junction_C is None and bool(registers[0] & _OPEN_TEST)
         registers[15] = self._found_open
-        if junction_C is None:  # until a test finds them, floating inputs look like a short
+        if junction_C is None:  # Floating inputs look like a short until the open-circuit test finds them.
             junction_C = ROOM_C
         misread = _SEEBECK_UV_PER_K[_TYPE_N] / _SEEBECK_UV_PER_K[registers[1] & 7]
         temperature_C = (

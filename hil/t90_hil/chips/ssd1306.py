@@ -12,7 +12,7 @@ _SIGNS = str.maketrans("`^*", "°Ω●")
 
 class Ssd1306:
     def __init__(self) -> None:
-        self.memory = bytearray(b"\xa5" * 1024)  # whatever it holds at power-on
+        self.memory = bytearray(b"\xa5" * 1024)  # The memory holds arbitrary data at power-on.
         self.answering = True
         self._settings = {0x20: 2, 0x8D: 0x10, 0xA0: 0, 0xA6: 0, 0xAE: 0, 0xC0: 0}
         self._command: list[int] = []
@@ -20,15 +20,21 @@ class Ssd1306:
         self._column = self._page = 0
 
     def write(self, data: bytes) -> None:
-        """One transaction, after its address."""
+        """Take the bytes of one I²C transaction, without the address."""
         while data:
             control, single = data[0], data[0] & 0x80
             body, data = (data[1:2], data[2:]) if single else (data[1:], b"")
             for byte in body:
-                self._store(byte) if control & 0x40 else self._obey(byte)
+                if control & 0x40:
+                    self._store(byte)
+                else:
+                    self._execute(byte)
 
     def pixels(self) -> list[list[bool]]:
-        """As the usual module shows them, which is upright with both directions mirrored."""
+        """Return the pixels as the usual module shows them.
+
+        Its picture is upright when both directions are mirrored.
+        """
         settings = self._settings
         lit = bool(settings[0xAE] and settings[0x8D] & 0x04)
         rows = [
@@ -38,13 +44,16 @@ class Ssd1306:
         return [row[:: 1 if settings[0xA0] else -1] for row in rows[:: 1 if settings[0xC0] else -1]]
 
     def text(self) -> list[str]:
-        """Each page, read with the firmware's glyphs. What is no glyph is ~, and an inverse row begins with ■."""
+        """Return each row as text, read with the firmware's glyphs.
+
+        A pattern that is no glyph is given as ~, and an inverse row begins with ■.
+        """
         rows = []
         for page in (self.memory[at : at + 128] for at in range(0, 1024, 128)):
             inverse = page[0] == 0xFF
             plain = bytes(byte ^ 0xFF for byte in page) if inverse else bytes(page)
             letters = "".join(_LETTERS.get(plain[at : at + 5], "~") for at in range(1, 127, 6))
-            rows.append("■" * inverse + letters.rstrip().translate(_SIGNS))
+            rows.append(("■" if inverse else "") + letters.rstrip().translate(_SIGNS))
         return rows
 
     def _store(self, byte: int) -> None:
@@ -59,7 +68,7 @@ class Ssd1306:
         else:
             self._page, self._column = down, across if down == top else self._column
 
-    def _obey(self, byte: int) -> None:
+    def _execute(self, byte: int) -> None:
         self._command.append(byte)
         first, *arguments = self._command
         if len(arguments) < _ARGUMENTS.get(first, 0):

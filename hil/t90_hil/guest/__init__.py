@@ -1,1 +1,1 @@
-"""Code that runs beside the firmware, in its interpreter: it must suit MicroPython too."""
+"""The guest: code that runs in the firmware's own interpreter, and therefore must also work under MicroPython."""

@@ -1,7 +1,8 @@
-"""Runs main.py under MicroPython with its hardware forwarded to the emulator, over stdin and stdout.
+"""Runs main.py under MicroPython, with its hardware calls forwarded to the emulator over stdin and stdout.
 
-The guest sends a list of calls, and the emulator answers the last of them. Calls that need no answer wait for
-one that does. While the guest waits, the emulator may interrupt it: "timer", "edge", "heap" or "reset".
+The guest sends a list of calls, and the emulator answers the last of them. A call that needs no answer is
+queued until there is one that does. While the guest waits, the emulator may interrupt it with "timer",
+"edge", "heap" or "reset".
 """
 
 import gc
@@ -23,9 +24,11 @@ class _Reset(BaseException):
 
 
 class Proxy:
+    """Stands in for the emulator's `Peripherals` inside the guest, and forwards each call to it."""
+
     def __init__(self) -> None:
         self.restart()
-        self._ticks_ms = self._room = 0
+        self._ticks_ms = self._free_bytes = 0
         self._suspended = False
         self.on_timer: Any = None
         self.on_edge: dict[int, Any] = {}
@@ -54,16 +57,18 @@ class Proxy:
         return data
 
     def usb_writable(self) -> bool:
-        return self._room > len(self._sending) or self._suspended
+        return self._free_bytes > len(self._sending) or self._suspended
 
     def usb_write(self, data: bytes) -> "Any":
-        if len(self._sending) + len(data) > self._room:  # it has to wait, and the emulator keeps the time
+        # The write must wait, and only the emulator can let time pass.
+        if len(self._sending) + len(data) > self._free_bytes:
             return self.call("usb_write", data)
         self._sending.extend(data)
         return len(data)
 
     def call(self, name: str, *arguments: object) -> "Any":
-        if self._resetting:  # a real reset runs no handlers, so what the firmware's do goes nowhere
+        # A real reset runs no exception handlers, so the calls that the firmware's handlers make are dropped.
+        if self._resetting:
             return None
         self._send(name, *arguments)
         while True:
@@ -71,9 +76,11 @@ class Proxy:
             if not text:
                 raise SystemExit
             try:
-                kind, value, self._ticks_ms, self._room, self._suspended = messages.unpack(json.loads(text))
+                kind, value, self._ticks_ms, self._free_bytes, self._suspended = messages.unpack(
+                    json.loads(text)
+                )
             except (ValueError, TypeError):
-                continue  # debris from an earlier session
+                continue  # This line is left over from an earlier connection.
             if kind == "value":
                 return value
             if kind in ("timer", "edge"):
@@ -99,7 +106,7 @@ class Proxy:
         try:
             sys.stdout.buffer.write(messages.line(self._calls))
         except OSError:
-            raise SystemExit from None  # the emulator has gone
+            raise SystemExit from None  # The emulator has ended.
         self._calls = []
 
 
@@ -111,7 +118,8 @@ def run(main: str) -> None:
         try:
             proxy.call("stopped", failure, token)
             failure = token = ""
-            proxy.on_timer, proxy.on_edge = None, {}  # they hold on to the last boot's objects
+            # These callbacks would keep the previous boot's objects alive.
+            proxy.on_timer, proxy.on_edge = None, {}
             for name in list(sys.modules):
                 if name.startswith("t90_fw") or name == main:
                     del sys.modules[name]
@@ -120,6 +128,7 @@ def run(main: str) -> None:
             __import__(main)
         except _Reset as reset:
             proxy.restart()
-            failure, token = "", reset.args[0]  # its echo tells the emulator that both ends are in step
+            # The token is sent back, which shows the emulator that both ends are in step.
+            failure, token = "", reset.args[0]
         except Exception as error:
             failure = repr(error)

@@ -1,4 +1,7 @@
-"""What the guest and the emulator say to each other: one JSON list a line, with bytes in hexadecimal."""
+"""The messages between the guest and the emulator.
+
+Each is a JSON list on one line, with bytes in hexadecimal.
+"""
 
 import json
 

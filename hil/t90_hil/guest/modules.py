@@ -112,7 +112,7 @@ def _machine(pico: "Any") -> _Module:
 
 def _io(pico: "Any") -> _Module:
     class File:
-        """One that is read or written in one go."""
+        """A file that is read or written in a single call."""
 
         def __init__(self, name: str, mode: str) -> None:
             self._name, self._adding, self._start = name, "a" in mode, 0
@@ -137,7 +137,7 @@ def _io(pico: "Any") -> _Module:
 
 def _select(pico: "Any") -> _Module:
     class Poll:
-        """It watches the serial port in one direction."""
+        """Polls the serial port in one direction."""
 
         def register(self, stream: object, events: int) -> None:
             self._ready = pico.usb_waiting if events == _POLLIN else pico.usb_writable
@@ -154,7 +154,10 @@ def _select(pico: "Any") -> _Module:
 
 
 def hardware_modules(pico: "Any", print_exception: "Any") -> "dict[str, object]":
-    """`print_exception` is MicroPython's, or one that writes the same."""
+    """Return the stand-in modules by name.
+
+    `print_exception` is MicroPython's function, or an imitation of it.
+    """
     return {
         "io": _io(pico),
         "machine": _machine(pico),

@@ -1,1 +1,1 @@
-"""Other makers' instruments, byte by byte, as their manuals describe them."""
+"""Models of other makers' instruments, which answer byte for byte as their manuals describe."""

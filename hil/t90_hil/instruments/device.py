@@ -1,12 +1,15 @@
-"""What the instruments share: a line of commands in, and bytes out."""
+"""What the instrument models have in common: they take lines of commands, and send bytes back."""
 
 from t90_hil.clock import Clock
 
-SERIAL_NUMBER = "7E905111"  # by which a host knows that it is emulated
+SERIAL_NUMBER = "7E905111"  # A host recognises an emulated instrument by this number.
 
 
 class Device:
-    """`heard` is every command. While it is `silent`, it takes none in and sends nothing."""
+    """An instrument on a serial line.
+
+    `heard` lists the latest commands that it received. While it is `silent`, it receives and sends nothing.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
@@ -25,19 +28,22 @@ class Device:
                 command, self._line = self._line.decode("latin-1"), bytearray()
                 self.heard = [*self.heard[-999:], command]
                 if self.echo:
-                    self.say(command)
-                self.obey(command)
+                    self.send_line(command)
+                self.execute(command)
 
-    def say(self, text: str) -> None:
+    def send_line(self, text: str) -> None:
         if not self.silent:
             self.to_host = self.to_host[-4096:] + text.encode("latin-1") + self.ending
 
-    def obey(self, command: str) -> None:
+    def execute(self, command: str) -> None:
         raise NotImplementedError
 
 
-class Chatty(Device):
-    """Hart's dialect: `name` reads and `name=value` sets. It starts with its echo on, and talking unasked."""
+class HartDialectDevice(Device):
+    """An instrument that uses Hart's commands, in which `name` reads a value and `name=value` sets it.
+
+    At power-on it echoes each command, and sends its temperature every second without being asked.
+    """
 
     def __init__(self, clock: Clock) -> None:
         super().__init__(clock)
@@ -45,12 +51,12 @@ class Chatty(Device):
         self.calibration_altered = False
         clock.call_in(1000, self._tick)
 
-    def obey(self, command: str) -> None:
-        name, sets, value = command.lower().replace(" ", "").partition("=")
+    def execute(self, command: str) -> None:
+        name, equals_sign, value = command.lower().replace(" ", "").partition("=")
         try:
-            if not sets:
+            if not equals_sign:
                 if reply := self.read(name):
-                    self.say(reply)
+                    self.send_line(reply)
             elif name == "du":
                 self.echo = value.startswith("f")
             elif name == "lf":
@@ -60,7 +66,7 @@ class Chatty(Device):
             else:
                 self.set(name, value)
         except ValueError:
-            pass  # a set command gets no answer, whatever becomes of it
+            pass  # A command that sets a value gets no answer, even if it fails.
 
     def read(self, name: str) -> str | None:
         raise NotImplementedError
@@ -71,4 +77,4 @@ class Chatty(Device):
     def _tick(self) -> None:
         self.clock.call_in(1000, self._tick)
         if self.sample_s and self.clock.now_ms // 1000 % self.sample_s == 0:
-            self.say(self.read("t") or "")
+            self.send_line(self.read("t") or "")

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from typing import Protocol
 
 from t90_hil.clock import Clock
-from t90_hil.instruments.device import Chatty
+from t90_hil.instruments.device import HartDialectDevice
 from t90_hil.physics.lab import Lab
 
 
 class Plant(Protocol):
+    """The bath or furnace that a Hart controller drives."""
+
     range_C: tuple[float, float]
     setpoint_C: float
     rate_K_per_min: float | None
@@ -21,9 +23,10 @@ class Plant(Protocol):
 
 
 class ControlledFurnace:
-    """The lab's furnace, with every zone under a PI controller of its own instead of the board.
+    """The lab's furnace, with each heater zone under its own PI controller instead of the board.
 
-    It suffers the same faults: `junction_C` is what a zone's thermocouple gives, and a heater may be stuck.
+    The same faults affect it. `junction_C` gives the reading of a heater zone's thermocouple, and
+    `stuck_powers` gives the power at which each heater is stuck, if it is.
     """
 
     def __init__(
@@ -50,23 +53,27 @@ class ControlledFurnace:
 
     def _step(self) -> None:
         self._clock.call_in(1000, self._step)
-        most_K = (self.rate_K_per_min or 10) / 60
-        self._working_C += max(-most_K, min(most_K, self.setpoint_C - self._working_C))
+        largest_step_K = (self.rate_K_per_min or 10) / 60
+        self._working_C += max(-largest_step_K, min(largest_step_K, self.setpoint_C - self._working_C))
         self._rounded_C += (self._working_C - self._rounded_C) / 300
-        asked = []
+        demands = []
         for index, zone in enumerate(self._lab.furnace.zones):
             junction_C, stuck = self._junction_C(index), self._stuck_powers[index]
             error_K = -math.inf if junction_C is None else self._rounded_C - junction_C
             power = self._integrals[index] + error_K / 8
             self._integrals[index] += error_K / (8 * 300) if 0 < power < 1 else 0
-            asked.append(min(1.0, max(0.0, power)))
+            demands.append(min(1.0, max(0.0, power)))
             cut_out = zone.temperature_C > self.range_C[1]
-            self._lab.powers[index] = 0.0 if cut_out else asked[-1] if stuck is None else stuck
-        self.power = asked[0]
+            self._lab.powers[index] = 0.0 if cut_out else demands[-1] if stuck is None else stuck
+        self.power = demands[0]
 
 
-class Hart(Chatty):
-    """Models differ. One ignores the commands that it `lacks`: "sc", "sr", "po", or the query "u"."""
+class Hart(HartDialectDevice):
+    """A Hart controller.
+
+    Models differ in their commands, so this one ignores those in `lacks`, which may hold "sc", "sr", "po", or
+    the query "u".
+    """
 
     def __init__(self, clock: Clock, plant: Plant) -> None:
         super().__init__(clock)

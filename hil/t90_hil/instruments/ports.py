@@ -14,7 +14,11 @@ _STRIDE_S = 0.25
 
 
 class DevicePort(serial.SerialBase):
-    """`run` lets so many seconds pass, which happens only while the host waits to read."""
+    """A pyserial port to an instrument in this process.
+
+    Virtual time passes only while the host waits to read. The port then calls `run` with the seconds that are
+    to pass.
+    """
 
     def __init__(self, device: Device, run: Callable[[float], None]) -> None:
         super().__init__(timeout=1.0)
@@ -42,7 +46,7 @@ class DevicePort(serial.SerialBase):
 def serve_device(
     device: Device, run: Callable[[float], None], speed: float, announce: Callable[[str], None]
 ) -> None:
-    """For one client after another, until it is interrupted."""
+    """Serve an instrument on a loopback socket, to one client after another, until the process is interrupted."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         announce(f"socket://127.0.0.1:{listener.getsockname()[1]}")
         last_s = time.monotonic()

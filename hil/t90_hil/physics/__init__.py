@@ -1,1 +1,4 @@
-"""The laboratory as it truly is. It is written apart from the analysis that it tests."""
+"""The true state of the emulated laboratory.
+
+These models are written independently of the analysis that they test.
+"""

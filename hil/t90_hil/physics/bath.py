@@ -19,41 +19,48 @@ class Well:
         return self._medium.temperature_C + self._radial * self._medium.radial_K
 
     def change_K(self, raised_mm: float) -> float:
+        """Return how much warmer the well is at this height above its bottom."""
         return self._medium.axial_K_per_mm * raised_mm
 
 
 class Medium:
-    """Its wells differ by up to `radial_K`. Both gradients grow with its distance from the room's temperature."""
+    """A bath or block with four wells, which differ by up to `radial_K`.
+
+    The radial and the axial gradient both grow with the difference from room temperature.
+    """
 
     def __init__(self, random: Random, radial_K: float, axial_K_per_mm: float) -> None:
         self._random = random
         self._gradients = radial_K, axial_K_per_mm * random.uniform(0.5, 1)
-        shares = [-0.5, 0.5, *(random.uniform(-0.5, 0.5) for _ in range(WELLS - 2))]
-        self.wells = [Well(self, share) for share in random.sample(shares, WELLS)]
+        offsets = [-0.5, 0.5, *(random.uniform(-0.5, 0.5) for _ in range(WELLS - 2))]
+        self.wells = [Well(self, offset) for offset in random.sample(offsets, WELLS)]
         self.temperature_C = ROOM_C
 
     @property
-    def _stress(self) -> float:
+    def _gradient_factor(self) -> float:
         return 0.3 + abs(self.temperature_C - ROOM_C) / 130
 
     @property
     def radial_K(self) -> float:
-        return self._gradients[0] * self._stress
+        return self._gradients[0] * self._gradient_factor
 
     @property
     def axial_K_per_mm(self) -> float:
-        return math.copysign(self._gradients[1] * self._stress, ROOM_C - self.temperature_C)
+        return math.copysign(self._gradients[1] * self._gradient_factor, ROOM_C - self.temperature_C)
 
     def step(self, time_s: float) -> None:
         raise NotImplementedError
 
 
 class Bath(Medium):
-    """Stirred, with its own controller: a ripple as that cycles, a slow drift, and a sensor that is a little off."""
+    """A stirred bath with its own controller.
+
+    It has a ripple as the controller cycles, a slow drift, and a small error in its sensor.
+    """
 
     _LAG_S = 150.0
     _UNHEATED_LAG_S = 7200.0
-    _CUT_OUT_ABOVE_K = 10.0  # the top of its range
+    _CUT_OUT_ABOVE_K = 10.0  # The cut-out acts this far above the top of the bath's range.
 
     def __init__(self, random: Random, low_C: float, high_C: float) -> None:
         super().__init__(random, 0.003, 4e-5)
@@ -63,7 +70,8 @@ class Bath(Medium):
         self.drift_K_per_s = 0.0
         self._error_K = random.uniform(-0.1, 0.1)
         self._phase = random.uniform(0, math.tau)
-        # What faults change: what its sensor makes of a temperature, and the power that its heater is stuck at.
+        # Faults replace these two: what the sensor reads at a true temperature, and the power that the heater
+        # is stuck at.
         self.sensed_C: Callable[[float], float | None] = lambda true_C: true_C
         self.stuck_power: Callable[[], float | None] = lambda: None
 
@@ -78,8 +86,8 @@ class Bath(Medium):
     def step(self, time_s: float) -> None:
         indicated_C, stuck_power = self.indicated_C, self.stuck_power()
         gap_K = 0.0 if indicated_C is None else self.setpoint_C - indicated_C
-        most_K = min(self.rate_K_per_min or 99, 3.0 if gap_K > 0 else 1.5) / 60 * STEP_S
-        change_K = max(-most_K, min(most_K, gap_K * STEP_S / self._LAG_S))
+        largest_step_K = min(self.rate_K_per_min or 99, 3.0 if gap_K > 0 else 1.5) / 60 * STEP_S
+        change_K = max(-largest_step_K, min(largest_step_K, gap_K * STEP_S / self._LAG_S))
         if stuck_power:
             change_K = 3.0 / 60 * STEP_S
         elif stuck_power == 0 or indicated_C is None:
@@ -88,11 +96,11 @@ class Bath(Medium):
         self._controlled_C = max(low_C, min(high_C, self._controlled_C + change_K))
         self._error_K += self.drift_K_per_s * STEP_S
         ripple_K = 0.003 * math.sin(time_s * math.tau / 173) + 0.002 * math.sin(time_s / 2000 + self._phase)
-        self.temperature_C = self._controlled_C + self._error_K + ripple_K * self._stress
+        self.temperature_C = self._controlled_C + self._error_K + ripple_K * self._gradient_factor
 
 
 class IcePoint(Medium):
-    """Dissolved air and salts put it a little below 0 °C."""
+    """An ice point. Dissolved air and salts put it a little below 0 °C."""
 
     def __init__(self, random: Random) -> None:
         super().__init__(random, 0.001, 2e-5)
@@ -114,7 +122,7 @@ class Block(Medium):
 
 
 class EutecticCell(Medium):
-    """Indium and tin, in the dry block. While it melts, its wells are held still and equal."""
+    """An indium–tin cell in the dry block. While it melts, its wells have a constant and equal temperature."""
 
     _LATENT_J, _CAPACITY_J_PER_K, _CONTACT_W_PER_K = 30_000.0, 500.0, 1.2
     _MELTING_RANGE_K = 0.004
@@ -127,10 +135,11 @@ class EutecticCell(Medium):
         self.drawn_W = 0.0
 
     @property
-    def _stress(self) -> float:
-        if 0 < self._enthalpy_J < self._LATENT_J:  # only what leaks through the front is left
+    def _gradient_factor(self) -> float:
+        # Only the heat that leaks through the melting front causes a gradient.
+        if 0 < self._enthalpy_J < self._LATENT_J:
             return 0.04 * abs(self._furnace.temperature_C - self.temperature_C)
-        return super()._stress
+        return super()._gradient_factor
 
     def step(self, time_s: float) -> None:
         self.drawn_W = self._CONTACT_W_PER_K * (self._furnace.temperature_C - self.temperature_C)

@@ -1,4 +1,4 @@
-"""What the operator gets wrong with a thermometer, while saying that the task is done."""
+"""Blunders: what the operator does wrong with a thermometer, while reporting that the task is done."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,8 +10,12 @@ NOT_MOVED, LATE, RAISED = "not moved", "late", "raised"
 
 
 @dataclass(frozen=True)
-class Habit:
-    """`amount` is the seconds of being late, or the millimetres of being raised. No `point` means every one."""
+class Blunder:
+    """A blunder that is repeated each time the thermometer is placed.
+
+    `amount` is the delay in seconds, or the height in millimetres. A `point` of None means every cell and
+    bath.
+    """
 
     kind: str
     thermometer: Thermometer
@@ -22,44 +26,48 @@ class Habit:
 class Blunders:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self.habits: list[Habit] = []
-        self._left_at: dict[Thermometer, Place] = {}  # where each one that was pulled out had been
-        self._handled: dict[Thermometer, int] = {}
+        self.active: list[Blunder] = []
+        # This records where each thermometer was before it was pulled out.
+        self._pulled_out_of: dict[Thermometer, Place] = {}
+        self._move_counts: dict[Thermometer, int] = {}
 
     def put(self, thermometer: Thermometer, point: str, arrive: Callable[[], None]) -> None:
-        """Take a thermometer to a cell or a bath, or fail to. `arrive` puts it there as it should be."""
+        """Move a thermometer to a cell or a bath, with any blunder that applies.
+
+        `arrive` places it correctly.
+        """
         if self._amount(NOT_MOVED, thermometer, point) is not None:
             return
-        self.handle(thermometer)
-        turn = self._handled[thermometer]
+        self.note_move(thermometer)
+        move_count = self._move_counts[thermometer]
 
-        def at_last() -> None:
-            if self._handled[thermometer] == turn:
+        def finish() -> None:
+            if self._move_counts[thermometer] == move_count:
                 arrive()
                 thermometer.raised_mm += self.raised_mm(thermometer, point)
 
         if late_s := self._amount(LATE, thermometer, point):
-            self._clock.call_in(round(late_s * 1000), at_last)
+            self._clock.call_in(round(late_s * 1000), finish)
         else:
-            at_last()
+            finish()
 
-    def handle(self, thermometer: Thermometer) -> None:
-        """It is taken somewhere, which ends whatever was still to be done with it."""
-        self._handled[thermometer] = self._handled.get(thermometer, 0) + 1
-        self._left_at.pop(thermometer, None)
+    def note_move(self, thermometer: Thermometer) -> None:
+        """Note that the thermometer is being moved, which cancels any delayed move or return that was still due."""
+        self._move_counts[thermometer] = self._move_counts.get(thermometer, 0) + 1
+        self._pulled_out_of.pop(thermometer, None)
 
     def raised_mm(self, thermometer: Thermometer, point: str) -> float:
         return self._amount(RAISED, thermometer, point) or 0.0
 
     def pull_out(self, thermometer: Thermometer, room: Place) -> None:
-        self._left_at.setdefault(thermometer, thermometer.place)
+        self._pulled_out_of.setdefault(thermometer, thermometer.place)
         thermometer.place = room
 
     def put_back(self, thermometer: Thermometer) -> None:
-        thermometer.place = self._left_at.pop(thermometer, thermometer.place)
+        thermometer.place = self._pulled_out_of.pop(thermometer, thermometer.place)
 
     def _amount(self, kind: str, thermometer: Thermometer, point: str) -> float | None:
-        for habit in self.habits:
-            if (habit.kind, habit.thermometer) == (kind, thermometer) and habit.point in (None, point):
-                return habit.amount
+        for blunder in self.active:
+            if (blunder.kind, blunder.thermometer) == (kind, thermometer) and blunder.point in (None, point):
+                return blunder.amount
         return None

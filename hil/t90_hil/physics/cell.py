@@ -1,4 +1,4 @@
-"""Fixed-point cells, followed by their enthalpy: latent heat, impurity, supercooling and head."""
+"""Models of fixed-point cells, based on their enthalpy: latent heat, impurity, supercooling and hydrostatic head."""
 
 import math
 from dataclasses import dataclass
@@ -11,12 +11,15 @@ _GAS_CONSTANT = 8.314462
 _CRUCIBLE_J_PER_K = 250.0
 _RADIATION_W_PER_K4 = 7.2e-9
 _OUTSIDE_W_PER_K = 0.4
-_FIRST_LIQUID = 0.01  # the liquid fraction at which the impurities' eutectic ends their effect
-# How much of the surroundings' difference reaches the well, without and with a front around it.
+_FIRST_LIQUID = 0.01  # Below this liquid fraction, the impurities' eutectic limits their effect.
+# These fractions of the difference from the surroundings reach the well: without a solid–liquid front around
+# the well, and with one.
 _BARE_LEAK = 2e-3
 _SHIELDED_LEAK = 6e-5
-_STEM_MM = 25.0  # the leak grows e-fold as a thermometer is raised by this
-_AXIAL_SHARE_PER_MM = 0.0015  # of the furnace's top-to-bottom difference, where no front holds the well even
+_STEM_MM = 25.0  # The leak grows by a factor of e when a thermometer is raised this far.
+# While no solid–liquid front keeps the well uniform, it has this fraction of the furnace's top-to-bottom
+# difference in each millimetre.
+_AXIAL_FRACTION_PER_MM = 0.0015
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,8 @@ class Substance:
     impurity_exponents: tuple[float, float] = (-7, -6)  # 7N to 6N
 
 
-_HYDROGEN = Substance(
-    500, 2.016, 58.0, 9.0, (0, 0.01), 1.5
-)  # its two vapour-pressure points are plateaus here too
+# Hydrogen's two vapour-pressure points are modelled as plateaus too.
+_HYDROGEN = Substance(500, 2.016, 58.0, 9.0, (0, 0.01), 1.5)
 SUBSTANCES = {
     "eH2": _HYDROGEN,
     "eH2-17": _HYDROGEN,
@@ -58,16 +60,14 @@ class Cell:
         self._substance = substance
         self._random = random
 
-        # What its label says.
+        # The depth, the pressure and `grade_ppm` are what the cell's label states.
         self.depth_mm = round(random.uniform(150, 250))
         self.pressure_kPa = round(random.uniform(97, 104), 2) if defined.kind == "freeze" else None
 
         kelvin = defined.t90_C + 273.15
         cryoscopic_per_K = substance.latent_J_per_g * substance.molar_mass_g / (_GAS_CONSTANT * kelvin**2)
         self.impurity = 10 ** random.uniform(*substance.impurity_exponents)
-        self.grade_ppm = min(
-            ppm for ppm in (0.1, 0.2, 0.5, 1.0) if ppm >= self.impurity * 1e6
-        )  # on its label
+        self.grade_ppm = min(ppm for ppm in (0.1, 0.2, 0.5, 1.0) if ppm >= self.impurity * 1e6)
         self._distribution = random.uniform(0, 0.5)
         self._depression_K = (1 - self._distribution) * self.impurity / cryoscopic_per_K
         self._surface_C = defined.t90_C
@@ -77,8 +77,9 @@ class Cell:
 
         self._latent_J = substance.mass_g * substance.latent_J_per_g
         self._capacity_J_per_K = substance.mass_g * substance.heat_J_per_gK + _CRUCIBLE_J_PER_K
-        self._enthalpy_J = 0.0  # zero for the solid at its melting point
-        self._supercool_K: float | None = None  # while there is no solid to grow on
+        self._enthalpy_J = 0.0  # The enthalpy is zero for the solid at its melting point.
+        # This is set while the cell is all liquid, with no solid to grow on.
+        self._supercool_K: float | None = None
         self._leak_K = 0.0
         self.axial_K = 0.0
         self.inner_front = False
@@ -95,13 +96,13 @@ class Cell:
         self.add_heat(0)
         self.temperature_C = self.metal_C
 
-    def melt_share(self, share: float) -> None:
-        """Melt, or freeze, a share of the charge from the well outwards."""
-        self.add_heat(share * self._latent_J)
+    def melt_share(self, fraction: float) -> None:
+        """Melt this fraction of the charge from the well outwards. A negative fraction freezes it."""
+        self.add_heat(fraction * self._latent_J)
         self.inner_front = 0 < self.liquid_fraction < 1
 
     def chill(self, heat_J: float) -> None:
-        """A cold rod in the well. It seeds a supercooled liquid too."""
+        """Take heat out through a cold rod in the well. This also nucleates a supercooled liquid."""
         self._supercool_K = None
         self.melt_share(-heat_J / self._latent_J)
 
@@ -116,12 +117,13 @@ class Cell:
         self.add_heat(power_W * STEP_S)
         leak = _SHIELDED_LEAK if self.inner_front else _BARE_LEAK
         self._leak_K = leak * difference_K
-        self.temperature_C = self.metal_C + self._head_K + self._leak_K  # in the well, at the sensor
+        # This is the temperature in the well, at the sensor.
+        self.temperature_C = self.metal_C + self._head_K + self._leak_K
         return power_W
 
     def change_K(self, raised_mm: float) -> float:
-        """How much warmer the well is, this far up."""
-        axial_K = 0.0 if 0 < self.liquid_fraction < 1 else self.axial_K * _AXIAL_SHARE_PER_MM * raised_mm
+        """Return how much warmer the well is at this height above its bottom."""
+        axial_K = 0.0 if 0 < self.liquid_fraction < 1 else self.axial_K * _AXIAL_FRACTION_PER_MM * raised_mm
         return (
             axial_K
             - self._head_K * raised_mm / self.depth_mm

@@ -13,13 +13,13 @@ class ZoneDesign:
     heater_W: float
     capacity_J_per_K: float
     loss_W_per_K: float
-    share: float  # of what the cell sees
+    share: float  # This is the heater zone's weight in the temperature around the cell.
 
 
 @dataclass(frozen=True)
 class FurnaceDesign:
-    zones: tuple[ZoneDesign, ...]  # main first
-    coupling_W_per_K: float = 2.0  # between the main zone and each end
+    zones: tuple[ZoneDesign, ...]  # The main heater zone comes first.
+    coupling_W_per_K: float = 2.0  # This couples the main heater zone to each end.
     heater_lag_s: float = 30.0
     sensor_lag_s: float = 6.0
 
@@ -44,7 +44,7 @@ class Zone:
 
     @property
     def indicated_C(self) -> float:
-        """What its thermocouple says. The error grows in over the first 100 K above the cold junction."""
+        """The reading of its thermocouple. The error builds up over the first 100 K above the cold junction."""
         return self.sensor_C + self._sensor_error_K * min(1.0, (self.sensor_C - ROOM_C) / 100)
 
 
@@ -52,13 +52,13 @@ class Furnace:
     def __init__(self, design: FurnaceDesign, random: Random) -> None:
         self.design = design
         self.zones = [Zone(zone, random) for zone in design.zones]
-        self.temperature_C = ROOM_C  # as a cell sees it
+        self.temperature_C = ROOM_C  # This is the temperature around the cell.
 
     def step(self, powers: list[float], room_C: float, load_W: float) -> None:
-        """Advance by STEP_S with each heater's share of its rated power, while the cell draws `load_W`."""
+        """Advance by STEP_S. `powers` are fractions of the heaters' ratings, and the cell draws `load_W`."""
         design, main = self.design, self.zones[0]
         main_C, seen_C, from_ends_W = main.temperature_C, 0.0, 0.0
-        for index in range(len(self.zones) - 1, -1, -1):  # the main zone last
+        for index in range(len(self.zones) - 1, -1, -1):  # The main heater zone comes last.
             zone = self.zones[index]
             part, temperature_C = zone.design, zone.temperature_C
             zone.delivered_W += (

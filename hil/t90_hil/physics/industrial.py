@@ -6,11 +6,14 @@ from random import Random
 from t90_hil.physics.furnace import STEP_S
 from t90_hil.physics.thermometer import Place, Thermometer
 
-_MEMORY_K = 25.0  # a change of this much mostly undoes the hysteresis
+_MEMORY_K = 25.0  # A change of this size mostly moves the sensor to the other branch of its hysteresis.
 
 
 class Pt100(Thermometer):
-    """Its wire is strained by its former, so it reads low while it warms and high while it cools."""
+    """A Pt100 with hysteresis.
+
+    Its former strains its wire, so it reads low while it warms and high while it cools.
+    """
 
     def __init__(self, serial: str, place: Place, random: Random) -> None:
         super().__init__(serial, 100.0, 100 + random.uniform(-0.04, 0.04), place, random.uniform(20, 45))
@@ -18,21 +21,23 @@ class Pt100(Thermometer):
         self.a = 3.9083e-3 + random.uniform(-4e-6, 4e-6)
         self.b = -5.775e-7 + random.uniform(-1e-8, 1e-8)
         self.c = -4.183e-12 * random.uniform(0.8, 1.2)
-        self.hysteresis_K = random.uniform(0.002, 0.006)  # from one branch to the other
-        self._lean = 0.0
+        self.hysteresis_K = random.uniform(0.002, 0.006)  # This is the distance between the two branches.
+        self._branch = 0.0  # This goes towards -1 while it warms, and towards 1 while it cools.
 
     def curve_ohm(self, t_C: float) -> float:
         cold = self.c * (t_C - 100) * t_C**3 if t_C < 0 else 0.0
         return self.value_ohm * (1 + self.a * t_C + self.b * t_C**2 + cold)
 
     def ohm_at(self, element_C: float) -> float:
-        return self.curve_ohm(element_C + self._lean * self.hysteresis_K / 2)
+        return self.curve_ohm(element_C + self._branch * self.hysteresis_K / 2)
 
     def step(self) -> None:
         before_C = self.temperature_C
         super().step()
         if change_K := self.temperature_C - before_C:
-            self._lean += (-math.copysign(1, change_K) - self._lean) * -math.expm1(-abs(change_K) / _MEMORY_K)
+            self._branch += (-math.copysign(1, change_K) - self._branch) * -math.expm1(
+                -abs(change_K) / _MEMORY_K
+            )
 
 
 class Indicator:

@@ -1,9 +1,10 @@
-"""Everything on the bench, and where it is now."""
+"""The equipment of the emulated laboratory, and where each piece is now."""
 
 from functools import partial
+from typing import Generic, TypeVar, cast
 
 from t90_core.fixed_points import POINTS, SUBRANGES
-from t90_hil.clock import Clock, chance
+from t90_hil.clock import Clock, random_stream
 from t90_hil.physics.bath import Bath, Block, EutecticCell, IcePoint, Medium
 from t90_hil.physics.cell import SUBSTANCES, Cell
 from t90_hil.physics.furnace import DRY_BLOCK, HEAT_PIPE, STEP_S, THREE_ZONE, Furnace, FurnaceDesign, Room
@@ -13,14 +14,55 @@ from t90_hil.physics.radiation import Blackbody, Pyrometer
 from t90_hil.physics.thermometer import Resistor, Sprt
 
 _STEP_MS = round(STEP_S * 1000)
+_T = TypeVar("_T")
+
+
+class _Alias(Generic[_T]):
+    """A second name for an attribute, through which it can be read and set."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: object, _owner: type) -> _T:
+        return cast(_T, self if instance is None else getattr(instance, self._name))
+
+    def __set__(self, instance: object, value: _T) -> None:
+        setattr(instance, self._name, value)
 
 
 class Lab:
-    """Channel 1 is the SPRT to calibrate, 2 a monitor SPRT, and 3 and 4 are resistors of 100 Ω and 25 Ω.
+    """The true state of the laboratory, which a host never sees. A test reads it as `rig.lab`.
 
-    With the `equipment` for a "comparison", 1 is the standard, the others are Pt100s, and the board heats a dry block.
-    For "infrared", that block holds a blackbody.
+    With the `equipment` for "fixed points", channel 1 is the SPRT to calibrate, channel 2 is a monitor SPRT,
+    and channels 3 and 4 are resistors of 100 Ω and 25 Ω. For a "comparison", channel 1 is the reference
+    thermometer, the other channels are Pt100s, and the board heats a dry block. For "infrared", that block
+    holds a blackbody.
+
+    Attributes:
+        powers: The power in each heater (main, top, bottom), as a fraction of its rating.
+        furnace: The furnace that is wired to the board. Its `temperature_C` is that around the cell.
+        peak_C: The highest temperature that the furnace, or a bath in use, has had.
+        cells: The fixed-point cells, by the names of their points.
+        loaded: The cell that is in the furnace, or None.
+        media: The baths and blocks of a comparison, by name.
+        channels: The thermometer or resistor that is on each channel now.
+        usual_channels: What is on each channel unless the resistor network replaces it. Its alias is `usual`.
+        uut: The SPRT on channel 1, which is the unit under test at the fixed points. Its alias is `unit`.
+        monitor: The monitor SPRT.
+        standard_resistor: The resistor that every channel is compared with. Its alias is `standard`.
+
+    Example:
+        >>> rig.lab.powers
+        [0.0, 0.0, 0.0]
+        >>> round(rig.lab.uut.temperature_C, 2)  # It starts in the water triple-point cell.
+        0.01
+        >>> rig.lab.standard_resistor.value_ohm
+        25.0
     """
+
+    unit = _Alias[Sprt]("uut")
+    standard = _Alias[Resistor]("standard_resistor")
+    usual = _Alias[dict[int, Resistor]]("usual_channels")
 
     def __init__(
         self,
@@ -31,50 +73,51 @@ class Lab:
         equipment: str = "fixed points",
     ) -> None:
         self._clock = clock
-        self.room = Room(chance(seed, "room"))
-        self.cells = {point: Cell(point, chance(seed, point)) for point in SUBSTANCES}
-        self.baths_C: dict[str, float] = {}  # the cells that sit in apparatus with its own controller
+        self.room = Room(random_stream(seed, "room"))
+        self.cells = {point: Cell(point, random_stream(seed, point)) for point in SUBSTANCES}
+        # This gives the temperature around each cell that sits in apparatus with its own controller.
+        self.baths_C: dict[str, float] = {}
         self._seed = seed
         self._designs = {"three-zone": design, "heat-pipe": HEAT_PIPE}
-        self.furnace = Furnace(design, chance(seed, "three-zone"))  # the one that is wired to the board
+        self.furnace = Furnace(design, random_stream(seed, "three-zone"))
         self.loaded: Cell | None = None
-        self.powers = [0.0, 0.0, 0.0]  # what the relays pass, as shares of the heaters' ratings
+        self.powers = [0.0, 0.0, 0.0]
 
         water = self.cells["TPW"]
         water.bring_to(0.0)
-        water.melt_share(0.7)  # a mantle, frozen days ago
+        water.melt_share(0.7)  # This makes an ice mantle, as if it had been frozen days ago.
         self.baths_C["TPW"] = 0.007
         water.step(self.baths_C["TPW"])
 
         # Only thermometers of low resistance keep their insulation at the silver point.
-        high = SUBRANGES[subrange].high_C > POINTS["Al"].t90_C
-        nominal_ohm = 2.5 if high else 25.5
-        self.standard = Resistor(10.0 if high else 25.0)
-        self.unit = Sprt(f"SIM-{seed}", nominal_ohm, subrange, water, chance(seed, "unit"))
-        self.monitor = Sprt(f"SIM-{seed}-M", nominal_ohm, 8, self.room, chance(seed, "monitor"))
-        self.network = Network(chance(seed, "network"))
+        reaches_silver = SUBRANGES[subrange].high_C > POINTS["Al"].t90_C
+        nominal_ohm = 2.5 if reaches_silver else 25.5
+        self.standard_resistor = Resistor(10.0 if reaches_silver else 25.0)
+        self.uut = Sprt(f"SIM-{seed}", nominal_ohm, subrange, water, random_stream(seed, "unit"))
+        self.monitor = Sprt(f"SIM-{seed}-M", nominal_ohm, 8, self.room, random_stream(seed, "monitor"))
+        self.network = Network(random_stream(seed, "network"))
         self.channels: dict[int, Resistor] = {
-            1: self.unit,
+            1: self.uut,
             2: self.monitor,
             3: Resistor(100.0),
             4: Resistor(25.0),
         }
         self.equipment = equipment
-        self.indicator = Indicator(f"SIM-{seed}-D", self.room, chance(seed, "indicator"))
-        self.pyrometer = Pyrometer(f"SIM-{seed}-IR", self.room, chance(seed, "pyrometer"))
+        self.indicator = Indicator(f"SIM-{seed}-D", self.room, random_stream(seed, "indicator"))
+        self.pyrometer = Pyrometer(f"SIM-{seed}-IR", self.room, random_stream(seed, "pyrometer"))
         self.media: dict[str, Medium] = {}
-        self.in_use: Medium | None = None  # where the thermometers were last taken
-        self.peak_C = self.room.temperature_C  # the highest that the furnace, or a bath in use, has been
+        self.in_use: Medium | None = None  # The thermometers were last moved to this bath or block.
+        self.peak_C = self.room.temperature_C
         if equipment != "fixed points":
             self._equip_for_comparisons()
-        self.usual = dict(self.channels)
+        self.usual_channels = dict(self.channels)
         self._stepped_ms = clock.now_ms
         clock.call_in(_STEP_MS, self._step)
 
     def _equip_for_comparisons(self) -> None:
-        random = partial(chance, self._seed)
-        self.furnace, self.baths_C, self.unit.place = Furnace(DRY_BLOCK, random("dry block")), {}, self.room
-        self.standard = Resistor(100.0)
+        random = partial(random_stream, self._seed)
+        self.furnace, self.baths_C, self.uut.place = Furnace(DRY_BLOCK, random("dry block")), {}, self.room
+        self.standard_resistor = Resistor(100.0)
         for channel, letter in zip((2, 3, 4), "ABC", strict=True):
             self.channels[channel] = Pt100(f"SIM-{self._seed}-{letter}", self.room, random(f"Pt100 {letter}"))
         self.media = {
@@ -89,20 +132,27 @@ class Lab:
         self.in_block = self.media["block"]
 
     def true_reading(self, serial: str, temperature_C: float) -> float:
-        for one in self.usual.values():
-            if isinstance(one, Pt100) and one.serial == serial:
-                return one.curve_ohm(
-                    temperature_C + one.self_heating_K_per_W * one.curve_ohm(temperature_C) * 1e-6
+        """Return what a thermometer truly gives at a temperature.
+
+        For a Pt100, this is its resistance at 1 mA, midway between the branches of its hysteresis. For a
+        thermometer with a display, it is the indication in °C.
+        """
+        for thermometer in self.usual_channels.values():
+            if isinstance(thermometer, Pt100) and thermometer.serial == serial:
+                return thermometer.curve_ohm(
+                    temperature_C
+                    + thermometer.self_heating_K_per_W * thermometer.curve_ohm(temperature_C) * 1e-6
                 )
         display = self.pyrometer if serial == self.pyrometer.serial else self.indicator
         return temperature_C + display.error_K(temperature_C)
 
     def connect(self, kind: str) -> None:
-        """Wire the board to the "three-zone" or the "heat-pipe" furnace. The other one has been standing cold."""
+        """Wire the board to the "three-zone" or the "heat-pipe" furnace. A newly wired furnace starts cold."""
         if self.furnace.design is not self._designs[kind]:
-            self.furnace = Furnace(self._designs[kind], chance(self._seed, kind))
+            self.furnace = Furnace(self._designs[kind], random_stream(self._seed, kind))
 
     def step_share(self, time_ms: float) -> float:
+        """Return the time since the lab was last advanced, as a fraction of a step."""
         return (time_ms - self._stepped_ms) / _STEP_MS
 
     def _step(self) -> None:
@@ -125,9 +175,9 @@ class Lab:
             load_W = self.in_block.drawn_W if isinstance(self.in_block, EutecticCell) else 0.0
             self.indicator.step()
         self.furnace.step([power * room.mains_power for power in self.powers], room.temperature_C, load_W)
-        for hot in (*self.furnace.zones, self.in_use or room):
-            if hot.temperature_C > self.peak_C:
-                self.peak_C = hot.temperature_C
+        for place in (*self.furnace.zones, self.in_use or room):
+            if place.temperature_C > self.peak_C:
+                self.peak_C = place.temperature_C
         for point, bath_C in self.baths_C.items():
             self.cells[point].step(bath_C)
         for resistor in self.channels.values():

@@ -9,7 +9,7 @@ _NOMINAL_OHM = (81.8, 48.2, 36.5, 31.2)
 
 
 class Network(Resistor):
-    """Each resistor warms with its power, by a coefficient of its own."""
+    """The resistor network. Each resistor changes with the power in it, by its own power coefficient."""
 
     def __init__(self, random: Random) -> None:
         self._ohms = [nominal * random.uniform(0.999, 1.001) for nominal in _NOMINAL_OHM]

@@ -1,4 +1,4 @@
-"""The person at the bench, who takes time over everything."""
+"""The emulated operator, who takes a realistic time over each task."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -13,24 +13,28 @@ from t90_hil.physics.lab import Lab
 from t90_hil.physics.radiation import Blackbody
 from t90_hil.physics.thermometer import Resistor, Sprt, Thermometer
 
-_ROD_J_PER_K = 8.0  # the immersed part of a quartz rod, or of a thermometer
-_AWAY_MS = 10_000  # between looks at whether the operator is back
+_ROD_J_PER_K = 8.0  # This is the heat capacity of the immersed part of a quartz rod or a thermometer.
+_ABSENCE_POLL_MS = 10_000  # An absent operator's return is checked for at this interval.
 _Work = Iterator[tuple[float, float]]
 
 
-def _seat(thermometer: Thermometer, well: Well, raised_mm: float) -> None:
+def _place_in_well(thermometer: Thermometer, well: Well, raised_mm: float) -> None:
     thermometer.place, thermometer.raised_mm = well, raised_mm
 
 
 class Operator:
-    """Each action is a generator of the shortest and longest seconds that its next part takes."""
+    """Carries out tasks, one after another.
+
+    Each task is a generator, which yields the shortest and the longest time in seconds that its next part can
+    take.
+    """
 
     def __init__(self, lab: Lab, clock: Clock, random: Random) -> None:
         self._lab = lab
         self._clock = clock
         self._random = random
         self._tasks: list[_Work] = []
-        self._read: float | None = None
+        self._value_read: float | None = None
         self.absent = False
         self.blunders = Blunders(clock)
 
@@ -39,8 +43,13 @@ class Operator:
         return bool(self._tasks)
 
     def outcome(self) -> bool | float | None:
-        """None while busy or away; then the number that was read, or True."""
-        return None if self._tasks or self.absent else True if self._read is None else self._read
+        """Return None while the operator is busy or absent.
+
+        Afterwards, return the number that was read, or True.
+        """
+        if self._tasks or self.absent:
+            return None
+        return True if self._value_read is None else self._value_read
 
     def begin(
         self,
@@ -50,12 +59,13 @@ class Operator:
         amount: float = 0.0,
         channels: Sequence[int] = (),
     ) -> None:
-        lab, self._read = self._lab, None
+        """Queue a task. Raise ValueError if the operator cannot do it with this lab's equipment."""
+        lab, self._value_read = self._lab, None
         if action == "set_network" and channel in lab.channels:
             return self._queue(self._set_network(point, channel))
         for number in (channel, *channels):
             if lab.channels.get(number) is lab.network:
-                lab.channels[number] = lab.usual[number]
+                lab.channels[number] = lab.usual_channels[number]
         thermometer, cell, medium = lab.channels.get(channel), lab.cells.get(point), lab.media.get(point)
         at_cells: dict[str, Callable[[Cell, Sprt], _Work]] = {
             "load": self._load,
@@ -76,11 +86,11 @@ class Operator:
         if action in ("await_flat", "await_stable"):
             return self._queue(iter([(3000, 3600)]))
         if action in ("read_display", "read_ohms") and thermometer:
-            return self._queue(self._read_off(thermometer if action == "read_ohms" else None, amount))
+            return self._queue(self._read_instrument(thermometer if action == "read_ohms" else None, amount))
         if action in ("aim", "read_pyrometer") and isinstance(
             source := lab.media.get("blackbody"), Blackbody
         ):
-            return self._queue(self._aim(source, action == "read_pyrometer"))
+            return self._queue(self._use_pyrometer(source, action == "read_pyrometer"))
         if action.startswith("immerse") and medium and len(channels) <= len(medium.wells):
             return self._queue(self._immerse(point, medium, channels))
         if action == "set_source" and isinstance(medium, Bath):
@@ -93,20 +103,20 @@ class Operator:
     def _queue(self, work: _Work) -> None:
         self._tasks.append(work)
         if len(self._tasks) == 1:
-            self._go_on()
+            self._advance()
 
-    def _go_on(self) -> None:
+    def _advance(self) -> None:
         if self.absent:
-            self._clock.call_in(_AWAY_MS, self._go_on)
+            self._clock.call_in(_ABSENCE_POLL_MS, self._advance)
             return
         while self._tasks:
             span_s = next(self._tasks[0], None)
             if span_s is not None:
-                self._clock.call_in(round(self._random.uniform(*span_s) * 1000), self._go_on)
+                self._clock.call_in(round(self._random.uniform(*span_s) * 1000), self._advance)
                 return
             self._tasks.pop(0)
 
-    def _empty(self, well: object) -> Sprt | None:
+    def _take_out_of(self, well: object) -> Sprt | None:
         for thermometer in self._lab.channels.values():
             if isinstance(thermometer, Sprt) and thermometer.place is well:
                 thermometer.place = self._lab.room
@@ -120,8 +130,8 @@ class Operator:
     def _load(self, cell: Cell, _: Sprt, keep_out: bool = False) -> _Work:
         lab = self._lab
         yield 30, 120
-        self._empty(lab.loaded)
-        while self._empty(lab.furnace):
+        self._take_out_of(lab.loaded)
+        while self._take_out_of(lab.furnace):
             pass
         lab.loaded = None
         yield 180, 420
@@ -138,7 +148,7 @@ class Operator:
     def _move(self, point: str, thermometer: Thermometer, well: Well | None, raised_mm: float) -> _Work:
         yield 10, 30
         if well:
-            self.blunders.put(thermometer, point, partial(_seat, thermometer, well, raised_mm))
+            self.blunders.put(thermometer, point, partial(_place_in_well, thermometer, well, raised_mm))
         else:
             thermometer.raised_mm = raised_mm + self.blunders.raised_mm(thermometer, point)
 
@@ -150,28 +160,28 @@ class Operator:
             lab.in_block = medium
         for channel, well in zip(channels, medium.wells, strict=False):
             if isinstance(thermometer := lab.channels.get(channel), Thermometer):
-                raised_mm = self._random.uniform(0, 15)  # sensors differ in length
-                self.blunders.put(thermometer, point, partial(_seat, thermometer, well, raised_mm))
+                raised_mm = self._random.uniform(0, 15)  # Sensors differ in length.
+                self.blunders.put(thermometer, point, partial(_place_in_well, thermometer, well, raised_mm))
         lab.indicator.place = medium.wells[-1]
 
-    def _aim(self, source: Blackbody, read: bool) -> _Work:
+    def _use_pyrometer(self, source: Blackbody, read: bool) -> _Work:
         yield (4, 12) if read else (20, 60)
         self._lab.pyrometer.target = source
-        self._read = self._lab.pyrometer.display() if read else None
+        self._value_read = self._lab.pyrometer.display() if read else None
 
     def _set_source(self, bath: Bath, setpoint_C: float) -> _Work:
         yield 20, 60
         bath.setpoint_C = setpoint_C
 
-    def _read_off(self, resistor: Resistor | None, current_mA: float) -> _Work:
-        """The indicator's display, or a good bridge's."""
+    def _read_instrument(self, resistor: Resistor | None, current_mA: float) -> _Work:
+        """Read a resistor on a good bridge. With no resistor, read the indicator's display."""
         if resistor:
             for other in self._lab.channels.values():
                 other.current_A = current_mA / 1000 if other is resistor else 0.0
             yield 50, 60
         yield 4, 12
         noise_ohm = self._random.gauss(0, 5e-6)
-        self._read = (
+        self._value_read = (
             round(resistor.resistance_ohm(1.0) + noise_ohm, 6) if resistor else self._lab.indicator.display()
         )
 
@@ -181,9 +191,9 @@ class Operator:
             thermometer.raised_mm = self.blunders.raised_mm(thermometer, cell.point)
             return
         thermometer.raised_mm = 0.0
-        if (previous := self._empty(cell)) and cell is self._lab.loaded:
-            previous.place = self._lab.furnace  # it may be needed again, so it stays warm
-        if thermometer.temperature_C > cell.metal_C + 30:  # it cools in the air first
+        if (previous := self._take_out_of(cell)) and cell is self._lab.loaded:
+            previous.place = self._lab.furnace  # It may be needed again, so it is kept warm.
+        if thermometer.temperature_C > cell.metal_C + 30:  # A hot thermometer cools in the air first.
             thermometer.place = self._lab.room
             yield 300, 420
         yield 5, 15
@@ -191,17 +201,17 @@ class Operator:
 
     def _preheat(self, _: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
-        self.blunders.handle(thermometer)
+        self.blunders.note_move(thermometer)
         thermometer.place = self._lab.furnace
 
     def _withdraw(self, _: Cell, thermometer: Sprt) -> _Work:
         yield 20, 60
-        self.blunders.handle(thermometer)
+        self.blunders.note_move(thermometer)
         thermometer.place = self._lab.room
 
     def _chill(self, cell: Cell, _: Sprt) -> _Work:
         yield 20, 60
-        thermometer = self._empty(cell)
+        thermometer = self._take_out_of(cell)
         for _rod in range(2):
             cell.chill(_ROD_J_PER_K * (cell.metal_C - self._lab.room.temperature_C))
             yield 60, 120
@@ -218,8 +228,8 @@ class Operator:
 
     def _start_melt(self, cell: Cell, _: Sprt) -> _Work:
         t90_C = POINTS[cell.point].t90_C
-        self._empty(cell)
-        yield 1200, 2400  # freezing it through
+        self._take_out_of(cell)
+        yield 1200, 2400  # This is the time to freeze the whole cell.
         cell.bring_to(t90_C - 1)
         self._lab.baths_C = {"TPW": self._lab.baths_C["TPW"], cell.point: t90_C + 0.5}
         yield 300, 600
@@ -227,7 +237,7 @@ class Operator:
 
     def _free_mantle(self, cell: Cell, _: Sprt) -> _Work:
         yield 20, 60
-        thermometer = self._empty(cell)
+        thermometer = self._take_out_of(cell)
         yield 30, 60
         cell.melt_share(0.002)
         if thermometer:

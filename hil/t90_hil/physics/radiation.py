@@ -11,7 +11,10 @@ _PLANCK_J_S, _LIGHT_M_PER_S, _BOLTZMANN_J_PER_K = 6.62607015e-34, 299792458.0, 1
 
 
 class Blackbody(Block):
-    """Its bottom is cooled by what it radiates, so it lies below the wells. Its label gives a nominal emissivity."""
+    """A blackbody cavity, whose label gives only a nominal emissivity.
+
+    Its bottom loses heat by radiation, and so is colder than the wells.
+    """
 
     NOMINAL_EMISSIVITY = 0.9926
 
@@ -26,7 +29,10 @@ class Blackbody(Block):
 
 
 class Pyrometer:
-    """It has errors of offset and of slope, a detector warmer than the room, and a little stray light."""
+    """An infrared thermometer.
+
+    It has errors of offset and slope, a detector that is warmer than the room, and a little stray radiation.
+    """
 
     BAND_UM, SETTING, RESOLUTION_K = (8.0, 14.0), 0.95, 0.1
 

@@ -26,7 +26,7 @@ class Resistor:
         self.current_A = 0.0
 
     def resistance_ohm(self, step_share: float) -> float:
-        """The value at a moment, given as the share of a step since the lab was last advanced."""
+        """Return the resistance at a moment, given as the fraction of a step since the lab was last advanced."""
         return self.value_ohm
 
     def step(self) -> None:
@@ -34,7 +34,10 @@ class Resistor:
 
 
 class Thermometer(Resistor):
-    """It lags behind its place, and its current warms it."""
+    """A resistance thermometer.
+
+    It lags behind the temperature of its place, and its measuring current heats it.
+    """
 
     def __init__(self, serial: str, nominal_ohm: float, value_ohm: float, place: Place, lag_s: float) -> None:
         super().__init__(value_ohm)
@@ -42,7 +45,9 @@ class Thermometer(Resistor):
         self.nominal_ohm = nominal_ohm
         self.place = place
         self.raised_mm = 0.0
-        self.stand_in = 1.0  # the resistance of whichever one is really on the channel, over this one's
+        # When the wrong thermometer is on the channel, this is its resistance divided by that of the right
+        # one.
+        self.stand_in = 1.0
         self.self_heating_K_per_W = 0.0
         self._lag_s = lag_s
         self._sheath_C = self._element_C = self._previous_C = place.temperature_C
@@ -72,7 +77,7 @@ class Thermometer(Resistor):
 
 class Sprt(Thermometer):
     def __init__(self, serial: str, nominal_ohm: float, subrange: int, place: Place, random: Random) -> None:
-        """Its true deviation has the form of that sub-range's."""
+        """Draw an SPRT whose true deviation from the scale has the form of this sub-range's deviation function."""
         super().__init__(serial, nominal_ohm, nominal_ohm * random.uniform(0.99, 1.01), place, _LAG_S)
         drawn = {name: random.uniform(*span) for name, span in _SPANS.items()}
         form = SUBRANGES[subrange]
@@ -85,19 +90,23 @@ class Sprt(Thermometer):
         self._terms = [
             (drawn[name], i, j) for name, (i, j) in zip(form.coefficient_names, form.powers, strict=False)
         ]
-        self.strain = 0.0  # a share of R(TPW) that is added at every temperature, until annealing removes it
+        # This fraction of R(TPW) is added at every temperature, until annealing removes it.
+        self.strain = 0.0
         self._d = self._w_aluminium = 0.0
         self._w_aluminium = self.w(POINTS["Al"].t90_C)
         self._d = self.coefficients.get("d", 0.0)
 
-        self.self_heating_K_per_W = random.uniform(30, 80)  # 0.8 to 2 mK for 25.5 Ω at 1 mA
+        self.self_heating_K_per_W = random.uniform(30, 80)  # This gives 0.8 to 2 mK for 25.5 Ω at 1 mA.
 
     @property
     def r_tpw_ohm(self) -> float:
         return self.value_ohm
 
     def w(self, temperature_C: float) -> float:
-        """The deviation depends on W itself, and is so small that three substitutions settle it."""
+        """Return the true W at a temperature.
+
+        The deviation depends on W itself, but it is so small that three iterations are enough.
+        """
         w = wr = reference_ratio(temperature_C)
         for _ in range(3):
             x, log, beyond = w - 1, math.log(w), w - self._w_aluminium

@@ -19,7 +19,10 @@ class CPython:
         self._app: App | None = None
 
     def boot(self) -> None:
-        """As main.py does. Each boot gets its own copy of the board module, so rigs can stand side by side."""
+        """Start the firmware as main.py does.
+
+        Each boot gets its own copy of the board module, so that several rigs can exist at once.
+        """
         hardware = hardware_modules(self._pico, _print_exception)
         if self._single_precision:
             load = SingleImporter(hardware)
@@ -45,7 +48,7 @@ class CPython:
 
 
 def _print_exception(error: BaseException, file: TextIO) -> None:
-    """As MicroPython writes it: no source lines, and each file named from its package."""
+    """Write a traceback as MicroPython does: with no source lines, and with each path starting at its package."""
     for frame in traceback.extract_tb(error.__traceback__):
         parts = Path(frame.filename).parts
         start = max((at for at, part in enumerate(parts) if part.startswith("t90_")), default=0)

@@ -15,25 +15,27 @@ from t90_hil import image
 from t90_hil.guest import messages
 from t90_hil.pico.peripherals import Crash, Peripherals
 
-# A Pico 2 has 493 kB free. The same firmware takes about 1.6 times as much of this build's heap, whose words
-# have 64 bits, so a factor of 1.5 leaves it a little less room than the board has.
+# A Pico 2 has 493 kB of free heap. The same firmware takes about 1.6 times as much under the Unix build,
+# whose words have 64 bits. A factor of 1.5 therefore gives it a little less memory than the board has.
 HEAP_BYTES = 493_000 * 3 // 2
 _CALLS = {name for name in vars(Peripherals) if not name.startswith(("_", "wire", "set_"))} | {"usb_write"}
 _INPUT_BYTES = 256
 
 
 class GuestError(Exception):
-    """MicroPython is missing, has gone, or the firmware failed under it."""
+    """MicroPython is missing or has stopped answering, or the firmware failed under it."""
 
 
 class Lines(Protocol):
+    """A connection to a guest that carries lines, such as an open serial port."""
+
     def write(self, data: bytes, /) -> object: ...
     def readline(self) -> bytes: ...
     def close(self) -> None: ...
 
 
 class LocalGuest:
-    """The Unix build of MicroPython, as a child process with no more room in its heap than a Pico 2 has."""
+    """The Unix build of MicroPython, as a child process whose heap corresponds to that of a Pico 2."""
 
     def __init__(self) -> None:
         search = os.pathsep.join((str(Path(sys.executable).parent), os.environ.get("PATH", "")))
@@ -47,14 +49,14 @@ class LocalGuest:
         self._process: subprocess.Popen[bytes] | None = None
 
     def restart(self) -> None:
-        """A new process, since a reset must leave nothing behind in the heap."""
+        """Start a new process, because a reset must leave nothing behind in the heap."""
         self._stop()
         self._process = subprocess.Popen(
             self._command,
             cwd=self._folder.name,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for the emulator
+            start_new_session=True,  # Ctrl-C must reach the emulator only.
         )
         assert self._process.stdin and self._process.stdout
         self._input = self._process.stdin.fileno()
@@ -86,30 +88,30 @@ class MicroPython:
             pico.on_edge = {pin: partial(self._interrupt, "edge", pin) for pin in pins.BUTTONS}
 
     def boot(self) -> None:
-        """Whatever the guest was doing, even for an earlier emulator, it stops and starts main.py."""
+        """Make the guest run main.py from the start, whatever it was doing, even for an earlier emulator."""
         if isinstance(self._guest, LocalGuest):
             self._guest.restart()
         self._guest.write(b"\n")
         self._running = False
-        token, debris = os.urandom(4).hex(), b""
-        self._tell("reset", token)
+        token, leftover = os.urandom(4).hex(), b""
+        self._send("reset", token)
         while token.encode() not in (text := self._guest.readline()):
-            debris = (debris + text)[-400:]
+            leftover = (leftover + text)[-400:]
             if not text:
-                raise self._gone(debris)
-        self._tell("value")
+                raise self._gone(leftover)
+        self._send("value")
         self._serve()
 
     def step(self) -> bool:
         if self._running:
             usb = self._pico.usb
-            self._tell("value", usb.read(min(usb.waiting(), _INPUT_BYTES)))
+            self._send("value", usb.read(min(usb.waiting(), _INPUT_BYTES)))
             self._serve()
         return self._running
 
     def heap_bytes(self) -> int:
-        """What the guest holds after a collection."""
-        self._tell("heap")
+        """Return the size of the guest's heap in use, after a garbage collection."""
+        self._send("heap")
         return int(self._serve())
 
     def close(self) -> None:
@@ -117,13 +119,15 @@ class MicroPython:
 
     def _interrupt(self, kind: str, value: object = None) -> None:
         if self._running:
-            self._tell(kind, value)
+            self._send(kind, value)
             self._serve()
 
-    def _tell(self, kind: str, value: object = None) -> None:
+    def _send(self, kind: str, value: object = None) -> None:
         usb = self._pico.usb
         self._guest.write(
-            messages.line(messages.pack((kind, value, self._pico.ticks_ms(), usb.room(), usb.suspended)))
+            messages.line(
+                messages.pack((kind, value, self._pico.ticks_ms(), usb.free_bytes(), usb.suspended))
+            )
         )
 
     def _serve(self) -> Any:
@@ -146,14 +150,14 @@ class MicroPython:
             try:
                 value = self._call(name, *arguments)
             except OSError as error:
-                self._tell("OSError", error.args[0])
+                self._send("OSError", error.args[0])
             except Crash as crash:
-                self._tell("Crash", str(crash))
+                self._send("Crash", str(crash))
             else:
                 if name == "idle":
                     self._running = True
                     return None
-                self._tell("value", value)
+                self._send("value", value)
 
     def _call(self, name: str, *arguments: object) -> object:
         if name not in _CALLS:
@@ -161,7 +165,7 @@ class MicroPython:
         return getattr(self._pico, name)(*arguments)
 
     def _gone(self, text: bytes) -> GuestError:
-        said = f" It said: {text.decode(errors='replace').strip()}" if text.strip() else ""
+        detail = f" It said: {text.decode(errors='replace').strip()}" if text.strip() else ""
         return GuestError(
-            f"MicroPython does not answer. A Pico needs `t90 firmware deploy --forwarding` first.{said}"
+            f"MicroPython does not answer. A Pico needs `t90 firmware deploy --forwarding` first.{detail}"
         )

@@ -1,4 +1,7 @@
-"""What the firmware can reach, as plain calls on numbers and bytes. `guest.modules` dresses them as `machine`."""
+"""The hardware that the firmware can reach, as plain calls on numbers and bytes.
+
+`guest.modules` presents these calls as `machine` and MicroPython's other modules.
+"""
 
 import errno
 from collections.abc import Callable
@@ -11,14 +14,14 @@ from t90_hil.pico.processor import Processor
 from t90_hil.pico.usb import Usb
 
 TICKS_PERIOD = 1 << 30
-_EMULATED = bytes.fromhex(
-    "7E905111"
-)  # its serial number begins so, and a host marks its results as simulated
+# An emulated board's serial number begins with these bytes, and a host then marks its results as simulated.
+_EMULATED = bytes.fromhex("7E905111")
 _LONGEST_WATCHDOG_MS = 8388
 _REPLY_LATENCY_MS = 8
 _SECTOR_BYTES = 4096
 _ERASE_MS = 400
-# The interpreter's work that goes with each: about 2 % of the time in a scan, and more with the panel.
+# This is the processor time for one SPI transfer, and for one byte to the display. It comes to about 2 % of
+# the time during a scan, and more with the front panel.
 _TRANSFER_US = 1000
 _DISPLAY_BYTE_US = 60
 POWER_ON_RESET, WATCHDOG_RESET = 1, 3
@@ -40,12 +43,12 @@ class Peripherals:
         self._first_tick_ms = first_tick_ms
         self._unique_id = _EMULATED + random.randbytes(4)
         self._processor = Processor(clock, Random(self._unique_id))
-        self._entropy = Random()  # as on the chip, no seed foretells it
+        self._entropy = Random()  # As on the real chip, no seed determines these numbers.
         self._listeners: dict[int, Callable[[float], None]] = {}
-        self._rests: dict[int, float] = {}
+        self._idle_levels: dict[int, float] = {}
         self._selected: dict[int, list[SpiChip]] = {}
         self._phases: dict[int, int] = {}
-        self.levels: dict[int, float] = {}  # 0 or 1, or the duty of a PWM output
+        self.levels: dict[int, float] = {}  # A level is 0 or 1, or the duty of a PWM output.
         self.wake_ms = 0
         self.files: dict[str, bytes] = {}
         self.flash_full = False
@@ -53,7 +56,7 @@ class Peripherals:
         self.i2c_devices: dict[int, Any] = {}
         self.on_edge: dict[int, Callable[[], None]] = {}
         self._inputs: dict[int, int] = {}
-        self.unanswering: set[SpiChip] = set()
+        self.silent_chips: set[SpiChip] = set()
         self.uart_devices: list[Callable[[bytes, int], bytes]] = []
         self._uart_baud = 0
         self._uart_received = bytearray()
@@ -69,10 +72,10 @@ class Peripherals:
         self.usb_waiting, self.usb_read = usb.waiting, usb.read
         self.usb_writable, self.usb_write = usb.writable, usb.write
 
-    def wire(self, pin: int, listener: Callable[[float], None], rest: float = 0) -> None:
-        """Connect an output, which a resistor pulls to `rest` while nothing drives it."""
+    def wire(self, pin: int, listener: Callable[[float], None], idle_level: float = 0) -> None:
+        """Connect an output pin. A resistor pulls it to `idle_level` while nothing drives it."""
         self._listeners[pin] = listener
-        self.levels[pin] = self._rests[pin] = rest
+        self.levels[pin] = self._idle_levels[pin] = idle_level
 
     def wire_spi(self, bus: int, chip_select: int, chip: SpiChip) -> None:
         selected = self._selected.setdefault(bus, [])
@@ -85,7 +88,7 @@ class Peripherals:
                 selected.append(chip)
                 chip.select()
 
-        self.wire(chip_select, follow, rest=1)
+        self.wire(chip_select, follow, idle_level=1)
 
     def pin_write(self, pin: int, level: float) -> None:
         if self.levels[pin] != level and not self.must_boot:
@@ -108,7 +111,7 @@ class Peripherals:
             raise OSError(errno.EIO)
         self._processor.work(_DISPLAY_BYTE_US * len(data))
         self.i2c_devices[address].write(data)
-        self.sleep_ms(len(data) // 44)  # at 400 kHz
+        self.sleep_ms(len(data) // 44)  # This is the transfer time at 400 kHz.
 
     def spi_setup(self, bus: int, baudrate: int, polarity: int, phase: int) -> None:
         self._phases[bus] = phase if baudrate <= 5_000_000 and not polarity else 0
@@ -120,7 +123,7 @@ class Peripherals:
         self._processor.work(_TRANSFER_US)
         selected = self._selected[bus]
         # All three kinds of chip need mode 1.
-        if len(selected) == 1 and self._phases[bus] and selected[0] not in self.unanswering:
+        if len(selected) == 1 and self._phases[bus] and selected[0] not in self.silent_chips:
             return selected[0].transfer(sent)
         return b"\xff" * len(sent)
 
@@ -131,7 +134,7 @@ class Peripherals:
         self._clock.advance_to(self._clock.now_ms + duration_ms)
 
     def idle(self, timeout_ms: int) -> None:
-        """The firmware waits for the host. The rig wakes it when bytes come, or at this time."""
+        """Let the firmware wait for the host. The rig wakes it when bytes arrive, or when the timeout ends."""
         self.wake_ms = 0 if self.must_boot else self._clock.now_ms + timeout_ms
 
     def kbd_intr(self, byte: int) -> None:
@@ -165,12 +168,15 @@ class Peripherals:
             raise OSError(errno.ENOENT)
         return self.files[name][start : None if size < 0 else start + size]
 
-    def file_write(self, name: str, data: bytes, adding: bool = False) -> None:
-        """Adding to a file copies its last sector, and so takes the longest erase."""
+    def file_write(self, name: str, data: bytes, append: bool = False) -> None:
+        """Write a file, or append to it.
+
+        Appending copies the last sector, and so takes the longest erase time.
+        """
         if self.free_bytes() < _SECTOR_BYTES:
             raise OSError(errno.ENOSPC)
-        self.files[name] = self.files.get(name, b"") + data if adding else data
-        self.sleep_ms(_ERASE_MS * adding)
+        self.files[name] = self.files.get(name, b"") + data if append else data
+        self.sleep_ms(_ERASE_MS if append else 0)
 
     def file_names(self) -> str:
         return " ".join(self.files)
@@ -204,13 +210,13 @@ class Peripherals:
         self._fed_ms = self._clock.now_ms
 
     def reset(self, cause: int = WATCHDOG_RESET) -> None:
-        """The chip lets go of every pin, and starts again. Only the flash is kept.
+        """Reset the chip, which releases every pin and starts again. Only the flash is kept.
 
-        `machine.reset()` goes through the watchdog, so the two have the same cause.
+        `machine.reset()` works through the watchdog, so it reports the same cause as a watchdog reset.
         """
         self._reset_cause = cause
-        for pin, rest in self._rests.items():
-            self.pin_write(pin, rest)
+        for pin, idle_level in self._idle_levels.items():
+            self.pin_write(pin, idle_level)
         self.usb.interrupt_byte, self._timer_ms = 3, None
         self.usb.to_board.clear()
         self.boots += 1

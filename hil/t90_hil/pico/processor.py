@@ -4,13 +4,13 @@ from random import Random
 
 from t90_hil.clock import Clock
 
-# A collection takes 12 to 18 ms with no flash wait states, and real flash may halve the speed.
+# A garbage collection takes 12 to 18 ms with no flash wait states, and real flash may halve the speed.
 _COLLECTION_US = (24_000, 36_000)
 _WORK_BETWEEN_COLLECTIONS_US = (20_000, 200_000)
 
 
 class Processor:
-    """Time is charged where the firmware touches hardware, so it passes in the middle of a step."""
+    """Lets time pass whenever the firmware accesses hardware, so that time also passes in the middle of a step."""
 
     def __init__(self, clock: Clock, random: Random) -> None:
         self._clock = clock

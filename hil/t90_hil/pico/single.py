@@ -1,6 +1,7 @@
-"""Imports the firmware and the core afresh, with every float rounded to 32 bits as on the board.
+"""Imports separate copies of the firmware and the core, with every float rounded to 32 bits as on the board.
 
-That takes in each constant, each operation with its operands, and each result of `math`, `float` and `json`.
+The rounding covers each constant, each operation and its operands, and each result of `math`, `float` and
+`json`.
 """
 
 import ast
@@ -28,6 +29,7 @@ _OPERATIONS = {
 
 
 def single(value: float) -> float:
+    """Return a value rounded to single precision."""
     try:
         rounded: float = _FLOAT.unpack(_FLOAT.pack(value))[0]
     except OverflowError:
@@ -75,7 +77,7 @@ def _sum(values: Any, total: Any = 0) -> Any:
     return total
 
 
-def _stand_in(module: ModuleType, **changes: Any) -> ModuleType:
+def _patched_copy(module: ModuleType, **changes: Any) -> ModuleType:
     copy = ModuleType(module.__name__)
     vars(copy).update(vars(module) | changes)
     return copy
@@ -85,18 +87,22 @@ _BUILTINS: dict[str, Any] = {f"single_{name}": _operation(name) for name in _OPE
     "sum": _sum
 }
 _MATHS = {
-    one.__name__: lambda x, exact=one: single(exact(single(x))) for one in (math.sqrt, math.log, math.exp)
+    function.__name__: lambda x, exact=function: single(exact(single(x)))
+    for function in (math.sqrt, math.log, math.exp)
 }
 _LIBRARIES = {
-    "math": _stand_in(math, **_MATHS),
-    "json": _stand_in(
+    "math": _patched_copy(math, **_MATHS),
+    "json": _patched_copy(
         json, loads=lambda text: json.loads(text, parse_float=lambda digits: single(float(digits)))
     ),
 }
 
 
 class SingleImporter:
-    """Call it with a module's name. `hardware` holds the modules that stand in for MicroPython's."""
+    """Imports a module in single precision when it is called with the module's name.
+
+    `hardware` holds the modules that stand in for MicroPython's.
+    """
 
     def __init__(self, hardware: dict[str, Any] | None = None) -> None:
         self._modules: dict[str, Any] = {**_LIBRARIES, **(hardware or {})}

@@ -1,4 +1,4 @@
-"""The USB serial port as MicroPython presents it, with the habits that trip firmware up."""
+"""The USB serial port as MicroPython presents it, including the behaviour that can stall a firmware."""
 
 from random import Random
 
@@ -11,7 +11,7 @@ _LONGEST_REPEAT = 150
 
 
 class Cable:
-    """One direction of the link. Each rate is the chance for one byte."""
+    """One direction of the link. Each of its `rates` is the probability of that error for one byte."""
 
     def __init__(self, random: Random) -> None:
         self._random = random
@@ -39,17 +39,20 @@ class Usb:
         self.host_open = False
         self.host_stalled = False
         self.host_asleep = False
-        self._left_open = False  # whether the cable came out with the port open, which leaves DTR set
+        self._left_open = False  # The cable was pulled while the port was open, which leaves DTR set.
         self.interrupt_byte = 3
         self.stalled_ms = 0
 
     @property
     def suspended(self) -> bool:
-        """The port cannot sense the cable, so a host that has gone looks like one that sleeps."""
+        """Whether the bus is suspended.
+
+        The port cannot sense the cable, so a pulled cable looks like a sleeping host.
+        """
         return self.host_asleep and self.host_open if self.plugged else self._left_open
 
     def plug(self, plugged: bool) -> None:
-        """Either way, the host must open the port again."""
+        """Plug the cable in, or pull it out. In both cases the host must open the port again."""
         self._left_open = not plugged and (self.host_open or self._left_open)
         self.plugged, self.host_open = plugged, False
 
@@ -78,21 +81,24 @@ class Usb:
             raise KeyboardInterrupt
         return data
 
-    def room(self) -> int:
-        """How many bytes a write takes without waiting."""
+    def free_bytes(self) -> int:
+        """Return how many bytes can be written without waiting."""
         size = _DEVICE_BUFFER if self.suspended else _DEVICE_BUFFER + _HOST_BUFFER
         return max(0, size - len(self.to_host))
 
     def writable(self) -> bool:
-        """What a poll says. In suspend it says yes even with the buffer full."""
+        """Return what a poll reports.
+
+        While the bus is suspended, it reports True even if the buffer is full.
+        """
         return len(self.to_host) < _DEVICE_BUFFER + _HOST_BUFFER or self.suspended
 
     def write(self, data: bytes) -> int:
         if not (self.host_open or self.suspended):
             self.to_host += data
-            del self.to_host[:-_DEVICE_BUFFER]  # with the port closed, new bytes push out the old
+            del self.to_host[:-_DEVICE_BUFFER]  # While the port is closed, new bytes replace the oldest.
             return len(data)
-        taken = data[: self.room()]
+        taken = data[: self.free_bytes()]
         self.to_host += self.outward.carry(taken) if self.outward.rates else taken
         if len(taken) < len(data):
             self.stalled_ms += _STALL_MS
