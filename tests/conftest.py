@@ -17,7 +17,7 @@ from t90 import ComparisonJob, FixedPointJob, Lab, Station
 from t90.cli import main
 from t90.config.lab import LabConfig
 from t90.emulation import Emulator
-from t90.procedures.events import Prompt, StepStarted
+from t90.engine.events import Prompt, StepStarted
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
 from t90_hil.faults import Faults

@@ -10,7 +10,7 @@ import typer.main
 import write_reference
 
 from t90.cli import build_app
-from t90.link import ports
+from t90.instruments import ports
 from t90_hil.port import RigPort
 from t90_hil.rig import Rig
 
@@ -50,7 +50,7 @@ def test_the_commands_run(cli, folder, page, monkeypatch, request):
     if page == "field.md":
         request.addfinalizer((rig := Rig(equipment="field")).close)
         monkeypatch.setattr(ports, "only_pico", lambda: "pico")
-        monkeypatch.setattr(ports, "_open", lambda *_: RigPort(rig))
+        monkeypatch.setattr(ports, "open_or_raise", lambda *_: RigPort(rig))
         shutil.copy("examples/probe_bsn.toml", "reference.toml")
         shutil.copy("examples/field_plan.toml", "plan.toml")
         cli("init")

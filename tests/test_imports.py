@@ -1,11 +1,14 @@
 """Imports go one way."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from t90.methods.registry import FOLDERS as METHOD_FOLDERS
 
 ROOT = Path(__file__).parent.parent
 FOLDERS = {
@@ -22,17 +25,30 @@ ALLOWED = {
     "t90": {"t90_core", "t90_image"},
     "t90_hil": {"t90_core", "t90_fw", "t90_image"},
 }
-# What each part of the host may import from the others. Unlisted parts sit on top, and may import any.
-HOST_LAYERS = {
-    "errors": set(),
-    "config": set(),
-    "analysis": {"config"},
-    "files": {"analysis", "config"},
-    "link": set(),
-    "instruments": {"link", "config"},
-    "procedures": {"instruments", "config", "analysis"},
-    "lab": {"procedures", "instruments", "link", "config", "analysis", "files", "emulation"},
-}
+# The parts of the host, from the bottom up. Each may import only those before it.
+HOST_LAYERS = [
+    "notices",
+    "errors",
+    "logs",
+    "metrology",
+    "files",
+    "sensors",
+    "config",
+    "instruments",
+    "engine",
+    "records",
+    "report",
+    "console",
+    "certificate",
+    "methods",
+    "emulation",
+    "lab",
+    "demo",
+    "ui",
+    "cli",
+    "__main__",
+]
+HOST = ROOT / "host" / "t90"
 
 
 def imports(package):
@@ -51,19 +67,50 @@ def imports(package):
 def test_packages_import_only_those_below_them(package):
     for module, name in imports(package):
         top = name.split(".")[0]
-        if top in FOLDERS and (module, top) != ("t90.emulation", "t90_hil"):
+        if top in FOLDERS and (module, top) != ("t90.emulation.__init__", "t90_hil"):
             assert top in ALLOWED[package] | {package}, f"{module} imports {name}"
 
 
-def test_data_flows_one_way_in_the_host():
+def test_each_part_of_the_host_imports_only_those_below_it():
     for module, name in imports("t90"):
         part, (top, used, *_) = module.split(".")[1], (*name.split("."), "")
-        if top == "t90" and part in HOST_LAYERS:
-            assert used in HOST_LAYERS[part] | {part, "errors", "__version__"}, f"{module} imports {name}"
+        if top == "t90" and part != "__init__" and used not in ("", "__version__"):
+            assert HOST_LAYERS.index(used) <= HOST_LAYERS.index(part), f"{module} imports {name}"
         if part != "ui":
             assert not top.startswith("textual"), f"{module} imports {name}"
-        if part == "analysis":
+        if part == "metrology":
             assert top not in {"pathlib", "serial", "rich", "matplotlib"}, f"{module} imports {name}"
+
+
+def test_every_part_of_the_host_has_its_place_in_the_layers():
+    parts = {path.stem for path in HOST.iterdir() if path.suffix == ".py" or (path / "__init__.py").exists()}
+    assert parts - {"__init__"} == set(HOST_LAYERS)
+
+
+def test_one_method_imports_another_only_where_it_builds_on_it():
+    folders = {folder.rpartition(".")[2] for folder in METHOD_FOLDERS.values()}
+    found = set()
+    for module, name in imports("t90"):
+        own, used = module.split(".")[1:3], name.split(".")[1:3]
+        if own[0] == "methods" and used[:1] == ["methods"] and used[1] in folders - {own[1]}:
+            found.add((own[1], used[1]))
+    # The base of all results names the types of the attributes that release 0.1.0 gave it.
+    released = {("results", folder) for folder in ("fixed_points", "comparison", "infrared", "uniformity")}
+    assert found == {("field", "comparison"), *released}
+
+
+def test_nothing_outside_the_methods_asks_what_kind_a_job_is():
+    for path in HOST.rglob("*.py"):
+        if "methods" not in path.parts:
+            assert not re.search(
+                r"isinstance\(.*Job|\.kind (==|!=|in) .*(zone|comparison|infrared)", path.read_text("utf-8")
+            ), path
+
+
+def test_only_the_board_s_driver_speaks_its_language():
+    scpi = re.compile(r"session\.command\(|\b(SYST|SENS|FURN|FIEL|ROUT|CALC|STR):[A-Z]|\bOUTP\b")
+    speakers = {path.parent.name for path in HOST.rglob("*.py") if scpi.search(path.read_text("utf-8"))}
+    assert speakers == {"board"}
 
 
 def test_only_the_board_module_of_the_firmware_imports_hardware():

@@ -13,10 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from t90 import FixedPointJob, Lab, LinearityJob, Nobody, Station
-from t90.analysis.linearity.adc import Conversion
+from t90 import FixedPointJob, Lab, LinearityJob, Station, UnattendedOperator
 from t90.emulation import Emulator
-from t90.lab.results import results_of
+from t90.instruments.board.linearity import Conversion
+from t90.methods.fixed_points.results import FixedPointResults
+from t90.records.run_records import RunRecords
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
 
@@ -27,14 +28,14 @@ def trial(seed, folder):
     if not folder.exists():
         with (
             Lab.create(folder, emulator.config()) as lab,
-            Station(lab, Nobody(), emulator=emulator) as station,
+            Station(lab, UnattendedOperator(), emulator=emulator) as station,
         ):
             station.run(LinearityJob())
             station.run(FixedPointJob(subranges={serial: (8,)}, points=("In", "Ga")))
     rows = []
     with Lab(folder) as lab:
         for mode, linearity in (("uncorrected", lambda number: None), ("corrected", lab.linearity)):
-            results, sprt = results_of(lab.store, lab.run(2), linearity), rig.lab.unit
+            results, sprt = FixedPointResults.of(RunRecords(lab.store, lab.run(2), linearity)), rig.lab.unit
             fit, uncertainty = results.calibrations[serial][0], results.uncertainty(serial, 8)
             errors = {name: w - sprt.w(POINTS[name].t90_C) for name, w in fit.w.items()}
             for name, error in {"TPW": fit.r_tpw_ohm / sprt.r_tpw_ohm - 1, **errors}.items():

@@ -20,7 +20,7 @@ from fault_trials import BLUNDERS, FAULTS, RUNS, Kind
 
 from t90 import Lab, LinearityJob, Results, Station, T90Error
 from t90.config.lab import LabConfig
-from t90.procedures.operator import Task
+from t90.engine.operator import Task
 from t90_core import records
 from t90_core.fixed_points import POINTS
 from t90_hil.faults import KINDS, Faults, Target

@@ -7,7 +7,7 @@ import numpy as np
 
 import t90
 from t90.emulation import Emulator
-from t90.instruments.front_end import FrontEnd
+from t90.instruments.board.driver import Board
 from t90.instruments.interfaces import Reading
 
 # Four conversions of 15 nV on each of two voltages of 25 mV.
@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("--port", help="a board with 25 Ω as its standard and on channel 4")
     parser.add_argument("--readings", type=int, default=10_000)
     options = parser.parse_args()
-    board = FrontEnd(t90.connect(options.port) if options.port else Emulator().connect())
+    board = Board(t90.connect(options.port) if options.port else Emulator().connect())
     board.follow(25.0, 0.0, None, alone=False)
     board.select(4, 1.0, 1.0)
     readings: list[Reading] = []

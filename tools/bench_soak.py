@@ -24,17 +24,17 @@ async def run(folder: Path) -> list[float]:
     """The resident megabytes at the end of each emulated day."""
     app, megabytes = LabApp(folder), list[float]()
     async with app.run_test(size=(110, 32)) as pilot:
-        while not (app.desk and app.desk.connected):
+        while not (app.worker and app.worker.connected):
             await asyncio.sleep(0.05)
-        desk = app.desk
-        desk.start(
+        worker = app.worker
+        worker.start(
             lambda station: station.run(FixedPointJob(subranges={"SIM-0": (8,)}, repeats=_FREEZES // 2))
         )
         await pilot.press("2")
-        while desk.busy:
-            if desk.task:
-                raise RuntimeError(f"the run asks: {desk.task.text}")
-            if desk.run_view.now_s > 86400 * (len(megabytes) + 1):
+        while worker.busy:
+            if worker.task:
+                raise RuntimeError(f"the run asks: {worker.task.text}")
+            if worker.run_view.now_s > 86400 * (len(megabytes) + 1):
                 megabytes.append(psutil.Process().memory_info().rss / 1e6)
                 print(f"day {len(megabytes)}: {megabytes[-1]:.1f} MB", file=sys.stderr, flush=True)
             await asyncio.sleep(0.5)

@@ -25,7 +25,9 @@ def run(module: str, *arguments: object) -> bool:
 
 
 def main() -> int:
-    sources = sorted([*ROOT.glob("shared/**/*.py"), *ROOT.glob("firmware/**/*.py")])
+    sources = sorted(
+        [*ROOT.glob("shared/**/*.py"), *ROOT.glob("firmware/t90_fw/**/*.py"), ROOT / "firmware" / "main.py"]
+    )
     if not TYPINGS.exists() and not run("pip", "install", "--quiet", "--target", TYPINGS, STUBS):
         return 1
     with tempfile.TemporaryDirectory() as scratch:

@@ -13,7 +13,7 @@ from t90 import (
     LinearityJob,
     Results,
     Station,
-    ZoneJob,
+    UniformityJob,
 )
 from t90.demo.comparison import ComparisonDemo
 from t90.demo.field import FieldDemo
@@ -142,7 +142,7 @@ class Zone(Short, ComparisonDemo):
     def calibrate(self, station: Station, lab: Lab) -> Results:
         pair = {"first": f"SIM-{self.seed}", "second": f"SIM-{self.seed}-A"}
         return station.run(
-            ZoneJob(bath="block", setpoints_C=(100,), record_min=10, move_min=5, **pair, **SHORT_HOLD)
+            UniformityJob(bath="block", setpoints_C=(100,), record_min=10, move_min=5, **pair, **SHORT_HOLD)
         )
 
 

@@ -23,7 +23,6 @@ import sqlite3
 import tarfile
 import tempfile
 import tomllib
-import typing
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -755,14 +754,14 @@ def pytest_plugin() -> dict[str, Any]:
 
 def stored_events() -> dict[str, list[str]]:
     """They are read from the labs. It reaches for the release's own list, to be sure that none is missing."""
-    from t90.procedures.events import Occurrence
+    from t90.engine.events import STORED_NAMES
 
     events = {}
     for path in sorted(Path("labs").glob("*/lab.sqlite")):
         with contextlib.closing(sqlite3.connect(path)) as database:
             for kind, data in database.execute("SELECT kind, data FROM events"):
                 events[kind] = list(json.loads(data))
-    missing = {kind.__name__ for kind in typing.get_args(Occurrence)} - set(events)
+    missing = set(STORED_NAMES.values()) - set(events)
     assert not missing, f"no lab has these events: {missing}"
     return dict(sorted(events.items()))
 

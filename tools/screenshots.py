@@ -15,7 +15,7 @@ from t90.config.lab import Emulation
 from t90.demo.field import FieldDemo
 from t90.demo.fixed_points import FixedPointDemo
 from t90.emulation import Emulator
-from t90.procedures.events import Event, StepDone
+from t90.engine.events import Event, StepDone
 from t90.ui.app import LabApp
 from t90.ui.demo import DemoApp
 
@@ -66,17 +66,17 @@ async def lab(folder: Path, size: tuple[int, int] = (110, 32)) -> dict[str, str]
             pictures[name] = app.export_screenshot()
 
         def at(title: str) -> bool:
-            step = app.desk.run_view.step
+            step = app.worker.run_view.step
             return bool(step and f"{step.point}: {step.title}".startswith(title))
 
-        await take("form", "n", "1", "0", when=lambda: app.desk and app.desk.connected)
+        await take("form", "n", "1", "0", when=lambda: app.worker and app.worker.connected)
         await take("plan", "enter")
         await pilot.press("enter")
         await take("run", when=lambda: at("In: Measure"))
-        await take("results", when=lambda: not app.desk.busy)
+        await take("results", when=lambda: not app.worker.busy)
         await take("equipment", "4")
         await take("settings", "5")
-        await take("live", "escape", "1", when=lambda: app.desk.live_view.now_s > 150)
+        await take("live", "escape", "1", when=lambda: app.worker.live_view.now_s > 150)
         await take("help", "question_mark")
     return pictures
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 import t90
 from t90.cli import build_app
-from t90.validation import HEADINGS, run_checks
+from t90.lab.validation import HEADINGS, run_checks
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 MARK = "<!-- tools/write_reference.py writes all below this line. -->\n"

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from t90.notices import Notice
+
 
 class T90Error(Exception):
     """A run or a check failed. The command line exits with 1."""
@@ -18,12 +20,15 @@ class T90Warning(UserWarning):
 
 
 @contextmanager
-def caught_warnings() -> Iterator[list[str]]:
-    """A list that holds, once the block has ended, each T90Warning raised in it."""
-    texts: list[str] = []
+def caught_warnings() -> Iterator[list[Notice]]:
+    """Give a list that holds, once the block has ended, each warning that was raised in it."""
+    notices: list[Notice] = []
     with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
-        yield texts
-    texts += dict.fromkeys(str(warning.message) for warning in caught)
+        yield notices
+    for warning in caught:
+        said = warning.message.args[0] if isinstance(warning.message, T90Warning) else warning.message
+        if str(said) not in notices:
+            notices.append(said if isinstance(said, Notice) else Notice(str(said)))
 
 
 def as_sentence(reason: str) -> str:

@@ -12,9 +12,9 @@ from pypdf import PdfReader
 import t90
 import t90_image
 from t90 import FieldPlan, Probe, T90Error, fetch_field, load_field
-from t90.analysis.probe_document import probe_from
-from t90.field.fetch import import_job
-from t90.field.job_log import parse_log
+from t90.methods.field.fetch import import_job
+from t90.methods.field.job_log import parse_log
+from t90.sensors.probe_file import probe_from
 from t90_core.stability import Trend
 from t90_fw.field.job import date_text
 from t90_hil.pico.single import SingleImporter, single

@@ -7,16 +7,16 @@ import pytest
 
 from t90 import FixedPointJob, InputError, Interrupted, Order, T90Error, issue_certificate
 from t90.config.equipment import Thermometer
-from t90.config.infrared import Conditions
-from t90.config.jobs import InfraredJob
 from t90.config.recipe import Recipe
 from t90.demo.base import ORDER
 from t90.emulation import Emulator
+from t90.engine.events import Prompt, StepStarted
+from t90.engine.steps import DoubtfulReadings
 from t90.instruments.interfaces import Reading
-from t90.lab.blackbody_judge import BlackbodyJudge
-from t90.procedures import checks
-from t90.procedures.events import Prompt, StepStarted
-from t90.procedures.steps import DoubtfulReadings
+from t90.methods.fixed_points.steps import checks
+from t90.methods.infrared.job import Conditions, InfraredJob
+from t90.methods.infrared.judge import BlackbodyJudge
+from t90.methods.past import Past
 from t90_hil.faults import KINDS
 
 SPRT = Thermometer(serial="S", channel=1)
@@ -202,7 +202,7 @@ def test_a_finished_run_with_no_coefficients_is_no_success(cli, trial, monkeypat
     lab.faults.inject("thermometer_not_moved", point="TPW", at_s=3000)
     with monkeypatch.context() as unguarded:
         unguarded.setattr(checks, "misplaced", lambda *arguments: "")
-        unguarded.setattr("t90.lab.visit_judge.VisitJudge.__call__", lambda *arguments: None)
+        unguarded.setattr("t90.methods.fixed_points.judge.RealisationJudge.__call__", lambda *arguments: None)
         assert lab.run(11).run.status == "finished"
     outcome = cli("results", "--lab", lab.lab.folder)
     assert (outcome.status, "cannot be fitted" in outcome.err) == (1, True)
@@ -287,7 +287,10 @@ def test_another_reference_in_a_blackbody_shows_against_the_infrared_thermometer
 def test_a_blackbody_or_an_infrared_thermometer_that_has_changed_is_no_fault_of_the_reference(trial):
     lab = trial(equipment="infrared")
     results = at_the_blackbody(lab)
-    [point], judge = results.infrared["SIM-4-IR"].points, BlackbodyJudge(lab.lab, results.run.job, True)
+    [point], judge = (
+        results.infrared["SIM-4-IR"].points,
+        BlackbodyJudge(Past(lab.lab, results.run.number), results.run.job),
+    )
     for standard_K, shown_K in [(0, 2), (2, 2), (-2, -1.9), (0.15, 0)]:
         judge(50, point.source_C + standard_K, point.indication_C + shown_K)
     judge(51, point.source_C + 2, point.indication_C)

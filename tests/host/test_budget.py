@@ -8,8 +8,8 @@ from scipy import stats
 
 import t90
 from t90 import InputError, Term, combine, monte_carlo
-from t90.analysis.uncertainty.rounding import uncertainty_text, value_text
-from t90.files.point_table import read_point_table
+from t90.methods.fixed_points.files import read_point_table
+from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
 from t90_core.its90 import reference_ratio, reference_slope
 
 
@@ -166,7 +166,7 @@ def test_propagation_follows_lagrange_polynomials():
 def test_veliki_s_figure_for_the_gallium_range():
     found = t90.propagate(ideal(11, ("Ga", 29.7646)), {"Ga": [Term("U", 0.74, k=2)]})
     assert max(point.U_mK for point in found.curve()) == pytest.approx(1.0, abs=0.05)
-    assert "water: uncertainty" in found.warnings[0]
+    assert "at the water point lacks “uncertainty”" in found.warnings[0]
 
 
 def test_the_covariance_is_that_of_refitting_disturbed_readings(examples):

@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 import pytest
 import serial
 
-from t90.link import deploy, ports
+from t90.instruments import ports
+from t90.instruments.board import deploy
 from t90_hil.conformance import Conformance
 from t90_hil.port import RigPort
 from t90_hil.terminal import Terminal
@@ -109,7 +110,7 @@ def pico(rig, monkeypatch):
         calls.append(command[3:])
         return subprocess.CompletedProcess(command, 0, "", "")
 
-    monkeypatch.setattr(ports, "_open", lambda name, *baud: RigPort(rig))
+    monkeypatch.setattr(ports, "open_or_raise", lambda name, *baud: RigPort(rig))
     monkeypatch.setattr(deploy.time, "sleep", rig.run)
     monkeypatch.setattr(subprocess, "run", mpremote)
     return calls

@@ -12,7 +12,7 @@ import tomli_w
 from pypdf import PdfReader
 
 import t90
-from t90.certificate.fixed_points import printed_coefficients
+from t90.metrology.scale.deviation import printed_coefficients
 from t90_core.curve import its90_curve
 from t90_core.fixed_points import SUBRANGES
 

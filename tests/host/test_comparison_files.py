@@ -30,7 +30,7 @@ def test_without_the_readout_s_certificate_it_gives_bsn_s_figures(compare, examp
     assert (found["fit"]["see_ohm"], found["fit"]["dof"]) == (pytest.approx(0.002183, rel=0.005), 10)
     assert found["hysteresis_mK"] == pytest.approx(1.834 / 0.3795 - 7.884, abs=0.05)
     assert found["stability_mK"] == pytest.approx(0.266 / 0.3913 - 3.136, abs=0.05)
-    assert "terms are missing: standard certificate" in compare().err
+    assert "terms are missing. The budget lacks “reference: certificate”" in compare().err
 
 
 def test_the_twenty_terms(compare, examples):
@@ -106,10 +106,10 @@ def test_standard_unit_standard_leaves_no_bias_in_a_drifting_bath(compare, examp
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("0,25.14,0", "row 2: the unit's 0 Ω is a fault"),
+        ("0,25.14,0", "row 2: the UUT's 0 Ω is a fault"),
         ("0,250.14,100", "row 2: 250.14 Ω is outside this probe's range"),
-        ("0,,100", "no reading of the standard"),
-        ("0,25.14,100\n0,26.14,100\n0,25.14,100", "the standard moves by 10"),
+        ("0,,100", "no reading of the reference"),
+        ("0,25.14,100\n0,26.14,100\n0,25.14,100", "the reference moves by 10"),
         ("0,25.14,900", "outside the readout's certificate"),
     ],
 )

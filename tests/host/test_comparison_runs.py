@@ -3,9 +3,9 @@ import io
 import pytest
 
 import t90
-from t90 import ComparisonJob, InputError, Interrupted, T90Error, ZoneJob
-from t90.cli.console import ConsoleOperator
-from t90.procedures.operator import Task
+from t90 import ComparisonJob, InputError, Interrupted, T90Error, UniformityJob
+from t90.cli.terminal import ConsoleOperator
+from t90.engine.operator import Task
 
 BRIEF = {"window_min": 4, "settle_s": 16, "drift_mK_per_min": 3}
 
@@ -62,9 +62,9 @@ def test_both_published_orders(bench):
         (job(400, baths=("oil-bath",)), "no bath reaches 400"),
         (job(440), "calibrated from"),
         (job(50, standard="SIM-4-B"), "names no probe file"),
-        (job(50, units=("SIM-4",)), "named once"),
+        (job(50, units=("SIM-4",)), "name each unit under test once"),
         (job(50, baths=("tub",)), "no bath 'tub'"),
-        (ZoneJob(bath="block", first="SIM-4", second="SIM-4", setpoints_C=(50,)), "two different"),
+        (UniformityJob(bath="block", first="SIM-4", second="SIM-4", setpoints_C=(50,)), "two different"),
     ],
 )
 def test_jobs_that_cannot_be_done(bench, wanted, words):
@@ -113,7 +113,7 @@ def test_a_cell_s_zone_is_far_better_than_its_block_s_and_feeds_the_budget(bench
                 "move_min": 5,
             }
             [zones[name]] = station.run(
-                ZoneJob(bath=name, **options | BRIEF | {"settle_s": 8, "drift_mK_per_min": 0.5})
+                UniformityJob(bath=name, **options | BRIEF | {"settle_s": 8, "drift_mK_per_min": 0.5})
             ).zones
         found = station.run(job(117, baths=("cell",))).comparisons["SIM-4-A"]
     assert zones["block"].radial_mK == pytest.approx(8 * (0.3 + 95 / 130), abs=2)

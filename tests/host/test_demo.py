@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from t90.demo.fixed_points import FixedPointDemo
-from t90.procedures.events import Prompt, StepStarted
+from t90.engine.events import Prompt, StepStarted
+from t90.notices import failed_check
 
 
 def test_the_demo_command_meets_its_contract(cli):
@@ -123,7 +124,7 @@ def test_a_draft_fails_the_demo_only_with_a_scenario(cli, monkeypatch, options, 
 
     def with_a_failed_check(*arguments):
         results = calibrate(*arguments)
-        results.fail("SIM-0", "a check failed.")
+        results.add("SIM-0", failed_check("test", "a check failed."))
         return results
 
     monkeypatch.setattr(FixedPointDemo, "calibrate", with_a_failed_check)

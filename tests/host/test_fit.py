@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from t90 import InputError, PointReading, Probe, fit_fixed_points, load_probe
-from t90.analysis.point_readings import point_name
+from t90.metrology.scale.point_names import point_name
 from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio
 

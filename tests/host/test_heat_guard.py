@@ -3,9 +3,9 @@
 import pytest
 
 from t90 import Interrupted, T90Error
+from t90.engine.events import Prompt, Sample
+from t90.engine.heat_guard import HeatGuard
 from t90.instruments.interfaces import FurnaceState, Reading
-from t90.procedures.events import Prompt, Sample
-from t90.procedures.heat_guard import HeatGuard
 from t90_fw import pins
 
 IN_LIMIT_C = 156.5985 + 15
@@ -231,7 +231,7 @@ def test_so_does_a_question_and_another_maker_s_bath_goes_idle(trial):
 
 
 def test_with_no_heat_on_it_waits_for_longer(trial, monkeypatch):
-    monkeypatch.setattr("t90.procedures.bench._COLD_PATIENCE_S", 1800)
+    monkeypatch.setattr("t90.engine.prompter._COLD_PATIENCE_S", 1800)
     lab = trial()
     lab.configure(unattended_min=5)
     lab.faults.inject("operator_absent")

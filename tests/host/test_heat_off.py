@@ -11,10 +11,11 @@ import pytest
 
 from t90 import Aborted, FixedPointJob, Lab
 from t90.cli.signals import forgiving_terminal
-from t90.files.lab_file import lab_file_text
+from t90.config.template import lab_file_text
+from t90.instruments import ports
 from t90.lab import stop_line
+from t90.lab.board import connect
 from t90.lab.heat_off import switch_heat_off
-from t90.link import ports
 from t90_fw import pins
 from t90_hil.instruments.ports import DevicePort
 from t90_hil.port import RigPort
@@ -49,9 +50,9 @@ class HotLab:
     def __init__(self, cli, folder, monkeypatch):
         self.rig, self.folder, self.cli = Rig(equipment="comparison"), folder, cli
         self.bath, self.unplugged = self.rig.instrument("hart", "oil-bath"), set()
-        monkeypatch.setattr(ports, "_open", self.open)
+        monkeypatch.setattr(ports, "open_or_raise", self.open)
         monkeypatch.setattr(ports, "comports", list)
-        monkeypatch.setattr("t90.lab.rack.time.monotonic", lambda: self.rig.clock.now_s)
+        monkeypatch.setattr("t90.instruments.connected.time.monotonic", lambda: self.rig.clock.now_s)
         (folder / "lab.toml").write_text(SETTINGS)
         self.said = [self.furnace("--setpoint", 200, "--name", name).out for name in ("block", "oil")]
         assert self.heat() == (True, 200)
@@ -184,7 +185,7 @@ def test_a_full_disk(cli, emulate, trial):
     with t90("furnace", "--off", "--lab", folder, "--port", url, preexec_fn=no_room) as process:
         out, err = process.communicate()
     assert (process.returncode, "heat is off" in out, "Traceback" in err) == (0, True, False), err
-    with ports.connect(url) as session:
+    with connect(url) as session:
         assert session.command("OUTP?") == "0"
 
 

@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 
 import t90
 from t90 import Band, Cavity, InputError, Scene, cavity_emissivity
-from t90.analysis.uncertainty.budget import combine
 from t90.files.budget_table import read_budget_table
+from t90.metrology.uncertainty.budget import combine
 
 EXPECTED = {
     "--band": "8-14",
@@ -248,7 +248,9 @@ def test_what_is_missing_or_absurd_is_said(files, tmp_path):
         "pyrometer": {"emissivity_setting": 0.7},
     }
     missing, absurd, *_ = t90.calibrate_infrared_files(*files(**changes))[0].warnings
-    assert "source stability, source gradient" in missing and "emissivity setting" in absurd
+    assert (
+        missing.values["terms"] == ["source stability", "source gradient"] and "emissivity setting" in absurd
+    )
     with pytest.raises(InputError, match="band_um is reversed"):
         t90.calibrate_infrared_files(*files(pyrometer={"band_um": [14, 8]}))
     for text, message in (

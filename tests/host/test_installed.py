@@ -9,7 +9,8 @@ from importlib.metadata import version
 
 import pytest
 
-from t90.cli import main, progress
+from t90.cli import main
+from t90.console import progress
 
 
 def test_the_version_is_the_distribution_s(cli):
@@ -30,7 +31,7 @@ def test_the_shell_completes_commands_and_options(cli, monkeypatch):
 def test_validate_passes_and_can_fail(cli, monkeypatch):
     found = cli("validate", "--json").json
     assert (found["passed"], found["failed"]) == (41, 0)
-    monkeypatch.setattr("t90.validation.IEC_60751", (3.909e-3, -5.775e-7, -4.183e-12))
+    monkeypatch.setattr("t90.lab.validation.IEC_60751", (3.909e-3, -5.775e-7, -4.183e-12))
     outcome = cli("validate")
     assert (outcome.status, outcome.out.count("FAILED")) == (1, 4)
 

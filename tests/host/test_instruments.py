@@ -9,7 +9,7 @@ from importlib import invalidate_caches
 import pytest
 import serial
 
-from t90 import InputError, Silent, T90Error
+from t90 import InputError, InstrumentTimeoutError, T90Error
 from t90.config.equipment import Bath, Furnace
 from t90.emulation import Emulator
 from t90.instruments.drivers import readout_driver, source_driver
@@ -201,7 +201,7 @@ def test_no_driver_can_alter_a_calibration(connect, driver, command):
 def test_the_wrong_instrument_on_the_port(connect):
     emulator = connect.emulator
     link = Link(lambda: emulator.instrument_port("fluke-1529", "x"), emulator.now_s, emulator.pause)
-    with pytest.raises(Silent, match="it said 'HART,1529"):
+    with pytest.raises(InstrumentTimeoutError, match="it said 'HART,1529"):
         readout_driver("millik")(link)
 
 

@@ -9,14 +9,14 @@ import openpyxl
 import pytest
 
 import t90
-from t90.analysis.control_chart import chart_warnings
-from t90.analysis.immersion import judge_immersion
-from t90.analysis.outliers import critical_value, without_outliers
-from t90.cli.console import ConsoleOperator
-from t90.config.equipment import Cell, Standard
+from t90.cli.terminal import ConsoleOperator
+from t90.config.equipment import Cell, StandardResistor
+from t90.engine.events import Sample
+from t90.engine.operator import OperatorGone, Task
 from t90.lab.follow import Follower
-from t90.procedures.events import Sample
-from t90.procedures.operator import OperatorGone, Task
+from t90.methods.fixed_points.immersion import judge_immersion
+from t90.metrology.control_chart import chart_warnings
+from t90.metrology.outliers import critical_value, without_outliers
 
 
 def edit(folder, old, new):
@@ -87,7 +87,7 @@ def test_a_mistake_in_lab_toml_is_named_with_what_is_allowed(cli, tmp_path, old,
 
 
 def test_the_standards_value_and_the_cells_correction():
-    standard = Standard(
+    standard = StandardResistor(
         certified_ohm=100,
         certified_on=datetime.date(2020, 1, 1),
         drift_ppm_per_year=0.5,

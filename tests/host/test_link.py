@@ -6,8 +6,8 @@ from itertools import pairwise
 import pytest
 
 from t90.errors import InputError, T90Error
-from t90.link.session import BoardReset, CommandRefused, Gap, LinkLost, Session
-from t90.link.wire import Wire
+from t90.instruments.board.session import BoardReset, CommandRefused, Gap, LinkLost, Session
+from t90.instruments.board.wire import Wire
 from t90_core import frames
 from t90_fw.commands import system
 from t90_fw.link.stream import CAPACITY

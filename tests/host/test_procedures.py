@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from t90 import Aborted, FixedPointJob, InputError, T90Error
-from t90.procedures.events import StepStarted
+from t90.engine.events import StepStarted
 from t90_core.its90 import reference_slope
 from t90_hil.physics.cell import SUBSTANCES
 
@@ -90,7 +90,7 @@ def spike(lab, times_s):
 
 
 def test_a_set_with_more_than_two_outliers_is_taken_again(trial, monkeypatch):
-    from t90.procedures import measure
+    from t90.methods.fixed_points.steps import measure
 
     lab, verdicts = trial(), iter([3, 2])
     monkeypatch.setattr(measure, "without_outliers", lambda values: values[next(verdicts, 0) :])
@@ -229,7 +229,7 @@ def test_a_job_that_the_lab_cannot_do_is_refused_before_it_starts(trial):
         ),
         (
             {"thermometers": {"SIM-4": unit.model_copy(update={"current_mA": 11}), "SIM-4-M": monitor}},
-            "board gives 15",
+            "readout gives 15",
         ),
         ({"furnaces": {}}, "no furnace in lab.toml that t90 drives reaches 450"),
     ):

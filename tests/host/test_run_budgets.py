@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import t90
-from t90.analysis.linearity.adc import UNCORRECTED, Conversion
-from t90.analysis.linearity.network import Network
+from t90.instruments.board.linearity import UNCORRECTED, Conversion
+from t90.methods.linearity.network import Network
 from t90_core.its90 import reference_slope
 
 
@@ -63,13 +63,16 @@ def test_a_term_that_is_not_supplied_is_missing_until_it_is_filled_in(cli, trial
     settings.write_text(whole.replace("u_interference_mK = 0.01", "u_interference_mK = 99.0"), "utf-8")
     where = "budget", "--run", 1, "--lab", one.lab.folder
     outcome = cli(*where)
-    assert re.search(r"MISSING +set cells.Ga.u_depth_mm in lab.toml", outcome.out)
+    assert re.search(r"MISSING +enter cells.Ga.u_depth_mm in lab.toml", outcome.out)
     assert "U is too small" in outcome.err
     filled = cli(*where, "--fill-missing", "--json", "--plot", one.lab.folder / "u.svg").json
     assert filled["warnings"] == []
     assert budget.U < filled["calibrations"][0]["U_mK"]["Ga"] < 2  # what the run did state is not replaced
     settings.write_text(whole.replace('"SIM-Ga"', '"another"'), "utf-8")
-    assert "at Ga: hydrostatic head" in cli(*where, "--fill-missing").err
+    assert (
+        "The budget at gallium lacks “hydrostatic head”: enter cells.Ga.u_depth_mm"
+        in cli(*where, "--fill-missing").err
+    )
 
 
 def test_the_data_sheet_s_figure_is_amplified_by_going_to_zero_current():

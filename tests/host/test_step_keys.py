@@ -5,9 +5,9 @@ from typing import get_args
 
 import pytest
 
-from t90 import ComparisonJob, FixedPointJob, InputError, LinearityJob, ZoneJob
-from t90.procedures.events import STORED_NAMES, Occurrence, StepDone, StepStarted, Typed
-from t90.procedures.progress import progress_of
+from t90 import ComparisonJob, FixedPointJob, InputError, LinearityJob, UniformityJob
+from t90.engine.events import STORED_NAMES, Occurrence, StepDone, StepStarted, Typed
+from t90.engine.progress import progress_of
 
 
 def started(stages, index, position, keyed=True):
@@ -39,7 +39,7 @@ def test_every_stage_and_step_has_a_key_of_its_own(trial):
         cells.plan(FixedPointJob(subranges={"SIM-4": (8,)}, immersion="TPW")),
         cells.plan(LinearityJob()),
         baths.plan(ComparisonJob(standard="SIM-4", units=("SIM-4-A",), setpoints_C=(30, 60, 100))),
-        baths.plan(ZoneJob(bath="cell", first="SIM-4", second="SIM-4-A", setpoints_C=(117, 117))),
+        baths.plan(UniformityJob(bath="cell", first="SIM-4", second="SIM-4-A", setpoints_C=(117, 117))),
     ]
     for plan in plans:
         keys = [(stage.key, step.key) for stage in plan for step in stage.steps]

@@ -10,10 +10,10 @@ from types import SimpleNamespace
 import pytest
 
 from t90 import FixedPointJob, InputError, Interrupted, Lab, T90Error
-from t90.lab import recorder
-from t90.procedures.engine import why_repeat
-from t90.procedures.events import Sample, Stale, StepStarted
-from t90.procedures.progress import Progress
+from t90.engine.events import Sample, Stale, StepStarted
+from t90.engine.progress import Progress
+from t90.engine.runner import why_repeat
+from t90.records import recorder
 
 
 class Killed(BaseException):
@@ -25,10 +25,10 @@ def kill_when(lab, is_time, job=None):
 
     def pulse():
         if is_time():
-            station._rack.session.close()
-            station._rack.session._wire._opener = None
+            station._instruments.session.close()
+            station._instruments.session._wire._opener = None
             station._store.close()
-            station._rack.session.command = None
+            station._instruments.session.command = None
             raise Killed
 
     with lab.station(pulse) as station, pytest.raises((Killed, TypeError)):
@@ -141,7 +141,10 @@ def test_a_cell_that_was_being_lifted_is_not_resumed(trial):
     lab = trial()
     stage = lab.lab.plan(FixedPointJob(subranges={"SIM-4": (9,)}))[2]
     lifting = [step.title for step in stage.steps].index("Lift the cell to nucleate")
-    bench = SimpleNamespace(losses=0, furnace=SimpleNamespace(state=lambda: None))
+    bench = SimpleNamespace(
+        sampler=SimpleNamespace(has_had_a_gap=False),
+        heat=SimpleNamespace(source=SimpleNamespace(state=lambda: None)),
+    )
     assert "left outside its furnace" in why_repeat(bench, stage, lifting, Progress(), restarted=False)
     assert why_repeat(bench, stage, lifting - 1, Progress(missed=True), restarted=False) == ""
     assert "cannot be vouched for" in why_repeat(

@@ -6,10 +6,10 @@ import pytest
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
 
 from t90 import Lab
-from t90.files.lab_file import lab_file_text
+from t90.config.template import lab_file_text
+from t90.engine.events import Typed
 from t90.lab.follow import Follower
-from t90.procedures.events import Typed
-from t90.ui import desk
+from t90.ui import worker
 from t90.ui.app import LabApp
 from t90.ui.dialogs import Choice, Form
 from t90.ui.watch import WatchApp
@@ -51,7 +51,7 @@ class User:
         await self.press(*["down"] * index, "enter")
 
     async def fills(self, key, *keys):
-        await self.until(lambda: self.app.desk and self.app.desk.connected and not self.app.desk.busy)
+        await self.until(lambda: self.app.worker and self.app.worker.connected and not self.app.worker.busy)
         await self.press(key)
         await self.until(lambda: isinstance(self.app.screen, Form))
         await self.reaches(Input)
@@ -66,8 +66,8 @@ def drive(monkeypatch):
     # The pilot would wait for an idle processor after each key, which a running emulator never gives it.
     monkeypatch.setattr("textual.pilot.wait_for_idle", go_on)
     monkeypatch.setattr("textual.app.wait_for_idle", go_on)
-    monkeypatch.setattr(desk, "_RUN_SPEED", None)
-    monkeypatch.setattr(desk, "_LIVE_SPEED", 100)
+    monkeypatch.setattr(worker, "_RUN_SPEED", None)
+    monkeypatch.setattr(worker, "_LIVE_SPEED", 100)
 
     def run(app, script):
         async def main():
@@ -219,7 +219,7 @@ def test_prompts_wait_quitting_asks_and_the_next_start_offers_to_resume(drive, w
         await user.sees("#prompt", "Put SIM-4")
         await user.press("q")
         await user.chooses("The board's heat is off")
-        assert user.app.desk.busy
+        assert user.app.worker.busy
         await user.press("q")
         await user.chooses("The board's heat is off", 1)
 
@@ -247,7 +247,7 @@ def test_an_aborted_run_never_looks_finished(drive, wired, key):
         await user.sees("#step", "ABORTED")
         await user.press("1")
         await user.until(
-            lambda: user.app.desk.live_view.zones and user.app.desk.live_view.zones.state != "heating"
+            lambda: user.app.worker.live_view.zones and user.app.worker.live_view.zones.state != "heating"
         )
         assert key == "a" or not any(wired.truth.powers)
         await user.press("3")
@@ -284,12 +284,12 @@ def test_what_is_said_of_another_maker_s_bath_is_what_happens(drive, trial, monk
     monkeypatch.setattr("t90.emulation.Emulator", lambda **options: lab.emulator)
 
     async def script(user):
-        await user.until(lambda: user.app.desk and user.app.desk.connected)
-        user.app.desk.adjustments.put(lambda station: station.heat_to(60, 3, "cold-bath"))
+        await user.until(lambda: user.app.worker and user.app.worker.connected)
+        user.app.worker.adjustments.put(lambda station: station.heat_to(60, 3, "cold-bath"))
         await user.until(lambda: zones_title(user) == "cold-bath: at work, setpoint 60.00 °C")
         if leaving == "by a signal":
             user.app.terminate("SIGHUP")
-            await user.until(lambda: not user.app.desk.connected)
+            await user.until(lambda: not user.app.worker.connected)
         else:
             await user.press("q")
             await user.chooses("The board's heat is off. cold-bath holds 60 °C for good", 1)
@@ -305,12 +305,12 @@ def test_the_quit_dialog_goes_once_it_is_untrue_and_sources_that_were_not_seen_a
     monkeypatch.setattr("t90.emulation.Emulator", lambda **options: lab.emulator)
 
     async def script(user):
-        await user.until(lambda: user.app.desk and user.app.desk.connected)
-        user.app.desk.adjustments.put(lambda station: station.heat_to(60, 3, "block"))
-        await user.until(lambda: user.app.desk.heat_is_on)
+        await user.until(lambda: user.app.worker and user.app.worker.connected)
+        user.app.worker.adjustments.put(lambda station: station.heat_to(60, 3, "block"))
+        await user.until(lambda: user.app.worker.heat_is_on)
         await user.press("q")
         await user.until(lambda: "holds its furnace" in getattr(user.app.screen, "text", ""))
-        user.app.desk.adjustments.put(lambda station: station.session.command("OUTP OFF"))
+        user.app.worker.adjustments.put(lambda station: station.session.command("OUTP OFF"))
         await user.until(lambda: not isinstance(user.app.screen, Choice))
 
     drive(app := LabApp(lab.lab.folder), script)
@@ -324,7 +324,7 @@ def test_the_heat_off_key_works_in_a_lab_that_cannot_be_opened(
     drive, tmp_path, monkeypatch, rig, board, broken, sound_bytes
 ):
     board.do("FURN:SETP 100", "OUTP ON")
-    monkeypatch.setattr("t90.link.ports._open", lambda *arguments: RigPort(rig))
+    monkeypatch.setattr("t90.instruments.ports.open_or_raise", lambda *arguments: RigPort(rig))
     with Lab.create(tmp_path) as lab:
         lab.open_store().close()
     sound = (tmp_path / broken).read_bytes()
@@ -352,12 +352,12 @@ def test_a_failed_point_offers_to_repeat(drive, wired):
 
 
 def test_a_real_lab_is_set_up_in_the_editor_which_saves_only_what_is_sound(drive, tmp_path, monkeypatch):
-    monkeypatch.setattr("t90.link.ports.comports", list)
+    monkeypatch.setattr("t90.instruments.ports.comports", list)
 
     async def script(user):
         await user.chooses("is no lab yet", 1)
         editor = user.app.query_one(TextArea)
-        await user.until(lambda: editor.text and user.app.desk)
+        await user.until(lambda: editor.text and user.app.worker)
         sound = editor.text
         await user.reaches(TextArea)
         editor.text = sound.replace("channel = 1", "channel = 9")

@@ -11,9 +11,9 @@ from textual.widgets import ContentSwitcher, Log, Static
 from t90.demo.base import DemoResult
 from t90.demo.field import FieldDemo
 from t90.demo.fixed_points import FixedPointDemo
+from t90.engine.events import Note, Prompt
+from t90.engine.steps import Aborted
 from t90.errors import T90Error
-from t90.procedures.bench import Aborted
-from t90.procedures.events import Note, Prompt
 from t90.ui.demo import DemoApp, show_demo
 from t90.ui.field import FieldApp
 from t90.ui.history import History

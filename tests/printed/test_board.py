@@ -320,7 +320,7 @@ def test_the_resistor_cancels_in_the_printed_uncertainty_of_a_comparison(compari
 def test_a_resistor_without_a_certificate_or_an_uncertainty_blocks_the_certificate(tmp_path):
     compare_in_the_block(tmp_path, {"standards.RS-1.certificate": None, "standards.RS-1.U_ppm": None})
     assert_refused(tmp_path, RUN_ORDER, "no certificate", "RS-1")
-    assert_refused(tmp_path, RUN_ORDER, "missing term", wording.term("unit channel certificate"))
+    assert_refused(tmp_path, RUN_ORDER, "missing term", wording.label("unit channel certificate"))
 
 
 # On site. Between the two jobs the Pt100 is given a new R₀, and the display is adjusted.

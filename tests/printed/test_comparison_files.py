@@ -261,12 +261,12 @@ def test_a_reference_that_is_used_past_its_range_is_said_to_be(tmp_path):
 @pytest.mark.parametrize("name", without("unit self-heating", "stem conduction"))
 def test_a_term_that_the_table_lacks_blocks_the_certificate(tmp_path, name):
     order = changed(FILE_ORDER, {"comparison.r0_ohm": "ice"})
-    assert_refused(write_files(tmp_path, ROWS, without(name)), order, "missing term", wording.term(name))
+    assert_refused(write_files(tmp_path, ROWS, without(name)), order, "missing term", wording.label(name))
 
 
 def test_a_display_with_no_resolution_blocks_the_certificate(tmp_path):
     write_files(tmp_path, [(50, 50.2, 50.1)], column="indication_C")
-    assert_refused(tmp_path, FILE_ORDER, "missing term", wording.term("unit resolution"))
+    assert_refused(tmp_path, FILE_ORDER, "missing term", wording.label("unit resolution"))
 
 
 def test_a_pt100_with_no_measuring_current_blocks_the_certificate(tmp_path):

@@ -374,12 +374,12 @@ def bare_run(tmp_path_factory):
 @pytest.mark.parametrize("key", STATED_TERMS)
 def test_an_uncertainty_that_lab_toml_lacks_blocks_the_certificate(bare_run, key):
     write_toml(bare_run / "lab.toml", changed(SETTINGS, {key: None}))
-    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.term(STATED_TERMS[key]))
+    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.label(STATED_TERMS[key]))
 
 
 def test_a_zone_that_was_measured_far_from_the_setpoint_does_not_serve(bare_run):
     write_toml(bare_run / "lab.toml", changed(SETTINGS, {"baths.oil.zone": [[45, 3, 4, 16]]}))
-    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.term("bath stability"))
+    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.label("bath stability"))
 
 
 def test_with_every_term_filled_in_that_run_is_certified(bare_run):
@@ -389,7 +389,7 @@ def test_with_every_term_filled_in_that_run_is_certified(bare_run):
 
 def test_a_readout_without_its_table_of_corrections_blocks_the_certificate(tmp_path):
     SHORT.run(tmp_path, {"readout.corrections": None})
-    assert_refused(tmp_path, RUN_ORDER, "missing term", wording.term("reference channel certificate"))
+    assert_refused(tmp_path, RUN_ORDER, "missing term", wording.label("reference channel certificate"))
 
 
 @pytest.mark.parametrize(

@@ -457,12 +457,12 @@ def bare_run(tmp_path_factory):
 @pytest.mark.parametrize("key", STATED_TERMS)
 def test_an_uncertainty_that_lab_toml_lacks_blocks_the_certificate(bare_run, key):
     write_toml(bare_run / "lab.toml", changed(SETTINGS, {key: None}))
-    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.term(STATED_TERMS[key]))
+    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.label(STATED_TERMS[key]))
 
 
 def test_terms_that_are_filled_in_later_count_and_a_changed_one_does_not(bare_run):
     write_toml(bare_run / "lab.toml", changed(SETTINGS, {"cells.TPW.u_heat_flux_mK": 50}))
-    assert_refused(bare_run, RUN_ORDER, "missing term", wording.term("cell certificate"))
+    assert_refused(bare_run, RUN_ORDER, "missing term", wording.label("cell certificate"))
     printed = issue(bare_run, FILLING_ORDER)
     causes = Causes([0.1, 0.0])
     expected = causes.visit("Ga") | water_side("Ga", causes.visit("TPW")) | thermometer_lines()

@@ -335,7 +335,7 @@ def bare_run(tmp_path_factory):
 @pytest.mark.parametrize("key", STATED_TERMS)
 def test_an_uncertainty_that_lab_toml_lacks_blocks_the_certificate(bare_run, key):
     write_toml(bare_run / "lab.toml", changed(SETTINGS, {key: None}))
-    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.term(STATED_TERMS[key]))
+    assert_refused(bare_run, FILLING_ORDER, "missing term", wording.label(STATED_TERMS[key]))
 
 
 def test_with_every_term_filled_in_that_run_is_certified(bare_run):
@@ -350,12 +350,12 @@ def test_a_reference_without_a_certificate_blocks_the_certificate(tmp_path):
 
 def test_a_table_by_temperature_that_does_not_reach_blocks_the_certificate(tmp_path):
     write_files(tmp_path, setup=changed(SETUP, {"blackbody.gradient_K": [[50, 0.1], [330, 0.7]]}))
-    assert_refused(tmp_path, FILE_ORDER, "missing term", wording.term("source gradient"))
+    assert_refused(tmp_path, FILE_ORDER, "missing term", wording.label("source gradient"))
 
 
 def test_a_single_indication_blocks_the_certificate(tmp_path):
     assert_refused(
-        write_files(tmp_path, noise_K=[0]), FILE_ORDER, "missing term", wording.term("repeatability")
+        write_files(tmp_path, noise_K=[0]), FILE_ORDER, "missing term", wording.label("repeatability")
     )
 
 

@@ -1,5 +1,7 @@
 """Every label and sentence of t90's that these tests look for. A rewording is followed here, and only here."""
 
+import re
+
 # What t90 calls the lines of a budget, where the tests call them something else.
 TERMS = {
     "reference certificate": "standard certificate",
@@ -19,10 +21,27 @@ TERMS = {
 }
 
 
+LABELS = {
+    "unit stability": "UUT: stability at 0 °C",
+    "resistor certificate": "standard resistor",
+    "resistor temperature": "standard resistor: temperature",
+    "resistor drift": "standard resistor: drift",
+    "source thermometer": "expected reading",
+}
+
+
 def term(name):
     if name.startswith("water: "):
         return "water: " + term(name.removeprefix("water: "))
     return TERMS.get(name, name)
+
+
+def label(name):
+    """What a message calls a line of a budget."""
+    name = name.removeprefix("water: ")  # the message names the point apart
+    if name in LABELS:
+        return LABELS[name]
+    return re.sub(r"^(reference|unit)( channel)? ", r"\1\2: ", name).replace("unit", "UUT")
 
 
 # Each table's title, as a pattern, and its headings. Coefficients are looked up by their symbols.
@@ -101,7 +120,7 @@ SENTENCES = {
     "despite": r"Issued despite that, for this reason: (.*?\.)",
     "simulated": r"results come from an (emulator)",
     "cell": r"(\S+) cell (\S+), certificate ([\w-]+)",
-    "reference": r"Standard thermometer (\S+), certificate ([\w-]+)",
+    "reference": r"Reference thermometer (\S+), certificate ([\w-]+)",
     "resistor": r"Standard resistor (\S+), (\S+) Ω, certificate ([\w-]+)",
     "board": r"Readout t90 front-end (\w+) (\d+\.\d+\.\d+)",
     "amendment": r"amends and replaces (\S+)\. Reason: (.*?\.)",
@@ -138,7 +157,7 @@ SENTENCES = {
 READOUT = "Readout"
 REFUSALS = {
     "blank": r"Fill in: {}\.",
-    "missing term": r"terms are missing.*[:,] {}[,;.]",
+    "missing term": "terms are missing.*“{}”",
     "no certificate": r"no certificate for: [^.]*{}",
     "no current": r"measuring current is not stated",
     "future": r"still to come",
@@ -153,9 +172,9 @@ REFUSALS = {
     "unstable unit": r"moved by {} K between its ice points",
     "off the setpoint": r"far from the setpoint",
     "stray point": r"does not belong",
-    "not platinum": r"unlike platinum",
+    "not platinum": r"unlike that of a platinum",
     "few points": r"has 1 degrees of freedom",
-    "doubtful reference": r"the standard: ",
+    "doubtful reference": r"the reference thermometer: ",
     "wrong indication": r"it shows {} °C, where",
     "field date": r"Its date, .* is not between",
     "as found": r"as found: ",

@@ -7,8 +7,8 @@ from t90.certificate.content import Certificate
 from t90.certificate.dcc import certificate_xml
 from t90.certificate.pdf import certificate_pdf, columns_of
 from t90.errors import InputError
-from t90.files.probe_file import probe_bytes
 from t90.files.sheets_writer import Sheet, write_workbook
+from t90.sensors.probe_file import probe_bytes
 
 Bundle = dict[str, bytes]  # by the ending of the file's name
 

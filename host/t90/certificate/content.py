@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from t90.analysis.uncertainty.rounding import uncertainty_text, value_text
+from t90.certificate.order import Item, OrderDetails
 from t90.config.lab import Laboratory
-from t90.config.order import Item, Order
 from t90.errors import InputError
+from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
+from t90.notices import Notice
+from t90.sensors.sensor import Coefficients
 
-PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 _MOST_ROWS = 5000
 
 
@@ -59,6 +60,11 @@ class Section:
     formula: str = ""
     long: bool = False
 
+    @classmethod
+    def of_coefficients(cls, printed: Coefficients) -> "Section":
+        series = [Series(symbol, [text], unit) for symbol, text, unit in printed.rows]
+        return cls(printed.title, printed.text, series, formula=printed.formula)
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -73,7 +79,7 @@ class Findings:
     sections: list[Section]
     statements: list[str]
     level_percent: float
-    failures: list[str]
+    failures: list[Notice]
     simulated: bool = False
     on_site: bool = False
     probe: dict[str, object] = field(default_factory=dict)
@@ -92,7 +98,7 @@ class Certificate:
 
     lab_name: str
     laboratory: Laboratory
-    order: Order
+    order: OrderDetails
     findings: Findings
     number: str = ""
     issued_on: datetime.date | None = None
@@ -101,7 +107,8 @@ class Certificate:
 
     @property
     def marks(self) -> list[str]:
-        return ["SIMULATED"] * self.findings.simulated + ["DRAFT"] * (not self.number)
+        marks = ["SIMULATED"] if self.findings.simulated else []
+        return marks if self.number else [*marks, "DRAFT"]
 
     @property
     def blanks(self) -> list[str]:

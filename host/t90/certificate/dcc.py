@@ -4,7 +4,8 @@ import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from t90 import __version__
-from t90.certificate.content import PER_DEGREE, Certificate, Section, Series
+from t90.certificate.content import Certificate, Section, Series
+from t90.sensors.sensor import PER_DEGREE
 
 _UNITS = {
     "1": r"\one",

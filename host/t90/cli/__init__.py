@@ -1,79 +1,60 @@
-"""The command line: one thin module for each command. They import their work only when they run."""
+"""The command line. Each command imports its work only when it runs, so that a conversion starts quickly."""
 
 import io
 import sys
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from t90 import __version__
 from t90.cli.code_page import SPELL_OUT
-from t90.cli.options import LabOption, PortOption
-from t90.cli.output import say
-from t90.cli.values import NEGATIVES
+from t90.cli.help import grouped_by_topic
+from t90.console.command import Command, RunOptions, Topic
+from t90.console.options import LabOption, PortOption, TraceFlag
+from t90.console.output import say
+from t90.console.values import NEGATIVES
 from t90.errors import InputError, T90Error
+from t90.methods.registry import method_commands
 
-# In the order of the help, each with its module. That has a function of the command's name, or else an `app`.
+if TYPE_CHECKING:
+    from t90.engine.job import Job
+
+# The commands that belong to no method, each with its module. That has a function of the command's name, or else
+# an `app` with subcommands. The methods declare their own.
 _COMMANDS = {
-    **{name: name for name in ("demo", "examples", "validate")},
-    **dict.fromkeys(("init", "run", "resume"), "run"),
-    **dict.fromkeys(("runs", "results", "export", "history"), "records"),
-    **{name: name for name in ("read", "furnace")},
-    **{
-        name: name
-        for name in ("watch", "fit", "convert", "plateau", "budget", "interlab", "emulate", "ports")
+    Topic.START: {"demo": "demo", "init": "init", "examples": "examples", "validate": "validate"},
+    Topic.CALIBRATE: {"field": "field", "resume": "run"},
+    Topic.RECORDS: {
+        "runs": "records",
+        "results": "records",
+        "budget": "budget",
+        "certificate": "certificate",
+        "export": "records",
+        "history": "records",
     },
-    **{name: name for name in ("compare", "zone", "ir", "field", "certificate", "linearity", "scale")},
-    "nonuniqueness": "non_uniqueness",
-    **{name: name for name in ("firmware", "hil")},
+    Topic.FILES: {name: name for name in ("fit", "convert", "plateau", "watch", "interlab")},
+    Topic.SCALE: {"scale": "scale"},
+    Topic.INSTRUMENTS: {name: name for name in ("read", "furnace", "ports")},
+    Topic.DEVELOP: {name: name for name in ("emulate", "firmware", "hil")},
 }
 
 
 def build_app(only: str = "") -> typer.Typer:
-    """With `only` that command, where it is one: setting them all up would double a conversion's time."""
-    app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
+    """Set the commands up. Where `only` names one, the others are left out, which saves their loading time."""
+    commands = _own_commands(only) or [*method_commands(), *_own_commands()]
+    topics = {command.name: command.topic for command in commands}
+    app = typer.Typer(cls=grouped_by_topic(topics), pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(invoke_without_command=True)(_root)
-    for name in [only] if only in _COMMANDS else _COMMANDS:
-        module = import_module(f"t90.cli.{_COMMANDS[name]}")
-        if hasattr(module, "app"):
-            app.add_typer(module.app, name=name)
-        else:
-            app.command(name, context_settings=NEGATIVES if name == "convert" else None)(
-                getattr(module, name)
-            )
+    for command in commands:
+        for name in filter(None, (command.name, command.old_name)):
+            if isinstance(command.target, typer.Typer):
+                app.add_typer(command.target, name=name, hidden=name != command.name)
+            else:
+                settings = NEGATIVES if name == "convert" else None
+                app.command(name, context_settings=settings, hidden=name != command.name)(command.target)
     return app
-
-
-def _root(
-    context: typer.Context,
-    lab: LabOption = Path(),
-    port: PortOption = None,
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
-) -> None:
-    """Calibrate thermometers on the ITS-90. With no command, it opens the terminal UI."""
-    if version:
-        print(f"t90 {__version__}")
-        raise typer.Exit
-    if context.invoked_subcommand:
-        if lab != Path() or port:
-            raise InputError(
-                f"write --lab and --port after the command: t90 {context.invoked_subcommand} --lab DIR."
-            )
-    elif sys.stdin.isatty() and sys.stdout.isatty():
-        from t90.cli.signals import forgiving_terminal, on_termination
-        from t90.ui.app import LabApp
-
-        app = LabApp(lab, port)
-        with on_termination(app.terminate), forgiving_terminal():
-            app.run()
-        if app.parting_words:
-            say(app.parting_words, sys.stderr)
-        if app.return_code:
-            raise T90Error("the terminal UI failed. If any heat is on, `t90 furnace --off` switches it off.")
-    else:
-        print(context.get_help())
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -81,10 +62,70 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
+    words = _command_first(sys.argv[1:] if arguments is None else arguments)
+    # On Windows, typer expands wildcards only in the arguments that it fetches itself.
+    untouched = arguments is None and words == sys.argv[1:]
     try:
-        build_app(next(iter(sys.argv[1:] if arguments is None else arguments), ""))(
-            arguments, prog_name="t90"
-        )
+        build_app(words[0] if words else "")(None if untouched else words, prog_name="t90")
     except T90Error as error:
         say(f"error: {error}", sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _own_commands(only: str | None = None) -> list[Command]:
+    commands = []
+    for topic, modules in _COMMANDS.items():
+        for name in modules if only is None else modules.keys() & {only}:
+            module = import_module(f"t90.cli.{modules[name]}")
+            commands.append(Command(name, topic, getattr(module, "app", None) or getattr(module, name)))
+    return commands
+
+
+def _command_first(words: list[str]) -> list[str]:
+    """Hand --lab, --port and --trace on to the command, where they were written before it."""
+    start = 0
+    while start < len(words) and words[start].partition("=")[0] in ("--lab", "--port", "--trace"):
+        start += 2 if words[start] in ("--lab", "--port") else 1
+    options, rest = words[:start], words[start:]
+    if not rest or rest[0].startswith("-"):
+        return words
+    end = rest.index("--") if "--" in rest else len(rest)
+    return [*rest[:end], *options, *rest[end:]]
+
+
+def _root(
+    context: typer.Context,
+    lab: LabOption = Path(),
+    port: PortOption = None,
+    trace: TraceFlag = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Calibrate thermometers on the ITS-90. With no command, t90 opens its terminal UI."""
+    if version:
+        print(f"t90 {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand:
+        context.obj = _run_job
+    elif sys.stdin.isatty() and sys.stdout.isatty():
+        _show_ui(lab, port, trace)
+    else:
+        print(context.get_help())
+
+
+def _run_job(job: "Job", options: RunOptions) -> None:
+    from t90.cli.run import run_job
+
+    run_job(job, options)
+
+
+def _show_ui(folder: Path, port: str | None, trace: bool) -> None:
+    from t90.cli.signals import forgiving_terminal, on_termination
+    from t90.ui.app import LabApp
+
+    app = LabApp(folder, port, trace)
+    with on_termination(app.terminate), forgiving_terminal():
+        app.run()
+    if app.parting_words:
+        say(app.parting_words, sys.stderr)
+    if app.return_code:
+        raise T90Error("the terminal UI failed. If any heat is on, `t90 furnace --off` switches it off.")

@@ -7,56 +7,83 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.options import JsonFlag, LabOption
-from t90.cli.output import emit
-from t90.cli.progress import progress
+from t90.console.command import group
+from t90.console.options import JsonFlag, LabOption
+from t90.console.output import emit
+from t90.console.progress import progress
+from t90.console.runs import RunOption, run_and_new_name, run_or_file
 from t90.errors import InputError
 
 if TYPE_CHECKING:
-    from t90.certificate.register import Written
+    from t90.lab.certificates import Written
 
-app = typer.Typer(help="Draft, issue and amend certificates.", no_args_is_help=True, rich_markup_mode=None)
+app = group("Draft, issue and amend certificates.")
 
 _OutOption = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="[default: the lab's certificates folder]")
+    Path | None,
+    typer.Option(
+        "--folder",
+        "--out",
+        metavar="DIR",
+        help="Where to write the files.  [default: the lab's certificates folder]",
+    ),
 ]
-_RunOption = Annotated[int | None, typer.Option(metavar="N", help="A stored run.")]
 
 
 @app.command()
 def order(
-    file: Annotated[Path, typer.Argument(metavar="ORDER.toml", help="A new file.")], run: _RunOption = None
+    first: Annotated[str, typer.Argument(metavar="[RUN]", help="The number of the run to certify.")],
+    second: Annotated[
+        str | None,
+        typer.Argument(metavar="ORDER.toml", help="A new file.  [default, with a run: order-N.toml]"),
+    ] = None,
+    run: RunOption = None,
+    lab: Annotated[
+        Path | None,
+        typer.Option("--lab", metavar="DIR", help="The lab's folder, to check that it has the run."),
+    ] = None,
 ) -> None:
     """Write a blank order, for the customer, the item, the room and the source of the results."""
-    from t90.config.order import Order
-    from t90.files.order_file import order_text
+    from t90.lab.folder import Lab
+    from t90.methods.order import Order, order_text
 
+    run, name = run_and_new_name(first, second, run)
+    if lab:
+        with Lab(lab) as opened:
+            run = opened.run(run).number
+    file = Path(name or f"order-{run}.toml")
     try:
-        with file.open("x", encoding="utf-8") as opened:
-            opened.write(order_text(Order(run=run)))
+        with file.open("x", encoding="utf-8") as new:
+            new.write(order_text(Order(run=run)))
     except OSError as error:
         raise InputError(f"{file}: cannot be made ({error.strerror}). Name a new file.") from None
-    print(f"Wrote {file}. Fill it in, then run `t90 certificate draft {file}`.")
+    print(
+        f"Wrote {file}. Fill it in, then run `t90 certificate draft {file}{f' --lab {lab}' if lab else ''}`."
+    )
 
 
 @app.command()
 def draft(
-    file: Annotated[Path | None, typer.Argument(metavar="[ORDER.toml]")] = None,
-    run: _RunOption = None,
-    serial: Annotated[str, typer.Option(help="With --run: which of its thermometers.")] = "",
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[RUN|ORDER.toml]", help="The number of a run, or an order.")
+    ] = None,
+    run: RunOption = None,
+    serial: Annotated[str, typer.Option(help="With a run: which of its thermometers.")] = "",
     out: _OutOption = None,
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:
     """Write a certificate that is marked as a draft, from an order or straight from a run."""
-    from t90.certificate.register import draft_certificate
-    from t90.config.checking import checked
-    from t90.config.order import Order
-    from t90.lab.folder import SETTINGS, Lab
+    from t90.files.checking import checked
+    from t90.lab.certificates import draft_certificate
+    from t90.lab.folder import Lab
+    from t90.lab.settings import SETTINGS
+    from t90.methods.order import Order
 
+    run, file = run_or_file(file, run)
     if (file is None) == (run is None) or (file and serial):
         raise InputError(
-            "give either an order, or --run N. `t90 certificate order ORDER.toml` writes a blank one."
+            "give either an order, or the number of a run. `t90 certificate order ORDER.toml` writes a blank one."
         )
     wanted = file or checked(Order, {"run": run, "item": {"serial": serial}})
     with (
@@ -79,7 +106,7 @@ def issue(
     as_json: JsonFlag = False,
 ) -> None:
     """Give a certificate its number, and keep it in the lab's records for good."""
-    from t90.certificate.register import issue_certificate
+    from t90.lab.certificates import issue_certificate
     from t90.lab.folder import Lab
 
     with Lab(lab) as opened, progress("Issuing"):
@@ -90,7 +117,7 @@ def issue(
 @app.command()
 def copy(number: str, out: _OutOption = None, lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
     """Write an issued certificate's files again, byte for byte."""
-    from t90.certificate.register import copy_certificate
+    from t90.lab.certificates import copy_certificate
     from t90.lab.folder import Lab
 
     with Lab(lab) as opened:
@@ -100,12 +127,12 @@ def copy(number: str, out: _OutOption = None, lab: LabOption = Path(), as_json: 
 @app.command("list")
 def list_(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
     """List the certificates that the lab has issued."""
-    from t90.certificate.register import register_of
     from t90.lab.folder import Lab
+    from t90.records.register import register_of
     from t90.report.text import table_text
 
     with Lab(lab) as opened:
-        entries = register_of(opened)
+        entries = register_of(opened.store)
     rows = [
         [e.number, e.issued_utc[:10], e.serial, e.customer, e.amends or "", e.amended_by or ""]
         for e in entries

@@ -8,21 +8,24 @@ from typing import Annotated, Any
 
 import typer
 
-from t90.cli.options import ChannelOption, ColumnsOption, JsonFlag, SheetOption
-from t90.cli.output import emit
-from t90.cli.values import number
+from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, SheetOption
+from t90.console.output import emit
+from t90.console.values import number
 from t90.errors import InputError, T90Warning
+from t90.metrology.quantities import Quantity
 
 
 class Target(StrEnum):
     temperature = "temperature"
+    signal = "signal"
     resistance = "resistance"
 
 
 def convert(
     probe: Annotated[Path, typer.Option(metavar="PROBE.toml", help="The thermometer's probe file.")],
     values: Annotated[
-        list[str] | None, typer.Argument(metavar="VALUE...", help="Ohms; or °C, with --to resistance.")
+        list[str] | None,
+        typer.Argument(metavar="VALUE...", help="Readings, such as ohms; or °C, with --to signal."),
     ] = None,
     to: Annotated[
         Target, typer.Option(case_sensitive=False, help="What to convert to.")
@@ -36,30 +39,31 @@ def convert(
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Convert resistance to temperature, or back, with a probe file."""
-    from t90.files.probe_file import load_probe
+    """Convert readings to temperatures, or back, with a probe file."""
+    from t90.sensors.probe_file import load_probe
 
-    given, wanted = "resistance_ohm", "temperature_C"
-    if to is Target.resistance:
-        given, wanted = wanted, given
-    inputs = [number(text, given.rpartition("_")[2]) for text in values or ()]
-    if bool(inputs) == bool(file):
+    if bool(values) == bool(file):
         raise InputError("give either the values to convert or --file FILE, and not both.")
-
     notes: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
-        function = getattr(load_probe(probe, subrange), to.value)
+        sensor = load_probe(probe, subrange)
         doubts = [str(warning.message) for warning in caught]
+        given, wanted, unit = sensor.QUANTITY.key, "temperature_C", sensor.QUANTITY.plain_unit
+        function: Callable[[Any], Any] = sensor.temperature
+        if to is not Target.temperature:
+            given, wanted, unit, function = wanted, given, "C", sensor.signal
+        inputs = [number(text, unit) for text in values or ()]
         try:
             if file:
-                inputs, results, notes = _convert_file(function, file, given, columns, sheet, channel)
+                inputs, results, notes = _convert_file(
+                    function, file, given, sensor.QUANTITY, columns, sheet, channel
+                )
             else:
                 results = [function(value) for value in inputs]
         except InputError as error:
             # Wrong coefficients are a likely reason for a value to seem out of range.
             raise InputError(" Also, ".join([str(error), *doubts])) from None
     notes += dict.fromkeys(str(warning.message) for warning in caught)
-
     table = {given: inputs, wanted: results}
     emit(table, lambda: _text(table), notes, as_json=as_json)
 
@@ -68,17 +72,18 @@ def _convert_file(
     function: Callable[[Any], Any],
     file: Path,
     given: str,
+    quantity: Quantity,
     columns: str | None,
     sheet: str | None,
     channel: str | None,
 ) -> tuple[list[float], list[float], list[str]]:
-    from t90.analysis.probe import RangeError
-    from t90.cli.progress import progress
+    from t90.console.progress import progress
     from t90.files.log_table import channel_rows
     from t90.files.value_table import read_value_table
+    from t90.sensors.sensor import RangeError
 
     with progress("Reading"):
-        table = read_value_table(file, given, columns, sheet)
+        table = read_value_table(file, given, columns, sheet, quantity)
         table.keep(channel_rows(table, channel).tolist())
         inputs = table.numbers(given)
     try:

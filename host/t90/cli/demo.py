@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from t90.cli.console import log_to
-from t90.cli.options import IdealAdcFlag, JsonFlag, ScenarioOption, SeedOption, checked_speed
-from t90.cli.output import emit, say
 from t90.cli.signals import terminating_runs
+from t90.cli.terminal import log_to
+from t90.console.options import IdealAdcFlag, JsonFlag, ScenarioOption, SeedOption, checked_speed
+from t90.console.output import emit, say
 from t90.errors import InputError, T90Error
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import IdealAdcFlag, ScenarioOption, SeedOption, checked_speed, equipment_of
+from t90.console.options import IdealAdcFlag, ScenarioOption, SeedOption, checked_speed, equipment_of
 
 
 def emulate(

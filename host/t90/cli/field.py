@@ -6,14 +6,13 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import BoardOption, JsonFlag, LabOption
-from t90.cli.output import emit
-from t90.cli.progress import progress
+from t90.console.command import group
+from t90.console.options import BoardOption, JsonFlag, LabOption
+from t90.console.output import emit
+from t90.console.progress import progress
 from t90.errors import InputError
 
-app = typer.Typer(
-    help="Load the standalone calibrator, and fetch its jobs.", no_args_is_help=True, rich_markup_mode=None
-)
+app = group("Load the standalone calibrator, and fetch its jobs.")
 
 
 @app.command()
@@ -29,7 +28,10 @@ def load(
         list[Path] | None, typer.Option(metavar="PLAN.toml", help="These replace all the plans.")
     ] = None,
     standard: Annotated[
-        float | None, typer.Option(metavar="OHM", help="The standard resistor's value.")
+        float | None,
+        typer.Option(
+            "--standard-resistor", "--standard", metavar="OHM", help="The standard resistor's value."
+        ),
     ] = None,
     lab: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Take the standard and the linearity from this lab.")
@@ -38,18 +40,20 @@ def load(
     as_json: JsonFlag = False,
 ) -> None:
     """Store a probe, plans, the standard resistor or the linearity correction on the board, and read them back."""
-    from t90.config.field_plan import FieldPlan
-    from t90.field.load import load_field
-    from t90.files.probe_file import read_probe_keys
     from t90.files.toml import read_model
+    from t90.lab.board import connect
     from t90.lab.folder import Lab
-    from t90.link.ports import connect
+    from t90.methods.field.load import load_field
+    from t90.methods.field.plan_file import FieldPlan
+    from t90.sensors.probe_file import read_probe_keys
 
     if bool(probe) + iec != (channel is not None) or not (
         channel is not None or plan or lab or standard is not None
     ):
-        raise InputError("give PROBE.toml or --iec with --channel N; or --plan, --standard or --lab.")
-    warnings: list[str] = []
+        raise InputError(
+            "give PROBE.toml or --iec with --channel N; or --plan, --standard-resistor or --lab."
+        )
+    warnings = _about_the_port(port)
     probes = {} if channel is None else {channel: read_probe_keys(probe) if probe else None}
     plans = [read_model(FieldPlan, path, warnings) for path in plan or ()]
     with ExitStack() as stack, progress("Loading"):
@@ -61,14 +65,15 @@ def load(
 @app.command()
 def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
     """Show what is stored on the board."""
-    from t90.field.load import field_status
-    from t90.link.ports import connect
+    from t90.instruments.board.driver import BOARD_CHANNELS
+    from t90.lab.board import connect
+    from t90.methods.field.load import field_status
     from t90.report.text import table_text
 
     with connect(port) as session:
         found, start = field_status(session), session.last_start()
     found |= {"reset_cause": start and start.cause, "last_exception": start and start.exception}
-    rows = [[f"Channel {n}", found["probes"].get(n, "IEC 60751 Pt100 or Pt1000")] for n in range(1, 5)]
+    rows = [[f"Channel {n}", found["probes"].get(n, "IEC 60751 Pt100 or Pt1000")] for n in BOARD_CHANNELS]
     rows.append(["Linearity at gains", ", ".join(map(str, found["linearity_gains"])) or "none"])
     rows += [
         ["Plans", ", ".join(found["plans"]) or "none"],
@@ -77,7 +82,7 @@ def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
     emit(
         found,
         lambda: table_text(("Standard resistor", f"{found['standard_ohm']:.7f} Ω"), rows),
-        [start.text] if start and (start.failed or start.exception) else [],
+        _about_the_port(port) + ([start.text] if start and (start.failed or start.exception) else []),
         as_json=as_json,
     )
 
@@ -90,18 +95,31 @@ def fetch(
     as_json: JsonFlag = False,
 ) -> None:
     """Bring the board's jobs into the lab's records, once each."""
-    from t90.field.fetch import fetch_field
+    from t90.lab.board import connect
     from t90.lab.folder import Lab
-    from t90.link.ports import connect
-    from t90.report.lab import RUN_HEADINGS, run_cells
+    from t90.lab.report import RUN_HEADINGS, run_cells
+    from t90.methods.field.fetch import fetch_field
     from t90.report.text import table_text
 
     with Lab(lab) as opened, closing(opened.lock()), connect(port) as session, progress("Fetching"):
         found = fetch_field(session, opened, keep)
         rows = [run_cells(opened.run(number)) for number in found.runs]
-        warnings = found.warnings + [
-            f"run {n}: {text}" for n in found.runs for text in opened.results(n).warnings
-        ]
+        warnings = (
+            _about_the_port(port)
+            + found.warnings
+            + [f"run {n}: {text}" for n in found.runs for text in opened.results(n).warnings]
+        )
     text = table_text(RUN_HEADINGS, rows) if rows else "There is no new job."
     text += f"\n{found.known} were in the records already." * bool(found.known)
     emit({"runs": found.runs, "known": found.known}, lambda: text, warnings, as_json=as_json)
+
+
+def _about_the_port(port: str | None) -> list[str]:
+    from t90.config.lab import EMULATOR
+
+    if port != EMULATOR:
+        return []
+    return [
+        "this emulated board lasts only as long as the command. For one that keeps what it is given, start "
+        "`t90 emulate --field`, and give its URL to --port."
+    ]

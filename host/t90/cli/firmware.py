@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import BoardOption
-from t90.cli.progress import progress
+from t90.console.command import group
+from t90.console.options import BoardOption
+from t90.console.progress import progress
 
-app = typer.Typer(help="Put the firmware on a board.", no_args_is_help=True, rich_markup_mode=None)
+app = group("Put the firmware on a board.")
 
 
 @app.command()
@@ -24,23 +25,30 @@ def deploy(
     """Compile the firmware, and copy it to a Pico 2 that has MicroPython on it. Its settings are kept."""
     from tempfile import TemporaryDirectory
 
-    from t90.link import deploy as deployment
-    from t90.link.ports import only_pico
-
-    if forwarding:
-        from t90.emulation import build_forwarding_image as build_image
-    else:
-        from t90_image import build as build_image
+    import t90_image
+    from t90.config.lab import EMULATOR
+    from t90.instruments.board import deploy as deployment
+    from t90.instruments.ports import only_pico
 
     with TemporaryDirectory(prefix="t90-firmware-") as folder:
         image = Path(folder)
         with progress("Compiling"):
-            build_image(image)
+            if forwarding:
+                from t90.emulation import build_forwarding_image
+
+                build_forwarding_image(image)
+            else:
+                t90_image.build(image)
         sizes = {path.relative_to(image).as_posix(): path.stat().st_size for path in image.rglob("*.*")}
         summary = f"{len(sizes)} files of {sum(sizes.values()) / 1000:.0f} kB"
         if dry_run:
             print(*(f"{size:7}  {name}" for name, size in sorted(sizes.items())), sep="\n")
             print(f"Dry run: mpremote would copy these {summary} to {port or 'the only Pico'}, and reset it.")
+            return
+        if port == EMULATOR:
+            print(
+                f"Compiled {summary}. Nothing is copied, because the emulator always runs this very firmware."
+            )
             return
         port = port or only_pico()
         print(f"Copying {summary} to {port} ...", flush=True)

@@ -7,22 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from t90.cli.fit_curve import fit_curve_file
-from t90.cli.options import (
-    ClassOption,
-    ColumnsOption,
-    DegreeOption,
-    JsonFlag,
-    LevelOption,
-    Model,
-    PlotOption,
-    SheetOption,
-    SubrangesOption,
-)
-from t90.cli.output import about, emit, located
+from t90.console.fit_options import MODEL_OPTION, ClassOption, DegreeOption
+from t90.console.options import ColumnsOption, JsonFlag, LevelOption, PlotOption, SheetOption, SubrangesOption
+from t90.console.output import about, emit, located
 from t90.errors import InputError
+from t90.sensors.kinds import model_names
 
 if TYPE_CHECKING:
-    from t90.analysis.fixed_point_fit import Calibration
+    from t90.methods.fixed_points.fit import Calibration
 
 
 def fit(
@@ -34,27 +26,34 @@ def fit(
     ],
     subranges: SubrangesOption = None,
     standard: Annotated[
-        float | None, typer.Option(metavar="OHM", help="The standard resistor, to turn ratios into ohms.")
+        float | None,
+        typer.Option(
+            "--standard-resistor",
+            "--standard",
+            metavar="OHM",
+            help="The standard resistor, to turn ratios into ohms.",
+        ),
     ] = None,
     uncertainties: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of point, U_mK and k, to propagate to U(T).")
     ] = None,
     level: LevelOption = None,
-    model: Annotated[
-        Model | None, typer.Option(case_sensitive=False, help="Fit this by least squares.")
-    ] = None,
+    model: Annotated[str | None, MODEL_OPTION] = None,
     r0: Annotated[
         float | None, typer.Option("--r0", metavar="OHM", help="Fix R0; for its90, R(TPW).")
     ] = None,
     degree: DegreeOption = 3,
     compare: Annotated[
-        bool, typer.Option("--compare", help="Set all the models' residuals side by side.")
+        bool,
+        typer.Option("--compare-models", "--compare", help="Set all the models' residuals side by side."),
     ] = False,
     tolerance_class: ClassOption = None,
     U_mK: Annotated[
         float | None, typer.Option("--U-mK", metavar="MK", help="The uncertainty, for --class.")
     ] = None,
-    out: Annotated[Path | None, typer.Option(metavar="PROBE.toml", help="Write a probe file.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--save-probe", "--out", metavar="PROBE.toml", help="Write a probe file.")
+    ] = None,
     serial: Annotated[str, typer.Option(help="The thermometer's serial number, for the probe file.")] = "",
     plot: PlotOption = None,
     columns: ColumnsOption = None,
@@ -62,24 +61,25 @@ def fit(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit coefficients: of the ITS-90 to readings at the fixed points, or of a --model to any points."""
-    from t90.files.probe_file import write_probe
+    from t90.sensors.probe_file import write_probe
 
     if out and out.exists() and file.exists() and out.samefile(file):
-        raise InputError(f"{out}: holds the readings. Give --out another name, such as probe.toml.")
+        raise InputError(f"{out}: holds the readings. Give --save-probe another name, such as probe.toml.")
     if model:
         if standard is not None or uncertainties or level is not None:
             raise InputError(
-                "--standard, --uncertainties and --level are for fixed points. See `t90 compare file`."
+                "--standard-resistor, --uncertainties and --level are for fixed points. See `t90 compare file`."
             )
-        options = {"model": model.value, "r0_ohm": r0, "subranges": subranges or (), "degree": degree}
+        options = {"model": model, "r0_ohm": r0, "subranges": subranges or (), "degree": degree}
         values, text, warnings, document = fit_curve_file(
             file, (columns, sheet), options, (tolerance_class, U_mK), compare, plot
         )
     else:
         if len(subranges or ()) != 1 or r0 is not None or compare or tolerance_class or U_mK is not None:
             raise InputError(
-                "for fixed points, give one --subrange N. For points at any temperatures, with --r0, --compare or "
-                "--class, give --model cvd, its90 or polynomial."
+                "for fixed points, give one --subrange N. For points at any temperatures, with --r0, "
+                "--compare-models or "
+                f"--class, give --model with one of: {', '.join(model_names())}."
             )
         calibration, values, text, warnings = _fixed_points(
             file, (subranges or [0])[0], standard, columns, sheet
@@ -98,10 +98,10 @@ def fit(
 def _fixed_points(
     file: Path, subrange: int, standard_ohm: float | None, columns: str | None, sheet: str | None
 ) -> tuple["Calibration", dict[str, Any], str, list[str]]:
-    from t90.analysis.fixed_point_fit import fit_fixed_points
-    from t90.analysis.probe import subrange_by_number
-    from t90.files.point_table import read_point_table
-    from t90.report.calibration import calibration_text
+    from t90.methods.fixed_points.files import read_point_table
+    from t90.methods.fixed_points.fit import fit_fixed_points
+    from t90.methods.fixed_points.report import calibration_text
+    from t90.metrology.scale.deviation import subrange_by_number
 
     subrange_by_number(subrange)
     readings, warnings = read_point_table(file, columns, sheet)
@@ -117,15 +117,16 @@ def _fixed_points(
 def _uncertainty(
     calibration: "Calibration", file: Path, level: float | None, plot: Path | None, warnings: list[str]
 ) -> tuple[dict[str, Any], str]:
-    from t90.analysis.uncertainty.budget import USUAL_LEVEL_PERCENT
-    from t90.analysis.uncertainty.propagation import propagate
-    from t90.files.budget_table import read_point_uncertainties
-    from t90.report.uncertainty import curve_text, points_text, save_uncertainty_plot, uncertainty_values
+    from t90.methods.fixed_points.files import read_point_uncertainties
+    from t90.methods.fixed_points.propagation import propagate
+    from t90.methods.fixed_points.report import curve_text, points_text, uncertainty_curve, uncertainty_values
+    from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
+    from t90.report.budget import save_uncertainty_plot
 
     terms, notes = read_point_uncertainties(file)
     with about(file):
         found = propagate(calibration, terms, USUAL_LEVEL_PERCENT if level is None else level)
     warnings += notes + [located(file, warning) for warning in found.warnings]
     if plot:
-        save_uncertainty_plot(plot, {f"sub-range {calibration.subrange}": found})
+        save_uncertainty_plot(plot, {f"sub-range {calibration.subrange}": uncertainty_curve(found)})
     return uncertainty_values(found), f"\n\n{points_text(found)}\n\n{curve_text(found)}"

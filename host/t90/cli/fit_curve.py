@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from t90.cli.output import about, located
+from t90.console.output import about, located
 from t90.errors import InputError
 
 
@@ -17,27 +17,28 @@ def fit_curve_file(
     plot: Path | None,
 ) -> tuple[dict[str, Any], str, list[str], dict[str, Any]]:
     """Its JSON values, its text, its warnings, and the keys of its probe file."""
-    from t90.analysis.comparison.fit import compare_models, fit_curve
-    from t90.analysis.comparison.tolerance import judge_class
     from t90.files.value_table import read_curve_table
-    from t90.report import comparison as report
+    from t90.report import fit as report
+    from t90.sensors.fit import compare_models, fit_curve
+    from t90.sensors.kinds import kind_with_model
 
     tolerance_class, U_mK = judge
     if (tolerance_class is None) != (U_mK is None):
         raise InputError(
             "a class is judged with the calibration's uncertainty. Give both --class and --U-mK."
         )
-    t_C, ohm, labels, warnings = read_curve_table(file, *table)
+    sensor = kind_with_model(options["model"])
+    t_C, signals, labels, warnings = read_curve_table(file, *table, sensor.QUANTITY)
     with about(file):
-        fit = fit_curve(t_C, ohm, labels=labels, **options)
+        fit = fit_curve(t_C, signals, labels=labels, **options)
         conformity = (
-            judge_class(tolerance_class, t_C, ohm, [(U_mK or 0) / 1000] * len(t_C))
+            sensor.judge_class(tolerance_class, t_C, signals, [(U_mK or 0) / 1000] * len(t_C))
             if tolerance_class
             else None
         )
     values, parts, fits = report.fit_values(fit), [report.fit_text(fit)], {fit.model: fit}
     if compare:
-        fits = compare_models(t_C, ohm) or fits
+        fits = compare_models(sensor, t_C, signals) or fits
         values["models"] = {name: report.fit_values(one) for name, one in fits.items()}
         parts.append(report.models_text(fits))
     if conformity:

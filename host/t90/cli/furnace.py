@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.console import station_at
-from t90.cli.options import JsonFlag, LabOption, PortOption
-from t90.cli.output import emit
+from t90.cli.terminal import station_at
+from t90.console.options import JsonFlag, LabOption, PortOption, TraceFlag
+from t90.console.output import emit
 from t90.errors import InputError, T90Error
 
 _Shown = tuple[dict[str, object], list[str], list[str]]  # the values, the lines and the warnings
@@ -22,7 +22,12 @@ def furnace(
     rate: Annotated[
         float, typer.Option(metavar="K/MIN", min=0.01, max=20, help="For --setpoint and --cool.")
     ] = 3.0,
-    name: Annotated[str | None, typer.Option(help="The furnace or bath, where lab.toml has several.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(
+            "--source", "--name", metavar="NAME", help="The furnace or bath, where lab.toml has several."
+        ),
+    ] = None,
     cool: Annotated[bool, typer.Option("--cool", help="Ramp down, then switch off.")] = False,
     off: Annotated[
         bool, typer.Option("--off", help="Switch all heat off at once, even in mid-run or in a broken lab.")
@@ -30,13 +35,14 @@ def furnace(
     clear: Annotated[bool, typer.Option("--clear", help="Clear a trip.")] = False,
     lab: LabOption = Path(),
     port: PortOption = None,
+    trace: TraceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Show a furnace or a bath, or steer it by hand. It says what becomes of the heat once t90 has ended."""
     if cool + off + (setpoint is not None) > 1:
         raise InputError("give only one of --setpoint, --cool and --off.")
     if not off:
-        values, lines, warnings = _steer(lab, port, name, clear, rate, cool, setpoint)
+        values, lines, warnings = _steer(lab, port, trace, name, clear, rate, cool, setpoint)
         emit(values, lambda: "\n".join(lines), warnings, as_json=as_json)
         return
 
@@ -46,7 +52,7 @@ def furnace(
     values, lines, warnings = {**_NOT_KNOWN, "state": "unknown" if outcome.failures else "off"}, [], []
     if not (outcome.lab_is_held or outcome.failures):
         try:
-            values, lines, warnings = _steer(lab, port, name, clear, rate, off=True)
+            values, lines, warnings = _steer(lab, port, trace, name, clear, rate, off=True)
         except T90Error as error:
             if not any(str(error) in warning for warning in outcome.warnings):
                 warnings = [f"the zones cannot be shown: {error}"]
@@ -59,6 +65,7 @@ def furnace(
 def _steer(
     lab: Path,
     port: str | None,
+    trace: bool,
     name: str | None,
     clear: bool,
     rate_K_per_min: float,
@@ -68,7 +75,7 @@ def _steer(
 ) -> _Shown:
     from t90.report.progress import sources_not_shown, zones_lines
 
-    with station_at(lab, port, lambda event: None) as station, station.live({}) as bench:
+    with station_at(lab, port, lambda event: None, trace=trace) as station, station.live({}) as context:
         if name:
             station.show(name)
         if clear:
@@ -77,7 +84,7 @@ def _steer(
             station.cool(rate_K_per_min)
         if setpoint_C is not None:
             station.heat_to(setpoint_C, rate_K_per_min, name)
-        zones = bench.zones()
+        zones = context.zones()
         outlook, start = station.heat_outlook(), station.last_start
         others = sources_not_shown(station.config, zones)
     values = {key: value for key, value in asdict(zones).items() if key != "record"}
@@ -89,6 +96,6 @@ def _steer(
     lines = zones_lines(zones)
     if not off:
         lines += [outlook] * bool(outlook)
-        lines += [f"Not shown: {', '.join(others)}. Choose one with --name."] * bool(others)
+        lines += [f"Not shown: {', '.join(others)}. Choose one with --source."] * bool(others)
     lines += [start.text] if start else []
     return values, lines, [zones.trip] * bool(zones.trip)

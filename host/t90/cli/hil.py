@@ -6,17 +6,18 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import JsonFlag
-from t90.cli.output import emit
+from t90.console.command import group
+from t90.console.options import JsonFlag
+from t90.console.output import emit
 from t90.errors import InputError
 
-app = typer.Typer(help="Test a board or an emulator.", no_args_is_help=True, rich_markup_mode=None)
+app = group("Test a board or an emulator.")
 
 
 @app.command()
 def check(
     port: Annotated[
-        str | None, typer.Option(help="A port or pyserial URL.  [default: start an emulator]")
+        str | None, typer.Option(help='A port, a pyserial URL or "emulator".  [default: emulator]')
     ] = None,
     junit: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the results as JUnit XML.")

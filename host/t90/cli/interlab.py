@@ -6,14 +6,17 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import ColumnsOption, JsonFlag, PlotOption, SheetOption
-from t90.cli.output import about, emit
+from t90.console.options import ColumnsOption, JsonFlag, PlotOption, SheetOption
+from t90.console.output import about, emit
 
 
 def interlab(
     file: Annotated[Path, typer.Argument(help="A table of lab, value and U at k = 2.")],
     reference: Annotated[
-        str, typer.Option(metavar="weighted|median|LAB", help="The reference value.")
+        str,
+        typer.Option(
+            "--reference-value", "--reference", metavar="weighted|median|LAB", help="The reference value."
+        ),
     ] = "weighted",
     exclude: Annotated[
         list[str] | None, typer.Option(metavar="LAB", help="Keep this lab out of the reference value.")
@@ -24,9 +27,9 @@ def interlab(
     as_json: JsonFlag = False,
 ) -> None:
     """Compare labs' results: degrees of equivalence, En and a consistency test."""
-    from t90.analysis.interlab import compare_labs
-    from t90.analysis.uncertainty.rounding import uncertainty_text, value_text
     from t90.files.interlab_table import read_interlab_table
+    from t90.metrology.interlab import compare_labs
+    from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
     from t90.report.text import table_text
 
     results, warnings = read_interlab_table(file, columns, sheet)

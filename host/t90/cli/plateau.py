@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import ChannelOption, ColumnsOption, JsonFlag, Kind, PlotOption, SheetOption
-from t90.cli.output import emit
-from t90.cli.progress import progress
+from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, Kind, PlotOption, SheetOption
+from t90.console.output import emit
+from t90.console.progress import progress
 from t90.errors import InputError
 
 
@@ -31,9 +31,9 @@ def plateau(
     as_json: JsonFlag = False,
 ) -> None:
     """Find the melt or freeze in a log, and its value."""
-    from t90.analysis.plateau import find_plateau
-    from t90.analysis.plateau_choice import NoPlateauError
     from t90.files.log_table import read_log
+    from t90.metrology.plateau.choice import NoPlateauError
+    from t90.metrology.plateau.search import find_plateau
     from t90.report.plateau import plateau_text
 
     if plot:
@@ -44,7 +44,7 @@ def plateau(
     in_ohms = log.quantity == "resistance_ohm"
     thermometer = None
     if probe:
-        from t90.files.probe_file import load_probe
+        from t90.sensors.probe_file import load_probe
 
         if not in_ohms:
             raise InputError(f"{file}: holds temperatures, so it needs no probe. Leave out --probe.")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import JsonFlag
-from t90.cli.output import emit
+from t90.console.options import JsonFlag
+from t90.console.output import emit
 
 
 def ports(
@@ -16,9 +16,13 @@ def ports(
     as_json: JsonFlag = False,
 ) -> None:
     """List serial ports, and say whether each is free, absent, busy or forbidden."""
-    from t90.link.ports import list_ports
+    from t90.config.lab import EMULATOR
+    from t90.instruments.ports import Port, list_ports
 
-    found = list_ports(names)
+    found = [
+        Port(EMULATOR, "free", "It runs inside t90.") if port.name == EMULATOR else port
+        for port in list_ports(names)
+    ]
     lines = [
         f"{port.name:<22} {port.state:<10} {' '.join(filter(None, (port.description, port.remedy)))}".rstrip()
         for port in found

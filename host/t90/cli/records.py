@@ -6,53 +6,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.cli.options import JsonFlag, LabOption, PlotOption, RunArgument
-from t90.cli.output import emit
-from t90.cli.progress import progress
+from t90.console.options import JsonFlag, LabOption, PlotOption
+from t90.console.output import emit
+from t90.console.progress import progress
+from t90.console.runs import RunArgument, RunOption, one_run, run_and_new_name
 
 if TYPE_CHECKING:
-    from t90.lab.results import Results, Run
+    from t90.methods.results import Results
 
 
-def _facts(run: "Run") -> dict[str, object]:
-    job = run.job.model_dump(exclude={"log"}) if run.job else None
-    return {
-        "run": run.number,
-        "started_utc": run.started_utc,
-        "status": run.status,
-        "reason": run.reason,
-        "job": job,
-    }
+# A number of this many digits that is no run's, such as a date, is the name of a folder.
+_DATE_DIGITS = 4
 
 
 def show_results(results: "Results", as_json: bool) -> None:
-    from t90.report.comparison import comparison_values, zone_values
-    from t90.report.infrared import infrared_values
-    from t90.report.lab import results_text
+    from t90.lab.report import results_text, results_values
 
-    keys: tuple[str, ...] = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
-    values = {
-        **_facts(results.run),
-        "simulated": results.simulated,
-        "standard_ohm": results.run.standard_ohm,
-        "calibrations": [
-            {
-                "serial": serial,
-                **{key: getattr(calibration, key) for key in keys},
-                "U_mK": results.uncertainty(serial, calibration.subrange).U_mK,
-            }
-            for serial, calibrations in results.calibrations.items()
-            for calibration in calibrations
-        ],
-        "immersions": {serial: asdict(test) for serial, test in results.immersions.items()},
-    }
-    values["comparisons"] = [comparison_values(*unit) for unit in results.comparisons.items()]
-    values["infrared"] = [infrared_values(*unit) for unit in results.infrared.items()]
-    values["reference_error_mK"] = results.reference_error_mK
-    values["zones"] = [zone_values(zone) for zone in results.zones]
-    if found := results.linearity:
-        keys = ("errors_ppm", "before_ppm", "after_ppm", "misfit_ppm", "resistors")
-        values["linearity"] = {key: getattr(found, key) for key in keys}
+    values = results_values(results) if as_json else {}
     emit(values, lambda: "\n" + results_text(results), results.warnings, as_json=as_json)
     if not results.succeeded:
         raise typer.Exit(1)
@@ -61,37 +31,53 @@ def show_results(results: "Results", as_json: bool) -> None:
 def runs(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
     """List the lab's runs."""
     from t90.lab.folder import Lab
-    from t90.report.lab import RUN_HEADINGS, run_cells
+    from t90.lab.report import RUN_HEADINGS, run_cells, run_values
+    from t90.records.runs import UNREADABLE
     from t90.report.text import table_text
 
     with Lab(lab) as opened:
         found = opened.runs()
     text = table_text(RUN_HEADINGS, [run_cells(run) for run in found]) if found else "There are no runs yet."
-    emit({"runs": [_facts(run) for run in found]}, lambda: text, opened.warnings, as_json=as_json)
+    warnings = opened.warnings + [run.reason for run in found if run.status == UNREADABLE]
+    emit({"runs": [run_values(run) for run in found]}, lambda: text, warnings, as_json=as_json)
 
 
-def results(number: RunArgument = None, lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
+def results(
+    number: RunArgument = None, run: RunOption = None, lab: LabOption = Path(), as_json: JsonFlag = False
+) -> None:
     """Work a run's results out again from its readings. It exits with 1 if the run is not finished."""
     from t90.lab.folder import Lab
 
     with Lab(lab) as opened, progress("Reading the records"):
-        found = opened.results(number)
+        found = opened.results(one_run(number, run))
     show_results(found, as_json)
 
 
 def export(
-    target: Annotated[
-        Path, typer.Argument(help="A new .xlsx file, or a new folder for CSV and probe files.")
-    ],
-    run: Annotated[int | None, typer.Option(metavar="N", help="The run.  [default: the last]")] = None,
+    first: Annotated[
+        str | None, typer.Argument(metavar="[RUN]", help="The number of the run.  [default: the last]")
+    ] = None,
+    second: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[TARGET]",
+            help="A new .xlsx file, or a new folder for CSV and probe files.  [default: run-N in the lab]",
+        ),
+    ] = None,
+    run: RunOption = None,
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:
     """Write out a run's readings, events, settings and results."""
     from t90.lab.folder import Lab
 
+    number, target = run_and_new_name(first, second, run)
     with Lab(lab) as opened, progress("Exporting"):
-        written = [*map(str, opened.export(target, run))]
+        if first and number is not None and target is None and run is None:
+            is_a_date = len(first) >= _DATE_DIGITS and opened.store.run(number) is None
+            number, target = (None, first) if is_a_date else (number, None)
+        number = opened.run(number).number
+        written = [*map(str, opened.export(target or lab / f"run-{number}", number))]
     emit({"files": written}, lambda: "\n".join(written), opened.warnings, as_json=as_json)
 
 
@@ -102,7 +88,7 @@ def history(
 ) -> None:
     """Chart each thermometer's R(TPW) and each cell's plateau over time, and warn of a step or a drift."""
     from t90.lab.folder import Lab
-    from t90.report.lab import chart_text
+    from t90.lab.report import chart_text
 
     with Lab(lab) as opened, progress("Reading the records"):
         charts = opened.history()

@@ -8,12 +8,13 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.options import ColumnsOption, JsonFlag, LevelOption, SheetOption
-from t90.cli.output import emit
-from t90.cli.values import NEGATIVES, number
+from t90.console.command import group
+from t90.console.options import ColumnsOption, JsonFlag, LevelOption, SheetOption
+from t90.console.output import emit
+from t90.console.values import NEGATIVES, number
 from t90.errors import InputError
 
-app = typer.Typer(help="The ITS-90 itself, from 0.65 K upwards.", no_args_is_help=True, rich_markup_mode=None)
+app = group("The ITS-90 itself, from 0.65 K upwards.")
 
 
 class WrTarget(StrEnum):
@@ -50,7 +51,7 @@ def _show(
 @app.command()
 def points(as_json: JsonFlag = False) -> None:
     """The defining fixed points."""
-    from t90.analysis.scale.reference import fixed_points
+    from t90.metrology.scale.reference import fixed_points
     from t90.report.text import table_text
 
     found = [asdict(point) for point in fixed_points()]
@@ -73,7 +74,7 @@ def wr(
     as_json: JsonFlag = False,
 ) -> None:
     """The reference function and its slope, from the hydrogen point to the silver point."""
-    from t90.analysis.scale.reference import reference_ratio, reference_slope_per_K, reference_temperature_C
+    from t90.metrology.scale.reference import reference_ratio, reference_slope_per_K, reference_temperature_C
 
     t90_C = [
         number(text, "C") if to is WrTarget.wr else reference_temperature_C(number(text, None))
@@ -99,7 +100,7 @@ def helium(
     as_json: JsonFlag = False,
 ) -> None:
     """Temperature from helium's vapour pressure, or back: 0.65 K to 3.2 K for ³He, and 1.25 K to 5 K for ⁴He."""
-    from t90.analysis.scale.helium import helium_pressure_Pa, helium_temperature_K
+    from t90.metrology.scale.helium import helium_pressure_Pa, helium_temperature_K
 
     if to is HeliumTarget.temperature:
         pascals = [number(text, "Pa") for text in values]
@@ -120,7 +121,7 @@ def gas(
     as_json: JsonFlag = False,
 ) -> None:
     """The interpolating gas thermometer, with ⁴He from 4.2 K to 24.5561 K."""
-    from t90.analysis.scale.gas import GasThermometer
+    from t90.metrology.scale.gas import GasThermometer
 
     own = GasThermometer.calibrated(helium_point, at_helium, at_hydrogen, at_neon)
     pascals = [number(text, "Pa") for text in values]
@@ -134,7 +135,7 @@ def thermodynamic(
     as_json: JsonFlag = False,
 ) -> None:
     """T − T90 with its standard uncertainty, from 4.2 K to 1357.77 K."""
-    from t90.analysis.scale.thermodynamic import thermodynamic_difference_mK
+    from t90.metrology.scale.thermodynamic import thermodynamic_difference_mK
 
     kelvins = [number(text, "K") for text in values]
     differences_mK, uncertainties_mK = zip(*map(thermodynamic_difference_mK, kelvins), strict=True)
@@ -150,7 +151,15 @@ def thermodynamic(
 @app.command(context_settings=NEGATIVES)
 def radiance(
     values: Annotated[list[str], typer.Argument(metavar="RATIO...", help="The signal over the reference's.")],
-    reference: Annotated[str, typer.Option(metavar="Ag|Au|Cu")],
+    reference: Annotated[
+        str,
+        typer.Option(
+            "--reference-point",
+            "--reference",
+            metavar="Ag|Au|Cu",
+            help="The fixed point of the reference blackbody.",
+        ),
+    ],
     wavelength: Annotated[str | None, typer.Option(metavar="UM", help="In vacuum: 0.65, or 650nm.")] = None,
     response: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Instead, a table of wavelength_um and response.")
@@ -168,10 +177,10 @@ def radiance(
     as_json: JsonFlag = False,
 ) -> None:
     """Temperature above the silver point from a radiance ratio, with its uncertainty."""
-    from t90.analysis.scale.radiance import radiance_temperature
-    from t90.analysis.uncertainty.budget import USUAL_LEVEL_PERCENT
-    from t90.files.infrared_files import read_response
-    from t90.report.uncertainty import budget_values
+    from t90.files.spectrum_table import read_response
+    from t90.metrology.scale.radiance import radiance_temperature
+    from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
+    from t90.report.budget import budget_values
     from t90_core.its90 import ZERO_CELSIUS_K
 
     if (wavelength is None) == (response is None):

@@ -36,7 +36,7 @@ def on_termination(action: Callable[[str], None]) -> Iterator[None]:
 def terminating_runs() -> Iterator[None]:
     """A run in this thread is interrupted, and says so."""
     from t90.errors import T90Error
-    from t90.lab.station import Terminated
+    from t90.lab.endings import Terminated
 
     def terminate(reason: str) -> None:
         raise Terminated(reason)

@@ -6,17 +6,17 @@ from dataclasses import asdict
 import typer
 
 from t90 import __version__
-from t90.cli.options import JsonFlag
-from t90.cli.output import emit
-from t90.cli.progress import progress
+from t90.console.options import JsonFlag
+from t90.console.output import emit
+from t90.console.progress import progress
 
 
 def validate(as_json: JsonFlag = False) -> None:
     """Rerun the published cases on this installed copy, each beside its expected value."""
     from importlib.metadata import version
 
+    from t90.lab.validation import HEADINGS, run_checks
     from t90.report.text import table_text
-    from t90.validation import HEADINGS, run_checks
 
     with progress("Validating"):
         checks = run_checks()

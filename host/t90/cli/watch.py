@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from t90.cli.console import log_to
-from t90.cli.options import ChannelOption, ColumnsOption, Kind
+from t90.cli.terminal import log_to
+from t90.console.options import ChannelOption, ColumnsOption, Kind
 
 
 def watch(
@@ -26,8 +26,8 @@ def watch(
     once: Annotated[bool, typer.Option("--once", help="Print the state so far, and stop.")] = False,
 ) -> None:
     """Follow another program's log, with a live plot and the state of the plateau."""
-    from t90.files.probe_file import load_probe
     from t90.lab.follow import Follower
+    from t90.sensors.probe_file import load_probe
     from t90_core.plateau import ENDED
 
     follower = Follower(

@@ -1,1 +1,1 @@
-"""What a lab declares: its equipment, its recipes, and the job in hand. Each value is checked here."""
+"""What a lab declares in lab.toml: its equipment and its recipes. Each value is checked here."""

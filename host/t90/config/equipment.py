@@ -4,8 +4,10 @@ import datetime
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
+from t90.sensors.kinds import KINDS
+from t90.sensors.sensor import Sensor
 from t90_core.fixed_points import POINTS
 
 
@@ -17,6 +19,7 @@ def _printable(text: str) -> str:
 
 BOARD = "board"
 MANUAL = "manual"
+EXAMPLE = "EXAMPLE"  # stands for a certificate or a serial number in a new lab.toml
 _WARM_C = 50.0  # it harms no source
 _ROOM_C = 25.0
 Text = Annotated[str, Field(max_length=2000), AfterValidator(_printable)]
@@ -29,7 +32,7 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Standard(Table):
+class StandardResistor(Table):
     certificate: Text = Field("", description="its number, and who issued it")
     certified_ohm: float = Field(ge=0.1, le=2000)
     certified_on: datetime.date
@@ -173,6 +176,7 @@ class Cell(Table):
 class Thermometer(Table):
     serial: _Key
     channel: int = Field(ge=1, le=99)
+    sensor: str = Field(next(iter(KINDS)), description="its kind")
     nominal_ohm: float = Field(25.5, ge=0.1, le=1100, description="at 0 °C")
     current_mA: float | None = Field(
         None, ge=0.1, le=10.6, description="if not the usual: 1, 5 under 10 Ω, 10 under 1"
@@ -195,10 +199,16 @@ class Thermometer(Table):
     self_heating_mK: Uncertainty = Field(None, description="at 0 °C and its usual current")
     u_hysteresis_mK: Uncertainty = Field(None, description="unless a comparison measures it")
 
+    @field_validator("sensor")
+    @classmethod
+    def _is_a_kind(cls, name: str) -> str:
+        if name not in KINDS:
+            raise ValueError(f"{name!r:.40} is not a known kind of sensor. Use one of: {', '.join(KINDS)}")
+        return name
+
     @property
-    def industrial(self) -> bool:
-        """A Pt100 or the like, which repeats less well than an SPRT."""
-        return self.nominal_ohm > 50
+    def kind(self) -> type[Sensor]:
+        return KINDS[self.sensor]
 
     @property
     def usual_mA(self) -> float:

@@ -1,6 +1,6 @@
-"""An infrared calibration's equipment and conditions, in lab.toml or in a set-up file."""
+"""The tables of lab.toml that describe blackbodies and infrared thermometers."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -47,34 +47,3 @@ class Pyrometer(Table):
                 "band_um is reversed, or not from 0.15 to 100. Give micrometres, the shorter first"
             )
         return self
-
-
-class Conditions(Table):
-    """Where an infrared thermometer stands. A figure `within` is a half-width."""
-
-    distance_mm: float = Field(gt=0, le=1e5, description="from the aperture")
-    ambient_C: float = Field(ge=-50, le=80)
-    ambient_within_K: float = Field(1.0, ge=0, le=20)
-    detector_C: float | None = Field(None, ge=-200, le=100, description="if not the room's")
-    detector_within_K: float = Field(2.0, ge=0, le=20)
-
-
-class InfraredOptions(Table):
-    """How an infrared calibration is worked out."""
-
-    degree: int = Field(1, ge=0, le=4, description="of the corrections' regression")
-    shortcut: bool = Field(False, description="convert the emissivity's uncertainty by λ(T/1200)²·100·Δε/ε")
-
-
-class SourceThermometer(Table):
-    probe: Text = Field("", description="its probe file, where the readings are in ohms")
-    U_K: ByTemperature = Field(None, description="from its certificate, with its drift")
-    U_ohmmeter_K: ByTemperature = None
-
-
-class InfraredSetup(Table):
-    version: Literal[1] = 1
-    blackbody: Blackbody
-    pyrometer: Pyrometer
-    conditions: Conditions
-    standard: SourceThermometer = SourceThermometer()

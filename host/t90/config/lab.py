@@ -12,7 +12,7 @@ from t90.config.equipment import (
     Furnace,
     Indicator,
     Source,
-    Standard,
+    StandardResistor,
     Table,
     Text,
     Thermometer,
@@ -21,6 +21,8 @@ from t90.config.equipment import (
 from t90.config.infrared import Blackbody, Pyrometer
 from t90.config.recipe import Recipe, usual_values
 from t90.errors import InputError
+from t90.sensors.direct_reading import DirectReading
+from t90.sensors.sensor import Sensor
 from t90_core.fixed_points import POINTS
 
 EMULATOR = "emulator"
@@ -78,7 +80,7 @@ class LabConfig(Table):
     laboratory: Laboratory = Laboratory()
     readout: Readout = Readout()
     emulator: Emulation | None = None
-    standards: dict[str, Standard]
+    standards: dict[str, StandardResistor]
     furnaces: dict[str, Furnace] = Field(default_factory=dict)
     cells: dict[str, Cell] = Field(default_factory=dict)
     thermometers: dict[str, Thermometer] = Field(default_factory=dict)
@@ -107,6 +109,19 @@ class LabConfig(Table):
             known = ", ".join(self.thermometers)
             raise InputError(f"lab.toml has no thermometer {serial!r}. Add it, or choose from: {known}.")
         return self.thermometers[serial]
+
+    def item(self, serial: str) -> Thermometer | Indicator | Pyrometer:
+        """Find any kind of thermometer by its serial number."""
+        return self.indicators.get(serial) or self.pyrometers.get(serial) or self.thermometer(serial)
+
+    def kind_of(self, serial: str) -> type[Sensor]:
+        """Give the kind of sensor of a contact thermometer, whether it is wired or has its own display."""
+        return DirectReading if serial in self.indicators else self.thermometer(serial).kind
+
+    @property
+    def standard_resistor(self) -> StandardResistor:
+        """The one that is wired in."""
+        return self.standards[self.standard]
 
     def bath(self, name: str) -> Bath:
         if name not in self.baths:
@@ -146,12 +161,6 @@ class LabConfig(Table):
                 raise ValueError(f"{name} is among both the {' and the '.join(groups)}. Rename one")
         for name, source in self.sources.items():
             self._check_source(f"{'baths' if name in self.baths else 'furnaces'}.{name}", source)
-        for serial, thermometer in self.thermometers.items():
-            if self.readout.driver == BOARD and thermometer.channel > 4:
-                raise ValueError(
-                    f"thermometers.{serial}.channel: {thermometer.channel} is not allowed. It must be "
-                    f"a number from 1 to 4"
-                )
         for name, blackbody in self.blackbodies.items():
             _among(f"blackbodies.{name}.bath", blackbody.bath, self.baths)
         for point in self.recipes:

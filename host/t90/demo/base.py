@@ -2,23 +2,25 @@
 
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from t90.certificate.register import copy_certificate, draft_certificate, issue_certificate
-from t90.config.checking import checked
-from t90.config.jobs import LinearityJob
-from t90.config.order import Order
 from t90.emulation import Emulator
+from t90.engine.events import Ended, Event, Listener
+from t90.engine.operator import UnattendedOperator
+from t90.engine.steps import Aborted
 from t90.errors import InputError, T90Error
-from t90.lab.folder import SETTINGS, Lab
-from t90.lab.results import Results
-from t90.lab.station import Interrupted, Station
-from t90.procedures.bench import Aborted
-from t90.procedures.events import Ended, Event, Listener
-from t90.procedures.operator import Nobody
+from t90.files.checking import checked
+from t90.lab.certificates import copy_certificate, draft_certificate, issue_certificate
+from t90.lab.endings import Interrupted
+from t90.lab.folder import Lab
+from t90.lab.settings import SETTINGS
+from t90.lab.station import Station
+from t90.methods.linearity.job import LinearityJob
+from t90.methods.order import Order
+from t90.methods.results import Results
 
 _AFTERHEAT_S = 900.0  # a furnace goes on rising after its heat is off
 ORDER = {
@@ -38,7 +40,7 @@ class DemoResult:
     details: str
     verdict: str
     errors_mK: list[tuple[float, float]]
-    warnings: list[str]
+    warnings: Sequence[str]
 
 
 class Demo:
@@ -98,7 +100,7 @@ class Demo:
         with (
             tempfile.TemporaryDirectory(prefix="t90-demo-") as scratch,
             self._lab(self._folder or Path(scratch)) as lab,
-            Station(lab, Nobody(), listen, pulse, emulator=self.emulator) as station,
+            Station(lab, UnattendedOperator(), listen, pulse, emulator=self.emulator) as station,
         ):
             try:
                 if self.linearise:

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from t90.analysis.comparison.calibrate import Comparison
-from t90.analysis.uncertainty.rounding import uncertainty_text
-from t90.config.jobs import ComparisonJob, FitOptions, ZoneJob
 from t90.demo.base import Demo, DemoResult
 from t90.lab.folder import Lab
-from t90.lab.results import Results
 from t90.lab.station import Station
-from t90.report.comparison import comparison_text, comparison_values, zone_values, zones_text
+from t90.methods.comparison.analysis import Comparison
+from t90.methods.comparison.job import ComparisonJob, FitOptions
+from t90.methods.comparison.report import comparison_text, comparison_values
+from t90.methods.results import Results
+from t90.methods.uniformity.job import UniformityJob
+from t90.methods.uniformity.report import uniformity_text, uniformity_values
+from t90.metrology.uncertainty.rounding import uncertainty_text
 from t90.report.text import table_text
 
 
@@ -62,7 +64,7 @@ class ComparisonDemo(Demo):
             return [
                 (t, 1000 * (found.fit.probe.temperature(self.true_reading(serial, t)) - t)) for t in grid_C
             ]
-        rows = zip(found.points, found.slopes_ohm_per_K, strict=True)
+        rows = zip(found.points, found.sensitivities, strict=True)
         return [
             (
                 p.temperature_C,
@@ -81,7 +83,7 @@ class MultiEntranceDemo(ComparisonDemo):
         standard, *units = lab.config.thermometers
         self._runs = {}
         for bath in ("block", "cell"):
-            zone = station.run(ZoneJob(bath=bath, first=standard, second=units[0], setpoints_C=(117,)))
+            zone = station.run(UniformityJob(bath=bath, first=standard, second=units[0], setpoints_C=(117,)))
             job = ComparisonJob(
                 standard=standard,
                 units=tuple(units),
@@ -97,8 +99,8 @@ class MultiEntranceDemo(ComparisonDemo):
         parts = [result.verdict]
         for bath, (zone, run) in self._runs.items():
             U_mK = 1000 * run.comparisons[serial].U_K
-            result.values[bath] = zone_values(zone) | {"U_mK": U_mK}
+            result.values[bath] = uniformity_values(zone) | {"U_mK": U_mK}
             parts.append(
-                f"In the {bath}, U of {serial} is {uncertainty_text(U_mK)} mK\n{zones_text([zone])}\n"
+                f"In the {bath}, U of {serial} is {uncertainty_text(U_mK)} mK\n{uniformity_text([zone])}\n"
             )
         return DemoResult(result.values, result.details, "\n".join(parts), result.errors_mK, result.warnings)

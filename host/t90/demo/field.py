@@ -1,20 +1,19 @@
 """A day on site: load the board, run a plan at its buttons, fetch the job, and certify it."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from importlib.resources import as_file, files
 
-from t90.config.field_plan import FieldPlan
 from t90.demo.base import DemoResult
 from t90.demo.comparison import ComparisonDemo
 from t90.errors import T90Error, as_sentence
-from t90.field.fetch import fetch_field
-from t90.field.load import load_field
 from t90.files.toml import read_model
+from t90.instruments.board.driver import Board
 from t90.lab.folder import Lab
-from t90.lab.results import Results
 from t90.lab.station import Station
-from t90.link.session import BoardReset
+from t90.methods.field.fetch import fetch_field
+from t90.methods.field.load import load_field
+from t90.methods.field.plan_file import FieldPlan
+from t90.methods.results import Results
 
 _SETTING_UP_S = 240.0
 _WAY_HOME_S = 3600.0
@@ -50,10 +49,9 @@ class FieldDemo(ComparisonDemo):
             (self.technician or self._work)()
         except TimeoutError:
             shown = f" The board shows: {' '.join(self.emulator.panel.text.replace('■', '').split())}"
-        station.session.patience_s = _WAY_HOME_S
-        with suppress(BoardReset):  # which is how it looks once the panel has had control
-            station.session.command("*OPC?")
-        station.session.command("OUTP OFF")
+        board = Board(station.session)
+        board.wait_until_reachable(_WAY_HOME_S)
+        board.off()
         fetched = [lab.results(number) for number in fetch_field(station.session, lab).runs]
         if done := [results for results in fetched if results.serials]:
             return done[-1]

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from t90.analysis.fixed_point_fit import Calibration
-from t90.analysis.probe import Probe, subrange_by_number
-from t90.analysis.uncertainty.rounding import uncertainty_text
-from t90.config.jobs import FixedPointJob
 from t90.demo.base import Demo, DemoResult
 from t90.lab.folder import Lab
-from t90.lab.results import Results
 from t90.lab.station import Station
-from t90.report.calibration import calibration_text
-from t90.report.uncertainty import points_text
+from t90.methods.fixed_points.fit import Calibration
+from t90.methods.fixed_points.job import FixedPointJob
+from t90.methods.fixed_points.report import calibration_text, points_text
+from t90.methods.results import Results
+from t90.metrology.scale.deviation import subrange_by_number
+from t90.metrology.uncertainty.rounding import uncertainty_text
+from t90.sensors.platinum import Probe
 from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_slope
 

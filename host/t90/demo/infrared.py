@@ -1,13 +1,12 @@
 """An infrared thermometer with an error of its own, at a blackbody that the board heats."""
 
-from t90.analysis.uncertainty.rounding import uncertainty_text
-from t90.config.infrared import Conditions
-from t90.config.jobs import InfraredJob
 from t90.demo.base import Demo, DemoResult
 from t90.lab.folder import Lab
-from t90.lab.results import Results
 from t90.lab.station import Station
-from t90.report.infrared import infrared_text, infrared_values
+from t90.methods.infrared.job import Conditions, InfraredJob
+from t90.methods.infrared.report import infrared_text, infrared_values
+from t90.methods.results import Results
+from t90.metrology.uncertainty.rounding import uncertainty_text
 from t90.report.text import table_text
 
 

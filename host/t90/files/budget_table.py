@@ -1,17 +1,17 @@
-"""Budget tables, their correlations, and uncertainties by fixed point."""
+"""Budget tables, and the tables of their correlations."""
 
 import math
 import re
 from os import PathLike
 
-from t90.analysis.point_readings import point_name
-from t90.analysis.uncertainty.budget import Term
 from t90.errors import InputError
-from t90.files.tables import Column, Table, read_table
+from t90.files.columns import Column
+from t90.files.tables import Table, read_table
 from t90.files.units import fold
+from t90.metrology.uncertainty.budget import Term
 
-_NAME = Column("name", ("term", "component", "quantity", "source of uncertainty", "contribution"))
-_SHAPE = (
+TERM_NAME = Column("name", ("term", "component", "quantity", "source of uncertainty", "contribution"))
+TERM_SHAPE = (
     Column("distribution", ("dist", "pdf", "probability distribution")),
     Column("k", ("coverage factor",)),
     Column("sensitivity", ("c", "ci", "sensitivity coefficient")),
@@ -35,9 +35,11 @@ def read_budget_table(
     path: str | PathLike[str], names: str | None = None, sheet: str | None = None
 ) -> tuple[list[Term], list[str]]:
     """The terms, and the reader's warnings."""
-    table = read_table(path, (_NAME, Column("value", unit=Column.ANY), *_SHAPE), names=names, sheet=sheet)
+    table = read_table(
+        path, (TERM_NAME, Column("value", unit=Column.ANY), *TERM_SHAPE), names=names, sheet=sheet
+    )
     table.refuse_totals("name", "uc|(combined|expanded|total)( standard)?( uncertainty)?")
-    return _terms(table, "value", 1.0), table.warnings
+    return terms_in(table, "value", 1.0), table.warnings
 
 
 def read_correlations(path: str | PathLike[str]) -> tuple[dict[tuple[str, str], float], list[str]]:
@@ -52,29 +54,7 @@ def read_correlations(path: str | PathLike[str]) -> tuple[dict[tuple[str, str], 
     return found, table.warnings
 
 
-def read_point_uncertainties(path: str | PathLike[str]) -> tuple[dict[str, list[Term]], list[str]]:
-    """Terms in mK by point: one row for each point, or a whole budget."""
-    size = Column("value", ("u", "uncertainty", "expanded uncertainty"), "mK")
-    table = read_table(path, (Column("point", ("fixed point", "fp", "cell")), _NAME, size, *_SHAPE))
-    heading = table.heading("value")
-    usual_k = 2.0 if re.match("U(?![a-zA-Z])|(?i:expanded)", heading) else 1.0
-    if None in table.optional_numbers("k") and "distribution" not in table:
-        table.warnings.append(
-            f"{table.source}: {heading!r} was taken at k = {usual_k:g}. Add a column k to say so."
-        )
-    found: dict[str, list[Term]] = {}
-    for index, (label, term) in enumerate(
-        zip(table.text("point"), _terms(table, "value", usual_k, "mK"), strict=True)
-    ):
-        if (point := point_name(label)) is None:
-            raise table.error(index, "point", "is not a fixed point. Write TPW, Ga, Sn or the like.")
-        if term.name in [other.name for other in found.setdefault(point, [])]:
-            raise table.error(index, "point", "has this term twice. Keep one row, or give each a name.")
-        found[point].append(term)
-    return found, table.warnings
-
-
-def _terms(table: Table, size: str, usual_k: float, unit: str = "") -> list[Term]:
+def terms_in(table: Table, size: str, usual_k: float, unit: str = "") -> list[Term]:
     if len(table) > _MOST_TERMS:
         raise InputError(
             f"{table.source}: has more than the limit of {_MOST_TERMS} terms. Combine some first."

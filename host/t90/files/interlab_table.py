@@ -2,10 +2,11 @@
 
 from os import PathLike
 
-from t90.analysis.interlab import LabResult
 from t90.errors import InputError
-from t90.files.tables import Column, read_table
+from t90.files.columns import Column
+from t90.files.tables import read_table
 from t90.files.units import conversion, fold
+from t90.metrology.interlab import LabResult
 
 _COLUMNS = (
     Column("lab", ("laboratory", "participant", "nmi", "name")),

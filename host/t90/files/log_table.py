@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from t90.errors import InputError
-from t90.files.tables import Column, Table, read_table
+from t90.files.columns import Column
+from t90.files.tables import Table, read_table
 from t90.files.times import looks_like_time
 
 COLUMNS = (

@@ -17,7 +17,7 @@ _PLAIN = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "\xa0": 
 _SETTING = re.compile(r"(?m)^([^=#\n]{1,80}=[ \t]*)([-+.,\d][^#\n]{0,60}?)(?=[ \t]*(?:#|$))")
 
 if TYPE_CHECKING:
-    from t90.config.checking import Model
+    from t90.files.checking import Model
 
 
 def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def _plain_number(setting: re.Match[str]) -> str:
 
 
 def read_model(model: "type[Model]", path: Path, warnings: list[str]) -> "Model":
-    from t90.config.checking import checked  # a probe file must load without pydantic
+    from t90.files.checking import checked
 
     document = read_toml(path, warnings)
     try:

@@ -1,1 +1,1 @@
-"""Readouts and heat sources: the two interfaces that procedures use, and one file for each instrument."""
+"""Readouts and heat sources: the two interfaces that a run uses, and a driver for each instrument."""

@@ -1,25 +1,48 @@
-"""What a procedure may ask of a readout and of a heat source, and what they give back."""
+"""What a run may ask of a readout and of a heat source, and what they give back."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from t90.config.equipment import BOARD, Source
+from t90.metrology.quantities import Quantity
 
 SIMULATED = "7E905111"  # how the serial number of anything emulated begins
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """One reading, on the instrument's own clock. With a fault, its resistance is NaN."""
+    """One reading, on the instrument's own clock.
+
+    `value` is in the quantity of the sensor that is on the channel. With a fault, it is NaN.
+    """
 
     time_s: float
     channel: int
     current_mA: float
-    resistance_ohm: float
+    value: float
     fault: str = ""  # the cause and the remedy
     record: int | None = None  # the instrument's own number for it
-    raw: tuple[int, ...] | None = None  # gain, sum_x, sum_s
+    raw: tuple[int, ...] | None = None  # the board's gain, sum_x and sum_s
+
+    @property
+    def resistance_ohm(self) -> float:
+        """The `value`, where the sensor is a resistance."""
+        return self.value
+
+
+@dataclass(frozen=True)
+class Capabilities:
+    """What a readout can do."""
+
+    channels: Sequence[int]
+    quantities: Sequence[Quantity]
+    largest_current_mA: float = math.inf
+    keeps_readings: bool = (
+        False  # whether it has a clock, and holds on to the readings that nobody has fetched
+    )
+    by_hand: bool = False  # whether the operator types its readings
 
 
 @dataclass(frozen=True, slots=True)

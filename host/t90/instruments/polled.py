@@ -4,15 +4,16 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import serial
 
 from t90.config.equipment import Source
 from t90.errors import InputError
-from t90.instruments.dialogue import Dialogue, Silent
-from t90.instruments.interfaces import FurnaceState, Reading
+from t90.instruments.interfaces import Capabilities, FurnaceState, Reading
 from t90.instruments.source_checks import SourceChecks
+from t90.instruments.transport import InstrumentTimeoutError, TextLine
+from t90.metrology.quantities import RESISTANCE, Quantity
 
 _PAUSE_S = 0.25
 _STATE_S = 5.0
@@ -20,16 +21,17 @@ _LONGEST_REPEAT_S = 60.0
 _LONGEST_SILENCE_S = 120.0
 _SAME_SETPOINT_K = 0.06
 _ARRIVED_K = 1.0
+_RESISTANCE_OHM = (0.005, 1e5)  # a meter shows a short circuit as a few milliohms
 
 
 @dataclass
 class Link:
-    """A driver's way to its port, and the run's clock. `ask` has the operator set a source, and `note` logs."""
+    """A driver's way to its port, and the run's clock. Through it, a driver also reaches the operator."""
 
     open: Callable[[], serial.SerialBase]
     now_s: Callable[[], float] = time.monotonic
     sleep: Callable[[float], None] = time.sleep
-    ask: Callable[[str, float, str], None] = print
+    ask_to_set: Callable[[str, float, str], None] = print
     note: Callable[[str], None] = print
 
 
@@ -42,7 +44,7 @@ class _Driver:
         self.link = link
         self.identity = self.NAME
         if self.ALLOWED:
-            self.line = Dialogue(link.open, self.NAME, self.ALLOWED)
+            self.line = TextLine(link.open, self.NAME, self.ALLOWED)
             try:
                 self.start()
             except BaseException:
@@ -61,6 +63,7 @@ class PolledReadout(_Driver):
     """A readout that is asked for each reading. A driver supplies `measure`."""
 
     CHANNELS: ClassVar[Sequence[int]] = (1,)
+    QUANTITY: ClassVar[Quantity] = RESISTANCE
     CURRENTS_MA: ClassVar[tuple[float, float]] = (1.0, 1.0)  # its usual one, and its higher one
 
     def __init__(self, link: Link) -> None:
@@ -69,8 +72,12 @@ class PolledReadout(_Driver):
         self._scan: list[tuple[int, float]] = []
         self._fresh_s = link.now_s()
 
+    @classmethod
+    def capabilities(cls) -> Capabilities:
+        return Capabilities(cls.CHANNELS, [cls.QUANTITY])
+
     def measure(self, channel: int, current_mA: float) -> float | None:
-        """Ohms, or None where there is no new reading yet. Raises Silent where it cannot be had."""
+        """Give a reading, or None where there is no new one yet. Raises InstrumentTimeoutError on silence."""
         raise NotImplementedError
 
     def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
@@ -86,35 +93,33 @@ class PolledReadout(_Driver):
         self._scan = []
 
     def read(self) -> Reading | None:
-        ohm, fault, started_s = None, "", self.link.now_s()
+        value, fault, started_s = None, "", self.link.now_s()
         if self._scan:
             try:
                 if not self.connected:
                     self.start()
-                ohm, self.connected = self.measure(*self._scan[0]), True
-            except Silent as error:
+                value, self.connected = self.measure(*self._scan[0]), True
+            except InstrumentTimeoutError as error:
                 fault, self.connected = str(error), False
         time_s = round((started_s + self.link.now_s()) / 2, 3)
-        if ohm is None or self.link.now_s() - started_s < 0.01:
+        if value is None or self.link.now_s() - started_s < 0.01:
             self.link.sleep(_PAUSE_S)
-        if ohm is None and not fault:
+        if value is None and not fault:
             if not self._scan or time_s - self._fresh_s < _LONGEST_REPEAT_S:
                 return None
             fault = f"{self.NAME} only repeats an old reading. Check that it is measuring this channel."
-        elif ohm is not None:
+        elif value is not None:
             self._fresh_s = time_s
-            fault = (
-                ""
-                if 0.005 < ohm < 1e5
-                else f"{self.NAME} reads {ohm:g} Ω: an open or short circuit. Check the leads."
-            )
+            low, high = _RESISTANCE_OHM if self.QUANTITY is RESISTANCE else self.QUANTITY.limits
+            if not low < value < high:
+                fault = f"{self.NAME} reads {value:g} {self.QUANTITY.unit}: an open or short circuit. Check the leads."
         channel, current_mA = self._scan[0]
         self._scan = self._scan[1:] + self._scan[:1]
-        return Reading(time_s, channel, current_mA, math.nan if fault or ohm is None else ohm, fault)
+        return Reading(time_s, channel, current_mA, math.nan if fault or value is None else value, fault)
 
 
 class PolledSource(_Driver):
-    """A bath, block or furnace with its own controller. A driver supplies `aim` and `look`.
+    """A bath, block or furnace with its own controller. A driver supplies `set_setpoint` and `read_temperature`.
 
     It has no switch for its heater, so "off" is its idle setpoint. Its own cut-out is what guards it.
     """
@@ -128,13 +133,24 @@ class PolledSource(_Driver):
         self._heard_s = link.now_s()
         self._source_checks = SourceChecks(source)
 
-    def aim(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
+    def set_setpoint(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
         """Set it and read it back. With no rate, it goes as fast as it can."""
         raise NotImplementedError
 
-    def look(self) -> tuple[float | None, float | None]:
+    def read_temperature(self) -> tuple[float | None, float | None]:
         """Its own temperature in °C, and its power from 0 to 1. Either is None where it cannot say."""
         raise NotImplementedError
+
+    aim, look = set_setpoint, read_temperature  # their names in release 0.1.0
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A driver may define each of those two under either name, and then has it under both."""
+        super().__init_subclass__(**options)
+        for names in (("set_setpoint", "aim"), ("read_temperature", "look")):
+            nearest = next(vars(base) for base in cls.__mro__ if vars(base).keys() & set(names))
+            for name, other in (names, names[::-1]):
+                if name not in nearest:
+                    setattr(cls, name, nearest[other])
 
     def present_setpoint_C(self) -> float | None:
         """In °C, whoever set it. None where it cannot say: t90 then knows only what it has asked for itself."""
@@ -156,14 +172,14 @@ class PolledSource(_Driver):
                 f"{setpoint_C:g} °C is not below the limit of {self.source.name}, {self._limit_C:g} °C."
             )
         self._trip = ""
-        self._aim_and_remember("heating", setpoint_C, rate_K_per_min)
+        self._set_and_remember("heating", setpoint_C, rate_K_per_min)
 
     def cool(self, rate_K_per_min: float) -> None:
         if self._doing != "off":  # or the ramp would slow down one that was sent there at once
-            self._aim_and_remember("cooling", self.source.resting_C, rate_K_per_min)
+            self._set_and_remember("cooling", self.source.resting_C, rate_K_per_min)
 
     def off(self) -> None:
-        self._aim_and_remember("off", self.source.resting_C, None)
+        self._set_and_remember("off", self.source.resting_C, None)
 
     def last_known(self) -> tuple[str, float]:
         """What it is doing, as a state has it, and its setpoint in °C. It asks the instrument nothing."""
@@ -180,13 +196,13 @@ class PolledSource(_Driver):
             self._heard_s = now_s  # nobody was asking
         temperature_C = power = None
         try:
-            temperature_C, power = self.look()
+            temperature_C, power = self.read_temperature()
             self._follow_its_setpoint(self.present_setpoint_C(), temperature_C)
             self._heard_s = now_s
             if temperature_C is not None and (trip := self._new_trip(now_s, temperature_C, power)):
                 self._trip = trip
                 self.off()
-        except Silent as error:
+        except InstrumentTimeoutError as error:
             if now_s - self._heard_s > _LONGEST_SILENCE_S:
                 self._trip = f"{error} It may still be heating: go to {source.name}."
         doing, zones_C = "tripped" if self._trip else self._doing, (temperature_C, None, None)
@@ -212,10 +228,10 @@ class PolledSource(_Driver):
             )
         return "" if self._trip else trip
 
-    def _aim_and_remember(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
+    def _set_and_remember(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
         self._doing, self._setpoint_C = doing, setpoint_C
         try:
-            self.aim(setpoint_C, rate_K_per_min)
+            self.set_setpoint(setpoint_C, rate_K_per_min)
         except BaseException:
             self._doing = "unknown"
             raise

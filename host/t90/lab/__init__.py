@@ -1,1 +1,1 @@
-"""A lab folder: its records, the station that adds to them, and what is worked out from them."""
+"""The public `Lab` and `Station`, which join the records, the instruments, the methods and the certificates."""

@@ -1,15 +1,17 @@
 """A run's records and results, as one workbook or as a folder of CSV and probe files."""
 
 import csv
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from pydantic_core import to_json
+
 from t90.errors import InputError
-from t90.files.probe_file import save_probe
+from t90.files.names import file_stem
 from t90.files.sheets_writer import Sheet, inert, write_workbook
-from t90.lab.results import Results
-from t90.lab.store import Store
+from t90.methods.results import Results
+from t90.records.store import Store
+from t90.sensors.probe_file import save_probe
 
 
 def export(store: Store, results: Results, target: Path) -> list[Path]:
@@ -26,68 +28,23 @@ def export(store: Store, results: Results, target: Path) -> list[Path]:
         raise InputError(f"{target}: cannot be written ({error.strerror}). Name another place.") from None
 
 
-def file_stem(serial: str) -> str:
-    return re.sub(r"[^\w.-]", "_", serial)
-
-
 def _sheets(store: Store, results: Results) -> Iterator[Sheet]:
     run = results.run
     facts = {"run": run.number, "status": run.status, "reason": run.reason, "started_utc": run.started_utc}
     facts |= {"simulated": results.simulated, "standard_ohm": run.standard_ohm}
     facts |= {
-        "job": run.job.model_dump_json(exclude={"log"}) if run.job else "",
+        "job": to_json(run.job.summary()).decode() if run.job else "",
         "settings": run.config.model_dump_json(),
     }
     yield "run", ["name", "value"], [*facts.items(), *(("warning", text) for text in results.warnings)]
-    fitted: list[tuple[object, ...]] = [
-        (serial, one.subrange, name, value)
-        for serial, calibrations in results.calibrations.items()
-        for one in calibrations
-        for name, value in {"r_tpw_ohm": one.r_tpw_ohm, **one.coefficients}.items()
-    ]
-    fits = {serial: found.fit for serial, found in results.comparisons.items() if found.fit}
-    fitted += [
-        (serial, fit.model, *pair) for serial, fit in fits.items() for pair in fit.coefficients.items()
-    ]
-    if results.comparisons:
-        points = [
-            (
-                serial,
-                p.setpoint_C,
-                p.temperature_C,
-                *((p.reading, None) if found.in_ohms else (None, p.reading)),
-                own.U,
-            )
-            for serial, found in results.comparisons.items()
-            for p, own in zip(found.points, found.budgets, strict=True)
-        ]
-        yield (
-            "points",
-            ["serial", "setpoint_C", "temperature_C", "resistance_ohm", "indication_C", "U_K"],
-            points,
-        )
-    for serial, calibration in results.infrared.items():
-        fitted += [(serial, "correction", f"c{i}", value) for i, value in enumerate(calibration.coefficients)]
-        keys = ["source_C", "expected_C", "indication_C", "correction_K"]
-        rows = [
-            (serial, *(getattr(point, key) for key in keys), point.budget.U) for point in calibration.points
-        ]
-        yield "points", ["serial", *keys, "U_K"], rows
-    yield "results", ["serial", "subrange", "name", "value"], fitted
-    sets = [
-        (
-            *(
-                s.event.serial,
-                s.event.point,
-                s.event.purpose,
-                s.event.raised_mm,
-                s.event.first_s,
-                s.event.last_s,
-            ),
-            *(s.current_mA, s.mean_ohm, s.scatter_ohm, s.kept, s.outliers),
-        )
-        for s in results.sets
-    ]
+    own = results.export()
+    yield from own.sheets
+    yield "results", ["serial", "subrange", "name", "value"], own.coefficients
+    sets = []
+    for found in results.sets:
+        event = found.event
+        place = event.serial, event.point, event.purpose, event.raised_mm, event.first_s, event.last_s
+        sets.append((*place, found.current_mA, found.mean, found.scatter, found.kept, found.outliers))
     headings = (
         "serial point purpose raised_mm first_s last_s current_mA resistance_ohm scatter_ohm kept outliers"
     )
@@ -103,10 +60,6 @@ def _folder(sheets: Iterable[Sheet], results: Results, folder: Path) -> list[Pat
             writer = csv.writer(file)
             writer.writerow(headings)
             writer.writerows([inert(cell) for cell in row] for row in rows)
-    for serial, calibrations in results.calibrations.items():
-        for calibration in calibrations:
-            save_probe(folder / f"probe-{file_stem(serial)}-{calibration.subrange}.toml", calibration, serial)
-    for serial, found in results.comparisons.items():
-        if found.fit:
-            save_probe(folder / f"probe-{file_stem(serial)}.toml", found.fit, serial)
+    for serial, ending, fitted in results.export().probes:
+        save_probe(folder / f"probe-{file_stem(serial)}{ending}.toml", fitted, serial)
     return sorted(folder.iterdir())

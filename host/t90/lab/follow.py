@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from t90.analysis.log_scale import Scale, guess_thermometers
-from t90.analysis.probe import Probe
+from t90.engine.events import Event, Note, Sample
 from t90.errors import InputError
 from t90.files.log_table import read_log
 from t90.instruments.interfaces import Reading
-from t90.procedures.events import Event, Note, Sample
+from t90.metrology.plateau.log_scale import Scale, guess_thermometers
+from t90.sensors.sensor import Sensor
 from t90_core.plateau import PlateauTracker
 
 _YOUNG_BYTES = 2000  # a log this short may not yet have rows that can be read
@@ -21,7 +21,7 @@ class Follower:
     def __init__(
         self,
         path: Path,
-        probe: Probe | None = None,
+        probe: Sensor | None = None,
         columns: str | None = None,
         channel: str | None = None,
         kind: str | None = None,

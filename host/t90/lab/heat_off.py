@@ -4,26 +4,23 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from t90.config.checking import checked
 from t90.config.equipment import BOARD, MANUAL, Bath, Furnace, Source
 from t90.config.lab import EMULATOR
 from t90.errors import InputError, T90Error
-from t90.files.lab_file import read_lab_file
+from t90.files.checking import checked
 from t90.files.salvage import salvage_toml
+from t90.instruments import ports
+from t90.instruments.board.connection import switch_off
 from t90.instruments.drivers import source_driver
 from t90.instruments.polled import Link
-from t90.lab.folder import LOCK, RECORDS, SETTINGS
+from t90.lab.folder import LOCK, RECORDS
+from t90.lab.settings import SETTINGS, read_lab_file
 from t90.lab.stop_line import ask_to_stop
-from t90.lab.store import Lock, last_settings
-from t90.link import ports
-
-_TRIES = 3
-_TIMEOUT_S = 1.5
-_MOST_LINES = 200  # of a stream that nobody has been reading
+from t90.records.lock import Lock
+from t90.records.store import last_settings
 
 _Table = dict[str, Any]
 
@@ -93,7 +90,7 @@ def _switch_board_off(names: list[str], outcome: HeatOff) -> None:
     problems: list[str] = []
     for name in names:
         try:
-            _tell_board_off(name or ports.only_pico())
+            switch_off(name or ports.only_pico())
         except (T90Error, OSError) as error:
             problems.append(str(error))
         else:
@@ -101,18 +98,6 @@ def _switch_board_off(names: list[str], outcome: HeatOff) -> None:
             outcome.warnings += _fallback("The board", name or "the only Pico", problems)
             return
     outcome.failures.append(f"The board may still be heating: {problems[0]}")
-
-
-def _tell_board_off(port: str) -> None:
-    """In plain SCPI, which any firmware takes, and which does not disturb another host's frames."""
-    with ports.open_port(port, even_if_busy=True) as line:
-        line.timeout = line.write_timeout = _TIMEOUT_S
-        for _ in range(_TRIES):
-            line.write(b"\nOUTP OFF;:FURN:STAT?\n")
-            replies = islice(iter(line.readline, b""), _MOST_LINES)
-            if any(reply.strip() in (b"OFF", b"TRIPPED") for reply in replies):
-                return
-    raise T90Error(f"it does not answer on {port}.")
 
 
 def _send_idle(name: str, tables: list[_Table], outcome: HeatOff) -> None:

@@ -2,28 +2,32 @@
 
 import math
 
-from t90.procedures.events import Sample
+from t90.config.lab import LabConfig
+from t90.engine.events import Sample
+from t90.errors import InputError
+from t90.instruments.drivers import capabilities_of
 from t90_core.stability import Trend
 
 HEADINGS = ("Ch", "mA", "mean, Ω", "≈ °C", "scatter, mK", "drift, mK/min")
 _WINDOW_S = 120.0
+_FEW_CHANNELS = 8
 
 
 class Channel:
     def __init__(self) -> None:
-        self._ohm, self._celsius = Trend(_WINDOW_S), Trend(_WINDOW_S)
+        self._value, self._celsius = Trend(_WINDOW_S), Trend(_WINDOW_S)
         self._count = 0
         self._last: Sample | None = None
 
     def take(self, sample: Sample) -> None:
         reading, last = sample.reading, self._last
         if last and (reading.fault or reading.current_mA != last.reading.current_mA):
-            self._ohm.clear()
+            self._value.clear()
             self._celsius.clear()
             self._count = 0
         self._last = sample
         self._count += not reading.fault
-        self._ohm.add(reading.time_s, reading.resistance_ohm)
+        self._value.add(reading.time_s, reading.value)
         self._celsius.add(reading.time_s, sample.temperature_C)
 
     def figures(self) -> dict[str, object]:
@@ -35,7 +39,7 @@ class Channel:
         return {
             "channel": reading.channel,
             "current_mA": reading.current_mA,
-            "mean_ohm": None if reading.fault else self._ohm.mean,
+            f"mean_{self._last.quantity.plain_unit}": None if reading.fault else self._value.mean,
             "provisional_C": celsius.mean if on_scale and self._last.referred else None,
             "scatter_mK": celsius.scatter * 1000 if steady else None,
             "drift_mK_per_min": celsius.drift_per_s * 60_000 if steady else None,
@@ -48,3 +52,13 @@ class Channel:
             "--" if v is None else format(v, style)
             for v, style in zip(self.figures().values(), styles, strict=False)
         ]
+
+
+def channels_to_show(config: LabConfig) -> list[int]:
+    """Give all the channels of a small readout. Of a scanner, give those that have a thermometer."""
+    in_use = sorted({thermometer.channel for thermometer in config.thermometers.values()})
+    try:
+        channels = list(capabilities_of(config.readout).channels)
+    except InputError:  # connecting says what is wrong with the driver
+        return in_use
+    return channels if len(channels) <= _FEW_CHANNELS else in_use

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from t90.analysis.interlab import Interlab
 from t90.errors import InputError
+from t90.metrology.interlab import Interlab
 
 _INK = "#1f3a5f"
 Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]

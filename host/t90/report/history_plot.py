@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from t90.lab.history import Chart
+from t90.metrology.control_chart import Chart
 from t90.report.figures import save_figure
 
 

@@ -1,6 +1,6 @@
 """A plateau as text."""
 
-from t90.analysis.plateau import Plateau
+from t90.metrology.plateau.search import Plateau
 
 
 def value_text(value: float, unit: str) -> str:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from t90.analysis.plateau import Plateau
 from t90.errors import InputError
+from t90.metrology.plateau.search import Plateau
 from t90.report.plateau import value_text
 
 if TYPE_CHECKING:

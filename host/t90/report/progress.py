@@ -2,8 +2,8 @@
 
 from t90.config.equipment import BOARD, MANUAL
 from t90.config.lab import LabConfig
+from t90.engine.events import Ended, Event, Missed, Note, Occurrence, Prompt, Sample, Stale, StepStarted
 from t90.instruments.interfaces import FurnaceState
-from t90.procedures.events import Ended, Event, Missed, Note, Prompt, Stale, StepStarted
 from t90_core.records import ZONE_NAMES
 
 _OWN_CONTROLLER = {"heating": "at work", "cooling": "going idle", "off": "idle"}
@@ -14,23 +14,29 @@ def clock_text(time_s: float) -> str:
     return f"{hours:2d}:{minutes:02d}"
 
 
-def event_text(event: Event) -> str | None:
-    """A line for the log, or None for an event that has no place there."""
+def event_words(event: Occurrence) -> str:
+    """Say what happened. It is "" for an event that is of no interest to someone who follows the run."""
     if isinstance(event, StepStarted):
-        return f"{clock_text(event.time_s)}  [{event.number}/{event.count}] {event.point}: {event.title}"
+        return f"[{event.number}/{event.count}] {event.point}: {event.title}"
     if isinstance(event, Prompt):
-        return f"{clock_text(event.time_s)}      Operator: {event.text}"
+        return f"Operator: {event.text}"
+    if isinstance(event, Missed) or (isinstance(event, Note) and event.warning):
+        return f"Warning: {event.text}"
     if isinstance(event, Note):
-        return f"{clock_text(event.time_s)}      {'Warning: ' if event.warning else ''}{event.text}"
-    if isinstance(event, Missed):
-        return f"{clock_text(event.time_s)}      Warning: {event.text}"
+        return event.text
     if isinstance(event, Stale):
-        return (
-            f"{clock_text(event.time_s)}      The link is {'lost; reconnecting' if event.stale else 'back'}."
-        )
+        return f"The link is {'lost; reconnecting' if event.stale else 'back'}."
     if isinstance(event, Ended) and event.status != "finished":
-        return f"{clock_text(event.time_s)}  {event.status.upper()}"
-    return None
+        return event.status.upper()
+    return ""
+
+
+def event_text(event: Event) -> str | None:
+    """Give a line for the screen, with its time, or None for an event that has no place there."""
+    if isinstance(event, Sample | FurnaceState) or not (words := event_words(event)):
+        return None
+    indent = "  " if isinstance(event, StepStarted | Ended) else "      "
+    return f"{clock_text(event.time_s)}{indent}{words}"
 
 
 def zones_title(zones: FurnaceState | None) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -16,31 +17,34 @@ from textual.widgets import Button, Footer, Static, TabbedContent, TabPane
 
 from t90.config.lab import EMULATOR
 from t90.errors import InputError, T90Error
-from t90.lab.folder import SETTINGS, Lab
+from t90.instruments.ports import list_ports
+from t90.lab.folder import Lab
 from t90.lab.heat_off import switch_heat_off
-from t90.lab.history import Chart, charts_of
-from t90.lab.results import Results
+from t90.lab.report import job_text, plan_text
+from t90.lab.settings import SETTINGS
 from t90.lab.station import Station
-from t90.link.ports import list_ports
-from t90.report.lab import job_text, plan_text
+from t90.methods.registry import FOLDERS, method_of
+from t90.methods.results import Results
+from t90.metrology.control_chart import Chart, charts_of
 from t90.ui import forms
 from t90.ui.browsers import EquipmentBrowser, RunBrowser
 from t90.ui.certify import certify
-from t90.ui.desk import Adjustment, Desk, Work
 from t90.ui.dialogs import Choice, Form
 from t90.ui.live_panel import LivePanel
 from t90.ui.plots import Curve
 from t90.ui.run_panel import RunPanel
 from t90.ui.settings_editor import SettingsEditor
+from t90.ui.worker import Adjustment, StationWorker, Work
 
 _REDRAW_S = 0.33
 _TABS = {"live": "Live", "run": "Run", "results": "Results", "equipment": "Equipment", "settings": "Settings"}
+_MENUS = {kind: menu for kind in FOLDERS if (menu := method_of(kind).menu)}
 # Key, action, name, help, and whether the footer shows it.
 _COMMANDS = (
-    ("n", "new_run", "New run", "Plan a calibration, and start it", True),
-    ("m", "comparison", "Compare", "Plan a calibration by comparison, and start it", True),
-    ("b", "infrared", "Infrared", "Calibrate an infrared thermometer at a blackbody", False),
-    ("o", "zone", "Zone", "Characterise a bath or a block", False),
+    *(
+        (menu.key, f"new_run({kind!r})", menu.name, menu.help, menu.in_footer)
+        for kind, menu in _MENUS.items()
+    ),
     ("r", "resume", "Resume", "Go on with the run that is chosen under Results", True),
     ("a", "abort", "Abort", "Stop the run, and ramp the furnace down", True),
     ("s", "setpoint", "Setpoint", "Heat the furnace by hand", True),
@@ -50,7 +54,6 @@ _COMMANDS = (
     ("z", "zoom", "Zoom", "Show the whole run, or the present point", False),
     ("e", "export", "Export", "Write out the run that is chosen under Results", False),
     ("p", "certificate", "Certificate", "Draft and issue one, for the run chosen under Results", False),
-    ("l", "linearity", "Linearity", "Calibrate the board's linearity with a resistor network", False),
     ("c", "connect", "Connect", "Connect to a port, or to the emulator", False),
     ("question_mark", "help", "Help", "List the keys", True),
     ("q", "quit", "Quit", "Leave t90", True),
@@ -72,10 +75,11 @@ class LabApp(App[None]):
             super().__init__()
             self.outcome = outcome
 
-    def __init__(self, folder: Path, port: str | None = None) -> None:
+    def __init__(self, folder: Path, port: str | None = None, trace: bool = False) -> None:
         super().__init__()
         self._folder = folder
         self._port = port
+        self._trace = trace
         self._serving: asyncio.Task[None] | None = None
         self._announced: object = None
         self._question: Screen[Any] | None = None  # the run's, while it is on screen
@@ -83,7 +87,7 @@ class LabApp(App[None]):
         self._termination = ""
         self.parting_words = ""  # about the heat, for the terminal once the UI has gone
         self.lab: Lab | None = None
-        self.desk: Desk | None = None
+        self.worker: StationWorker | None = None
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
@@ -109,40 +113,36 @@ class LabApp(App[None]):
         self._open()
 
     async def on_unmount(self) -> None:
-        at_work = self.desk and (self.desk.busy or self.desk.heat_is_on)
+        at_work = self.worker and (self.worker.busy or self.worker.heat_is_on)
         await self._disconnect()
-        if self.desk:
+        if self.worker:
             reason = f"{self._termination}." * bool(self._termination)
-            outlook = self.desk.heat_outlook if at_work or reason else ""
-            self.parting_words = " ".join(filter(None, (reason, outlook, self.desk.sources_not_seen)))
+            outlook = self.worker.heat_outlook if at_work or reason else ""
+            self.parting_words = " ".join(filter(None, (reason, outlook, self.worker.sources_not_seen)))
         if self.lab:
             self.lab.close()
 
     def terminate(self, reason: str) -> None:
         """For a signal's handler. Nobody may be there, so what would hold its heat for good is ramped down."""
         self._termination = reason
-        if self.desk:
-            self.desk.closing_reason, self.desk.on_closing = reason, Station.cool_unguarded
-            self.desk.closing.set()
+        if self.worker:
+            self.worker.closing_reason, self.worker.on_closing = reason, Station.cool_unguarded
+            self.worker.closing.set()
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Heat off", "Switch the heat off at once (F8)", self.action_heat_off)
         for key, action, name, text, _ in _COMMANDS:
-            if self.check_action(action, ()) and action != "quit":
+            if self.check_action(action.partition("(")[0], ()) and action != "quit":
                 yield SystemCommand(
-                    name, f"{text} ({key.replace('question_mark', '?')})", getattr(self, f"action_{action}")
+                    name, f"{text} ({key.replace('question_mark', '?')})", partial(self.run_action, action)
                 )
         yield from super().get_system_commands(screen)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        desk = self.desk
-        busy, connected = bool(desk and desk.busy), bool(desk and desk.connected)
+        worker = self.worker
+        busy, connected = bool(worker and worker.busy), bool(worker and worker.connected)
         if action in (
             "new_run",
-            "comparison",
-            "zone",
-            "infrared",
-            "linearity",
             "resume",
             "setpoint",
             "currents",
@@ -150,21 +150,21 @@ class LabApp(App[None]):
             "clear_trip",
         ):
             return connected and not busy
-        waiting = bool(desk and desk.task and not desk.task.question)
+        waiting = bool(worker and worker.task and not worker.task.question)
         return {"abort": busy, "done": waiting, "connect": not busy}.get(action, True)
 
     def redraw(self) -> None:
-        desk, home = self.desk, self._home
+        worker, home = self.worker, self._home
         if self._termination:
             self.exit()
-        if not (desk and self.lab and self.is_running):  # while it closes, widgets go one by one
+        if not (worker and self.lab and self.is_running):  # while it closes, widgets go one by one
             return
         asked = self._quit_question
-        if asked and self.screen is asked and asked.text != _if_left(desk):
+        if asked and self.screen is asked and asked.text != _if_left(worker):
             self.pop_screen()  # it is no longer true
-        view, task = desk.run_view if desk.running else desk.live_view, desk.task
-        link = "not connected" if not desk.connected else "LINK LOST" if view.stale else desk.place
-        zones = desk.known_zones
+        view, task = worker.run_view if worker.running else worker.live_view, worker.task
+        link = "not connected" if not worker.connected else "LINK LOST" if view.stale else worker.place
+        zones = worker.known_zones
         alarm = "TRIPPED" if zones and zones.trip else "OPERATOR NEEDED" if task else ""
         where = home.query_one("#where", Static)
         where.update("  ·  ".join(filter(None, ("t90", alarm, link, self.lab.config.name))), layout=False)
@@ -172,16 +172,18 @@ class LabApp(App[None]):
         tab = home.query_one(TabbedContent).active
         if tab == "run":
             home.query_one(RunPanel).show(
-                desk.run_view, zones, " Then press space." if task and not task.question else ""
+                worker.run_view, zones, " Then press space." if task and not task.question else ""
             )
         elif tab == "live":
             idle = (
                 "Not connected: press c."
-                if not desk.connected
-                else "A run has the board: press 2." * desk.running
+                if not worker.connected
+                else "A run has the board: press 2." * worker.running
             )
-            home.query_one(LivePanel).show(desk.live_view, self.lab.config, zones, idle, desk.board_failure)
-        if (state := (desk.tasks_begun, task, desk.busy, desk.connected)) != self._announced:
+            home.query_one(LivePanel).show(
+                worker.live_view, self.lab.config, zones, idle, worker.board_failure
+            )
+        if (state := (worker.tasks_begun, task, worker.busy, worker.connected)) != self._announced:
             self._announced = state
             home.refresh_bindings()
             if self._question is self.screen:  # the run no longer asks it
@@ -195,7 +197,7 @@ class LabApp(App[None]):
                 elif task.question:
                     self._question = Choice("The run asks", task.text, ["Yes", "No"])
                     self.push_screen(
-                        self._question, lambda at: desk.reply(at == 0) if desk.task is task else None
+                        self._question, lambda at: worker.reply(at == 0) if worker.task is task else None
                     )
 
     def on_lab_app_reported(self, message: Reported) -> None:
@@ -214,7 +216,7 @@ class LabApp(App[None]):
         self.redraw()
 
     def on_settings_editor_saved(self) -> None:
-        if self.desk and self.desk.busy:
+        if self.worker and self.worker.busy:
             self.notify("They take effect when you next connect.")
         else:
             self._open(editing=True)
@@ -228,36 +230,36 @@ class LabApp(App[None]):
 
     def action_heat_off(self) -> None:
         self.notify("Switching the heat off.", severity="warning")
-        if self.desk and self.desk.connected:
-            self.desk.heat_off.set()
-        self._see_heat_off(self.desk)
+        if self.worker and self.worker.connected:
+            self.worker.heat_off.set()
+        self._see_heat_off(self.worker)
 
     @work(thread=True, group="heat off")
-    def _see_heat_off(self, desk: Desk | None) -> None:
+    def _see_heat_off(self, worker: StationWorker | None) -> None:
         """Where the desk is not connected, or does not manage it in time, go to the instruments directly."""
-        if desk and desk.connected and desk.wait_for_heat_off():
-            self.notify(desk.heat_outlook or "t90 drives no heat source in this lab.", markup=False)
+        if worker and worker.connected and worker.wait_for_heat_off():
+            self.notify(worker.heat_outlook or "t90 drives no heat source in this lab.", markup=False)
             return
-        outcome = switch_heat_off(self._folder, self._port, ask_holder=not (desk and desk.connected))
+        outcome = switch_heat_off(self._folder, self._port, ask_holder=not (worker and worker.connected))
         text = " ".join(
             [*outcome.failures, *["Switch it off by hand."] * bool(outcome.failures), *outcome.done]
         )
         self.notify(text, severity="error" if outcome.failures else "information", timeout=60, markup=False)
 
     def action_done(self) -> None:
-        if self.desk and self.desk.task and self.desk.task.between:
+        if self.worker and self.worker.task and self.worker.task.between:
             self._ask_number()
-        elif self.desk:
-            self.desk.reply(True)
+        elif self.worker:
+            self.worker.reply(True)
 
     @work
     async def _ask_number(self) -> None:
-        if (desk := self.desk) and (task := desk.task):
+        if (worker := self.worker) and (task := worker.task):
             number = await self.push_screen_wait(
                 Form("The run asks", {"Reading": ""}, task.number_in, task.text)
             )
-            if number is not None and desk.task is task:
-                desk.reply(number)
+            if number is not None and worker.task is task:
+                worker.reply(number)
 
     def action_zoom(self) -> None:
         curve = self._home.query_one(RunPanel).query_one(Curve)
@@ -287,24 +289,12 @@ class LabApp(App[None]):
     def action_clear_trip(self) -> None:
         self._adjust(lambda station: station.clear_trip())
 
-    def action_new_run(self) -> None:
-        if self.lab:
-            self.run_worker(self._plan(forms.job_form(self.lab)))
-
-    def action_comparison(self) -> None:
-        if self.lab:
-            self.run_worker(self._plan(forms.comparison_form(self.lab)))
-
-    def action_infrared(self) -> None:
-        if self.lab:
-            self.run_worker(self._plan(forms.infrared_form(self.lab)))
-
-    def action_zone(self) -> None:
-        if self.lab:
-            self.run_worker(self._plan(forms.zone_form(self.lab)))
-
-    def action_linearity(self) -> None:
-        self.run_worker(self._plan(forms.linearity_form()))
+    @work
+    async def action_new_run(self, kind: str) -> None:
+        if self.lab and (job := await self.push_screen_wait(forms.job_form(self.lab, _MENUS[kind]))):
+            plan = Choice("The plan", plan_text(self.lab.plan(job)), ["Start", "Cancel"])
+            if await self.push_screen_wait(plan) == 0:
+                self._start(lambda station: station.run(job))
 
     @work
     async def action_certificate(self) -> None:
@@ -315,12 +305,6 @@ class LabApp(App[None]):
             await certify(self, self._folder, chosen)
         except T90Error as error:
             self._complain(error)
-
-    async def _plan(self, form: Form[Any]) -> None:
-        if self.lab and (job := await self.push_screen_wait(form)):
-            plan = Choice("The plan", plan_text(self.lab.plan(job)), ["Start", "Cancel"])
-            if await self.push_screen_wait(plan) == 0:
-                self._start(lambda station: station.run(job))
 
     def action_resume(self) -> None:
         chosen = self._home.query_one(RunBrowser).chosen
@@ -334,8 +318,8 @@ class LabApp(App[None]):
         question = Choice(
             "Abort the run?", "The furnace ramps down. Finished points are kept.", ["Go on", "Abort"]
         )
-        if await self.push_screen_wait(question) == 1 and self.desk:
-            self.desk.abort.set()
+        if await self.push_screen_wait(question) == 1 and self.worker:
+            self.worker.abort.set()
 
     @work
     async def action_export(self) -> None:
@@ -362,21 +346,21 @@ class LabApp(App[None]):
             self._open()
 
     async def action_quit(self) -> None:
-        desk = self.desk
-        if not (desk and (desk.busy or desk.heat_is_on)):
+        worker = self.worker
+        if not (worker and (worker.busy or worker.heat_is_on)):
             self.exit()
             return
 
         def decide(index: int | None) -> None:
             if index == 2:
-                desk.abort.set()
-                desk.on_closing = Station.cool
+                worker.abort.set()
+                worker.on_closing = Station.cool
             if index:
                 self.exit()
 
-        leave = "Quit, and resume later" if desk.busy else "Quit, and leave it"
-        title = "A run is going on" if desk.busy else "The heat is on"
-        self._quit_question = Choice(title, _if_left(desk), ["Stay", leave, "Stop, ramp down, and quit"])
+        leave = "Quit, and resume later" if worker.busy else "Quit, and leave it"
+        title = "A run is going on" if worker.busy else "The heat is on"
+        self._quit_question = Choice(title, _if_left(worker), ["Stay", leave, "Stop, ramp down, and quit"])
         self.push_screen(self._quit_question, decide)
 
     @work(exclusive=True, group="open")
@@ -404,14 +388,16 @@ class LabApp(App[None]):
             self.lab.close()
         self.lab = lab
         port = self.lab.config.port if self._port is None else self._port
-        desk = Desk(self.lab, port, lambda outcome: self.post_message(self.Reported(outcome)))
+        worker = StationWorker(
+            self.lab, port, lambda outcome: self.post_message(self.Reported(outcome)), self._trace
+        )
         for run in runs[-1:]:
             text = f"Run {run.number} ({job_text(run.job)}) was interrupted."
             question = Choice("Resume?", text, ["Resume it", "Not now"])
             if run.status == "interrupted" and not editing and await self.push_screen_wait(question) == 0:
-                desk.start(lambda station: station.resume())
+                worker.start(lambda station: station.resume())
                 self.action_tab("run")
-        self.desk, self._serving = desk, asyncio.create_task(asyncio.to_thread(desk.serve))
+        self.worker, self._serving = worker, asyncio.create_task(asyncio.to_thread(worker.serve))
         self._load_records()
 
     async def _create(self) -> bool:
@@ -438,8 +424,8 @@ class LabApp(App[None]):
         return index in (0, 1, 2)
 
     async def _disconnect(self) -> None:
-        if self.desk and self._serving:
-            self.desk.closing.set()
+        if self.worker and self._serving:
+            self.worker.closing.set()
             await asyncio.shield(self._serving)
 
     @work(thread=True, exclusive=True, group="records")
@@ -449,7 +435,8 @@ class LabApp(App[None]):
                 every = lab.every_result()
         except T90Error:
             return  # opening the lab has said what is wrong
-        self.call_from_thread(self._show_records, lab, every, charts_of(every))
+        charts = charts_of(value for results in every for value in results.chart_values())
+        self.call_from_thread(self._show_records, lab, every, charts)
 
     def _show_records(self, lab: Lab, every: list[Results], charts: list[Chart]) -> None:
         if self.is_running:
@@ -467,19 +454,19 @@ class LabApp(App[None]):
             self.notify(f"Wrote {target}", markup=False)
 
     def _start(self, task: Work) -> None:
-        if self.desk:
-            self.desk.start(task)
+        if self.worker:
+            self.worker.start(task)
             self.action_tab("run")
 
     def _adjust(self, adjustment: Adjustment | None) -> None:
-        if self.desk and adjustment:
-            self.desk.adjustments.put(adjustment)
+        if self.worker and adjustment:
+            self.worker.adjustments.put(adjustment)
 
     def _complain(self, error: T90Error) -> None:
         text = str(error)
         self.notify(text[:1].upper() + text[1:], severity="error", timeout=30, markup=False)
 
 
-def _if_left(desk: Desk) -> str:
-    outlook = desk.heat_outlook or "t90 has no heat source at work."
-    return f"If you leave {'the run' if desk.busy else 'it'}: {outlook} {desk.sources_not_seen}".rstrip()
+def _if_left(worker: StationWorker) -> str:
+    outlook = worker.heat_outlook or "t90 has no heat source at work."
+    return f"If you leave {'the run' if worker.busy else 'it'}: {outlook} {worker.sources_not_seen}".rstrip()

@@ -6,9 +6,9 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import DataTable, OptionList, Static
 
 from t90.config.lab import LabConfig
-from t90.lab.history import Chart
-from t90.lab.results import Results
-from t90.report.lab import RUN_HEADINGS, results_text, run_cells
+from t90.lab.report import RUN_HEADINGS, results_text, run_cells
+from t90.methods.results import Results
+from t90.metrology.control_chart import Chart
 from t90.report.text import table_text
 from t90.ui.plots import THERMOMETER_STYLE, Plot
 

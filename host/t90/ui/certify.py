@@ -6,9 +6,9 @@ from pathlib import Path
 
 from textual.app import App
 
-from t90.certificate.register import Written, draft_certificate, issue_certificate
+from t90.lab.certificates import Written, draft_certificate, issue_certificate
 from t90.lab.folder import Lab
-from t90.lab.results import Results
+from t90.methods.results import Results
 from t90.ui.dialogs import Choice, Form
 from t90.ui.forms import order_form
 

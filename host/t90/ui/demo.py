@@ -12,8 +12,8 @@ from textual.message import Message
 from textual.widgets import ContentSwitcher, Footer, Header, Static
 
 from t90.demo.base import Demo, DemoResult
+from t90.engine.steps import Aborted
 from t90.errors import T90Error
-from t90.procedures.bench import Aborted
 from t90.ui.plots import THERMOMETER_STYLE, Plot
 from t90.ui.run_panel import RunPanel
 from t90.ui.run_view import RunView

@@ -1,6 +1,6 @@
 """Questions that need an answer before anything else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import ClassVar, Generic, TypeVar
 
 from rich.text import Text
@@ -52,24 +52,54 @@ class Choice(Dialog[int]):
 
 
 class Form(Dialog[Result]):
-    """`accept` turns the fields' texts into the result, or raises T90Error, which keeps the form open."""
+    """`accept` turns the fields' texts into the result, or raises T90Error, which keeps the form open.
+
+    A field that has `choices` shows them as a list while it has the focus. The arrow keys or a click enter one.
+    """
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "pick(1)", show=False, priority=True),
+        Binding("up", "pick(-1)", show=False, priority=True),
+    ]
 
     def __init__(
-        self, title: str, fields: dict[str, str], accept: Callable[..., Result], hint: str = ""
+        self,
+        title: str,
+        fields: dict[str, str],
+        accept: Callable[..., Result],
+        hint: str = "",
+        choices: Mapping[str, Mapping[str, str]] | None = None,
     ) -> None:
         super().__init__(title)
         self._fields = fields
         self._accept = accept
         self._hint = hint
+        self._choices = choices or {}
 
     def body(self) -> ComposeResult:
         with VerticalScroll(classes="fields", can_focus=False):
             for label, value in self._fields.items():
                 with Horizontal(classes="field"):
                     yield Static(label, markup=False)
-                    yield Input(value, compact=True)
+                    yield Input(value, name=label, compact=True)
+        choices = OptionList(id="choices", compact=True)
+        choices.can_focus = choices.display = False
+        yield choices
         yield Static(self._hint, id="hint", markup=False)
         yield Button("OK", variant="primary", compact=True)
+
+    def on_descendant_focus(self) -> None:
+        offered, choices = self._offered(), self.query_one(OptionList)
+        choices.set_options([Text(words) for words in offered.values()])
+        choices.display = bool(offered)
+
+    def action_pick(self, way: int) -> None:
+        if texts := list(self._offered()):
+            at = self.query_one(OptionList).highlighted
+            self._enter(0 if at is None else (at + way) % len(texts))
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self._enter(event.option_index)
 
     def on_input_submitted(self) -> None:
         self.on_button_pressed()
@@ -79,3 +109,12 @@ class Form(Dialog[Result]):
             self.dismiss(self._accept(*(field.value.strip() for field in self.query(Input))))
         except T90Error as error:
             self.query_one("#hint", Static).update(Text(str(error), "yellow"))
+
+    def _offered(self) -> Mapping[str, str]:
+        return self._choices.get(self.focused.name or "", {}) if self.focused else {}
+
+    def _enter(self, index: int) -> None:
+        if isinstance(field := self.focused, Input) and (texts := list(self._offered())):
+            self.query_one(OptionList).highlighted = index
+            field.value = texts[index]
+            field.cursor_position = len(field.value)

@@ -12,8 +12,8 @@ from textual.widgets import Footer, Static
 
 from t90.demo.base import DemoResult
 from t90.demo.field import FieldDemo
+from t90.engine.steps import Aborted
 from t90.errors import T90Error
-from t90.procedures.bench import Aborted
 
 _SPEEDS = (1, 10, 60, 300)
 _DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))  # of a braille cell, by bit

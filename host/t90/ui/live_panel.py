@@ -8,7 +8,7 @@ from textual.widgets import DataTable, Static
 
 from t90.config.lab import LabConfig
 from t90.instruments.interfaces import FurnaceState
-from t90.report.channels import HEADINGS
+from t90.report.channels import HEADINGS, channels_to_show
 from t90.report.progress import sources_not_shown
 from t90.ui.plots import Curve, Zoom
 from t90.ui.run_panel import Zones
@@ -16,6 +16,11 @@ from t90.ui.run_view import RunView
 
 
 class LivePanel(Vertical):
+    def __init__(self) -> None:
+        super().__init__()
+        self._config: LabConfig | None = None
+        self._channels: list[int] = []  # one for each row
+
     def compose(self) -> ComposeResult:
         yield DataTable(id="channels", cursor_type="row")
         with Horizontal(id="plots"):
@@ -29,8 +34,6 @@ class LivePanel(Vertical):
         table = self.query_one(DataTable)
         for heading, width in zip((*HEADINGS, "Thermometer"), (2, 6, 11, 9, 11, 13, 12), strict=True):
             table.add_column(heading, width=width)
-        for channel in range(1, 5):
-            table.add_row(str(channel), *[""] * len(HEADINGS))
         self.query_one("#faults").border_title = "Faults"
 
     def show(
@@ -39,20 +42,24 @@ class LivePanel(Vertical):
         """`idle` says why no channel is being read, if that is so. `remark` goes with the faults."""
         serials = {thermometer.channel: serial for serial, thermometer in config.thermometers.items()}
         table = self.query_one(DataTable)
-        view.follow(table.cursor_row + 1)
+        if config is not self._config:
+            self._config, self._channels = config, channels_to_show(config)
+            table.clear().add_rows([str(channel), *[""] * len(HEADINGS)] for channel in self._channels)
+        if self._channels:
+            view.follow(self._channels[table.cursor_row])
         with view.lock:
             rows = {number: channel.cells() for number, channel in view.channels.items()}
             faults = [
                 str(fault) for channel in view.channels.values() if (fault := channel.figures()["fault"])
             ]
             stale = idle or "The link is lost; reconnecting." * view.stale
-        for channel in range(1, 5):
+        for row, channel in enumerate(self._channels):
             cells = [
                 *rows.get(channel, [str(channel)] + [""] * (len(HEADINGS) - 1)),
                 serials.get(channel, ""),
             ]
             for column, cell in enumerate(cells):
-                table.update_cell_at(Coordinate(channel - 1, column), Text(cell, "dim" if stale else ""))
+                table.update_cell_at(Coordinate(row, column), Text(cell, "dim" if stale else ""))
         faults = [text for text in (zones.trip if zones else "", *faults, remark) if text]
         text = Text("\n".join([f"STALE. {stale}"] * bool(stale) + faults), "yellow") or Text("None", "dim")
         self.query_one("#faults", Static).update(text)

@@ -8,8 +8,8 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Log, ProgressBar, Static
 
+from t90.engine.events import Sample
 from t90.instruments.interfaces import FurnaceState
-from t90.procedures.events import Sample
 from t90.report.progress import clock_text, zones_lines, zones_title
 from t90.ui.plots import FURNACE_STYLE, Curve, Zoom
 from t90.ui.run_view import RunView
@@ -42,12 +42,13 @@ def sample_text(sample: Sample | None) -> Text:
     reading = sample.reading
     if reading.fault:
         return Text(reading.fault, "yellow")
-    celsius = "off the scale" if math.isnan(sample.temperature_C) else f"{sample.temperature_C:.4f} °C"
-    return Text.assemble(
-        (celsius, "bold"),
-        (" provisional\n" if sample.referred else " by nominal R\n", "dim"),
-        f"{reading.resistance_ohm:.6f} Ω\nchannel {reading.channel} at {reading.current_mA:.3f} mA",
-    )
+    value = f"{reading.value:.6f} {sample.quantity.unit}\nchannel {reading.channel} at {reading.current_mA:.3f} mA"
+    if not sample.valid:
+        return Text.assemble(("off the scale\n", "bold"), value)
+    if math.isnan(sample.temperature_C):
+        return Text(value)
+    basis = "provisional" if sample.referred else f"by nominal {sample.quantity.symbol}"
+    return Text.assemble((f"{sample.temperature_C:.4f} °C", "bold"), (f" {basis}\n", "dim"), value)
 
 
 class RunPanel(Vertical):

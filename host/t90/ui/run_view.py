@@ -4,8 +4,8 @@ import math
 import threading
 from collections import deque
 
+from t90.engine.events import Answer, Connected, Ended, Event, Prompt, Sample, Stale, StepStarted
 from t90.instruments.interfaces import FurnaceState
-from t90.procedures.events import Answer, Connected, Ended, Event, Prompt, Sample, Stale, StepStarted
 from t90.report.channels import Channel
 from t90.report.progress import event_text
 from t90.ui.history import History

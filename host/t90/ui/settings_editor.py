@@ -12,7 +12,7 @@ from textual.widgets import Static, TextArea
 
 from t90.errors import InputError
 from t90.files.decoding import read_text
-from t90.files.lab_file import replace_lab_file
+from t90.lab.settings import replace_lab_file
 
 _HINT = "ctrl+s saves. A run that has begun keeps its own settings."
 

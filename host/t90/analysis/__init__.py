@@ -1,1 +1,0 @@
-"""Pure functions over plain values: they know no file, port or screen."""

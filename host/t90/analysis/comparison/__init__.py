@@ -1,1 +1,0 @@
-"""Calibration by comparison with a standard thermometer."""

@@ -1,0 +1,1 @@
+"""What commands are made of: shared options, output and progress. The methods use it for their own commands."""

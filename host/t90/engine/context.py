@@ -1,0 +1,103 @@
+"""Everything that a step works with."""
+
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
+
+from t90.config.equipment import Thermometer
+from t90.config.lab import LabConfig
+from t90.engine.events import Event, Listener, Sample, SetMeasured
+from t90.engine.heat import Heat
+from t90.engine.memory import RunMemory
+from t90.engine.operator import Operator, Task
+from t90.engine.prompter import Prompter
+from t90.engine.provisional import ProvisionalScale
+from t90.engine.sampler import Sampler
+from t90.engine.timeline import Timeline
+from t90.instruments.connected import Instruments
+from t90.instruments.interfaces import FurnaceState, Reading
+
+Memory = TypeVar("Memory", bound=RunMemory, covariant=True)
+
+
+class RunContext(Generic[Memory]):
+    """The parts of a run in progress, wired together.
+
+    A step takes readings through the `sampler`, steers the `heat`, reaches the `operator`, and leaves in the
+    `memory` what later steps need.
+    """
+
+    def __init__(
+        self,
+        instruments: Instruments,
+        config: LabConfig,
+        memory: Memory,
+        operator: Operator,
+        listener: Listener,
+        pulse: Callable[[], None],
+        unattended_s: float,
+    ) -> None:
+        peak_factor = max(max(config.recipe(point).currents) for point in (*config.cells, "TPW"))
+        self.memory = memory
+        self._timeline = timeline = Timeline(listener)
+        self.scale = ProvisionalScale(
+            config.thermometers.values(), memory, instruments.capabilities.quantities[0]
+        )
+        self.heat = Heat(instruments, timeline, config.recipe("TPW").cooling_K_per_min)
+        self.sampler = Sampler(instruments, timeline, self.scale, self.heat, peak_factor, unattended_s, pulse)
+        self.operator = Prompter(operator, timeline, self.sampler, self.heat, unattended_s)
+
+    @property
+    def now_s(self) -> float:
+        return self._timeline.now_s
+
+    def emit(self, event: Event) -> None:
+        self._timeline.emit(event)
+
+    def note(self, text: str, *, warning: bool = False) -> None:
+        self._timeline.note(text, warning=warning)
+
+    def poll(self) -> Sample | None:
+        """Take in whatever comes next, and give it if it is a reading."""
+        return self.sampler.poll()
+
+    def zones(self) -> FurnaceState:
+        """Wait for the next state of the heat source that is in use."""
+        earlier = self.heat.state
+        while self.heat.state is None or self.heat.state is earlier:
+            self.poll()
+        return self.heat.state
+
+    def typed_reading(self, thermometer: Thermometer) -> Reading:
+        """Have the operator type a reading of the thermometer that is being watched."""
+        channel, current_mA, quantity = (
+            thermometer.channel,
+            self.sampler.current_mA,
+            thermometer.kind.QUANTITY,
+        )
+        words = (
+            f"Type the {quantity.name} of {thermometer.serial} (channel {channel}) at {current_mA:.4g} mA, "
+            f"in {quantity.unit}."
+        )
+        span = thermometer.kind.nominal_curve(thermometer, None).span
+        task = Task("read_ohms", "", thermometer.serial, channel, current_mA, words=words, between=span)
+        value = float(self.operator.prompt(task))
+        self.poll()  # so that no two readings have the same time
+        reading = Reading(self.now_s, channel, current_mA, value)
+        self.emit(self.scale.sample_of(reading))
+        return reading
+
+    def keep_set(
+        self,
+        readings: Sequence[Reading],
+        thermometer: Thermometer,
+        place: str,
+        purpose: str,
+        raised_mm: float = 0.0,
+    ) -> SetMeasured:
+        """Record that these readings, and all between them, make a set from which results are worked out."""
+        times_s = readings[0].time_s, readings[-1].time_s
+        event = SetMeasured(
+            self.now_s, *times_s, thermometer.serial, thermometer.channel, place, purpose, raised_mm
+        )
+        self.emit(event)
+        return event

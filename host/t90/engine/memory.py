@@ -1,0 +1,30 @@
+"""What the steps of a run pass on to later ones."""
+
+import copy
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Self
+
+
+@dataclass
+class RunMemory:
+    """It is stored after each step, so that a resumed run has it too. A method adds its own fields in a subclass.
+
+    The names of the fields are part of the stored format. A number is NaN until a step has found it.
+    """
+
+    r_tpw_ohm: dict[str, float] = field(default_factory=dict)  # by serial number, where it is known
+    undisturbed: bool = False  # whether the thermometers can be taken to be where the run left them
+    vouched_for: list[str] = field(default_factory=list)  # those whose doubtful readings the operator kept
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(**{own.name: copy.deepcopy(stored[own.name]) for own in fields(cls) if own.name in stored})
+
+    def stored(self) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in asdict(self).items()
+            if not (isinstance(value, float) and math.isnan(value))
+        }

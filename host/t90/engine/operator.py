@@ -1,0 +1,87 @@
+"""The operator, and the tasks that a run can give them."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import Protocol
+
+from t90.errors import InputError, T90Error
+
+_WORDS = {
+    "load": "Put the {point} cell in its furnace, and connect that furnace to the board.",
+    "insert": "Put {serial} (channel {channel}) in the well of the {point} cell.",
+    "preheat": "Put {serial} (channel {channel}) in the furnace's preheating well.",
+    "withdraw": "Take {serial} (channel {channel}) out, and let it cool.",
+    "chill": "Take {serial} out, chill the well with two quartz rods for 1 to 2 min each, and put it back.",
+    "lift": "Lift the {point} cell out of the furnace, with {serial} in it.",
+    "lower": "It has nucleated: lower the {point} cell into the furnace at once.",
+    "start_melt": "Freeze the {point} cell through, hold its bath 0.5 K above the point, and start an inner melt "
+    "with a warm rod.",
+    "free_mantle": "Free the water cell's mantle with a warm rod, until it turns about the well.",
+    "realise": "Realise the {point} point in its cryostat, and start its plateau.",
+    "hold_at": "Hold {serial} {amount:g} mm above the bottom of the well.",
+    "set_network": "With the resistor network on channel {channel}, switch it to {point}.",
+    "realise_by_hand": "Realise the {point} point, and start its plateau.",
+    "await_flat": "Wait until {serial} reads a flat plateau.",
+    "immerse": "Put {serial} in {point}: at least 20 diameters deep, with their sensors at one level.",
+    "immerse_in_ice": "Prepare the ice point {point}, and put {serial} in it, at least 20 diameters deep.",
+    "put_in_well": "Put {serial} at the bottom of well {amount:g} of {point}.",
+    "await_stable": "Wait until {serial} is stable in {point}, near {amount:g} °C.",
+    "read_display": "Type what {serial} shows, in °C.",
+    "read_pyrometer": "Take a reading with {serial}, and type it, in °C.",
+    "empty_furnace": "Take any cell out of the annealing furnace, and connect that furnace to the board.",
+}
+
+
+class OperatorGone(T90Error):
+    """There is nobody to ask."""
+
+
+class Unattended(OperatorGone):
+    """The run has waited for as long as it may."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Something to do, a question to answer with yes or no, or a number to type."""
+
+    action: str
+    point: str = ""
+    serial: str = ""
+    channel: int = 1
+    amount: float = 0.0
+    question: str = ""
+    words: str = ""  # in place of the usual words for its action
+    channels: tuple[int, ...] = ()  # of all the thermometers that it is about
+    between: tuple[float, float] | None = None  # where it asks for a number
+
+    @property
+    def text(self) -> str:
+        return self.question or self.words or _WORDS[self.action].format(**asdict(self))
+
+    def number_in(self, text: str) -> float:
+        """What was typed, with either decimal mark. Raises InputError for what cannot be the reading."""
+        low, high = self.between or (0.0, 0.0)
+        with suppress(ValueError):
+            if low <= (number := float(text.replace(",", ".").replace("−", "-").replace("_", "?"))) <= high:
+                return number
+        raise InputError(f"Type a number from {low:.4g} to {high:.4g}.")
+
+
+class Operator(Protocol):
+    """Readings go on while a task is done, so neither call may wait."""
+
+    def begin(self, task: Task) -> None: ...
+
+    def answer(self) -> bool | float | None:
+        """None until the task is done; then True, the answer to the question, or the number."""
+
+
+class UnattendedOperator:
+    """For an unattended run: it declines every offer, and can do nothing by hand."""
+
+    def begin(self, task: Task) -> None:
+        if not task.question:
+            raise OperatorGone(f"nobody is there for this step: {task.text}")
+
+    def answer(self) -> bool | None:
+        return False

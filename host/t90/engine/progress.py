@@ -1,0 +1,96 @@
+"""How far a run has come, worked out from its stored events."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from t90.engine.events import Connected, Ended, Finding, Missed, Occurrence, StepDone, StepStarted
+from t90.engine.steps import Stage
+from t90.errors import InputError
+
+
+@dataclass
+class Progress:
+    started: StepStarted | None = None  # the last step that was begun
+    done: StepDone | None = None  # its end, if it was reached
+    step_started_s: float = 0.0  # when the step that comes next, or that was cut short, began
+    memory: dict[str, Any] = field(default_factory=dict)
+    findings: list[tuple[int, Finding]] = field(default_factory=list)  # of finished stages, by stage number
+    connected: Connected | None = None  # the first connection to the board since it last started
+    ended: Ended | None = None  # None while the run goes on, and where t90 was killed
+    missed: bool = False  # whether the present step has a gap in its readings
+    restarted: bool = False  # whether the board has restarted since the present stage began
+    given_up: bool = False  # whether the present stage has failed or was aborted
+
+    def place_in(self, stages: Sequence[Stage]) -> tuple[int, int]:
+        """Find the positions, in today's plan, of the stage and the step with which the run goes on.
+
+        A later t90 may have added or removed steps, so they are found by their keys. Where the step is gone,
+        its stage begins again.
+        """
+        if self.started is None:
+            return 0, 0
+        index = _stage_position(self.started, stages)
+        if self.done and self.done.last:
+            return index + 1, 0
+        steps = stages[index].steps
+        for position, step in enumerate(steps):
+            if _is_step(self.started, step.key, position):
+                following = position + 1 if self.done else position
+                return index, following if following < len(steps) else 0
+        return index, 0
+
+
+def progress_of(events: Iterable[Occurrence]) -> Progress:
+    progress = Progress()
+    pending: list[tuple[StepStarted, list[Finding]]] = []  # the steps of the present stage
+    stage_number = -1
+    for event in events:
+        if isinstance(event, Connected):
+            progress.ended = None
+            if progress.connected is None or progress.connected.boot_id != event.boot_id:
+                progress.restarted, progress.connected = progress.connected is not None, event
+        elif isinstance(event, StepStarted):
+            _start_step(progress, event)
+            # A step that is begun again drops what it had found, and a stage that is begun again drops all.
+            kept = [entry for entry in pending if not _is_step(entry[0], event.step_key, event.step)]
+            pending = [*kept, (event, [])] if event.step else [(event, [])]
+        elif isinstance(event, Finding) and pending:
+            pending[-1][1].append(event)
+        elif isinstance(event, StepDone):
+            progress.done, progress.memory = event, event.memory
+            progress.step_started_s, progress.missed = event.time_s, False
+            if event.last:
+                stage_number = max(event.stage, stage_number + 1)  # also where the plan has become shorter
+                progress.findings += [(stage_number, finding) for _, found in pending for finding in found]
+                pending = []
+        elif isinstance(event, Missed):
+            progress.missed = True
+        elif isinstance(event, Ended):
+            progress.ended = event
+            progress.given_up |= event.status in ("failed", "aborted")
+    return progress
+
+
+def _start_step(progress: Progress, event: StepStarted) -> None:
+    """A step within a stage keeps the time at which it was due, so that resuming replays all its readings."""
+    if event.step == 0:
+        progress.step_started_s, progress.missed, progress.restarted = event.time_s, False, False
+    progress.started, progress.done, progress.given_up = event, None, False
+
+
+def _is_step(event: StepStarted, key: str, position: int) -> bool:
+    """Release 0.1.0 stored no keys, so its steps are known by their positions."""
+    return event.step_key == key if event.step_key else event.step == position
+
+
+def _stage_position(event: StepStarted, stages: Sequence[Stage]) -> int:
+    for position, stage in enumerate(stages):
+        if stage.key == event.stage_key or (
+            not event.stage_key and (position, stage.point) == (event.stage, event.point)
+        ):
+            return position
+    raise InputError(
+        f"the run stopped at {event.point}, which this version of t90 does not plan for that job. Resume it with "
+        "the version that began it, or start a new run."
+    )

@@ -1,1 +1,0 @@
-"""The standalone calibrator, from the host: loading it, and fetching its jobs."""

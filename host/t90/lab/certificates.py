@@ -1,0 +1,150 @@
+"""Drafting and issuing. An issued certificate's files are kept in the lab's records, and never change."""
+
+import datetime
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+from t90.certificate.bundle import bundle_of, save_bundle
+from t90.certificate.content import Amendment, Certificate, Findings
+from t90.config.lab import Laboratory
+from t90.errors import InputError, T90Error
+from t90.files.names import file_stem
+from t90.files.toml import read_model
+from t90.lab.folder import Lab
+from t90.methods.order import Order, findings_from_files
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
+from t90.notices import Notice
+from t90.records.register import entry_of, next_number
+
+FOLDER = "certificates"
+_SIMULATED_SERIES = "SIM-"  # how the number of a certificate from the emulator begins
+
+
+@dataclass(frozen=True)
+class Written:
+    """`number` is "" for a draft. `files` begin with the PDF."""
+
+    number: str
+    files: list[Path]
+    warnings: list[str]
+    failures: list[Notice] = field(default_factory=list)  # what would stop a draft from being issued
+
+
+def draft_certificate(
+    order: Order | str | PathLike[str], lab: Lab | None = None, folder: Path | None = None
+) -> Written:
+    """From an order or its file. One whose results are in files needs no lab."""
+    certificate, warnings = _compose(order, lab)
+    warnings += [f"failed check: {failure}" for failure in certificate.findings.failures]
+    if blanks := certificate.blanks:
+        warnings.append(f"before it can be issued, fill in: {', '.join(blanks)}.")
+    stem = "draft-" + file_stem(certificate.findings.item.serial[:60] or "certificate")
+    folder = folder or (lab.folder if lab else Path()) / FOLDER
+    return Written(
+        "",
+        save_bundle(bundle_of(certificate, _logo(lab)), folder, stem),
+        warnings,
+        certificate.findings.failures,
+    )
+
+
+def issue_certificate(
+    order: Order | str | PathLike[str],
+    lab: Lab,
+    *,
+    amends: str | None = None,
+    reason: str = "",
+    despite: str = "",
+) -> Written:
+    """`reason` is why it `amends` an earlier one. Failed checks stop it, unless `despite` says why they need not."""
+    certificate, warnings = _compose(order, lab)
+    findings, reason = certificate.findings, reason.strip()
+    if blanks := certificate.blanks:
+        raise InputError(f"the certificate cannot be issued yet. Fill in: {', '.join(blanks)}.")
+    if findings.failures and not despite.strip():
+        raise T90Error(
+            f"the certificate is not issued, since checks failed: {' '.join(findings.failures)} "
+            "Put that right, or record why it need not be, with --despite REASON."
+        )
+    today = datetime.date.today()
+    if not findings.simulated and findings.last_day > today + datetime.timedelta(days=1):
+        raise InputError(
+            f"the calibration's last day, {findings.last_day}, is still to come. Check the dates."
+        )
+    amendment = _amendment(lab, certificate, amends, reason)
+    series = f"{_SIMULATED_SERIES if findings.simulated else ''}{lab.config.laboratory.prefix}-{today.year}-"
+    number = next_number(lab.store, series)
+    despite = despite.strip() if findings.failures else ""
+    certificate = replace(certificate, number=number, issued_on=today, amends=amendment, despite=despite)
+    bundle = bundle_of(certificate, _logo(lab))
+    facts = findings.item.serial, certificate.order.customer.name, amends, reason, despite
+    lab.store.add_certificate(number, facts, certificate.order.model_dump_json(), bundle)
+    try:
+        return Written(number, save_bundle(bundle, lab.folder / FOLDER, number), warnings)
+    except InputError as error:
+        raise T90Error(
+            f"{number} is issued, but {error} `t90 certificate copy {number}` writes it again."
+        ) from None
+
+
+def copy_certificate(lab: Lab, number: str, folder: Path | None = None) -> Written:
+    """The very bytes that were issued."""
+    entry = entry_of(lab.store, number)
+    warnings = [f"{number} has been replaced by {entry.amended_by}."] if entry.amended_by else []
+    return Written(
+        number,
+        save_bundle(lab.store.certificate_files(number), folder or lab.folder / FOLDER, number),
+        warnings,
+    )
+
+
+def _compose(order: Order | str | PathLike[str], lab: Lab | None) -> tuple[Certificate, list[str]]:
+    warnings: list[str] = []
+    folder = Path()
+    if not isinstance(order, Order):
+        folder = Path(order).parent
+        order = read_model(Order, Path(order), warnings)
+    findings = _findings(order, folder, lab, warnings)
+    name, laboratory = (lab.config.name, lab.config.laboratory) if lab else ("", Laboratory())
+    return Certificate(name, laboratory, order, findings), warnings
+
+
+def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) -> Findings:
+    level_percent = lab.config.level_percent if lab else USUAL_LEVEL_PERCENT
+    if findings := findings_from_files(order, folder, level_percent, warnings):
+        return findings
+    if lab is None or order.run is None:
+        raise InputError("there are no results to certify. Name a run and its lab, or files in the order.")
+    results_of = partial(lab.results, fill_missing=order.fill_missing)
+    results = results_of(order.run)
+    if not (serials := results.serials):
+        raise InputError(
+            f"run {order.run} ({results.run.status}) has no calibration to certify. See `t90 runs`."
+        )
+    serial = order.unit or order.item.serial or (serials[0] if len(serials) == 1 else "")
+    if serial not in serials:
+        raise InputError(
+            f"item.serial or unit must be one of run {order.run}'s thermometers: {', '.join(serials)}."
+        )
+    return results.findings(serial, order, results_of)
+
+
+def _logo(lab: Lab | None) -> Path | None:
+    return lab.folder / lab.config.laboratory.logo if lab and lab.config.laboratory.logo else None
+
+
+def _amendment(lab: Lab, certificate: Certificate, number: str | None, reason: str) -> Amendment | None:
+    if bool(number) != bool(reason):
+        raise InputError(
+            "an amendment needs both the number of the certificate and the reason: --amends and --reason."
+        )
+    if not number:
+        return None
+    if later := entry_of(lab.store, number).amended_by:
+        raise InputError(f"{number} has been replaced by {later} already. Amend that one.")
+    if certificate.findings.simulated and not number.startswith(_SIMULATED_SERIES):
+        raise InputError(f"simulated results cannot replace {number}. Check the run's number.")
+    return Amendment(number, reason, hashlib.sha256(lab.store.certificate_files(number)["xml"]).hexdigest())

@@ -1,1 +1,0 @@
-"""The serial link to the board. It sees only bytes."""

@@ -1,0 +1,36 @@
+"""The terms of a budget that a lab gives in lab.toml."""
+
+from typing import Any
+
+from t90.config.lab import LabConfig
+from t90.metrology.uncertainty.budget import Term
+
+_TERMS: tuple[str, ...] = ("u_", "U_", "impurity_", "zone", "self_heating_", "resolution_")
+_TERMS += ("emissivity_within", "gradient_", "homogeneity_", "stability_", "size_of_source_")
+
+
+def term_from_config(config: LabConfig, name: str, *keys: str, unit: str = "mK", **options: Any) -> Term:
+    """Give the term that stands at these keys. It is missing where the lab has not entered it."""
+    value: Any = config
+    for key in keys:
+        value = value[key] if isinstance(value, dict) else getattr(value, key)
+    place = ".".join(keys)
+    source = f"enter {place} in lab.toml" if value is None else f"lab.toml: {place}"
+    return Term(name, value, unit=unit, source=source, **options)
+
+
+def with_missing_filled(then: LabConfig, now: LabConfig) -> LabConfig:
+    """A run's settings, with the uncertainties that they lack taken from today's, for the same equipment."""
+
+    def fill(old: dict[str, Any], new: dict[str, Any]) -> None:
+        if any(old.get(key) != new.get(key) for key in ("serial", "certificate")):
+            return
+        for key, value in old.items():
+            if value is None and key.startswith(_TERMS):
+                old[key] = new.get(key)
+            elif isinstance(value, dict) and isinstance(new.get(key), dict) and not key.startswith("u_"):
+                fill(value, new[key])
+
+    document = then.model_dump()
+    fill(document, now.model_dump())
+    return LabConfig.model_validate(document)

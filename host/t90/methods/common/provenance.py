@@ -1,0 +1,46 @@
+"""Where the results of a stored run came from, for its certificate."""
+
+from collections.abc import Sequence
+
+from t90.certificate.order import OrderDetails
+from t90.certificate.provenance import Provenance
+from t90.config.equipment import BOARD, EXAMPLE
+from t90.config.lab import LabConfig
+from t90.methods.results import Results
+from t90.notices import failed_check
+
+
+def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tuple[str, str]]) -> Provenance:
+    """`used` is the equipment besides the readout, each with its certificate."""
+    run, config = results.run, results.run.config
+    described = config.item(serial)
+    item = order.item.model_copy(
+        update={
+            "serial": order.item.serial or serial,
+            "maker": order.item.maker or described.maker,
+            "model": order.item.model or described.model,
+        }
+    )
+    if config.readout.driver == BOARD:
+        resistor = f"Standard resistor {config.standard}, {run.standard_ohm:.7g} Ω"
+        used = [*used, (resistor, config.standard_resistor.certificate)]
+    else:
+        used = [*used, ("Readout", config.readout.certificate)]
+    failures = list(results.failures.get(serial, []))
+    if untraced := [name for name, certificate in used if certificate in ("", EXAMPLE)]:
+        wording = "the run's settings name no certificate for: {equipment}."
+        failures.append(failed_check("not_traceable", wording, equipment="; ".join(untraced)))
+    standards = [f"{name}, certificate {certificate or '(not given)'}" for name, certificate in used]
+    for readout in results.boards:
+        number = readout.connected.linearity_run
+        linearity = f", linearity corrected by record {number}" if number else ""
+        standards.append(f"Readout {readout.connected.identity.replace(',', ' ')}{linearity}")
+    note = f"The readings are kept as the laboratory's record {run.number}."
+    if order.fill_missing:
+        note += " Some terms of the uncertainty were stated after the measurements."
+    days = run.day, max(run.day, results.last_day)
+    return Provenance(item, days, list(dict.fromkeys(standards)), failures, results.simulated, note)
+
+
+def reference_used(config: LabConfig, serial: str) -> tuple[str, str]:
+    return f"Reference thermometer {serial}", config.thermometers[serial].certificate

@@ -1,0 +1,76 @@
+"""One channel of a readout, as its certificate describes it."""
+
+from collections.abc import Sequence
+from os import PathLike
+
+import numpy as np
+
+from t90.errors import InputError
+from t90.files.columns import Column
+from t90.files.tables import read_table
+from t90.metrology.uncertainty.budget import Term
+
+ReadoutRows = dict[int, list[tuple[float, float, float]]]
+_REACH = 0.05  # past the certificate's last reading
+
+
+class ChannelCertificate:
+    """From rows of reading, correction and U at k = 2, all in ohms. They are interpolated, or else regressed."""
+
+    def __init__(self, rows: Sequence[Sequence[float]], regress: bool = False) -> None:
+        self._readings, self._corrections, self._U = (
+            np.array(sorted(map(tuple, rows)), dtype=float).reshape(-1, 3).T
+        )
+        if len(set(self._readings)) != len(rows) or len(rows) < 2 + regress or self._U.min() < 0:
+            raise InputError(
+                f"the readout's certificate needs {2 + regress} or more different readings for each channel in "
+                "use, each with a U of 0 or more."
+            )
+        self._regression = Term("regression", 0.0, unit="Ω", source="the certificate is interpolated")
+        if regress:
+            line = np.polyval(np.polyfit(self._readings, self._corrections, 1), self._readings)
+            dof = len(rows) - 2
+            see_ohm = float(np.sqrt(np.sum((line - self._corrections) ** 2) / dof))
+            self._regression = Term(
+                "regression", see_ohm, dof=dof, unit="Ω", source="a line through the certificate"
+            )
+            self._corrections = line
+
+    def corrected_ohm(self, reading_ohm: float) -> float:
+        low, high = self._readings[0], self._readings[-1]
+        if not low * (1 - _REACH) <= reading_ohm <= high * (1 + _REACH):
+            raise InputError(
+                f"{reading_ohm:.7g} Ω is outside the readout's certificate, {low:.4g} Ω to {high:.4g} Ω. "
+                "Check the reading, and the certificate."
+            )
+        return reading_ohm + float(np.interp(reading_ohm, self._readings, self._corrections))
+
+    def terms(self, reading_ohm: float) -> list[Term]:
+        size_ohm = float(np.interp(reading_ohm, self._readings, self._U))
+        return [
+            Term("certificate", size_ohm, k=2, unit="Ω", source="the readout's certificate"),
+            self._regression,
+        ]
+
+
+def read_readout_certificate(path: str | PathLike[str], warnings: list[str]) -> ReadoutRows:
+    """Rows of reading, correction and U, by channel. Without that column they are under 0, and serve for all."""
+    sizes = [
+        Column("reading_ohm", ("nominal",), "ohm"),
+        Column("correction_ohm", (), "ohm"),
+        Column("U_ohm", (), "ohm"),
+    ]
+    table = read_table(path, (Column("channel", ("ch",)), *sizes))
+    rows: ReadoutRows = {}
+    for channel, *row in zip(
+        table.optional_numbers("channel"), *(table.numbers(c.name).tolist() for c in sizes), strict=True
+    ):
+        rows.setdefault(round(channel or 0), []).append((row[0], row[1], row[2]))
+    warnings += table.warnings
+    return rows
+
+
+def channel_certificate(rows: ReadoutRows, channel: int, regress: bool) -> ChannelCertificate:
+    if not (own := rows.get(channel) or rows.get(0)):
+        raise InputError(f"the readout's certificate has no channel {channel}. Add its rows.")
+    return ChannelCertificate(own, regress)

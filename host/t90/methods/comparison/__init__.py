@@ -1,0 +1,1 @@
+"""Calibration by comparison with a reference thermometer."""

@@ -1,0 +1,174 @@
+"""The findings of a calibration by comparison."""
+
+from pydantic import AliasChoices, Field
+
+from t90.certificate.content import Findings, Plot, Section, Series, table_temperatures_C
+from t90.certificate.order import FileOrder, FileSource, OrderDetails
+from t90.certificate.provenance import Provenance, of_files
+from t90.config.equipment import Text
+from t90.errors import InputError
+from t90.methods.common.provenance import of_run, reference_used
+from t90.methods.comparison.analysis import Comparison
+from t90.methods.comparison.files import compare_files
+from t90.methods.comparison.job import FitOptions
+from t90.methods.results import Results
+from t90.metrology.conformity import Conformity
+from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
+from t90.notices import failed_check
+from t90.sensors.fit import CurveFit
+from t90.sensors.probe_file import probe_from
+
+
+class ComparisonSource(FitOptions, FileSource):
+    standard: Text = Field(
+        min_length=1,
+        description="the reference thermometer's probe file",
+        validation_alias=AliasChoices("standard", "reference"),
+    )
+    readout: Text = Field("", description="its certificate, as a table")
+    regress: bool = False
+    terms: Text = Field("", description="a budget table, as for t90 compare file")
+    current_mA: float | None = Field(None, gt=0, le=100)
+    resolution_K: float | None = Field(None, gt=0, le=10, description="of a unit's own display")
+
+
+def from_run(
+    results: Results, serial: str, order: OrderDetails, origin: Provenance | None = None
+) -> Findings:
+    baths = ", ".join(dict.fromkeys(found.event.point for found in results.sets))
+    current_mA = next((found.current_mA for found in results.sets if found.event.serial == serial), None)
+    origin = origin or provenance_of(results, serial, order)
+    return _findings(results.comparisons[serial], order, origin, f" in: {baths}", current_mA)
+
+
+def provenance_of(results: Results, serial: str, order: OrderDetails) -> Provenance:
+    assert results.run.job and results.run.job.reference
+    return of_run(results, serial, order, [reference_used(results.run.config, results.run.job.reference)])
+
+
+def from_files(source: ComparisonSource, order: FileOrder) -> Findings:
+    folder, details = order.folder, order.details
+    comparisons, notes = compare_files(
+        folder / source.readings,
+        folder / source.standard,
+        folder / source.readout if source.readout else None,
+        folder / source.terms if source.terms else None,
+        level_percent=order.level_percent,
+        **source.model_dump(include={*FitOptions.model_fields, "regress", "resolution_K"}),
+    )
+    order.warnings.extend(notes)
+    if (found := comparisons.get(details.item.serial) or comparisons.get("")) is None:
+        raise InputError(f"item.serial must be one of the table's: {', '.join(comparisons)}.")
+    return _findings(found, details, of_files(source, details, found.warnings), "", source.current_mA)
+
+
+def _findings(
+    found: Comparison, order: OrderDetails, origin: Provenance, where: str, current_mA: float | None
+) -> Findings:
+    sections = [points_section(found)]
+    probe: dict[str, object] = {}
+    if fit := found.fit:
+        printed, keys = found.sensor.printed(fit.model, fit.document)
+        keys = {"range_C": [round(t_C, 2) for t_C in fit.document["range_C"]], **keys}
+        sections += [*map(Section.of_coefficients, printed), _residuals(found, fit), _table(keys, order)]
+        probe = {"current_mA": current_mA, "U_mK": float(uncertainty_text(1000 * found.U_K)), **keys}
+    statements = [found.hysteresis_statement, *found.remarks]
+    if found.stability_mK is not None:
+        statements.append(
+            f"From its first ice point to its last, it changed by {found.stability_mK:+z.1f} mK."
+        )
+    if found.conformity:
+        sections.append(conformity_section(found.conformity))
+        statements.append(f"Conformity: {found.conformity}")
+    method = (
+        f"The thermometer was compared with a reference thermometer{where}. Temperatures are on the "
+        "International Temperature Scale of 1990 (ITS-90)."
+    )
+    failures = []
+    if current_mA:
+        method += f" The measuring current was {current_mA:.3g} mA, and the results hold at it."
+    elif found.in_ohms:
+        failures.append(failed_check("current_not_stated", "the measuring current is not stated."))
+    if order.item.immersion_mm:
+        method += f" The immersion was {order.item.immersion_mm:g} mm."
+    return origin.findings(
+        description=found.sensor.NAME[0].upper() + found.sensor.NAME[1:],
+        method=method,
+        sections=sections,
+        statements=statements,
+        level_percent=found.budgets[0].level_percent,
+        failures=failures,
+        probe=probe,
+    )
+
+
+def points_section(found: Comparison) -> Section:
+    points, U_K, k = (
+        found.points,
+        [budget.U for budget in found.budgets],
+        [budget.k for budget in found.budgets],
+    )
+    t90_C = [point.temperature_C for point in points]
+    reference = Series("t90", [*map(value_text, t90_C, U_K)], "°C", role="basic_referenceValue")
+    if corrections_K := found.corrections_K:
+        shown = Series(
+            "Indication",
+            [value_text(p.reading, U) for p, U in zip(points, U_K, strict=True)],
+            "°C",
+            role="basic_measuredValue",
+        )
+        series = [reference, shown, Series.measured("Correction", corrections_K, "K", U_K, k)]
+        return Section("Corrections", "In the order measured. Add the correction to the indication.", series)
+    quantity, readings = found.sensor.QUANTITY, [point.reading for point in points]
+    U_signal = [U * abs(sensitivity) for U, sensitivity in zip(U_K, found.sensitivities, strict=True)]
+    signals = Series.measured(quantity.symbol, readings, quantity.unit, U_signal, k, "basic_measuredValue")
+    return Section(
+        "Measured values",
+        "In the order measured.",
+        [reference, signals, Series("U as temperature", [*map(uncertainty_text, U_K)], "K")],
+    )
+
+
+def _residuals(found: Comparison, fit: CurveFit) -> Section:
+    ordered = sorted(
+        (point.temperature_C, 1000 * budget.U)
+        for point, budget in zip(found.points, found.budgets, strict=True)
+    )
+    curves = {"U": ([t for t, _ in ordered], [U for _, U in ordered])}
+    see, unit = "", found.sensor.QUANTITY.unit
+    if fit.see_ohm is not None:
+        see = f" The fit's standard error is {fit.see_ohm:.2g} {unit}, with {fit.dof} degrees of freedom."
+    text = f"With these coefficients, U is at most {uncertainty_text(found.U_K)} K over the calibrated range.{see}"
+    return Section(
+        "Uncertainty and residuals",
+        text,
+        plot=Plot("t90 / °C", "mK", curves, {"residuals": (fit.temperatures_C, fit.residuals_mK)}),
+    )
+
+
+def _table(document: dict[str, object], order: OrderDetails) -> Section:
+    probe = probe_from(document)
+    grid_C = table_temperatures_C(*probe.range_C, order.table_step_K)
+    signals = probe.signal(grid_C).tolist()
+    places = max(0, 7 - len(str(int(max(map(abs, signals))))))
+    series = [
+        Series("t90", [f"{t_C:zg}" for t_C in grid_C], "°C"),
+        Series(probe.QUANTITY.symbol, [f"{signal:.{places}f}" for signal in signals], probe.QUANTITY.unit),
+    ]
+    return Section("Table", "Calculated from the coefficients.", series, long=True)
+
+
+def conformity_section(conformity: Conformity) -> Section:
+    points = conformity.points
+    series = [
+        Series("t90", [f"{p.temperature_C:z.2f}" for p in points], "°C"),
+        Series("Error", [value_text(p.error_K, p.U_K) for p in points], "K", role="basic_measurementError"),
+        Series("U", [uncertainty_text(p.U_K) for p in points], "K"),
+        Series("Tolerance", [f"{p.tolerance_K:.3f}" for p in points], "K"),
+        Series("Result", ["pass" if p.passed else "fail" for p in points]),
+    ]
+    return Section(
+        "Conformity",
+        f"{conformity} {conformity.rule}",
+        series,
+    )

@@ -1,0 +1,62 @@
+"""The comparison, as the registry has it."""
+
+from t90.config.lab import LabConfig
+from t90.files.checking import checked
+from t90.methods.common.setpoint import SetpointMemory
+from t90.methods.comparison.certificate import ComparisonSource, from_files
+from t90.methods.comparison.job import ComparisonJob
+from t90.methods.comparison.plan import comparison_stages
+from t90.methods.comparison.results import ComparisonResults
+from t90.methods.forms import JobForm, MenuEntry, first_reference, names_in, number_in, words_in
+from t90.methods.method import FileCertificate, Method
+from t90.sensors.kinds import class_names
+
+
+def _form(config: LabConfig) -> JobForm:
+    def job(
+        reference: str, uuts: str, setpoints: str, order: str, baths: str, name: str, drift: str, scatter: str
+    ) -> ComparisonJob:
+        document = {
+            "reference": reference,
+            "uuts": names_in(uuts),
+            "setpoints_C": words_in(setpoints),
+            "order": order.lower(),
+            "baths": names_in(baths),
+            "fit": {"tolerance_class": name.upper() or None},
+            "drift_mK_per_min": number_in("Drift", drift, 0.001, 1000),
+            "scatter_mK": number_in("Scatter", scatter, 0.001, 1000),
+        }
+        return checked(ComparisonJob, document)
+
+    reference = first_reference(config)
+    others = [serial for serial in (*config.thermometers, *config.indicators) if serial != reference]
+    fields = {
+        "Reference thermometer": reference,
+        "Units under test": ", ".join(others),
+        "Setpoints, °C": "",
+        "Order of the setpoints": "bsn",
+        "Baths, if not any": "",
+        "Tolerance class": "",
+        "Stable: drift, mK/min": "1",
+        "Stable: scatter, mK": "10",
+    }
+    orders = {
+        "bsn": "bsn: ice, rising, back to the middle, and ice again",
+        "ume": "ume: falling to 0 °C, then rising to it from below",
+        "given": "given: in the order that you typed",
+    }
+    choices = {
+        "Order of the setpoints": orders,
+        "Tolerance class": {name: f"Class {name}" for name in class_names()},
+    }
+    return JobForm("New comparison", fields, job, choices=choices)
+
+
+METHOD = Method(
+    job=ComparisonJob,
+    results=ComparisonResults,
+    plan=comparison_stages,
+    memory=SetpointMemory,
+    menu=MenuEntry("m", "Compare", "Plan a calibration by comparison, and start it", _form, in_footer=True),
+    file_certificate=FileCertificate("comparison", ComparisonSource, from_files),
+)

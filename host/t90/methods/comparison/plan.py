@@ -1,0 +1,83 @@
+"""The plan of a comparison. At each setpoint, the run waits for stability, and then reads reference, UUT, reference."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from t90.config.equipment import Bath, Thermometer
+from t90.config.lab import LabConfig
+from t90.engine.events import Typed
+from t90.engine.steps import PointFailed, Stage
+from t90.errors import InputError
+from t90.methods.common.setpoint import (
+    BURST_READINGS,
+    Setpoint,
+    SetpointContext,
+    bath_for,
+    check_reference_reaches,
+    read_burst,
+    reference_of,
+)
+from t90.methods.comparison.job import ComparisonJob, baths_of, setpoints_of
+from t90.methods.comparison.judge import UutJudge
+from t90.methods.past import Past
+
+_PLAUSIBLE_K = 15.0  # a typed value further from the setpoint is a slip of the finger
+
+
+def comparison_stages(job: ComparisonJob, config: LabConfig, past: Past) -> list[Stage]:
+    reference = reference_of(config, job.reference, calibrated=True)
+    wired = [config.thermometer(serial) for serial in job.uuts if serial not in config.indicators]
+    displays = [serial for serial in job.uuts if serial in config.indicators]
+    if len(set(job.thermometers)) != len(job.thermometers):
+        raise InputError(
+            "name each unit under test once, and do not name the reference thermometer among them."
+        )
+    judge = UutJudge(past, job)
+    stages, last_C = [], 23.0
+    for number, setpoint_C in enumerate(setpoints_of(job, config), 1):
+        bath = bath_for(baths_of(job, config), setpoint_C)
+        check_reference_reaches(reference, setpoint_C)
+        setpoint = Setpoint(bath, setpoint_C, reference, job, [reference, *wired], job.uuts)
+        reading_s = _cycles(job, bath) * (2 * len(wired) + 1) * (job.settle_s + 2 * BURST_READINGS + 1)
+        read = partial(_read, job, setpoint, reference, wired, displays, judge)
+        steps = [
+            *setpoint.steps(last_C),
+            setpoint.reading_step("read", "Read the thermometers", reading_s, read),
+        ]
+        stages.append(Stage(f"setpoint {number}", f"{setpoint_C:g} °C", steps, source=bath.name))
+        last_C = setpoint_C
+    return stages
+
+
+def _cycles(job: ComparisonJob, bath: Bath) -> int:
+    return job.cycles or (5 if bath.plateau_C is None else 10)
+
+
+def _read(
+    job: ComparisonJob,
+    setpoint: Setpoint,
+    reference: Thermometer,
+    wired: Sequence[Thermometer],
+    displays: Sequence[str],
+    judge: UutJudge,
+    context: SetpointContext,
+) -> None:
+    bursts: dict[str, list[float]] = {}
+
+    def burst(thermometer: Thermometer) -> None:
+        mean = read_burst(context, thermometer, job.settle_s, setpoint.bath.name, "comparison")
+        bursts.setdefault(thermometer.serial, []).append(mean)
+
+    burst(reference)
+    for _ in range(_cycles(job, setpoint.bath)):
+        for uut in wired:
+            burst(uut)
+            burst(reference)
+        for serial in displays:
+            near = setpoint.setpoint_C - _PLAUSIBLE_K, setpoint.setpoint_C + _PLAUSIBLE_K
+            value = context.operator.request_number("read_display", serial, near)
+            context.emit(Typed(context.now_s, serial, value))
+            burst(reference)
+    if moved := setpoint.moved(context):
+        raise PointFailed(moved)
+    setpoint.check_readings(context, bursts, judge)

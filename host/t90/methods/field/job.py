@@ -1,0 +1,39 @@
+"""A job that was done on site, as the lab stores it."""
+
+from typing import Any, Literal
+
+from t90.engine.job import Job
+from t90.methods.comparison.job import FitOptions
+from t90.methods.field.plan_file import FieldPlan
+
+
+class FieldJob(Job):
+    """From the standalone calibrator. `setpoints_C` are those that it got through, and `log` is its own record."""
+
+    kind: Literal["field"] = "field"
+    identity: str
+    phase: Literal["as found", "as left", "ice check", "TPW check"]
+    standard: str
+    units: tuple[str, ...]
+    setpoints_C: tuple[float, ...]
+    plan: FieldPlan | None
+    dated_by: str
+    log: str
+
+    @property
+    def fit(self) -> FitOptions:
+        return FitOptions(hysteresis="rising" if list(self.setpoints_C) == sorted(self.setpoints_C) else None)
+
+    @property
+    def reference(self) -> str:
+        return self.standard
+
+    @property
+    def uuts(self) -> tuple[str, ...]:
+        return self.units
+
+    def summary(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"log"})
+
+    def __str__(self) -> str:
+        return f"on site, {self.phase}: {', '.join(self.units) or self.standard}"

@@ -1,0 +1,118 @@
+"""The results of a job from the field, in double precision and with their budgets."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+
+from t90.certificate.content import Findings
+from t90.certificate.order import OrderDetails
+from t90.config.lab import LabConfig
+from t90.errors import InputError
+from t90.methods.common.reference import ReferenceThermometer
+from t90.methods.comparison.analysis import Comparison
+from t90.methods.comparison.certificate import conformity_section, from_run, points_section, provenance_of
+from t90.methods.comparison.results import ComparisonResults, compare
+from t90.methods.field.job import FieldJob
+from t90.methods.field.job_log import parse_log
+from t90.methods.results import Results
+from t90.metrology.conformity import judge_errors
+from t90.notices import Notice
+from t90.records.run_records import RunRecords
+from t90.sensors.probe_file import probe_from
+
+
+class FieldResults(ComparisonResults):
+    """A job with no unit under test is a check of the reference thermometer."""
+
+    _date_doubt: Notice | None = None
+
+    @property
+    def job(self) -> FieldJob:
+        assert isinstance(self.run.job, FieldJob)
+        return self.run.job
+
+    def add_measurements(self, records: RunRecords) -> None:
+        super().add_measurements(records)
+        self.last_day = self.run.day  # the records were written later, when the job was fetched
+        self._date_doubt = parse_log(self.job.log.encode("latin-1")).date_doubt(records.last_written)
+
+    def evaluate(self, records: RunRecords) -> None:
+        job = self.job
+
+        def comparison_of(serial: str) -> Comparison:
+            found = compare(records, serial, job.reference, job.setpoints_C, job.fit, on_site=True)
+            return _with_verdict(found, serial, self.run.config, job)
+
+        self.compare_each(job.uuts, comparison_of)
+        if not job.uuts:
+            reference = ReferenceThermometer(self.run, job.reference, scanned=True)
+            self.reference_error_mK = 1000 * (
+                fmean(map(reference.temperature_C, self.sets)) - job.setpoints_C[0]
+            )
+
+    def is_complete(self) -> bool:
+        return True
+
+    def paragraphs(self) -> list[str]:
+        if self.reference_error_mK is None:
+            return super().paragraphs()
+        return [f"The reference thermometer read {self.reference_error_mK:+.1f} mK from the point."]
+
+    def json_values(self) -> dict[str, Any]:
+        return super().json_values() | {"reference_error_mK": self.reference_error_mK}
+
+    def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
+        origin = provenance_of(self, serial, order)
+        origin = replace(
+            origin,
+            note=f"{origin.note} They were taken on site as {serial}, and dated by {self.job.dated_by}.",
+            failures=[*origin.failures, self._date_doubt] if self._date_doubt else origin.failures,
+            on_site=True,
+        )
+        findings = from_run(self, serial, order, origin)
+        if order.as_found_run is None:
+            return findings
+        return _with_as_found(findings, other_run(order.as_found_run), self, serial)
+
+
+def _with_verdict(found: Comparison, serial: str, config: LabConfig, job: FieldJob) -> Comparison:
+    """A UUT's error is by the curve that the board had for it, and is judged against the plan with the true U."""
+    assert job.plan is not None
+    indicated_C = [point.reading for point in found.points]
+    by = "as shown"
+    if found.in_ohms and isinstance(keys := config.thermometers[serial].probe, dict):
+        indicated_C = probe_from(keys).temperature(indicated_C).tolist()
+        by = "by its own coefficients" if "range_C" in keys else "by IEC 60751"
+    rows = [
+        (point.temperature_C, t_C - point.temperature_C, budget.U)
+        for point, t_C, budget in zip(found.points, indicated_C, found.budgets, strict=True)
+    ]
+    growth = f" + {job.plan.tolerance_per_K:g}·|t|" if job.plan.tolerance_per_K else ""
+    specification = f"the tolerance of {job.plan.tolerance_K:g} K{growth}, {by}, {job.phase}"
+    return replace(
+        found, conformity=judge_errors(specification, rows, job.plan.tolerance_K, job.plan.tolerance_per_K)
+    )
+
+
+def _with_as_found(findings: Findings, earlier: Results, later: Results, serial: str) -> Findings:
+    """The same UUT's results from before it was adjusted or replaced come first."""
+    phases = [getattr(results.run.job, "phase", "") for results in (earlier, later)]
+    if phases != ["as found", "as left"] or serial not in earlier.comparisons:
+        raise InputError(
+            f"as_found_run must be a job of {serial} as found, and run one as left. See `t90 runs`."
+        )
+    found = earlier.comparisons[serial]
+    assert found.conformity is not None
+    before = [
+        replace(one, title=f"As found: {one.title.lower()}")
+        for one in (points_section(found), conformity_section(found.conformity))
+    ]
+    return replace(
+        findings,
+        first_day=min(findings.first_day, earlier.run.day),
+        sections=before + [replace(one, title=f"As left: {one.title}") for one in findings.sections],
+        failures=findings.failures
+        + [notice.within("as found: {notice}") for notice in earlier.failures.get(serial, ())],
+        simulated=findings.simulated or earlier.simulated,
+    )

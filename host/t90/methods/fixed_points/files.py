@@ -1,0 +1,99 @@
+"""The tables of the fixed-point method: its readings, its uncertainties, and several thermometers side by side."""
+
+import re
+from collections.abc import Sequence
+from os import PathLike
+
+from t90.errors import InputError
+from t90.files.budget_table import TERM_NAME, TERM_SHAPE, terms_in
+from t90.files.columns import Column
+from t90.files.tables import read_table
+from t90.files.value_table import SERIAL, TEMPERATURE, column_of
+from t90.methods.fixed_points.readings import QUANTITIES, PointReading
+from t90.metrology.quantities import RESISTANCE
+from t90.metrology.scale.point_names import point_name
+from t90.metrology.uncertainty.budget import Term
+from t90.sensors.sensor import Sensor
+
+_CONDITIONS = (
+    Column("current_mA", ("i", "excitation", "measuring current", "excitation current"), "mA"),
+    TEMPERATURE,
+    Column("depth_mm", ("h", "immersion", "immersion depth", "head"), "mm"),
+    Column("pressure_kPa", ("p", "gas pressure", "cell pressure"), "kPa"),
+    Column("correction_mK", ("corr", "cell correction"), "mK"),
+)
+_COLUMNS = (
+    Column("point", ("fixed point", "fp", "cell")),
+    column_of(RESISTANCE),
+    Column("ratio", ("x", "bridge ratio", "rx/rs", "rt/rs")),
+    Column("w", ("w(t90)", "w(t)", "wt", "w90")),
+    *_CONDITIONS,
+)
+_MAX_ROWS = 100_000
+
+
+def read_point_table(
+    path: str | PathLike[str], names: str | None = None, sheet: str | None = None
+) -> tuple[list[PointReading], list[str]]:
+    """The readings in a file, and the reader's warnings."""
+    table = read_table(path, _COLUMNS, names=names, sheet=sheet)
+    if len(table) > _MAX_ROWS:
+        raise InputError(f"{table.source}: has more than the limit of {_MAX_ROWS} rows. Average each set.")
+    points = table.text("point")
+    quantity = table.require(*QUANTITIES)
+    if others := [name for name in QUANTITIES if name in table and name != quantity]:
+        table.warnings.append(f"{table.source}: {quantity} was fitted, and {' and '.join(others)} not used.")
+    columns = {column.name: table.optional_numbers(column.name) for column in _CONDITIONS}
+    columns[quantity] = table.numbers(quantity).tolist()
+    readings = [
+        PointReading(point, row=table.row(index), **{name: cells[index] for name, cells in columns.items()})
+        for index, point in enumerate(points)
+    ]
+    return readings, table.warnings
+
+
+def read_thermometers_table(
+    path: str | PathLike[str], probes: Sequence[Sensor], names: str | None, sheet: str | None
+) -> tuple[list[tuple[str, str, float]], list[str]]:
+    """Rows of setpoint, serial number and °C. Ohms are converted by the probe of that serial number."""
+    columns = (
+        Column("setpoint", ("set point", "point", "nominal"), Column.ANY),
+        SERIAL,
+        column_of(RESISTANCE),
+        TEMPERATURE,
+    )
+    table = read_table(path, columns, names=names, sheet=sheet)
+    serials, by_serial = table.text("serial"), {probe.serial: probe for probe in probes}
+    quantity = table.require(*([] if probes else ["temperature_C"]), "resistance_ohm")
+    values = table.numbers(quantity).tolist()
+    for index, serial in enumerate(serials if quantity == "resistance_ohm" else ()):
+        if serial not in by_serial:
+            raise table.error(index, "serial", "has no probe file. Give one with that serial, with --probe.")
+        try:
+            values[index] = by_serial[serial].temperature(values[index])
+        except InputError as error:
+            raise InputError(f"{table.where(index)}: {error}") from None
+    labels = [f"{value:g}" for value in table.numbers("setpoint")]
+    return list(zip(labels, serials, values, strict=True)), table.warnings
+
+
+def read_point_uncertainties(path: str | PathLike[str]) -> tuple[dict[str, list[Term]], list[str]]:
+    """Terms in mK by point: one row for each point, or a whole budget."""
+    size = Column("value", ("u", "uncertainty", "expanded uncertainty"), "mK")
+    table = read_table(path, (Column("point", ("fixed point", "fp", "cell")), TERM_NAME, size, *TERM_SHAPE))
+    heading = table.heading("value")
+    usual_k = 2.0 if re.match("U(?![a-zA-Z])|(?i:expanded)", heading) else 1.0
+    if None in table.optional_numbers("k") and "distribution" not in table:
+        table.warnings.append(
+            f"{table.source}: {heading!r} was taken at k = {usual_k:g}. Add a column k to say so."
+        )
+    found: dict[str, list[Term]] = {}
+    for index, (label, term) in enumerate(
+        zip(table.text("point"), terms_in(table, "value", usual_k, "mK"), strict=True)
+    ):
+        if (point := point_name(label)) is None:
+            raise table.error(index, "point", "is not a fixed point. Write TPW, Ga, Sn or the like.")
+        if term.name in [other.name for other in found.setdefault(point, [])]:
+            raise table.error(index, "point", "has this term twice. Keep one row, or give each a name.")
+        found[point].append(term)
+    return found, table.warnings

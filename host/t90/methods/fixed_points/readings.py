@@ -1,0 +1,156 @@
+"""One row of a fixed-point table, and the checks that it is what it says it is."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import median_low
+
+from t90.errors import InputError
+from t90.metrology.scale.point_names import point_name
+from t90_core.fixed_points import POINTS
+from t90_core.its90 import reference_ratio
+
+QUANTITIES = ("resistance_ohm", "ratio", "w")
+
+
+# Each optional column: the values that are possible at all, and the remedy.
+_LIMITS = {
+    "current_mA": (0.0, 100.0, "Give the measuring current in mA."),
+    "depth_mm": (0.0, 1000.0, "Give the depth from the liquid's surface down to the sensor's middle, in mm."),
+    "pressure_kPa": (0.0, 300.0, "Give the absolute pressure in kPa; one atmosphere is 101.325."),
+    "correction_mK": (-1000.0, 1000.0, "Give the correction in mK."),
+}
+_TEMPERATURE_LIMIT_K = 1.0
+
+
+@dataclass(frozen=True)
+class PointReading:
+    """A reading, or the mean of a set, in a fixed-point cell. Give one of `resistance_ohm`, `ratio` and `w`.
+
+    `temperature_C` is the cell's, where it differs from the defined value. `depth_mm` reaches to the sensor's
+    middle. `correction_mK` is added to the reading. `row` is what messages call this reading; by default
+    they count from 1.
+    """
+
+    point: str
+    resistance_ohm: float | None = None
+    ratio: float | None = None
+    w: float | None = None
+    current_mA: float | None = None
+    temperature_C: float | None = None
+    depth_mm: float | None = None
+    pressure_kPa: float | None = None
+    correction_mK: float | None = None
+    row: int | None = None
+
+    @property
+    def value(self) -> float:
+        """Whichever of the resistance, the ratio and W was given."""
+        return self.resistance_ohm or self.ratio or self.w or 0.0
+
+
+def checked_readings(readings: Sequence[PointReading]) -> tuple[list[PointReading], str]:
+    """The readings with standard names and row numbers, and which of QUANTITIES they hold."""
+    if not readings:
+        raise InputError("there are no readings. Give one row for each.")
+    named = [_named(reading, reading.row or number) for number, reading in enumerate(readings, 1)]
+    quantity = _quantity(named[0])
+    for reading in named:
+        if _quantity(reading) != quantity:
+            raise InputError(
+                f"row {reading.row}: has {_quantity(reading)}, where the first row has {quantity}. "
+                "Use the same quantity throughout."
+            )
+        _check_values(reading, quantity)
+    _check_labels(named, quantity)
+    return named, quantity
+
+
+def _named(reading: PointReading, row: int) -> PointReading:
+    name = point_name(reading.point)
+    if name is None:
+        raise InputError(
+            f"row {row}: point {reading.point[:60]!r} is not a fixed point. Use one of {', '.join(POINTS)}."
+        )
+    return replace(reading, point=name, row=row)
+
+
+def _quantity(reading: PointReading) -> str:
+    given = [name for name in QUANTITIES if getattr(reading, name) is not None]
+    if len(given) != 1:
+        raise InputError(f"row {reading.row}: give exactly one of {', '.join(QUANTITIES)}.")
+    return given[0]
+
+
+def _check_values(reading: PointReading, quantity: str) -> None:
+    where = f"row {reading.row}"
+    if not 1e-9 < reading.value < 1e9:
+        raise InputError(
+            f"{where}: {quantity} {reading.value:g} is a fault, not a reading. Correct it, or delete the row."
+        )
+    for name, (low, high, remedy) in _LIMITS.items():
+        value = getattr(reading, name)
+        if value is not None and not low <= value <= high:
+            raise InputError(f"{where}: {name} {value:g} is outside {low:g} to {high:g}. {remedy}")
+    point = POINTS[reading.point]
+    if reading.temperature_C is None:
+        if point.kind == "vapour":
+            raise InputError(f"{where}: {point.name} has no defined temperature. Give it as temperature_C.")
+    elif (
+        not abs(reading.temperature_C - point.t90_C) <= _TEMPERATURE_LIMIT_K or reading.temperature_C < -259.8
+    ):
+        raise InputError(
+            f"{where}: temperature_C {reading.temperature_C:g} is not that of {point.name}, "
+            f"{point.t90_C} °C. Check the label, and give the temperature in °C or leave it blank."
+        )
+
+
+def _check_labels(readings: Sequence[PointReading], quantity: str) -> None:
+    """Refuse rows whose W belongs to another point. Any row may be the wrong one, a TPW too."""
+    by_point: dict[str, list[float]] = {"TPW": []}
+    for reading in readings:
+        by_point.setdefault(reading.point, []).append(reading.value)
+    if quantity == "w":
+        scales = [1.0]
+    elif not by_point["TPW"]:
+        raise InputError(
+            f"TPW is missing, and {quantity} cannot become W without it. Add a TPW reading after each point."
+        )
+    else:
+        scales = [
+            value / _defined_ratio(name)
+            for name, values in by_point.items()
+            for value in (median_low(values), min(values), max(values))
+        ]
+    # The value at the water point is the one that makes the most rows right.
+    scale = max(scales, key=lambda scale: sum(_could_be(r.point, r.value / scale) for r in readings))
+    wrong = [reading for reading in readings if not _could_be(reading.point, reading.value / scale)]
+    if not wrong:
+        return
+    findings: dict[tuple[str, str | None], str] = {}
+    for reading in wrong:
+        w = reading.value / scale
+        nearest = min(POINTS, key=lambda name: abs(math.log(w / _defined_ratio(name))))
+        likeness = nearest if _could_be(nearest, w) else None
+        findings.setdefault(
+            (reading.point, likeness),
+            f"row {reading.row}: the row labelled {reading.point} looks like {likeness or 'no fixed point'} "
+            f"({quantity} {reading.value:.9g} gives W = {w:.5f}; {reading.point} is near "
+            f"{_defined_ratio(reading.point):.5f})",
+        )
+    remedy = "Correct the labels."
+    if any(likeness is None or likeness == "TPW" for _, likeness in findings):
+        remedy = (
+            f"Check the labels and digits, and that the column {quantity} holds that quantity in every row."
+        )
+    raise InputError(f"{'; '.join(list(findings.values())[:4])}. {remedy}")
+
+
+def _defined_ratio(name: str) -> float:
+    return reference_ratio(POINTS[name].t90_C)
+
+
+def _could_be(name: str, w: float) -> bool:
+    # Wide enough for the least pure industrial wire, and for a cell at its stated temperature.
+    wr = _defined_ratio(name)
+    return abs(w - wr) <= 0.05 * abs(wr - 1) + 0.005

@@ -1,0 +1,133 @@
+"""From the rows of one visit to a cell, to its corrected value at zero current and its W."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from statistics import fmean, linear_regression, median
+
+from t90.errors import InputError
+from t90.methods.fixed_points.readings import PointReading
+from t90_core.fixed_points import POINTS, STANDARD_PRESSURE_PA
+from t90_core.its90 import TPW_C, reference_ratio, reference_slope
+
+# Measured currents scatter. Extrapolating between two this close would only amplify noise.
+_SAME_CURRENT = 1.05
+
+
+@dataclass(frozen=True)
+class Realisation:
+    """Consecutive readings of one point. Values are in the readings' own quantity: ohms, ratio or W.
+
+    `reading` is the mean at the lowest current, `current_mA`. `zero_current` and `self_heating_mK` (at that
+    current) are None with only one current. `scatter_mK` is the widest spread of rows at one current, and
+    `nonlinearity_mK` the worst departure from a line against I². The four corrections, added to the reading,
+    give `corrected`, which holds at `temperature_C`.
+    """
+
+    point: str
+    row: int
+    temperature_C: float
+    current_mA: float | None
+    reading: float
+    zero_current: float | None
+    self_heating_mK: float | None
+    scatter_mK: float
+    nonlinearity_mK: float
+    head_mK: float
+    pressure_mK: float
+    cell_mK: float
+    stated_temperature_mK: float
+    corrected: float
+    w: float = 1.0
+
+    @property
+    def effective_current_mA(self) -> float | None:
+        """The current at which `corrected` holds."""
+        return self.current_mA if self.zero_current is None else 0.0
+
+
+def reduce_realisations(readings: Sequence[PointReading]) -> list[Realisation]:
+    """Reduce checked readings. Each W uses the TPW that follows it, or the one before where none does."""
+    water = [reading.value for reading in readings if reading.point == "TPW"]
+    scale = median(water) if water else 1.0
+    visits = [_reduce(list(rows), scale) for _, rows in groupby(readings, lambda reading: reading.point)]
+    tpw = next((visit.corrected for visit in reversed(visits) if visit.point == "TPW"), 1.0)
+    for index in reversed(range(len(visits))):
+        visit = visits[index]
+        if visit.point == "TPW":
+            tpw = visit.corrected
+        visits[index] = replace(visit, w=visit.corrected / tpw)
+    return visits
+
+
+def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
+    point = POINTS[rows[0].point]
+    stated_C = _stated(rows, "temperature_C", point.t90_C)
+    per_mK = tpw_value * reference_slope(stated_C) / 1000
+
+    sets = _by_current(rows)
+    values = [fmean(row.value for row in rows) for rows in sets]
+    squares = [fmean((row.current_mA or 0.0) ** 2 for row in rows) for rows in sets]
+    zero_current, nonlinearity = None, 0.0
+    if len(sets) > 1:
+        slope, zero_current = linear_regression(squares, values)
+        nonlinearity = max(abs(zero_current + slope * x - y) for x, y in zip(squares, values, strict=True))
+    scatter = max(max(row.value for row in rows) - min(row.value for row in rows) for rows in sets)
+
+    head_mK = -point.head_K_per_m * _stated(rows, "depth_mm", 0.0)
+    pressure_mK = 0.0
+    if point.kind in ("melt", "freeze"):
+        excess_Pa = 1000 * _stated(rows, "pressure_kPa", STANDARD_PRESSURE_PA / 1000) - STANDARD_PRESSURE_PA
+        pressure_mK = -1000 * point.pressure_K_per_Pa * excess_Pa
+    cell_mK = _stated(rows, "correction_mK", 0.0)
+    # Other points are fitted at their stated temperature, but W is defined by 0.01 °C itself.
+    stated_mK, temperature_C = 0.0, stated_C
+    if point.name == "TPW":
+        stated_mK = 1000 * (reference_ratio(TPW_C) - reference_ratio(stated_C)) / reference_slope(stated_C)
+        temperature_C = TPW_C
+
+    uncorrected = values[0] if zero_current is None else zero_current
+    corrected = uncorrected + (head_mK + pressure_mK + cell_mK + stated_mK) * per_mK
+    if corrected <= 0:
+        raise InputError(
+            f"row {rows[0].row}: {point.name} comes to {corrected:.6g} at zero current and after its "
+            "corrections. Check its readings, currents and corrections."
+        )
+    return Realisation(
+        point=point.name,
+        row=rows[0].row or 0,
+        temperature_C=temperature_C,
+        current_mA=None if rows[0].current_mA is None else squares[0] ** 0.5,
+        reading=values[0],
+        zero_current=zero_current,
+        self_heating_mK=None if zero_current is None else (values[0] - zero_current) / per_mK,
+        scatter_mK=scatter / per_mK,
+        nonlinearity_mK=nonlinearity / per_mK,
+        head_mK=head_mK,
+        pressure_mK=pressure_mK,
+        cell_mK=cell_mK,
+        stated_temperature_mK=stated_mK,
+        corrected=corrected,
+    )
+
+
+def _stated(rows: Sequence[PointReading], name: str, default: float) -> float:
+    """A condition of the whole visit. People write it on one row, or on all."""
+    given = [value for row in rows if (value := getattr(row, name)) is not None]
+    return fmean(given) if given else default
+
+
+def _by_current(rows: Sequence[PointReading]) -> list[list[PointReading]]:
+    """The rows in sets of one current, lowest first."""
+    blank = [row for row in rows if row.current_mA is None]
+    if 0 < len(blank) < len(rows):
+        raise InputError(
+            f"row {blank[0].row}: current_mA is blank, but other rows of this {blank[0].point} visit "
+            "have one. Fill it in."
+        )
+    sets: list[list[PointReading]] = []
+    for row in sorted(rows, key=lambda row: row.current_mA or 0.0):
+        if not sets or (row.current_mA or 0.0) > _SAME_CURRENT * (sets[-1][0].current_mA or 0.0):
+            sets.append([])
+        sets[-1].append(row)
+    return sets

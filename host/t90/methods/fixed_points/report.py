@@ -1,0 +1,141 @@
+"""A fixed-point calibration as text."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from t90.methods.fixed_points.fit import Calibration
+from t90.methods.fixed_points.immersion import Immersion
+from t90.methods.fixed_points.propagation import Uncertainty
+from t90.metrology.uncertainty.rounding import uncertainty_text
+from t90.report.budget import UncertaintyCurve, budget_values
+from t90.report.text import table_text
+from t90_core.fixed_points import SUBRANGES
+
+_CORRECTIONS = {
+    "head": "head_mK",
+    "pressure": "pressure_mK",
+    "cell": "cell_mK",
+    "to 0.01 °C": "stated_temperature_mK",
+}
+
+
+def calibration_text(calibration: Calibration) -> str:
+    """The visits, W at each point, the purity criteria and the coefficients. Warnings are not included."""
+    span = SUBRANGES[calibration.subrange]
+    parts = [
+        [f"ITS-90 sub-range {span.number}, {span.low_C:.7g} °C to {span.high_C:.7g} °C"],
+        _visits(calibration),
+        _points(calibration),
+        [
+            f"SPRT purity criteria: {'met' if calibration.is_sprt else 'NOT MET'}",
+            *(f"  {criterion}" for criterion in calibration.purity),
+        ],
+        _result(calibration),
+    ]
+    return "\n\n".join("\n".join(lines) for lines in parts)
+
+
+def _visits(calibration: Calibration) -> list[str]:
+    visits = calibration.visits
+    unit = {"resistance_ohm": "Ω", "ratio": "ratio", "w": "W"}[calibration.quantity]
+    columns = {("Visit", ""): [visit.point for visit in visits]}
+    columns["reading", unit] = [f"{visit.reading:#.9g}" for visit in visits]
+    if any(visit.self_heating_mK is not None for visit in visits):
+        columns["self-heating", "mK"] = [_optional(visit.self_heating_mK, ".3f") for visit in visits]
+    for heading, name in _CORRECTIONS.items():
+        if any(values := [getattr(visit, name) for visit in visits]):
+            columns[heading, "mK"] = [_optional(value or None, "+.3f") for value in values]
+    if len(columns) > 2:
+        columns["corrected", unit] = [f"{visit.corrected:#.9g}" for visit in visits]
+    columns["W", ""] = ["" if visit.point == "TPW" else f"{visit.w:.8f}" for visit in visits]
+    return _aligned([[*heading, *cells] for heading, cells in columns.items()])
+
+
+def _points(calibration: Calibration) -> list[str]:
+    rows = [("Point", "t90 / °C", "W", "use")]
+    for name, w in calibration.w.items():
+        use = "fitted" if name in SUBRANGES[calibration.subrange].points else "out of range"
+        if name in calibration.checks_mK:
+            use = f"check: {calibration.checks_mK[name]:+.3f} mK"
+        rows.append((name, f"{calibration.temperatures_C[name]:.4f}", f"{w:.8f}", use))
+    return _aligned(list(zip(*rows, strict=True)))
+
+
+def _result(calibration: Calibration) -> list[str]:
+    lines = []
+    if calibration.tpw_spread_mK is not None:
+        lines.append(f"The TPW visits span {calibration.tpw_spread_mK:.2f} mK.")
+    if (current_mA := calibration.current_mA) is not None:
+        lines.append(f"The result holds at {f'{current_mA:.4g} mA' if current_mA else 'zero current'}.")
+    r_tpw_ohm = calibration.r_tpw_ohm
+    lines.append("R_tpw is not known" if r_tpw_ohm is None else f"R_tpw = {r_tpw_ohm:#.9g} Ω")
+    # Sub-range 1's terms cancel to a part in thousands, so its coefficients need this many digits.
+    return lines + [f"{name:<5} = {value: .9e}" for name, value in calibration.coefficients.items()]
+
+
+def _optional(value: float | None, style: str) -> str:
+    return "" if value is None else format(value, style)
+
+
+def _aligned(columns: Sequence[Sequence[str]]) -> list[str]:
+    """Columns side by side: the first set left, the others right."""
+    padded = [
+        [(cell.rjust if place else cell.ljust)(max(map(len, column))) for cell in column]
+        for place, column in enumerate(columns)
+    ]
+    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+
+
+def uncertainty_values(uncertainty: Uncertainty) -> dict[str, Any]:
+    return {
+        "U_mK": uncertainty.U_mK,
+        "budgets": {point: budget_values(budget) for point, budget in uncertainty.budgets.items()},
+        "covariance": uncertainty.covariance,
+        "U_curve": [asdict(point) for point in uncertainty.table()],
+    }
+
+
+def points_text(uncertainty: Uncertainty) -> str:
+    rows = []
+    for point, budget in uncertainty.budgets.items():
+        largest = max(zip(budget.shares, [term.title for term in budget.terms], strict=True))[1]
+        lacks = f"; {len(budget.missing)} terms MISSING" * bool(budget.missing)
+        rows.append([point, uncertainty_text(budget.U), f"{budget.k:.2f}", largest + lacks])
+    return table_text(("Point", "U, mK", "k", "Largest term"), rows, "<>>")
+
+
+def curve_text(uncertainty: Uncertainty) -> str:
+    rows = [
+        [f"{point.temperature_C:.7g}", uncertainty_text(point.U_mK), uncertainty_text(point.U_resistance_mK)]
+        for point in uncertainty.table()
+    ]
+    names = list(uncertainty.covariance)
+    matrix = [
+        [name, *(f"{value:.4e}" for value in row.values())] for name, row in uncertainty.covariance.items()
+    ]
+    return "\n\n".join(
+        [
+            f"U(T) at {uncertainty.level_percent:g} %, with non-uniqueness",
+            table_text(("t90, °C", "from W, mK", "from R, mK"), rows, ">>>"),
+            table_text(("Covariance", *names), matrix, "<" + ">" * len(names)),
+        ]
+    )
+
+
+def uncertainty_curve(uncertainty: Uncertainty) -> UncertaintyCurve:
+    points = uncertainty.curve()
+    return UncertaintyCurve(
+        ([p.temperature_C for p in points], [p.U_mK for p in points]), uncertainty.marks()
+    )
+
+
+def immersion_text(serial: str, test: Immersion) -> str:
+    departures = ", ".join(
+        f"{mm:g} mm {mK:+.2f}" for mm, mK in zip(test.raised_mm, test.departures_mK, strict=True)
+    )
+    verdict = "passed" if test.passed else "FAILED"
+    return (
+        f"{serial}, immersion at {test.point}: {verdict}; heat flux {test.heat_flux_mK:.2f} mK\n"
+        f"From the hydrostatic line, mK: {departures}"
+    )

@@ -1,0 +1,153 @@
+"""The results of a calibration at the fixed points, from a run's sets and the settings that it kept."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from t90.certificate.content import Findings
+from t90.certificate.order import OrderDetails
+from t90.errors import InputError
+from t90.methods.fixed_points.budget import PointBudgets
+from t90.methods.fixed_points.certificate import from_run
+from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
+from t90.methods.fixed_points.history import chart_values_of
+from t90.methods.fixed_points.immersion import judge_immersion
+from t90.methods.fixed_points.job import FixedPointJob
+from t90.methods.fixed_points.propagation import Uncertainty
+from t90.methods.fixed_points.report import (
+    calibration_text,
+    curve_text,
+    immersion_text,
+    points_text,
+    uncertainty_curve,
+    uncertainty_values,
+)
+from t90.methods.fixed_points.sets import calibration_sets, row_of
+from t90.methods.results import Export, Results
+from t90.metrology.control_chart import ChartValue
+from t90.notices import failed_check
+from t90.records.run_records import RunRecords
+from t90.report.budget import BudgetReport
+from t90.report.text import table_text
+
+_JSON_KEYS = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt")
+
+
+class FixedPointResults(Results):
+    @property
+    def job(self) -> FixedPointJob:
+        assert isinstance(self.run.job, FixedPointJob)
+        return self.run.job
+
+    def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
+        for calibration in self.calibrations.get(serial, ()):
+            if calibration.subrange == subrange:
+                sets, immersion = calibration_sets(self.sets, serial), self.immersions.get(serial)
+                budgets = PointBudgets(self.run.config, self.run.day, calibration, sets, self.held, immersion)
+                return budgets.uncertainty()
+        return super().uncertainty(serial, subrange)
+
+    def add_measurements(self, records: RunRecords) -> None:
+        super().add_measurements(records)
+        tested = (found for found in self.sets if found.event.purpose == "immersion")
+        for serial, group in groupby(tested, lambda found: found.event.serial):
+            sets = list(group)
+            raised_mm, means_ohm = (
+                [found.event.raised_mm for found in sets],
+                [found.mean_ohm for found in sets],
+            )
+            test = self.immersions[serial] = judge_immersion(sets[0].event.point, raised_mm, means_ohm)
+            if not test.passed:
+                wording = "fails the immersion test at {point}. Immerse it further."
+                self.add(serial, failed_check("immersion", wording, point=test.point))
+
+    def evaluate(self, records: RunRecords) -> None:
+        for serial, subranges in self.job.subranges.items():
+            rows = [row_of(found, self.run.config) for found in calibration_sets(self.sets, serial)]
+            for subrange in subranges:
+                try:
+                    calibration = fit_fixed_points(rows, subrange)
+                except InputError as error:
+                    wording = "sub-range {subrange} cannot be fitted: {reason}"
+                    self.add(
+                        serial, failed_check("not_worked_out", wording, subrange=subrange, reason=str(error))
+                    )
+                else:
+                    self.calibrations.setdefault(serial, []).append(calibration)
+                    self.add(serial, *calibration.warnings)
+
+    def is_complete(self) -> bool:
+        return all(
+            len(self.calibrations.get(serial, ())) == len(own) for serial, own in self.job.subranges.items()
+        )
+
+    def paragraphs(self) -> list[str]:
+        paragraphs = []
+        for serial, calibrations in self.calibrations.items():
+            paragraphs += [f"{serial}, {calibration_text(calibration)}" for calibration in calibrations]
+            paragraphs.append(points_text(self.uncertainty(serial, calibrations[0].subrange)))
+        paragraphs += [immersion_text(serial, test) for serial, test in self.immersions.items()]
+        if self.sets and not self.calibrations:
+            rows = [
+                [found.event.serial, found.event.point, f"{found.current_mA:.3f}", f"{found.mean_ohm:.6f}"]
+                for found in self.sets
+            ]
+            paragraphs.append(table_text(("Thermometer", "Point", "mA", "Ω"), rows))
+        return paragraphs
+
+    def json_values(self) -> dict[str, Any]:
+        calibrations = [
+            {
+                "serial": serial,
+                **{key: getattr(calibration, key) for key in _JSON_KEYS},
+                "U_mK": self.uncertainty(serial, calibration.subrange).U_mK,
+            }
+            for serial, calibration in self._each_calibration()
+        ]
+        immersions = {serial: asdict(test) for serial, test in self.immersions.items()}
+        return {"calibrations": calibrations, "immersions": immersions}
+
+    def report_budgets(self, report: BudgetReport) -> dict[str, Any]:
+        entries = []
+        budgets: dict[
+            str, dict[str, Any]
+        ] = {}  # by serial number, since its sub-ranges all have the same points
+        for serial, calibration in self._each_calibration():
+            name, uncertainty = (
+                f"{serial}, sub-range {calibration.subrange}",
+                self.uncertainty(serial, calibration.subrange),
+            )
+            if serial not in budgets:
+                budgets[serial] = {
+                    point: report.add(budget, f"{serial} at {point}", "mK")
+                    for point, budget in uncertainty.budgets.items()
+                }
+                report.warnings += [f"{serial}: {warning}" for warning in uncertainty.warnings]
+            report.texts.append(f"{name}: {curve_text(uncertainty)}")
+            report.curves[name] = partial(uncertainty_curve, uncertainty)
+            values = {"serial": serial, "subrange": calibration.subrange, **uncertainty_values(uncertainty)}
+            entries.append(values | {"budgets": budgets[serial]})
+        return {"calibrations": entries}
+
+    def export(self) -> Export:
+        export = Export()
+        for serial, calibration in self._each_calibration():
+            values = {"r_tpw_ohm": calibration.r_tpw_ohm, **calibration.coefficients}
+            export.coefficients += [
+                (serial, calibration.subrange, name, value) for name, value in values.items()
+            ]
+            export.probes.append((serial, f"-{calibration.subrange}", calibration))
+        return export
+
+    def chart_values(self) -> Iterable[ChartValue]:
+        return chart_values_of(self)
+
+    def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
+        return from_run(self, serial, order)
+
+    def _each_calibration(self) -> Iterator[tuple[str, Calibration]]:
+        for serial, calibrations in self.calibrations.items():
+            for calibration in calibrations:
+                yield serial, calibration

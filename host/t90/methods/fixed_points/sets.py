@@ -1,0 +1,36 @@
+"""A run's sets of readings, as the fixed-point analysis takes them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from t90.config.lab import LabConfig
+from t90.methods.fixed_points.readings import PointReading
+from t90.records.reduction import ReadingSet
+
+
+def row_of(reading_set: ReadingSet, config: LabConfig) -> PointReading:
+    cell = config.cells[reading_set.event.point]
+    return PointReading(
+        cell.point,
+        resistance_ohm=reading_set.mean_ohm,
+        current_mA=reading_set.current_mA,
+        temperature_C=cell.temperature_C,
+        depth_mm=cell.depth_mm,
+        pressure_kPa=cell.pressure_kPa,
+        correction_mK=cell.correction_mK,
+    )
+
+
+def zero_current_weights(sets: Sequence[ReadingSet]) -> list[float]:
+    """The sets at one current are averaged, and a line through those means is taken to zero current."""
+    currents_mA = [one.current_mA for one in sets]
+    levels = sorted(set(currents_mA))
+    design = np.vander(np.square(levels), min(2, len(levels)), increasing=True)
+    of_level = dict(zip(levels, np.linalg.pinv(design)[0].tolist(), strict=True))
+    return [of_level[current_mA] / currents_mA.count(current_mA) for current_mA in currents_mA]
+
+
+def calibration_sets(sets: Iterable[ReadingSet], serial: str) -> list[ReadingSet]:
+    """Pick the sets of one thermometer that its calibration is fitted to."""
+    return [found for found in sets if (found.event.serial, found.event.purpose) == (serial, "calibration")]

@@ -1,0 +1,54 @@
+"""How a method describes its form to the terminal UI, and the readers of what is typed there."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from t90.config.lab import LabConfig
+from t90.engine.job import Job
+from t90.errors import InputError
+
+
+@dataclass(frozen=True)
+class JobForm:
+    """`fields` are labels with their first texts. `job` gets the texts in that order, and may raise InputError.
+
+    `choices` offers a list to pick from for some of the fields. Each entry is the text to enter, and its words.
+    """
+
+    title: str
+    fields: dict[str, str]
+    job: Callable[..., Job]
+    hint: str = ""
+    choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class MenuEntry:
+    key: str
+    name: str
+    help: str
+    form: Callable[[LabConfig], JobForm]
+    in_footer: bool = False
+
+
+def number_in(name: str, text: str, low: float, high: float) -> float:
+    with suppress(ValueError):
+        if low <= (value := float(text.replace(",", "."))) <= high:
+            return value
+    raise InputError(f"{name}: write a number from {low:g} to {high:g}.")
+
+
+def words_in(text: str) -> list[str]:
+    return re.findall(r"[^\s,]+", text)
+
+
+def names_in(text: str) -> list[str]:
+    """Names may hold spaces, so only commas part them."""
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def first_reference(config: LabConfig) -> str:
+    """Give the first thermometer that has a calibration, to suggest as the reference."""
+    return next((serial for serial, thermometer in config.thermometers.items() if thermometer.probe), "")

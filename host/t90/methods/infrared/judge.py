@@ -1,0 +1,50 @@
+"""Judging the reference in a blackbody against earlier runs, with the infrared thermometer as a witness.
+
+That thermometer may truly have changed, and so may the blackbody's own sensor. Where they still agree with each
+other, and the reference no longer does, it is the reference that is in doubt.
+"""
+
+from functools import cached_property
+from itertools import islice
+
+from t90.engine.steps import DoubtfulReadings
+from t90.methods.infrared.analysis import InfraredPoint
+from t90.methods.infrared.job import InfraredJob
+from t90.methods.past import RUNS_REMEMBERED, Past
+
+_DRIFT_K = 0.2  # beyond U
+
+
+class BlackbodyJudge:
+    """Call it with a setpoint, the reference's temperature and the indication. It raises DoubtfulReadings."""
+
+    def __init__(self, past: Past, job: InfraredJob) -> None:
+        self._past = past
+        self._job = job
+
+    @cached_property
+    def _history(self) -> list[tuple[int, float, InfraredPoint]]:
+        """The earlier points at this blackbody, each with the number of its run and its setpoint."""
+        job, history = self._job, []
+        for results in islice(self._past.earlier(job.unit, InfraredJob), RUNS_REMEMBERED):
+            earlier, found = results.run.job, results.infrared.get(job.unit)
+            if found and isinstance(earlier, InfraredJob) and earlier.blackbody == job.blackbody:
+                for setpoint_C, point in zip(earlier.setpoints_C, found.points, strict=False):
+                    history.append((results.run.number, setpoint_C, point))
+        return history
+
+    def __call__(self, setpoint_C: float, reference_C: float, indication_C: float) -> None:
+        job, problems = self._job, []
+        for number, earlier_setpoint_C, point in self._history:
+            if earlier_setpoint_C != setpoint_C:
+                continue
+            change_K, shown_K = reference_C - point.source_C, indication_C - point.indication_C
+            if abs(change_K) <= _DRIFT_K + point.budget.U or abs(shown_K) > abs(change_K) / 2:
+                return
+            problems.append(
+                f"{job.reference} reads {change_K:+.2f} K from what the reference did at {setpoint_C:g} °C in run "
+                f"{number}, while {job.unit} has moved by {shown_K:+.2f} K. Check that {job.reference} is in its "
+                f"well in {job.blackbody}, and that it is the thermometer on its channel."
+            )
+        if problems:
+            raise DoubtfulReadings(job.unit, problems[0])

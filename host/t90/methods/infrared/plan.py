@@ -1,0 +1,90 @@
+"""An infrared thermometer at a blackbody: at each setpoint, wait until it is stable, then have it read."""
+
+from functools import partial
+from statistics import fmean
+
+from t90.config.equipment import Thermometer
+from t90.config.lab import LabConfig
+from t90.engine.events import Typed
+from t90.engine.operator import Task
+from t90.engine.steps import PointFailed, Stage
+from t90.errors import InputError
+from t90.methods.common.setpoint import (
+    Setpoint,
+    SetpointContext,
+    bath_for,
+    check_reference_reaches,
+    read_burst,
+    reference_of,
+)
+from t90.methods.infrared.job import InfraredJob
+from t90.methods.infrared.judge import BlackbodyJudge
+from t90.methods.infrared.signal import Band, Scene
+from t90.methods.past import Past
+
+_PLAUSIBLE_K, _PLAUSIBLE_SHARE = 15.0, 0.08  # a typed value further from the expected one is a slip
+
+
+def infrared_stages(job: InfraredJob, config: LabConfig, past: Past) -> list[Stage]:
+    reference = reference_of(config, job.reference, calibrated=True)
+    for group, name in (("blackbodies", job.blackbody), ("pyrometers", job.unit)):
+        if name not in (known := getattr(config, group)):
+            raise InputError(
+                f"lab.toml has no [{group}.{name}]. Add it, or choose from: {', '.join(known) or 'none yet'}."
+            )
+    source, unit, room_C = (
+        config.blackbodies[job.blackbody],
+        config.pyrometers[job.unit],
+        job.conditions.ambient_C,
+    )
+    bath, emissivity = config.bath(source.bath or ""), source.emissivity or source.wall_emissivity or 1.0
+    aim = f"Aim {job.unit} along the axis of {job.blackbody}, {job.conditions.distance_mm:g} mm from its aperture, "
+    aim += f"with its emissivity set to {unit.emissivity_setting:g}."
+    judge = BlackbodyJudge(past, job)
+    stages, last_C = [], 23.0
+    for number, setpoint_C in enumerate(job.setpoints_C, 1):
+        check_reference_reaches(reference, setpoint_C)
+        setpoint = Setpoint(bath_for([bath], setpoint_C), setpoint_C, reference, job, [reference], [])
+        near_C = Scene(
+            Band(*unit.band_um), setpoint_C, emissivity, unit.emissivity_setting, room_C, room_C
+        ).expected_C()
+        read = partial(_read, job, setpoint, reference, aim, near_C, judge)
+        step = setpoint.reading_step("read", f"Read {job.unit}", 60 + 20 * job.cycles, read)
+        stages.append(
+            Stage(
+                f"setpoint {number}",
+                f"{setpoint_C:g} °C",
+                [*setpoint.steps(last_C), step],
+                source=bath.name,
+            )
+        )
+        last_C = setpoint_C
+    return stages
+
+
+def _read(
+    job: InfraredJob,
+    setpoint: Setpoint,
+    reference: Thermometer,
+    aim: str,
+    near_C: float,
+    judge: BlackbodyJudge,
+    context: SetpointContext,
+) -> None:
+    burst = partial(read_burst, context, reference, 0.0, setpoint.bath.name, "infrared")
+    reach_K = _PLAUSIBLE_K + _PLAUSIBLE_SHARE * abs(near_C)
+    context.operator.prompt(Task("aim", words=aim))
+    bursts, indications_C = [burst()], []
+    for _ in range(job.cycles):
+        value = context.operator.request_number(
+            "read_pyrometer", job.unit, (near_C - reach_K, near_C + reach_K)
+        )
+        context.emit(Typed(context.now_s, job.unit, value))
+        indications_C.append(value)
+        bursts.append(burst())
+    if moved := setpoint.moved(context):
+        raise PointFailed(moved)
+    setpoint.check_readings(context, {reference.serial: bursts})
+    if job.unit not in context.memory.vouched_for:
+        reference_C = setpoint.reference_C(context, fmean(bursts))
+        judge(setpoint.setpoint_C, reference_C, fmean(indications_C))

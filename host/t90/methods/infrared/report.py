@@ -1,0 +1,77 @@
+"""An infrared calibration, as text and as plain values."""
+
+from typing import Any
+
+from t90.methods.infrared.analysis import InfraredCalibration
+from t90.methods.infrared.signal import Band
+from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
+from t90.report.budget import budget_text, budget_values
+from t90.report.text import table_text
+
+
+def infrared_values(serial: str, found: InfraredCalibration) -> dict[str, Any]:
+    keys = ("source_C", "expected_C", "indication_C", "correction_K", "fitted_K", "wall_U_K")
+    points = [
+        {
+            **{key: getattr(point, key) for key in keys},
+            "U_K": point.budget.U,
+            "budget": budget_values(point.budget),
+        }
+        for point in found.points
+    ]
+    return {
+        "serial": serial,
+        "points": points,
+        "coefficients": found.coefficients,
+        "see_K": found.see_K,
+        "dof": found.dof,
+    }
+
+
+def conditions_text(found: InfraredCalibration) -> str:
+    setup = found.setup
+    return (
+        f"Spectral band {Band(*setup.pyrometer.band_um)}; emissivity setting {setup.pyrometer.emissivity_setting:g}; "
+        f"{setup.conditions.distance_mm:g} mm from an aperture of {setup.blackbody.aperture_mm:g} mm; source "
+        f"emissivity {found.source_emissivity:g}; surroundings at {setup.conditions.ambient_C:g} °C."
+    )
+
+
+def infrared_text(found: InfraredCalibration, budgets: bool = False) -> str:
+    rows = []
+    for point in found.points:
+        U = point.budget.U
+        values = point.source_C, point.expected_C, point.indication_C, point.correction_K, point.fitted_K
+        rows.append(
+            [
+                *("" if value is None else value_text(value, U) for value in values),
+                uncertainty_text(U),
+                f"{point.budget.k:.2f}",
+                uncertainty_text(point.wall_U_K) if point.wall_U_K else "",
+            ]
+        )
+    walls = any(row[-1] for row in rows)
+    headings = (
+        "Source, °C",
+        "Expected",
+        "Shown",
+        "Correction, K",
+        "Fitted",
+        "U",
+        "k",
+        "U by the wall" * walls,
+    )
+    parts = [conditions_text(found), table_text(headings, rows, ">" * 8)]
+    if found.see_K is not None:
+        powers = ("", "·t", "·t²", "·t³", "·t⁴")
+        sum_ = " ".join(
+            f"{value:+.6g}{power}" for value, power in zip(found.coefficients, powers, strict=False)
+        )
+        parts.append(
+            f"Correction/K = {sum_}, where t is the indication in °C. SEE {found.see_K:.2g} K, dof {found.dof}."
+        )
+    if walls:
+        parts.append("The last column is U with the wall's emissivity in place of the cavity's.")
+    if budgets:
+        parts += [f"At {point.source_C:.1f} °C\n{budget_text(point.budget, 'K')}" for point in found.points]
+    return "\n\n".join(parts)

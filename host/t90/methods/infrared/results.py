@@ -1,0 +1,106 @@
+"""The results of an infrared calibration, from a run's sets and the settings that it kept."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from t90.certificate.content import Findings
+from t90.certificate.order import OrderDetails
+from t90.errors import InputError, caught_warnings
+from t90.methods.common.reference import ReferenceThermometer
+from t90.methods.infrared.analysis import InfraredCalibration, InfraredReadings, calibrate_infrared
+from t90.methods.infrared.certificate import from_run
+from t90.methods.infrared.job import InfraredJob, InfraredSetup
+from t90.methods.infrared.report import infrared_text, infrared_values
+from t90.methods.results import Export, Results, not_worked_out
+from t90.metrology.uncertainty.budget import Term
+from t90.records.run_records import Measurements, RunRecords
+from t90.report.budget import BudgetReport
+
+_POINT_KEYS = ["source_C", "expected_C", "indication_C", "correction_K"]
+
+
+class InfraredResults(Results):
+    def evaluate(self, records: RunRecords) -> None:
+        job = self.run.job
+        assert isinstance(job, InfraredJob)
+        try:
+            found = self.infrared[job.unit] = _calibration(records, job)
+        except InputError as error:
+            self.add(job.unit, not_worked_out(error))
+        else:
+            self.add(job.unit, *found.warnings)
+
+    def is_complete(self) -> bool:
+        return bool(self.infrared)
+
+    def paragraphs(self) -> list[str]:
+        return [f"{serial}\n{infrared_text(found)}" for serial, found in self.infrared.items()]
+
+    def json_values(self) -> dict[str, Any]:
+        return {"infrared": [infrared_values(serial, found) for serial, found in self.infrared.items()]}
+
+    def report_budgets(self, report: BudgetReport) -> dict[str, Any]:
+        entries = []
+        for serial, found in self.infrared.items():
+            for point in found.points:
+                values = report.add(point.budget, f"{serial} at {point.source_C:.1f} °C", "K")
+                entries.append({"serial": serial, "source_C": point.source_C, **values})
+            report.warnings += [f"{serial}: {warning}" for warning in found.warnings]
+        return {"infrared": entries}
+
+    def export(self) -> Export:
+        export = Export()
+        for serial, found in self.infrared.items():
+            export.coefficients += [
+                (serial, "correction", f"c{power}", value) for power, value in enumerate(found.coefficients)
+            ]
+            rows = [
+                (serial, *(getattr(point, key) for key in _POINT_KEYS), point.budget.U)
+                for point in found.points
+            ]
+            export.sheets.append(("points", ["serial", *_POINT_KEYS, "U_K"], rows))
+        return export
+
+    def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
+        return from_run(self, serial, order)
+
+
+def _calibration(records: RunRecords, job: InfraredJob) -> InfraredCalibration:
+    config = records.run.config
+    with caught_warnings() as doubts:
+        reference = ReferenceThermometer(records.run, job.reference)
+        readings = [_readings(reference, measured) for measured in records.stages()]
+    setup = InfraredSetup(
+        blackbody=config.blackbodies[job.blackbody],
+        pyrometer=config.pyrometers[job.unit],
+        conditions=job.conditions,
+    )
+    found = calibrate_infrared(readings, setup, job.options, config.level_percent)
+    found.add_doubts(doubts)
+    return found
+
+
+def _readings(reference: ReferenceThermometer, measured: Measurements) -> InfraredReadings:
+    sets, typed = measured
+    source_C = np.interp(
+        [event.time_s for event in typed],
+        [found.time_s for found in sets],
+        [*map(reference.temperature_C, sets)],
+    ).tolist()
+    kelvins = {"mK": 1e-3, "Ω": 1 / reference.probe.sensitivity(source_C[0])}
+    terms = [
+        _total("expected reading", reference.own_terms(sets[0]), kelvins),
+        _total("ohmmeter", reference.channel_terms(sets[0]), kelvins),
+    ]
+    return InfraredReadings(source_C, [event.value for event in typed], terms)
+
+
+def _total(name: str, terms: Sequence[Term], kelvins: dict[str, float]) -> Term:
+    """Combine terms into one. `kelvins` has the size of each of their units."""
+    if remedies := dict.fromkeys(term.source for term in terms if term.value is None):
+        return Term(name, None, source="; ".join(remedies))
+    u_K = math.hypot(*(term.contribution * kelvins[term.unit] for term in terms))
+    return Term(name, u_K, unit="K", source="the reference thermometer's terms in lab.toml")

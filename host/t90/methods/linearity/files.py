@@ -1,0 +1,31 @@
+"""The table of readings from a resistance bridge calibrator."""
+
+from os import PathLike
+
+from t90.errors import InputError
+from t90.files.columns import Column
+from t90.files.tables import read_table
+from t90.files.value_table import MOST_ROWS
+from t90.methods.linearity.network import parse_combination
+
+
+def read_calibrator_table(
+    path: str | PathLike[str], names: str | None, sheet: str | None
+) -> tuple[list[str], list[float], list[str]]:
+    """Combinations, their readings, and the reader's warnings."""
+
+    reading = Column("reading", ("ratio", "resistance", "value"), Column.ANY)
+    table = read_table(
+        path, (Column("combination", ("network", "setting")), reading), names=names, sheet=sheet
+    )
+    if len(table) > MOST_ROWS:
+        raise InputError(f"{table.source}: has more than the limit of {MOST_ROWS} rows. Average the repeats.")
+    combinations, readings = table.text("combination"), table.numbers("reading").tolist()
+    for index, combination in enumerate(combinations):
+        if readings[index] <= 0:
+            raise table.error(index, "reading", "is not above 0. Correct it, or delete the row.")
+        try:
+            parse_combination(combination)
+        except InputError as error:
+            raise InputError(f"{table.where(index)}: {error}") from None
+    return combinations, readings, table.warnings

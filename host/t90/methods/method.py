@@ -1,0 +1,36 @@
+"""What a method gives to the rest of t90."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from t90.certificate.content import Findings
+from t90.certificate.order import FileOrder, FileSource
+from t90.config.lab import LabConfig
+from t90.engine.job import Job
+from t90.engine.memory import RunMemory
+from t90.engine.steps import Stage
+from t90.methods.forms import MenuEntry
+from t90.methods.past import LabRecords, Past
+from t90.methods.results import Results
+
+
+@dataclass(frozen=True)
+class FileCertificate:
+    """How a method certifies results that are in a user's files."""
+
+    table: str  # the name of its table in an order
+    source: type[FileSource]  # the keys of that table
+    findings: Callable[[Any, FileOrder], Findings]  # from those keys
+
+
+@dataclass(frozen=True)
+class Method:
+    job: type[Job]
+    results: type[Results]  # which works the results out, shows them, and certifies them
+    plan: Callable[[Any, LabConfig, Past], list[Stage]] | None = None  # none, where the host does not run it
+    memory: type[RunMemory] = RunMemory
+    menu: MenuEntry | None = None  # how the terminal UI starts such a run
+    file_certificate: FileCertificate | None = None
+    # It adds what the lab's runs have measured of its equipment to the settings of a new run, as plain values.
+    update_settings: Callable[[dict[str, Any], LabRecords], None] | None = None

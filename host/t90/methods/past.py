@@ -1,0 +1,58 @@
+"""What a method may ask of the lab's records."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from t90.config.lab import LabConfig
+from t90.engine.job import Job
+from t90.instruments.board.linearity import AdcLinearity
+from t90.methods.results import Results
+from t90.records.runs import Run
+from t90.records.store import Store
+
+RUNS_REMEMBERED = 3  # so that one wrong result in the records does not condemn the next
+
+
+class LabRecords(Protocol):
+    """The part of `Lab` that methods use."""
+
+    folder: Path
+    config: LabConfig
+    store: Store
+
+    def runs(self) -> list[Run]: ...
+
+    def results(self, number: int | None = None, *, fill_missing: bool = False) -> Results: ...
+
+    def linearity(self, number: int) -> AdcLinearity | None: ...
+
+    def linearity_run(self, serial: str) -> int | None: ...
+
+    def measured_settings(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Past:
+    """The records, as a run sees them when it judges its readings. A plan that is only shown has no `number`."""
+
+    lab: LabRecords
+    number: int | None = None
+
+    def this_run(self) -> Results:
+        """Give what the run has measured in its finished stages."""
+        assert self.number is not None
+        return self.lab.results(self.number)
+
+    def earlier(self, serial: str, job_type: type[Job]) -> Iterator[Results]:
+        """Give the finished runs of a kind that had this unit under test, newest first.
+
+        An emulated thermometer says nothing of a real one, so those runs are kept apart.
+        """
+        simulated = self.this_run().simulated
+        for run in reversed(self.lab.runs()):
+            if run.status == "finished" and isinstance(run.job, job_type) and serial in run.job.uuts:
+                results = self.lab.results(run.number)
+                if results.simulated == simulated:
+                    yield results

@@ -1,0 +1,1 @@
+"""How uniform and how stable a bath, a block or a cell with several wells is."""

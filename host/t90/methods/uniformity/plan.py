@@ -1,0 +1,102 @@
+"""Characterising a working zone with two thermometers: over time, between wells both ways round, and along one."""
+
+from functools import partial
+
+from t90.config.equipment import Thermometer
+from t90.config.lab import LabConfig
+from t90.engine.steps import PointFailed, Stage
+from t90.errors import InputError
+from t90.methods.common.setpoint import Setpoint, SetpointContext, bath_for, read_burst, reference_of
+from t90.methods.past import Past
+from t90.methods.uniformity.job import UniformityJob
+
+_PAIRS = 6
+_HAND_READINGS = 10
+_Bursts = dict[str, list[float]]  # the mean of each, by serial number
+
+
+def uniformity_stages(job: UniformityJob, config: LabConfig, past: Past) -> list[Stage]:
+    bath = config.bath(job.bath)
+    first = reference_of(config, job.first, calibrated=bath.plateau_C is not None)
+    second = config.thermometer(job.second)
+    if first == second or bath.wells < 2:
+        raise InputError("uniformity is measured with two different thermometers, in two or more wells.")
+    pair_s = job.move_min * 60 + (2 * _PAIRS + 1) * (job.settle_s + 5)
+    stages, last_C = [], 23.0
+    for number, setpoint_C in enumerate(job.setpoints_C, 1):
+        setpoint = Setpoint(
+            bath_for([bath], setpoint_C), setpoint_C, first, job, [first, second], [second.serial]
+        )
+        step = partial(setpoint.reading_step, not_resumable_because="a thermometer may have been moved")
+        pair = job, first, second, setpoint
+        steps = [
+            *setpoint.steps(last_C),
+            step(
+                "stability",
+                "Record the stability",
+                job.record_min * 60,
+                partial(_record, job, first, setpoint),
+            ),
+            *(
+                step(f"radial {n}", f"Well {n}, both ways round", 2 * pair_s, partial(_radial, *pair, n))
+                for n in range(2, bath.wells + 1)
+            ),
+            step("axial", "Along the well", 3 * pair_s, partial(_axial, *pair)),
+        ]
+        stages.append(Stage(f"setpoint {number}", f"{setpoint_C:g} °C", steps, source=bath.name))
+        last_C = setpoint_C
+    return stages
+
+
+def _record(job: UniformityJob, first: Thermometer, setpoint: Setpoint, context: SetpointContext) -> None:
+    if context.sampler.by_hand:
+        readings = [context.typed_reading(first) for _ in range(_HAND_READINGS)]
+    else:
+        readings = [sample.reading for sample in context.sampler.samples(job.record_min * 60)]
+    context.keep_set(readings, first, "", "stability")
+    setpoint.check_readings(context, {first.serial: [reading.value for reading in readings]})
+
+
+def _radial(
+    job: UniformityJob,
+    first: Thermometer,
+    second: Thermometer,
+    setpoint: Setpoint,
+    well: int,
+    context: SetpointContext,
+) -> None:
+    bursts: _Bursts = {}
+    for test, (home, away) in (("radial", (first, second)), ("swapped", (second, first))):
+        context.operator.request("put_in_well", job.bath, home, 1)
+        context.operator.request("put_in_well", job.bath, away, well)
+        _compare(job, first, second, context, str(well), test, bursts)
+    setpoint.check_readings(context, bursts)
+
+
+def _axial(
+    job: UniformityJob, first: Thermometer, second: Thermometer, setpoint: Setpoint, context: SetpointContext
+) -> None:
+    bursts: _Bursts = {}
+    context.operator.request("put_in_well", job.bath, first, 1)
+    context.operator.request("put_in_well", job.bath, second, 2)
+    for raised_mm in (job.raise_mm, job.raise_mm / 2, 0):
+        context.operator.request("hold_at", job.bath, second, raised_mm)
+        _compare(job, first, second, context, f"{raised_mm:g}", "axial", bursts)
+    if setpoint.bath.plateau_C is not None and (moved := setpoint.moved(context)):
+        raise PointFailed(moved)
+    setpoint.check_readings(context, bursts)
+
+
+def _compare(
+    job: UniformityJob,
+    first: Thermometer,
+    second: Thermometer,
+    context: SetpointContext,
+    place: str,
+    test: str,
+    bursts: _Bursts,
+) -> None:
+    context.sampler.wait(job.move_min * 60)
+    for thermometer in (first, *(second, first) * _PAIRS):
+        mean = read_burst(context, thermometer, job.settle_s, place, test)
+        bursts.setdefault(thermometer.serial, []).append(mean)

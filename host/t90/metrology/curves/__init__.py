@@ -1,0 +1,1 @@
+"""The forms of curve that can be fitted to the readings of a thermometer."""

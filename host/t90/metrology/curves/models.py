@@ -1,0 +1,118 @@
+"""The curves that can be fitted. Each gives a signal from its coefficients and the temperature."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from t90.errors import InputError
+from t90.metrology.curves.polynomial import Polynomial
+from t90.metrology.scale.deviation import subrange_by_number
+from t90.metrology.scale.plausibility import cvd_doubts
+from t90_core import cvd, its90
+from t90_core.curve import MARGIN_K
+from t90_core.fixed_points import SUBRANGES
+from t90_core.subranges import Deviation
+
+_ICE_C = -1.0  # an ice point a little below zero is no data below zero
+
+Values = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Model:
+    """A form of curve. The signal is the first coefficient times a `ratio` that depends on the others."""
+
+    name: str
+    start: Values  # where the search begins
+    steps: Values  # a small change of each coefficient but the first, for the derivatives
+    ratio: Callable[[Values, Any], Any]  # at an array of temperatures in °C
+    probe: Callable[[Values], dict[str, Any]]  # the keys of its probe file
+    rises: bool = True  # whether the signal rises with the temperature
+    doubts: Callable[[Values], list[str]] = lambda values: []  # what is implausible in them, as clauses
+    unused: Values = field(default_factory=dict)  # coefficients that are reported, and were not fitted
+
+
+def cvd_model(low_C: float, high_C: float) -> Model:
+    if low_C < cvd.LOW_C - MARGIN_K or high_C > cvd.HIGH_C + MARGIN_K:
+        raise InputError(
+            f"{low_C:g} °C to {high_C:g} °C goes past the −200 °C to 850 °C of Callendar–Van Dusen. "
+            "Check that the temperatures are in °C."
+        )
+
+    def ratio(values: Values, t_C: Any) -> Any:
+        curve = cvd.CallendarVanDusen(values["a"], values["b"], values.get("c", 0.0))
+        return np.where(t_C < 0, curve.ratio_below(t_C), curve.ratio_above(t_C))
+
+    steps = {"a": 1e-6, "b": 1e-8} | ({"c": 1e-12} if low_C < _ICE_C else {})
+    return Model(
+        "cvd",
+        {"r0": 1.0} | dict.fromkeys(steps, 0.0) | {"a": cvd.IEC_60751[0]},
+        steps,
+        ratio,
+        lambda v: {"cvd": v},
+        doubts=cvd_doubts,
+        unused={} if "c" in steps else {"c": 0.0},
+    )
+
+
+def polynomial_model(degree: int) -> Model:
+    if not 1 <= degree <= 6:
+        raise InputError(f"the degree {degree} is outside 1 to 6. For platinum, 2 to 4 are usual.")
+    steps = {f"c{power}": 1e-4 / 100**power for power in range(1, degree + 1)}
+
+    def ratio(values: Values, t_C: Any) -> Any:
+        return Polynomial([values[name] for name in steps], 0.0).ratio_above(t_C)
+
+    return Model(
+        "polynomial", {"r0": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, lambda v: {"polynomial": v}
+    )
+
+
+def its90_model(low_C: float, high_C: float, numbers: Sequence[int]) -> Model:
+    spans = [
+        subrange_by_number(number) for number in dict.fromkeys(numbers or _usual_subranges(low_C, high_C))
+    ]
+    below, above = (
+        min(spans, key=lambda s: (s.low_C, -s.high_C)),
+        max(spans, key=lambda s: (s.high_C, -s.low_C)),
+    )
+    if (
+        low_C < max(below.low_C - MARGIN_K, -259.4)
+        or high_C > above.high_C + MARGIN_K
+        or set(spans) - {below, above}
+    ):
+        raise InputError(
+            f"{low_C:g} °C to {high_C:g} °C does not suit sub-range {' and '.join(str(s.number) for s in spans)}. "
+            "Name one that covers it, or one for each side of 0 °C."
+        )
+    keys = {s: {n: n if len(spans) == 1 else f"{n}{s.number}" for n in s.coefficient_names} for s in spans}
+
+    def by_subrange(values: Values) -> dict[Any, Values]:
+        return {span: {name: values[key] for name, key in own.items()} for span, own in keys.items()}
+
+    def ratio(values: Values, t_C: Any) -> Any:
+        w, own = np.empty(len(t_C)), by_subrange(values)
+        for span, rows in ((below, t_C < its90.TPW_C), (above, t_C >= its90.TPW_C)):
+            wr: Any = np.array([its90.reference_ratio(t) for t in t_C[rows].tolist()])
+            w[rows] = Deviation(span, own[span]).measured_ratio(wr, np)
+        return w
+
+    def probe(values: Values) -> dict[str, Any]:
+        return {
+            "r_tpw_ohm": values["r_tpw_ohm"],
+            "its90": {str(s.number): c for s, c in by_subrange(values).items()},
+        }
+
+    steps = {key: 1e-9 if len(name) > 1 else 1e-6 for own in keys.values() for name, key in own.items()}
+    return Model("its90", {"r_tpw_ohm": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, probe)
+
+
+def _usual_subranges(low_C: float, high_C: float) -> list[int]:
+    """The narrowest that cover the data. Industrial wire needs at least the two terms of sub-range 9."""
+    below = next((n for n in (5, 4, 3) if low_C >= SUBRANGES[n].low_C - MARGIN_K), 3)
+    above = next((n for n in (9, 8, 7) if high_C <= SUBRANGES[n].high_C + MARGIN_K), 6)
+    if low_C >= _ICE_C:
+        return [above]
+    return [below] if high_C <= SUBRANGES[below].high_C + MARGIN_K else [below, above]

@@ -1,0 +1,1 @@
+"""Finding the melt or the freeze in a whole log."""

@@ -1,0 +1,67 @@
+"""The deviation function of a sub-range: solving for its coefficients, and writing them down."""
+
+from collections.abc import Mapping
+
+from t90.errors import InputError
+from t90_core.fixed_points import SUBRANGES
+from t90_core.its90 import reference_ratio, reference_slope
+from t90_core.subranges import Deviation, SubRange
+
+_ROUNDING_K = 1e-6
+
+
+def subrange_by_number(number: int) -> SubRange:
+    if number not in SUBRANGES:
+        raise InputError(f"there is no sub-range {number!r}. Choose from 1 to 11, in NIST's numbering.")
+    return SUBRANGES[number]
+
+
+def solve_deviation(
+    span: SubRange, w: Mapping[str, float], temperatures_C: Mapping[str, float]
+) -> dict[str, float]:
+    """The coefficients that take the curve through every point of the sub-range."""
+    import numpy as np
+
+    deviations = {name: w[name] - reference_ratio(temperatures_C[name]) for name in span.points}
+    zeros = dict.fromkeys(span.coefficient_names, 0.0)
+    names, points = span.coefficient_names[: len(span.powers)], span.points[: len(span.powers)]
+    terms = [[Deviation(span, zeros | {name: 1.0}).at(w[point]) for name in names] for point in points]
+    solution = np.linalg.solve(terms, [deviations[point] for point in points])
+    coefficients = zeros | dict(zip(names, solution.tolist(), strict=True))
+    if "d" in coefficients:
+        # The d term starts at the W(Al) that a, b and c give, so it comes after them.
+        without, unit = (Deviation(span, coefficients | {"d": d}).at(w["Ag"]) for d in (0.0, 1.0))
+        coefficients["d"] = (deviations["Ag"] - without) / (unit - without)
+    return coefficients
+
+
+def printed_coefficients(span: SubRange, coefficients: Mapping[str, float]) -> dict[str, str]:
+    """To eight figures, or as many more as keep the rounding under a microkelvin."""
+    import numpy as np
+
+    grid = [
+        (reference_ratio(t), reference_slope(t)) for t in np.linspace(span.low_C, span.high_C, 30).tolist()
+    ]
+    exact = Deviation(span, coefficients)
+    for places in range(7, 17):
+        texts = {name: f"{value:.{places}e}" for name, value in coefficients.items()}
+        rounded = Deviation(span, {name: float(text) for name, text in texts.items()})
+        if all(abs(rounded.at(w) - exact.at(w)) < _ROUNDING_K * slope for w, slope in grid):
+            break
+    return texts
+
+
+def deviation_formula(span: SubRange) -> str:
+    """Give the deviation function of a sub-range in the notation of Typst."""
+    terms = []
+    for name, (power, log_power) in zip(span.coefficient_names, span.powers, strict=False):
+        terms.append(
+            f"{'_'.join(name)} {_raised('(W - 1)', '(W - 1)', power)} {_raised('ln W', '(ln W)', log_power)}"
+        )
+    if "d" in span.coefficient_names:
+        terms.append('d (W - W_"Al")^2')
+    return 'W - W_"r" = ' + " + ".join(terms)
+
+
+def _raised(alone: str, base: str, power: int) -> str:
+    return {0: "", 1: alone}.get(power, f"{base}^{power}")

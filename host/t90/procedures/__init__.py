@@ -1,1 +1,0 @@
-"""What is done at the bench, step by step, on device time."""

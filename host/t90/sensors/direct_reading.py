@@ -1,0 +1,19 @@
+"""Thermometers with a display of their own. The operator reads them, so they need no channel and no curve."""
+
+import math
+
+from t90.metrology.quantities import INDICATION
+from t90.sensors.sensor import OwnTerm, Sensor
+
+
+class DirectReading(Sensor):
+    NAME = "direct-reading thermometer"
+    QUANTITY = INDICATION
+    TERMS = (
+        OwnTerm("unit repeatability", "UUT: repeatability", "K"),
+        OwnTerm("unit resolution", "UUT: resolution", "K", "resolution_K", "K", k=math.sqrt(12)),
+    )
+
+    @classmethod
+    def rough_sensitivity(cls, signal: float, temperature_C: float) -> float:
+        return 1.0

@@ -1,0 +1,480 @@
+"""Platinum resistance thermometers: SPRTs on the ITS-90, and industrial ones such as the Pt100."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, overload
+
+from t90.errors import InputError, T90Warning
+from t90.metrology.curves.polynomial import Polynomial
+from t90.metrology.quantities import RESISTANCE
+from t90.metrology.scale.deviation import deviation_formula, printed_coefficients, subrange_by_number
+from t90.metrology.scale.plausibility import SLOPE_LIMITS, cvd_doubts, its90_doubts
+from t90.notices import Notice
+from t90.sensors.probe_keys import finite, lower_case_table, stated_range_C
+from t90.sensors.sensor import PER_DEGREE, Coefficients, Described, NominalCurve, OwnTerm, Sensor
+from t90_core.curve import Curve, cvd_curve, its90_curve
+from t90_core.cvd import IEC_60751, CallendarVanDusen, a_b_c, alpha_delta_beta
+from t90_core.fixed_points import SUBRANGES
+from t90_core.its90 import TPW_C, ZERO_CELSIUS_K, reference_ratio, reference_slope, reference_temperature
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from t90.metrology.conformity import Conformity
+    from t90.metrology.curves.models import Model
+
+# The tolerance at 0 °C, its growth per kelvin, and where it is defined for a wire-wound thermometer.
+_CLASSES = {
+    "AA": (0.1, 0.0017, -50, 250),
+    "A": (0.15, 0.002, -100, 450),
+    "B": (0.3, 0.005, -196, 600),
+    "C": (0.6, 0.01, -196, 600),
+}
+_NOMINALS_OHM = (10, 25, 50, 100, 200, 500, 1000, 2000, 10000)
+_REFERENCE_LIMITS_OHM = (0.01, 1e5)
+_SPAN_W = (0.0011, 4.4)  # from below the hydrogen point to above the silver point
+# How far the resistance may be from its nominal value, until the thermometer has been to the water point.
+_SPRT_SHARE, _INDUSTRIAL_SHARE = 0.07, 0.015
+_NOMINAL_ERROR_SHARE = 0.03  # of the temperature in kelvins
+_CELL_K = 0.15  # a cell's own offset, and the readout's error
+_WATER_K = 0.5  # annealing moves a thermometer by less
+# In a probe file, other keys are a certificate's own. One of this shape is a coefficient, and is never passed over.
+_COEFFICIENT = re.compile(r"[a-d]\d*")
+_GREEK = ("alpha", "delta", "beta")
+
+
+def is_industrial(nominal_ohm: float) -> bool:
+    """Say whether this is a Pt100 or the like, which repeats less well than an SPRT."""
+    return nominal_ohm > 50
+
+
+class NominalPlatinum:
+    """The ITS-90's reference function, with no deviation, scaled by the resistance at the water point."""
+
+    def __init__(self, nominal_ohm: float, r_tpw_ohm: float | None) -> None:
+        self.referred = r_tpw_ohm is not None
+        self._scale_ohm = r_tpw_ohm or nominal_ohm
+        self._share = _INDUSTRIAL_SHARE if is_industrial(nominal_ohm) else _SPRT_SHARE
+        self.span = _SPAN_W[0] * self._scale_ohm, _SPAN_W[1] * self._scale_ohm
+
+    def temperature_C(self, signal: float) -> float:
+        return reference_temperature(signal / self._scale_ohm)
+
+    def is_beyond_hottest(self, signal: float) -> bool:
+        return signal >= self.span[1]
+
+    def could_read(self, signal: float, temperature_C: float) -> bool:
+        wr, margin_K = reference_ratio(temperature_C), _WATER_K if abs(temperature_C) < 1 else _CELL_K
+        allowance = margin_K * reference_slope(temperature_C) + (0.0 if self.referred else self._share * wr)
+        low, high = sorted(wr + slope * (wr - 1) for slope in SLOPE_LIMITS)
+        return low - allowance <= signal / self._scale_ohm <= high + allowance
+
+
+class Probe(Sensor):
+    """A platinum thermometer's calibration. Build it with `Probe.its90`, `Probe.cvd` or `t90.load_probe`.
+
+    A value that the thermometer cannot have given raises InputError. A value up to 5 K past the calibrated
+    range, and coefficients unlike those of platinum, draw a T90Warning.
+    """
+
+    NAME = "platinum resistance thermometer"
+    QUANTITY = RESISTANCE
+    TABLES = ("its90", "cvd", "polynomial")
+    MODELS: ClassVar[Mapping[str, str]] = {
+        "cvd": "Callendar–Van Dusen",
+        "its90": "ITS-90 deviation function",
+        "polynomial": "Polynomial",
+    }
+    CLASSES = tuple(_CLASSES)
+    TERMS = (
+        OwnTerm("unit repeatability", "UUT: repeatability", "Ω"),
+        OwnTerm("unit stability at 0 C", "UUT: stability at 0 °C", "Ω", "u_short_drift_mK"),
+        OwnTerm(
+            "unit self-heating",
+            "UUT: self-heating",
+            "K",
+            "self_heating_mK",
+            distribution="rectangular",
+            usual=4.0,
+        ),
+        OwnTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
+    )
+    LIMITS_C = (-260, 1100)
+
+    def __init__(self, build: Callable[[], Curve], doubts: Sequence[str], serial: str) -> None:
+        doubt = (
+            f"these coefficients cannot belong to a sound platinum thermometer: {'; '.join(doubts)}. "
+            "Check them against the certificate for swapped values, a wrong sign or a wrong power of ten."
+        )
+        try:
+            self._curve = build()
+        except (ValueError, ArithmeticError):
+            raise InputError(f"resistance does not rise with temperature, so {doubt}") from None
+        if doubts:
+            warnings.warn(Notice(doubt, "implausible_coefficients"), T90Warning, stacklevel=3)
+        self.serial = serial
+        self.cvd_coefficients: list[float] = []  # A, B and C, if that is its form
+        self.subranges: dict[int, dict[str, float]] = {}  # the ITS-90 coefficients, if that is its form
+
+    @classmethod
+    def its90(
+        cls, r_tpw_ohm: float, coefficients: Mapping[int, Mapping[str, float]], serial: str = ""
+    ) -> Probe:
+        """From the resistance at the water point and coefficients by sub-range: {8: {"a": …, "b": …}}.
+
+        Of several sub-ranges, the lowest serves below 0.01 °C and the highest from there up.
+        """
+        r_tpw_ohm = _reference_ohm("r_tpw_ohm", r_tpw_ohm)
+        if not coefficients:
+            raise InputError("there is no sub-range. Give the coefficients of at least one.")
+        checked = {number: _subrange_coefficients(number, values) for number, values in coefficients.items()}
+        for number, values in checked.items():
+            if wild := [f"{name} = {value:g}" for name, value in values.items() if abs(value) >= 1]:
+                raise InputError(
+                    f"in sub-range {number}, {wild[0]} cannot belong to a platinum thermometer. Check its power of ten."
+                )
+        probe = cls(lambda: its90_curve(r_tpw_ohm, checked), its90_doubts(r_tpw_ohm, checked), serial)
+        probe.subranges = checked
+        return probe
+
+    @classmethod
+    def cvd(cls, r0_ohm: float, a: float, b: float, c: float | None = None, serial: str = "") -> Probe:
+        """From Callendar–Van Dusen coefficients. Without `c`, temperatures below 0 °C draw a warning."""
+        r0_ohm = _reference_ohm("r0", r0_ohm)
+        checked = {"a": finite("a", a), "b": finite("b", b), "c": 0.0 if c is None else finite("c", c)}
+        probe = cls(lambda: cvd_curve(r0_ohm, **checked), cvd_doubts(checked), serial)
+        probe.cvd_coefficients = list(checked.values())
+        if c is None:
+            probe._curve.span_C = (0.0, probe.range_C[1])
+        return probe
+
+    @classmethod
+    def polynomial(
+        cls, r0_ohm: float, coefficients: Sequence[float], range_C: tuple[float, float], serial: str = ""
+    ) -> Probe:
+        """From c₁, c₂ and so on in R = R₀(1 + Σ cᵢtⁱ). A polynomial means nothing beyond its range."""
+        r0_ohm, middle_C = _reference_ohm("r0", r0_ohm), sum(range_C) / 2
+        model = Polynomial(
+            [finite(f"c{power}", value) for power, value in enumerate(coefficients, 1)], middle_C
+        )
+        return cls(lambda: Curve(model, r0_ohm, middle_C, range_C), [], serial)
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any], subrange: int | None) -> Probe:
+        probe = _read_curve(document, subrange)
+        if "range_c" in document and "polynomial" not in document:
+            probe.narrow_to(*stated_range_C(document))
+        return probe
+
+    @classmethod
+    def nominal_curve(cls, thermometer: Described, r_tpw_ohm: float | None) -> NominalCurve:
+        return NominalPlatinum(thermometer.nominal_ohm, r_tpw_ohm)
+
+    @classmethod
+    def nominal_error_K(cls, temperature_C: float) -> float:
+        return _NOMINAL_ERROR_SHARE * (temperature_C + ZERO_CELSIUS_K)
+
+    @classmethod
+    def rough_sensitivity(cls, signal: float, temperature_C: float) -> float:
+        return signal * reference_slope(temperature_C) / reference_ratio(temperature_C)
+
+    @classmethod
+    def model(cls, name: str, range_C: tuple[float, float], subranges: Sequence[int], degree: int) -> Model:
+        from t90.metrology.curves.models import cvd_model, its90_model, polynomial_model
+
+        if name == "its90":
+            return its90_model(*range_C, subranges)
+        if subranges:
+            raise InputError(f"a sub-range belongs to the model its90, not to {name}. Leave one of them out.")
+        return cvd_model(*range_C) if name == "cvd" else polynomial_model(degree)
+
+    @classmethod
+    def printed(cls, model: str, document: Mapping[str, Any]) -> tuple[list[Coefficients], dict[str, object]]:
+        if model == "its90":
+            return printed_its90(document["r_tpw_ohm"], {int(n): own for n, own in document["its90"].items()})
+        texts = {
+            name: f"{value:#.10g}" if name == "r0" else f"{value:.8e}"
+            for name, value in document[model].items()
+        }
+        printed = _printed_cvd(texts) if model == "cvd" else _printed_polynomial(texts)
+        return [printed], {model: {name: float(text) for name, text in texts.items()}}
+
+    @classmethod
+    def judge_class(
+        cls, name: str, temperatures_C: Sequence[float], signals: Sequence[float], U_K: Sequence[float]
+    ) -> Conformity:
+        return judge_class(name, temperatures_C, signals, U_K)
+
+    def narrow_to(self, low_C: float, high_C: float) -> None:
+        """Warn of any temperature outside this range: the one over which it was calibrated."""
+        (low, high), margin_K = self._curve.span_C, 1.0
+        if low_C >= high or high_C <= low:
+            raise InputError(
+                f"range_C, {low_C:g} to {high_C:g}, is not where these coefficients hold. Check it."
+            )
+        self._curve.span_C = max(low, low_C - margin_K), min(high, high_C + margin_K)
+
+    def slope_ohm_per_K(self, temperature_C: float) -> float:
+        """The change of the resistance per kelvin, at a temperature in °C."""
+        low_C, high_C = self._curve.limits_C
+        low_C, high_C = max(low_C, temperature_C - 0.01), min(high_C, temperature_C + 0.01)
+        return (self._curve.resistance(high_C) - self._curve.resistance(low_C)) / (high_C - low_C)
+
+    sensitivity = slope_ohm_per_K
+
+    def self_heating_factor(self, temperature_C: float) -> float:
+        return reference_ratio(temperature_C)  # the power grows with the resistance
+
+    @property
+    def r_tpw_ohm(self) -> float:
+        nearest_C = min(max(TPW_C, self.range_C[0]), self.range_C[1])
+        return self.resistance(nearest_C) / reference_ratio(nearest_C)
+
+    @property
+    def reference_ohm(self) -> float:
+        """R(TPW), or R₀."""
+        return self._curve.reference_ohm
+
+    @property
+    def range_C(self) -> tuple[float, float]:
+        """The lowest and highest temperature that the coefficients are meant for."""
+        (low, high), (lowest, highest) = self._curve.span_C, self._curve.limits_C
+        return max(low, lowest), min(high, highest)
+
+    @overload
+    def temperature(self, resistance_ohm: float) -> float: ...
+    @overload
+    def temperature(self, resistance_ohm: Sequence[float] | NDArray[Any]) -> NDArray[np.float64]: ...
+    def temperature(self, resistance_ohm: Any) -> Any:
+        """The temperature in °C at a resistance in ohms."""
+        curve = self._curve
+        ohm = self._accepted(resistance_ohm, curve.limits_ohm, "Ω")
+        if isinstance(ohm, float):
+            temperature_C: Any = curve.temperature(ohm)
+        else:
+            halves = curve.model.temperature_below, curve.model.temperature_above
+            temperature_C = _by_halves(ohm, curve.seam_ohm, *halves, curve.reference_ohm)
+        self._warn_past_ends(temperature_C)
+        return temperature_C
+
+    @overload
+    def resistance(self, temperature_C: float) -> float: ...
+    @overload
+    def resistance(self, temperature_C: Sequence[float] | NDArray[Any]) -> NDArray[np.float64]: ...
+    def resistance(self, temperature_C: Any) -> Any:
+        """The resistance in ohms at a temperature in °C."""
+        curve = self._curve
+        t_C = self._accepted(temperature_C, curve.limits_C, "°C")
+        self._warn_past_ends(t_C)
+        if isinstance(t_C, float):
+            return curve.resistance(t_C)
+        ohm = _by_halves(t_C, curve.seam_C, curve.model.ratio_below, curve.model.ratio_above)
+        ohm *= curve.reference_ohm
+        return ohm
+
+    signal = resistance
+
+
+def _by_halves(
+    values: NDArray[np.float64],
+    seam: float,
+    below: Callable[[Any, Any], Any],
+    above: Callable[[Any, Any], Any],
+    divisor: float = 1.0,
+) -> NDArray[np.float64]:
+    """Apply each side's formula to its share of values/divisor, in chunks that stay in the CPU's cache."""
+    import numpy as np
+
+    size = 8192
+    flat = values.reshape(-1)
+    results = np.empty(flat.shape)
+    for start in range(0, flat.size, size):
+        chunk, out = flat[start : start + size], results[start : start + size]
+        cold = chunk < seam
+        count = np.count_nonzero(cold)
+        if count in (0, chunk.size):
+            out[:] = (below if count else above)(chunk / divisor, np)
+        else:
+            for formula, places in ((below, np.flatnonzero(cold)), (above, np.flatnonzero(~cold))):
+                out[places] = formula(chunk[places] / divisor, np)
+    return results.reshape(values.shape)
+
+
+def _subrange_coefficients(number: int, values: Mapping[str, float]) -> dict[str, float]:
+    names = subrange_by_number(number).coefficient_names
+    # Readouts list every coefficient, with zero for those that a sub-range lacks.
+    problems = [f"{name} is missing" for name in names if name not in values]
+    problems += [f"{name} does not belong" for name in values if name not in names and values[name] != 0]
+    if problems:
+        raise InputError(
+            f"sub-range {number} takes {', '.join(names)}, but {' and '.join(problems)}. "
+            "Check the sub-range's number, and write 0 for a coefficient that is zero."
+        )
+    return {name: finite(f"{name} of sub-range {number}", values[name]) for name in names}
+
+
+def _reference_ohm(name: str, value: object) -> float:
+    ohm = finite(name, value)
+    if not _REFERENCE_LIMITS_OHM[0] <= ohm <= _REFERENCE_LIMITS_OHM[1]:
+        raise InputError(
+            f"{name} is {ohm:g}, which no thermometer has. Give it in ohms, such as 25.5 or 100."
+        )
+    return ohm
+
+
+def judge_class(
+    name: str, temperatures_C: Sequence[float], resistances_ohm: Sequence[float], U_K: Sequence[float]
+) -> Conformity:
+    """Against a class of IEC 60751, allowing for U."""
+    from t90.metrology.conformity import judge_errors
+
+    if (name := name.upper()) not in _CLASSES:
+        raise InputError(f"there is no class {name!r:.20}. IEC 60751 has {', '.join(_CLASSES)}.")
+    base_K, growth, low_C, high_C = _CLASSES[name]
+    rows = [
+        row
+        for row in zip(temperatures_C, resistances_ohm, U_K, strict=True)
+        if low_C - 1 <= row[0] <= high_C + 1
+    ]
+    if not rows:
+        raise InputError(f"class {name} is defined from {low_C} °C to {high_C} °C, and no point lies there.")
+    iec = CallendarVanDusen(*IEC_60751)
+    t_C, ohm, _ = min(rows, key=lambda row: abs(row[0]))
+    r0_ohm = ohm / (iec.ratio_below(t_C) if t_C < 0 else iec.ratio_above(t_C))
+    nominal_ohm = min(_NOMINALS_OHM, key=lambda nominal: abs(nominal / r0_ohm - 1))
+    points = []
+    for t_C, ohm, size_K in rows:
+        if not 0 <= size_K < 1e3 or ohm > 5 * nominal_ohm:
+            raise InputError(f"{ohm:g} Ω with a U of {size_K:g} K cannot be judged. Check both.")
+        read_C = (iec.temperature_below if ohm < nominal_ohm else iec.temperature_above)(ohm / nominal_ohm)
+        points.append((t_C, read_C - t_C, size_K))
+    return judge_errors(f"IEC 60751 class {name} for a Pt{nominal_ohm:g}", points, base_K, growth)
+
+
+def _read_curve(document: Mapping[str, Any], subrange: int | None) -> Probe:
+    forms = [f"[{name}]" for name in Probe.TABLES if name in document]
+    if len(forms) > 1 and subrange is None:
+        raise InputError(
+            f"has both {' and '.join(forms)}, which give different temperatures. Keep one in a file."
+        )
+    if "its90" in document:
+        if "r_tpw_ohm" not in document:
+            raise InputError(
+                "has no r_tpw_ohm. Add the resistance at the water point, above the first [table]."
+            )
+        return Probe.its90(document["r_tpw_ohm"], _read_subranges(document, subrange))
+    if not forms:
+        raise InputError("has no coefficients. Add a table such as [its90.8] with a and b, or [cvd].")
+    if subrange is not None:
+        raise InputError(f"has no sub-range {subrange}, only {forms[0]}. Leave the sub-range out.")
+    if "cvd" in document:
+        return _read_cvd(lower_case_table(document["cvd"], "cvd"))
+    table = lower_case_table(document["polynomial"], "polynomial")
+    names = [f"c{power}" for power in range(1, len(_coefficients(table)) + 1)]
+    if not names or not {"r0", *names} <= set(table):
+        raise InputError(
+            "[polynomial] takes r0, and c1, c2 and so on with none left out. Add what is missing."
+        )
+    return Probe.polynomial(table["r0"], [table[name] for name in names], stated_range_C(document))
+
+
+def _read_cvd(table: Mapping[str, Any]) -> Probe:
+    """Either form, or both where they agree."""
+    given = {name: finite(name, value) for name, value in table.items() if name in ("a", "b", "c", *_GREEK)}
+    if abs(given.get("b", 0)) > 0.01:
+        raise InputError(
+            f"b = {given['b']:g} looks like δ, so these are α, δ and β typed under the names a, b and c. "
+            "Write them as alpha, delta and beta."
+        )
+    if 0 < abs(given.get("delta", 1)) < 1e-4:
+        raise InputError(
+            f"delta = {given['delta']:g} looks like B, so these are A, B and C typed under the names alpha, delta "
+            "and beta. Write them as a, b and c."
+        )
+    greek = bool(set(_GREEK) & set(given)) and not {"a", "b"} <= set(given)
+    if missing := [name for name in ("r0", *(_GREEK[:2] if greek else "ab")) if name not in table]:
+        raise InputError(
+            f"[cvd] takes r0 with a, b and c, or with alpha, delta and beta, but has no {' or '.join(missing)}. "
+            "Add what is missing."
+        )
+    if foreign := [
+        n for n, value in _coefficients(table).items() if (greek or n not in "abc") and value != 0
+    ]:
+        raise InputError(
+            f"[cvd] takes r0 with one form or the other, so {foreign[0]} does not belong. Check the model."
+        )
+    if greek:
+        a, b, c = a_b_c(given["alpha"], given["delta"], given.get("beta", 0.0))
+        return Probe.cvd(table["r0"], a, b, c if "beta" in given else None)
+    probe = Probe.cvd(table["r0"], given["a"], given["b"], given.get("c"))
+    implied = alpha_delta_beta(given["a"], given["b"], given.get("c", 0.0))
+    for name, value, within in zip(_GREEK, implied, (1e-6, 0.01, 0.01), strict=True):
+        if abs(given.get(name, value) - value) > within:
+            raise InputError(
+                f"a, b and c give {name} = {value:.6g}, not {given[name]:g}. Check both forms, or keep one."
+            )
+    return probe
+
+
+def _read_subranges(document: Mapping[str, Any], wanted: int | None) -> dict[int, dict[str, Any]]:
+    found = {}
+    for key, values in lower_case_table(document["its90"], "its90").items():
+        if re.fullmatch(r"[1-9][0-9]?", key):
+            found[int(key)] = _coefficients(lower_case_table(values, f"its90.{key}"))
+        elif isinstance(values, dict) or _COEFFICIENT.fullmatch(key):
+            raise InputError(
+                f"its90.{key} is not a sub-range. Put the coefficients under its number, such as [its90.8]."
+            )
+    if wanted is None:
+        return found
+    if wanted not in found:
+        raise InputError(f"has no sub-range {wanted}. Choose from: {', '.join(map(str, found))}.")
+    return {wanted: found[wanted]}
+
+
+def _coefficients(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in table.items() if _COEFFICIENT.fullmatch(name)}
+
+
+def printed_its90(
+    r_tpw_ohm: float | None, subranges: Mapping[int, Mapping[str, float]]
+) -> tuple[list[Coefficients], dict[str, Any]]:
+    """Round ITS-90 coefficients for a certificate, and give the keys of a probe file with those values."""
+    r_tpw_ohm = None if r_tpw_ohm is None else float(f"{r_tpw_ohm:.9g}")
+    printed, rounded = [], {}
+    for number, coefficients in subranges.items():
+        span = SUBRANGES[number]
+        texts = printed_coefficients(span, coefficients)
+        rounded[str(number)] = {name: float(text) for name, text in texts.items()}
+        limits = f"{span.low_C:.7g} °C to {span.high_C:.7g} °C".replace("-", "−")
+        text = "Wr is the ITS-90's reference function."
+        if "d" in texts:
+            text += " The d term acts only above the aluminium point."
+        rows = [("R(TPW)", f"{r_tpw_ohm:#.9g}", "Ω")] if r_tpw_ohm else []
+        rows += [(name, value, "1") for name, value in texts.items()]
+        title = f"Coefficients for sub-range {number}, {limits}"
+        printed.append(Coefficients(title, text, deviation_formula(span), rows))
+    return printed, {"r_tpw_ohm": r_tpw_ohm, "its90": rounded}
+
+
+def _printed_cvd(texts: Mapping[str, str]) -> Coefficients:
+    alpha, delta, beta = alpha_delta_beta(float(texts["a"]), float(texts["b"]), float(texts.get("c", 0)))
+    rows = [("R₀", texts["r0"], "Ω"), ("A", texts["a"], PER_DEGREE[0]), ("B", texts["b"], PER_DEGREE[1])]
+    callendar = [("α", f"{alpha:.8e}", PER_DEGREE[0]), ("δ", f"{delta:.7f}", "1")]
+    text, formula = "There is no C, since no point lies below 0 °C.", "R = R_0 [1 + A t + B t^2]"
+    if "c" in texts:
+        rows.append(("C", texts["c"], PER_DEGREE[3]))
+        callendar.append(("β", f"{beta:.7f}", "1"))
+        text, formula = "C and β act only below 0 °C.", "R = R_0 [1 + A t + B t^2 + C (t - 100) t^3]"
+    text += " α, δ and β describe the same curve."
+    return Coefficients("Callendar–Van Dusen coefficients", text, formula, rows + callendar)
+
+
+def _printed_polynomial(texts: Mapping[str, str]) -> Coefficients:
+    symbols = ["R₀", *list(texts)[1:]]
+    rows = list(zip(symbols, texts.values(), ["Ω", *PER_DEGREE], strict=False))
+    return Coefficients("Coefficients", "", "R = R_0 (1 + sum_i c_i t^i)", rows)

@@ -1,0 +1,41 @@
+"""Checks on the keys and values of a probe file, whatever its kind of sensor."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+from t90.errors import InputError
+
+_GREEK_LETTERS = {"α": "alpha", "δ": "delta", "β": "beta"}
+
+
+def finite(name: str, value: object) -> float:
+    with suppress(OverflowError):
+        if not isinstance(value, bool) and isinstance(value, Real) and abs(float(value)) < 1e30:
+            return float(value)
+    raise InputError(f"{name} is {value!r:.60}, not a usable number. Write it as -1.2e-4.")
+
+
+def stated_range_C(document: Mapping[str, Any]) -> tuple[float, float]:
+    span = document.get("range_c")
+    if not (
+        isinstance(span, list)
+        and len(span) == 2
+        and -273 < finite("range_C", span[0]) < finite("range_C", span[1]) < 2000
+    ):
+        raise InputError("range_C must be the lowest and the highest temperature, such as [-40, 200].")
+    return float(span[0]), float(span[1])
+
+
+def lower_case_table(value: object, name: str) -> dict[str, Any]:
+    """A TOML table, with its keys in lower case."""
+    if not isinstance(value, dict):
+        raise InputError(f"{name} is not a table. Write [{name}] on a line, with its coefficients under it.")
+    table: dict[str, Any] = {}
+    for key, item in value.items():
+        key = str(_GREEK_LETTERS.get(key, key))
+        if key.lower() in table:
+            raise InputError(f"{name} has {key} twice, in different letter case. Keep one.")
+        table[key.lower()] = item
+    return table

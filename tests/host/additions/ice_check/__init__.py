@@ -1,0 +1,1 @@
+"""A kind of run in one folder: the resistance of a thermometer in the ice point."""

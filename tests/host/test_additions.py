@@ -1,0 +1,208 @@
+"""A kind of sensor is one file and one line, and a kind of run is one folder and one line."""
+
+import importlib
+import math
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from pypdf import PdfReader
+
+import t90
+from t90.emulation import Emulator
+from t90.methods import registry
+from t90.sensors import kinds
+
+R25_OHM, BETA_K = 1002.0, 3920.0
+
+
+def thermistor_ohm(temperature_C):
+    return R25_OHM * math.exp(BETA_K * (1 / (temperature_C + 273.15) - 1 / 298.15))
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+@pytest.fixture(autouse=True)
+def additions(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(Path(__file__).parent / "additions")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def thermistors(monkeypatch):
+    """A lab with no instruments runs on the PC's clock, which is made virtual here."""
+    slept_s = []
+    clock = SimpleNamespace(sleep=slept_s.append, monotonic=lambda: sum(slept_s))
+    monkeypatch.setattr("t90.instruments.connected.time", clock)
+    monkeypatch.setitem(kinds.KINDS, "thermistor", importlib.import_module("beta_thermistor").BetaThermistor)
+
+
+@pytest.fixture
+def ice_checks(monkeypatch):
+    monkeypatch.setitem(registry.FOLDERS, "ice check", "ice_check")
+
+
+def test_a_new_sensor_is_fitted_saved_and_converted(thermistors, cli):
+    rows = [f"{t_C},{thermistor_ohm(t_C)!r}" for t_C in (0, 20, 40, 60, 80)]
+    Path("points.csv").write_text("\n".join(["temperature_C,resistance_ohm", *rows]))
+    fit = cli("fit", "points.csv", "--model", "beta", "--save-probe", "probe.toml", "--json")
+    assert fit.json["coefficients"] == pytest.approx({"r25_ohm": R25_OHM, "beta_K": BETA_K})
+    assert fit.json["warnings"] == []
+    converted = cli("convert", "--probe", "probe.toml", thermistor_ohm(37), "--json")
+    assert converted.json["temperature_C"] == pytest.approx([37])
+    back = cli("convert", "--probe", "probe.toml", "--to", "signal", 25, "--json")
+    assert back.json["resistance_ohm"] == pytest.approx([R25_OHM])
+    assert "outside this probe's range" in cli("convert", "--probe", "probe.toml", 1).err
+
+
+class Typist:
+    """An operator who types what a perfect Pt100 and the thermistor read, in a bath that is at its setpoint."""
+
+    def __init__(self):
+        self.bath_C = self.typed = None
+
+    def begin(self, task):
+        self.typed = not task.question
+        if task.action == "set_source":
+            self.bath_C = task.amount
+        if task.between:
+            pt100_ohm = 100 * (1 + 3.9083e-3 * self.bath_C - 5.775e-7 * self.bath_C**2)
+            self.typed = pt100_ohm if task.serial == "PT" else thermistor_ohm(self.bath_C)
+
+    def answer(self):
+        return self.typed
+
+
+THERMISTOR_LAB = """
+standard = "inside"
+standards.inside = { certified_ohm = 100, certified_on = 2020-01-01 }
+baths.water = { driver = "manual", min_C = 5, max_C = 95, zone = [[5, 0, 0, 0], [95, 0, 0, 0]] }
+thermometers.NTC = { channel = 2, sensor = "thermistor", nominal_ohm = 1000, self_heating_mK = 0 }
+[thermometers.PT]
+channel = 1
+nominal_ohm = 100
+probe = { cvd = { r0 = 100, a = 3.9083e-3, b = -5.775e-7 } }
+U_mK = 20
+u_drift_mK = 0
+u_short_drift_mK = 0
+[readout]
+driver = "manual"
+u_drift_ppm = 0
+resolution_ohm = 0
+corrections = { 0 = [[50, 0, 0], [3000, 0, 0]] }
+"""
+
+
+def test_a_new_sensor_is_calibrated_by_comparison_and_certified(thermistors):
+    Path("lab.toml").write_text(THERMISTOR_LAB)
+    fit = t90.FitOptions(tolerance_class="HALF")
+    job = t90.ComparisonJob(
+        reference="PT", uuts=["NTC"], setpoints_C=(10, 30, 50, 70), order="given", fit=fit
+    )
+    with t90.Lab() as lab, t90.Station(lab, Typist()) as station:
+        found = station.run(job).comparisons["NTC"]
+        text = pdf_text(t90.draft_certificate(t90.Order(run=1), lab).files[0])
+    assert found.fit.coefficients == pytest.approx({"r25_ohm": R25_OHM, "beta_K": BETA_K})
+    assert (found.U_K, found.conformity.passed, found.warnings) == (pytest.approx(0.020, rel=1e-3), True, [])
+    # At 30 °C, 20 mK is 20 mK · R·β/T², which is 0.69 Ω.
+    for words in ("Item Thermistor", "Coefficients of the β equation", "3920.000", "806.66 0.69"):
+        assert words in text
+
+
+def test_a_run_follows_a_new_sensor_by_its_own_curve(thermistors):
+    Path("lab.toml").write_text(THERMISTOR_LAB.replace("nominal_ohm = 1000", "nominal_ohm = 700"))
+    job = t90.ComparisonJob(reference="PT", uuts=["NTC"], setpoints_C=(30,))
+    with t90.Lab() as lab, t90.Station(lab, Typist()) as station:
+        # 806.66 Ω is 21.8 °C for a thermistor of 700 Ω, and would be 39 °C for platinum.
+        with pytest.raises(t90.T90Error, match="NTC reads about 22 °C"):
+            station.run(job)
+        assert lab.run().status == "failed"
+
+
+def test_the_fixed_points_refuse_a_sensor_that_is_not_platinum(thermistors):
+    Path("lab.toml").write_text(THERMISTOR_LAB + "[cells.TPW]\ndepth_mm = 200\n")
+    with t90.Lab() as lab, pytest.raises(t90.InputError, match="NTC is a thermistor"):
+        lab.plan(t90.FixedPointJob(subranges={"NTC": ()}))
+
+
+def test_an_unknown_kind_of_sensor_is_refused():
+    Path("lab.toml").write_text(THERMISTOR_LAB)
+    with pytest.raises(t90.InputError, match=r"thermometers\.NTC\.sensor: 'thermistor' is not a known kind"):
+        t90.Lab()
+
+
+@pytest.fixture
+def checked_in_ice(ice_checks, cli):
+    cli("init", "--emulator", "--comparison", "--seed", 4)
+    return cli("ice-check", "SIM-4-A", "--count", 20, "--json")
+
+
+def test_a_new_method_is_run_shown_exported_and_certified(checked_in_ice, cli):
+    ice_ohm = checked_in_ice.json["ice_ohm"]
+    assert ice_ohm == pytest.approx(Emulator(4, equipment="comparison").true_reading("SIM-4-A", 0), abs=0.005)
+    assert "ice-check" in cli("--help").out
+    assert "SIM-4-A in ice" in cli("runs").out
+    assert f"R(0 °C) = {ice_ohm:.4f} Ω" in cli("results").out
+    assert cli("budget", 1, "--json").json["ice"]["U"] == pytest.approx(0.002, rel=1e-4)
+    assert cli("export", 1).status == 0
+    assert f"r0_ohm,{ice_ohm}" in Path("run-1", "results.csv").read_text("utf-8")
+    pdf = cli("certificate", "draft", 1, "--json").json["files"][0]
+    assert f"{ice_ohm:.4f} 0.0021 2.00" in pdf_text(pdf)
+
+
+def test_a_run_of_a_method_that_is_gone_blocks_no_other(checked_in_ice, cli, monkeypatch):
+    compare = ["compare", "run", "SIM-4-A", "--reference", "SIM-4", "--setpoints=0", "--order", "given"]
+    monkeypatch.delitem(registry.FOLDERS, "ice check")
+    assert cli(*compare, "--cycles", 2, "--window", 2, "--drift", 10).status == 0
+    listed = cli("runs", "--json").json
+    assert [(run["status"], run["job"]["kind"]) for run in listed["runs"]] == [
+        ("unreadable", "ice check"),
+        ("finished", "comparison"),
+    ]
+    assert "of a kind, 'ice check', that this t90 does not know" in listed["warnings"][0]
+    assert cli("results", 2).status == 0
+    assert (cli("results", 1).status, cli("resume", 1).status, cli("export", 1).status) == (1, 2, 0)
+    assert len(Path("run-1", "readings.csv").read_text("utf-8").splitlines()) > 20
+
+
+def add_copy_of_run_1(folder, job="job", settings="settings", event=None):
+    with closing(sqlite3.connect(folder / "lab.sqlite")) as database, database:
+        database.execute(
+            f"INSERT INTO runs SELECT NULL, started_utc, {job}, {settings}, standard_ohm FROM runs"
+        )
+        if event:
+            database.execute(
+                "INSERT INTO events VALUES (NULL, 2, 0, '2030-01-01T00:00:00+00:00', ?, ?)", event
+            )
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"job": """'{"kind": "thermocouple", "type": "S"}'"""}, "of a kind, 'thermocouple'"),
+        ({"job": """'{"kind": ["a"]}'"""}, "of a kind"),
+        ({"job": "json_set(job, '$.repeats', 99)"}, "its job is not valid"),
+        ({"job": "'[1, 2'"}, "damaged"),
+        ({"settings": "json_set(settings, '$.ovens', 1)"}, "ovens: is not a known key"),
+        ({"settings": "'null'"}, "damaged"),
+        ({"job": "NULL", "settings": "'{}'"}, "its settings are not valid"),
+        ({"event": ("Quenched", "{}")}, "an event, 'Quenched'"),
+        ({"event": ("Note", '{"text": "", "colour": 1}')}, "an event, 'Note'"),
+    ],
+)
+def test_a_run_that_cannot_be_read_is_listed_as_such_and_blocks_no_other(stored, cli, change, reason):
+    before = cli("results", 1, "--lab", stored, "--json").json
+    add_copy_of_run_1(stored, **change)
+    assert cli("results", 1, "--lab", stored, "--json").json == before
+    [_, unreadable] = cli("runs", "--lab", stored, "--json").json["runs"]
+    assert unreadable["status"] == "unreadable" and reason in unreadable["reason"]
+    for command in (["history"], ["budget", 1], ["read", "--seconds", 2], ["run", "SIM-4", "--dry-run"]):
+        assert cli(*command, "--lab", stored).status == 0
+    shown = cli("results", 2, "--lab", stored)
+    assert shown.status == 1 and reason in shown.out
+    for command in (["budget", 2, "--fill-missing"], ["certificate", "draft", 2], ["resume", 2]):
+        assert cli(*command, "--lab", stored).status == 2

@@ -1,0 +1,135 @@
+"""What the commands have in common: their help, how they name a run, and their options."""
+
+import re
+from pathlib import Path
+
+import pytest
+import typer.main
+
+from t90.cli import build_app
+from t90.console.command import Topic
+
+
+@pytest.fixture
+def in_lab(stored, cli, monkeypatch):
+    """Run 1 is a calibration, and run 2 is live readings."""
+    monkeypatch.chdir(stored)
+    cli("read", "--seconds", 2)
+
+
+def every_command(command=None, path="t90"):
+    command = command or typer.main.get_command(build_app())
+    yield path, command
+    for name, below in getattr(command, "commands", {}).items():
+        if not below.hidden:
+            yield from every_command(below, f"{path} {name}")
+
+
+def test_the_help_lists_every_command_once_under_a_heading(cli):
+    text = cli("--help").out
+    assert re.findall(r"(?m)^(\w[^:\n]*):$", text) == ["Options", *Topic]
+    listed = re.findall(r"(?m)^  ([a-z]+) +[A-Z]", text.partition(Topic.START)[2])
+    assert sorted(listed) == sorted(path.split()[1] for path, _ in every_command() if path.count(" ") == 1)
+    assert len(listed) == 30 and "..." not in text.partition("\n")[2]
+
+
+def test_the_first_name_of_an_option_takes_one_kind_of_value_in_every_command():
+    meanings = {}
+    for _, command in every_command():
+        for parameter in command.params:
+            if parameter.opts[0].startswith("--"):
+                meanings.setdefault(parameter.opts[0], set()).add(parameter.metavar or "")
+    several = {name for name, metavars in meanings.items() if len(metavars - {""}) > 1}
+    assert several == {"--r0"}  # a comparison also takes "ice" for it
+    assert not {"--standard", "--reference", "--degree", "--out", "--order", "--name"} & set(meanings)
+
+
+@pytest.mark.parametrize("command", [["results"], ["budget"], ["certificate", "draft"], ["resume"]])
+def test_a_run_is_named_by_an_argument_or_by_the_option(in_lab, cli, command):
+    assert cli(*command, 1) == cli(*command, "--run", 1)
+    for words in ([7], ["--run", 7]):
+        assert "has no run 7" in cli(*command, *words).err
+    assert "two runs are named, 1 and 2" in cli(*command, 1, "--run", 2).err
+
+
+@pytest.mark.parametrize(
+    ("words", "target", "run"),
+    [
+        ([], "run-1", 1),
+        ([2], "run-2", 2),
+        (["--run", 2], "run-2", 2),
+        ([2, "out"], "out", 2),
+        (["out", 2], "out", 2),
+        (["out", "--run", 2], "out", 2),
+        (["out"], "out", 1),
+        ([6, "--run", 2], "6", 2),
+        (["./2"], "2", 1),
+        ([20300101], "20300101", 1),
+    ],
+)
+def test_export_takes_a_run_and_a_target(in_lab, cli, words, target, run):
+    assert cli("export", *words).status == 0
+    assert f"run,{run}" in Path(target, "run.csv").read_text("utf-8").splitlines()
+
+
+def test_export_makes_no_folder_of_a_mistyped_run(in_lab, cli):
+    assert "has no run 6" in cli("export", 6).err
+    assert "neither" in cli("export", "a", "b").err
+    assert not Path("6").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        ([1], "order-1.toml"),
+        ([1, "o.toml"], "o.toml"),
+        (["o.toml", "--run", 1], "o.toml"),
+        (["o.toml", "--lab", "."], "o.toml"),
+    ],
+)
+def test_an_order_is_written_for_a_run(in_lab, cli, words, name):
+    assert cli("certificate", "order", *words).status == 0
+    assert re.search(r"(?m)^run = 1\b", Path(name).read_text("utf-8"))
+
+
+def test_a_file_whose_name_is_a_number_is_still_a_budget_table(in_lab, cli):
+    Path("1").write_text("name,value\na,3\nb,4\n")
+    assert cli("budget", 1, "--json").json["uc"] == pytest.approx(5)
+
+
+def test_lab_and_port_may_stand_before_the_command(stored, cli):
+    assert cli("--lab", stored, "runs", "--json").json["runs"][0]["run"] == 1
+    assert cli(f"--lab={stored}", "certificate", "list") == cli("certificate", "list", "--lab", stored)
+    assert cli("--port", "emulator", "--lab", stored, "read", "--seconds", 2).status == 0
+
+
+WITH_A_PORT = {
+    "t90 run": ["SPRT-1"],
+    "t90 compare run": None,  # these three need other equipment, and share the options of t90 run
+    "t90 ir run": None,
+    "t90 uniformity run": None,
+    "t90 linearity run": ["--gain", 32, "--current-steps", 8],
+    "t90 resume": None,
+    "t90 read": ["--seconds", 2],
+    "t90 furnace": ["--setpoint", 50],
+    "t90 field load": ["--standard-resistor", 100],
+    "t90 field status": [],
+    "t90 field fetch": [],
+    "t90 firmware deploy": [],
+    "t90 hil check": [],
+}
+
+
+def test_every_command_with_a_port_is_accounted_for():
+    offered = {
+        path for path, command in every_command() for option in command.params if "--port" in option.opts
+    }
+    assert offered == {"t90", *WITH_A_PORT}
+
+
+@pytest.mark.parametrize("path", [path for path, words in WITH_A_PORT.items() if words is not None])
+def test_the_emulator_serves_as_a_port_in_a_real_lab(cli, tmp_path, monkeypatch, path):
+    monkeypatch.chdir(tmp_path)
+    cli("init")
+    outcome = cli(*path.split()[1:], *WITH_A_PORT[path], "--port", "emulator")
+    assert outcome.status == 0, outcome.err
