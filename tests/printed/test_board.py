@@ -497,7 +497,6 @@ def test_a_failed_check_of_the_job_as_found_blocks_the_certificate(site):
     assert_refused(site.folder, changed(FIELD_ORDER, {"as_found_run": 3}), "as found")
 
 
-@pytest.mark.xfail(strict=True, reason="Only the date of the job as left is checked.")
 def test_an_impossible_date_of_the_job_as_found_blocks_the_certificate(site):
     assert_refused(site.folder, changed(FIELD_ORDER, {"as_found_run": 3, "fill_missing": True}), "field date")
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from t90.certificate.content import Findings
 from t90.certificate.order import OrderDetails
+from t90.certificate.provenance import Provenance
 from t90.config.lab import LabConfig
 from t90.errors import InputError
 from t90.methods.common.reference import ReferenceThermometer
@@ -63,17 +64,28 @@ class FieldResults(ComparisonResults):
         return super().json_values() | {"reference_error_mK": self.reference_error_mK}
 
     def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
+        findings = from_run(self, serial, order, self._provenance(serial, order))
+        if order.as_found_run is None:
+            return findings
+        earlier = other_run(order.as_found_run)
+        if not (
+            isinstance(earlier, FieldResults)
+            and (earlier.job.phase, self.job.phase) == ("as found", "as left")
+            and serial in earlier.comparisons
+        ):
+            raise InputError(
+                f"as_found_run must be a job of {serial} as found, and run one as left. See `t90 runs`."
+            )
+        return _with_as_found(findings, earlier.comparisons[serial], earlier._provenance(serial, order))
+
+    def _provenance(self, serial: str, order: OrderDetails) -> Provenance:
         origin = provenance_of(self, serial, order)
-        origin = replace(
+        return replace(
             origin,
             note=f"{origin.note} They were taken on site as {serial}, and dated by {self.job.dated_by}.",
             failures=[*origin.failures, self._date_doubt] if self._date_doubt else origin.failures,
             on_site=True,
         )
-        findings = from_run(self, serial, order, origin)
-        if order.as_found_run is None:
-            return findings
-        return _with_as_found(findings, other_run(order.as_found_run), self, serial)
 
 
 def _with_verdict(found: Comparison, serial: str, config: LabConfig, job: FieldJob) -> Comparison:
@@ -95,24 +107,18 @@ def _with_verdict(found: Comparison, serial: str, config: LabConfig, job: FieldJ
     )
 
 
-def _with_as_found(findings: Findings, earlier: Results, later: Results, serial: str) -> Findings:
-    """The same UUT's results from before it was adjusted or replaced come first."""
-    phases = [getattr(results.run.job, "phase", "") for results in (earlier, later)]
-    if phases != ["as found", "as left"] or serial not in earlier.comparisons:
-        raise InputError(
-            f"as_found_run must be a job of {serial} as found, and run one as left. See `t90 runs`."
-        )
-    found = earlier.comparisons[serial]
-    assert found.conformity is not None
+def _with_as_found(as_left: Findings, as_found: Comparison, origin: Provenance) -> Findings:
+    """The same UUT's results from before it was adjusted or replaced come first. Their checks count too."""
+    assert as_found.conformity is not None
     before = [
-        replace(one, title=f"As found: {one.title.lower()}")
-        for one in (points_section(found), conformity_section(found.conformity))
+        replace(section, title=f"As found: {section.title.lower()}")
+        for section in (points_section(as_found), conformity_section(as_found.conformity))
     ]
     return replace(
-        findings,
-        first_day=min(findings.first_day, earlier.run.day),
-        sections=before + [replace(one, title=f"As left: {one.title}") for one in findings.sections],
-        failures=findings.failures
-        + [notice.within("as found: {notice}") for notice in earlier.failures.get(serial, ())],
-        simulated=findings.simulated or earlier.simulated,
+        as_left,
+        first_day=min(as_left.first_day, origin.days[0]),
+        sections=before
+        + [replace(section, title=f"As left: {section.title}") for section in as_left.sections],
+        failures=as_left.failures + [notice.within("as found: {notice}") for notice in origin.failures],
+        simulated=as_left.simulated or origin.simulated,
     )
