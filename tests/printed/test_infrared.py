@@ -361,3 +361,12 @@ def test_a_single_indication_blocks_the_certificate(tmp_path):
 
 def test_an_indication_in_fahrenheit_blocks_the_certificate(tmp_path):
     assert_refused(write_files(tmp_path, [(50.0, 122.0)]), FILE_ORDER, "wrong indication", "122")
+
+
+def test_the_wall_s_uncertainty_can_be_filled_in_later(tmp_path):
+    place = "blackbodies.cavity."
+    walls = changed(SETTINGS, {place + "emissivity": None, place + "wall_emissivity": 0.99})
+    run_stays(tmp_path, STAYS[:1], walls)
+    assert_refused(tmp_path, FILLING_ORDER, "missing term", "emissivity")
+    write_toml(tmp_path / "lab.toml", changed(walls, {place + "wall_emissivity_within": 0.005}))
+    assert issue(tmp_path, FILLING_ORDER).figures("failed check") == []

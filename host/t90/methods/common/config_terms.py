@@ -6,7 +6,14 @@ from t90.config.lab import LabConfig
 from t90.metrology.uncertainty.budget import Term
 
 _TERMS: tuple[str, ...] = ("u_", "U_", "impurity_", "zone", "self_heating_", "resolution_")
-_TERMS += ("emissivity_within", "gradient_", "homogeneity_", "stability_", "size_of_source_")
+_TERMS += (
+    "emissivity_within",
+    "wall_emissivity_within",
+    "gradient_",
+    "homogeneity_",
+    "stability_",
+    "size_of_source_",
+)
 
 
 def term_from_config(config: LabConfig, name: str, *keys: str, unit: str = "mK", **options: Any) -> Term:
