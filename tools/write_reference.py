@@ -2,10 +2,11 @@
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterator
-from enum import EnumType
+from functools import cached_property
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import typer
 from pydantic import BaseModel
@@ -16,19 +17,22 @@ from t90.lab.validation import HEADINGS, run_checks
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 MARK = "<!-- tools/write_reference.py writes all below this line. -->\n"
-_EVERYWHERE = {"--json", "--lab", "--columns", "--sheet", "--operator", "--dry-run"}
+_EVERYWHERE = {"--json", "--lab", "--columns", "--sheet", "--operator", "--dry-run", "--trace"}
 # What t90's own parts call on public classes, and a user should not rely on.
-_PLUMBING = """open_store lock settings_for with_zones linearity_run meet shifted narrow_to add_doubts fail sets_of
-marks forget files select rest prepare set_offsets earlier_results present_trip last_known cool_unguarded"""
+_PLUMBING = """open_store lock settings_for measured_settings linearity_run meet shifted narrow_to add_doubts marks
+forget select rest prepare set_offsets present_trip last_known cool_unguarded capabilities summary thermometers
+from_document nominal_curve nominal_error_K rough_sensitivity model printed judge_class self_heating_factor r_tpw_ohm
+sensor of add add_measurements evaluate is_complete paragraphs json_values report_budgets chart_values findings
+Results.export within"""
 _SUBJECTS = {
-    "The scale and probes": r"\.scale\.|planck|probe",
-    "Fixed points and plateaus": r"fixed_point_fit|point_readings|plateau",
-    "Uncertainty": r"uncertainty|interlab|linearity",
-    "Comparisons": r"comparison",
+    "The scale and probes": r"\.scale\.|planck|sensors",
+    "Labs, runs and certificates": r"\.(lab|engine)\.(?!board)|methods\.(results|order)",
+    "Fixed points and plateaus": r"fixed_points|plateau",
+    "Comparisons": r"comparison|uniformity",
     "Infrared": r"infrared",
-    "Labs, runs and certificates": r"\.(lab|config|procedures|certificate)\.",
-    "Instruments and the field": r"\.(instruments|link|field)\.",
-    "Errors": r"errors",
+    "Uncertainty": r"uncertainty|interlab",
+    "Instruments and the field": r"instruments|linearity|field|board",
+    "Errors and notices": r"errors|notices",
 }
 
 
@@ -37,76 +41,109 @@ def _row(*cells: str) -> str:
 
 
 def commands() -> Iterator[str]:
-    found = dict(_functions(build_app(), "t90"))
-    for path in sorted(found):
+    root = typer.main.get_command(build_app())
+    for path, command in sorted(_leaves(root, "t90")):
         arguments, rows, common = [], [], []
-        for name, parameter in inspect.signature(found[path]).parameters.items():
-            kind, info = get_args(parameter.annotation) or (str, typer.Argument())
-            required = parameter.default is parameter.empty
-            if isinstance(info, typer.models.ArgumentInfo):
-                word = (info.metavar or name.upper()).strip("[]")
-                arguments.append(word if required else f"[{word}]")
-                rows += [_row(f"`{word}`", info.help)] if info.help else []
-                continue
-            flag = info.default if isinstance(info.default, str) else "--" + name.replace("_", "-")
-            if flag in _EVERYWHERE:
-                common += [f"`{flag}`"] * (not info.hidden)
-                continue
-            kind = (get_args(kind) or [kind])[0]
-            choices = (
-                "|".join(kind) if isinstance(kind, EnumType) else "FILE" if kind is Path else name.upper()
-            )
-            value = "" if kind is bool else f" {info.metavar or choices}"
-            note = "Required." if required else f"[default: {parameter.default}]" * bool(parameter.default)
-            rows.append(_row(f"`{flag}{value}`", f"{info.help or ''} {note}"))
-        yield f"\n### `{' '.join([path, *arguments])}`\n\n{inspect.getdoc(found[path])}"
-        yield from ("", "| Takes | Meaning |", "|---|---|", *rows) if rows else ()
-        yield from [f"\nAlso {', '.join(common)}."] if common else ()
+        for parameter in command.params:
+            name, *older = parameter.opts
+            meaning = parameter.help or ""
+            if not name.startswith("--"):
+                arguments.append(parameter.metavar or name.upper())
+                rows.append(_row(f"`{arguments[-1].strip('[]')}`", meaning))
+            elif name in _EVERYWHERE:
+                common.append(f"`{name}`")
+            else:
+                if parameter.required:
+                    meaning += " It is required."
+                elif parameter.default and not parameter.is_flag:
+                    meaning += f" [default: {parameter.default}]"
+                if older:
+                    meaning += f" Also spelt {' or '.join(f'`{flag}`' for flag in older)}."
+                rows.append(_row(f"`{name}{_value_of(parameter)}`", meaning))
+        yield f"\n### `{' '.join([path, *arguments])}`\n\n{inspect.cleandoc(command.help)}"
+        if rows:
+            yield from ("", "| Takes | Meaning |", "|---|---|", *rows)
+        if common:
+            yield f"\nIt also takes {', '.join(common)}."
 
 
-def _functions(app: typer.Typer, path: str) -> Iterator[tuple[str, Any]]:
-    for command in app.registered_commands:
-        yield f"{path} {command.name or command.callback.__name__}", command.callback
-    for group in app.registered_groups:
-        yield from _functions(group.typer_instance, f"{path} {group.name}")
+def _leaves(command: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if not hasattr(command, "commands"):
+        yield path, command
+    for name, below in getattr(command, "commands", {}).items():
+        if not below.hidden:
+            yield from _leaves(below, f"{path} {name}")
+
+
+def _value_of(option: Any) -> str:
+    return "" if option.is_flag else f" {option.metavar or option.name.upper()}"
+
+
+def public_names() -> dict[str, Any]:
+    """Give each public function and class by its name, leaving out the older names of the same thing."""
+    named = {name: getattr(t90, name) for name in sorted(t90.__all__, key=str.lower)}
+    return {name: thing for name, thing in named.items() if thing.__name__ == name}
+
+
+def public_members(thing: Any) -> dict[str, Any]:
+    """Give the methods and properties of a public class that users may rely on, under their present names."""
+    members = {}
+    for key, member in vars(thing).items() if isinstance(thing, type) else ():
+        function = member.fget if isinstance(member, property) else getattr(member, "__func__", member)
+        function = member.func if isinstance(member, cached_property) else function
+        is_plumbing = {key, f"{thing.__name__}.{key}"} & set(_PLUMBING.split())
+        if key[0] != "_" and not is_plumbing and inspect.isfunction(function) and function.__name__ == key:
+            members[key] = getattr(thing, key)
+    return members
+
+
+def parameters_of(thing: Any) -> dict[str, bool]:
+    """Give the names of the arguments, each with whether it may be left out."""
+    if not callable(thing) or (isinstance(thing, type) and issubclass(thing, BaseException)):
+        return {}
+    if isinstance(thing, type) and issubclass(thing, BaseModel):
+        fields = thing.model_fields.items()
+        return {key: not field.is_required() for key, field in fields if key not in ("kind", "version")}
+    return {
+        parameter.name: parameter.default is not parameter.empty or parameter.kind is parameter.VAR_KEYWORD
+        for parameter in inspect.signature(thing).parameters.values()
+        if parameter.name not in ("self", "cls")
+    }
 
 
 def _call(name: str, thing: Any) -> str:
-    if isinstance(thing, type) and issubclass(thing, BaseException):
+    if not callable(thing) or (isinstance(thing, type) and issubclass(thing, BaseException)):
         return name
-    if isinstance(thing, type) and issubclass(thing, BaseModel):
-        words = [
-            key + "=" * (not field.is_required())
-            for key, field in thing.model_fields.items()
-            if key not in ("kind", "version")
-        ]
-        words.insert(0, "*")
-    else:
-        words = [
-            "…" if "VAR" in one.kind.name else one.name + "=" * (one.default is not one.empty)
-            for one in inspect.signature(thing).parameters.values()
-            if one.name not in ("self", "cls")
-        ]
-    return f"{name}({', '.join(words)})"
+    return f"{name}({', '.join(f'{key}=' if optional else key for key, optional in parameters_of(thing).items())})"
+
+
+def _markdown(docstring: str) -> Iterator[str]:
+    """Set a docstring as Markdown: its arguments as a list, and its example as code."""
+    text, *sections = re.split(r"(?m)^(Args|Returns|Raises|Example):\n", inspect.cleandoc(docstring))
+    yield f"\n{text.strip()}"
+    for heading, indented in zip(sections[::2], sections[1::2], strict=True):
+        body = textwrap.dedent(indented).strip()
+        if heading == "Example":
+            yield f"\n```pycon\n{body}\n```"
+        elif heading == "Args":
+            yield "\n" + re.sub(r"(?m)^([\w*, ]+):", r"- `\1`:", re.sub(r"\n +", " ", body))
+        else:
+            yield f"\n{heading}: {' '.join(body.split())}"
 
 
 def python() -> Iterator[str]:
-    left = {name: getattr(t90, name) for name in sorted(t90.__all__, key=str.lower)}
+    left = public_names()
     for subject, pattern in _SUBJECTS.items():
-        yield f"\n## {subject}\n\n| Name | Meaning |\n|---|---|"
+        yield f"\n## {subject}"
         for name in [name for name, thing in left.items() if re.search(pattern, thing.__module__)]:
             thing = left.pop(name)
-            members = [
-                f"`{key if isinstance(member, property) else _call(key, getattr(thing, key))}`"
-                for key, member in (vars(thing).items() if isinstance(thing, type) else ())
-                if key[0] != "_"
-                and key not in _PLUMBING.split()
-                and (inspect.isfunction(member) or isinstance(member, property | classmethod | staticmethod))
-            ]
-            yield _row(
-                f"`{_call(name, thing)}`",
-                inspect.cleandoc(thing.__doc__) + f" It has {', '.join(members)}." * bool(members),
-            )
+            yield f"\n### `{_call(name, thing)}`"
+            yield from _markdown(thing.__doc__)
+            for older in (other for other in t90.__all__ if other != name and getattr(t90, other) is thing):
+                yield f"\nIts older name, `{older}`, works too."
+            for key, member in public_members(thing).items():
+                yield f"\n#### `{name}.{_call(key, member)}`"
+                yield from _markdown(member.__doc__ or "")
     assert not left, f"these have no subject: {list(left)}"
 
 
