@@ -43,10 +43,9 @@ def check(source: str, quick: bool, lowest: bool, folder: Path) -> None:
     def t90(*arguments: object) -> str:
         return run(python, "-m", "t90", *arguments, folder=folder)
 
-    code = (
-        "import t90, t90_core, t90_fw, t90_hil as h; print(*(m.__file__ for m in (t90, t90_core, t90_fw, h)))"
-    )
-    assert run(python, "-c", code, folder=folder).count(str(home)) == 4, "the checkout is what gets imported"
+    for name in ("t90", "t90_core", "t90_fw", "t90_image", "t90_hil"):
+        place = run(python, "-c", f"import {name}; print({name}.__file__)", folder=folder)
+        assert str(home) in place, f"{name} is imported from the checkout, not from the installed package"
     certificate = Path(json.loads(t90("demo", "--subrange", 11, "--lab", "lab", "--json"))["certificate"])
     assert (folder / certificate).read_bytes().startswith(b"%PDF")
     assert " main.py" in t90("firmware", "deploy", "--dry-run")

@@ -4,11 +4,11 @@ import asyncio
 import re
 import tempfile
 import threading
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from matplotlib.image import imsave
+from textual.app import App
 
 from t90 import Lab
 from t90.config.lab import Emulation
@@ -18,8 +18,10 @@ from t90.emulation import Emulator
 from t90.engine.events import Event, StepDone
 from t90.ui.app import LabApp
 from t90.ui.demo import DemoApp
+from t90.ui.run_view import RunView
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+SIZE = (110, 32)
 
 
 def save(name: str, svg: str) -> None:
@@ -28,57 +30,54 @@ def save(name: str, svg: str) -> None:
     (IMAGES / name).write_text(svg, encoding="utf-8")
 
 
-async def demo(size: tuple[int, int] = (110, 32)) -> str:
-    """The demo on the zinc plateau, held just after the thermometer was read at two currents."""
-    app, held = DemoApp(FixedPointDemo()), threading.Event()
-    take = app.view.take
+class Hold:
+    """Hold a run just after its thermometer was read on the plateau of a point, so that a picture can be taken."""
 
-    def take_and_hold(event: Event) -> None:
-        take(event)
-        step = app.view.step
-        if isinstance(event, StepDone) and step and step.point == "Zn" and step.title.startswith("Measure"):
-            held.set()
-            app.stop.wait()
+    def __init__(self, view: RunView, point: str) -> None:
+        self._view, self._point = view, point
+        self._held, self._released = threading.Event(), threading.Event()
+        self._take, view.take = view.take, self._take_and_hold
 
-    app.view.take = take_and_hold
-    async with app.run_test(size=size) as pilot:
-        while not held.is_set():
-            if app.outcome:
-                raise RuntimeError(f"the demo ended before the zinc plateau: {app.outcome}")
-            await asyncio.sleep(0.05)
-        app.redraw()
-        await pilot.pause(0.7)
-        return app.export_screenshot()
+    async def picture(self, app: App[None]) -> str:
+        try:
+            while not self._held.is_set():
+                if self._view.status:
+                    raise RuntimeError(f"the run was {self._view.status} before the {self._point} plateau")
+                await asyncio.sleep(0.05)
+            await asyncio.sleep(1)  # the screen is redrawn by a timer
+            return app.export_screenshot()
+        finally:
+            self._released.set()
+
+    def _take_and_hold(self, event: Event) -> None:
+        self._take(event)
+        step = self._view.step
+        is_measuring = step and step.point == self._point and step.step_key.startswith("measure")
+        if is_measuring and isinstance(event, StepDone):
+            self._held.set()
+            self._released.wait()
 
 
-async def lab(folder: Path, size: tuple[int, int] = (110, 32)) -> dict[str, str]:
-    """Every screen of the app, through a calibration to the indium point."""
+async def demo() -> str:
+    """Show the demo on the zinc plateau."""
+    app = DemoApp(FixedPointDemo())
+    hold = Hold(app.view, "Zn")
+    async with app.run_test(size=SIZE):
+        return await hold.picture(app)
+
+
+async def lab(folder: Path) -> str:
+    """Start a calibration by the keys of the terminal UI, and show it on the indium plateau."""
     config = Emulator(subrange=10).config()
     Lab.create(folder, config.model_copy(update={"emulator": Emulation(subrange=10, speed=1500)})).close()
-    app, pictures = LabApp(folder), {}
-    async with app.run_test(size=size) as pilot:
-
-        async def take(name: str, *keys: str, when: Callable[[], object] = lambda: True) -> None:
-            while not when():
-                await asyncio.sleep(0.05)
+    app = LabApp(folder)
+    async with app.run_test(size=SIZE) as pilot:
+        while not (app.worker and app.worker.connected):
+            await asyncio.sleep(0.05)
+        for keys in (("n", "1", "0"), ("enter",), ("enter",)):
             await pilot.press(*keys)
             await asyncio.sleep(0.7)
-            pictures[name] = app.export_screenshot()
-
-        def at(title: str) -> bool:
-            step = app.worker.run_view.step
-            return bool(step and f"{step.point}: {step.title}".startswith(title))
-
-        await take("form", "n", "1", "0", when=lambda: app.worker and app.worker.connected)
-        await take("plan", "enter")
-        await pilot.press("enter")
-        await take("run", when=lambda: at("In: Measure"))
-        await take("results", when=lambda: not app.worker.busy)
-        await take("equipment", "4")
-        await take("settings", "5")
-        await take("live", "escape", "1", when=lambda: app.worker.live_view.now_s > 150)
-        await take("help", "question_mark")
-    return pictures
+        return await Hold(app.worker.run_view, "In").picture(app)
 
 
 def field() -> None:
@@ -98,4 +97,4 @@ if __name__ == "__main__":
     field()
     save("demo.svg", asyncio.run(demo()))
     with tempfile.TemporaryDirectory() as scratch:
-        save("run.svg", asyncio.run(lab(Path(scratch)))["run"])
+        save("run.svg", asyncio.run(lab(Path(scratch))))
