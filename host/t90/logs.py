@@ -1,7 +1,7 @@
-"""The log files of a lab, by which a failed night can be diagnosed.
+"""The log files of a lab, which help to find out why a run failed.
 
-Every part of t90 logs to the standard `logging` module, under the name "t90". What passes over a port is logged
-under "t90.wire", at the level DEBUG.
+Every part of t90 logs to Python's `logging` module, under the name "t90". Everything that is sent or received
+on a port is logged under "t90.wire", at the level DEBUG.
 """
 
 import logging
@@ -22,11 +22,11 @@ log = logging.getLogger("t90")
 wire_log = logging.getLogger("t90.wire")
 log.addHandler(logging.NullHandler())  # a program that sets up no logging gets nothing on stderr
 
-_at_work: ContextVar["LabLog | None"] = ContextVar("the lab that t90 is working for", default=None)
+_active_log: ContextVar["LabLog | None"] = ContextVar("the lab that t90 is working for", default=None)
 
 
 class _File(RotatingFileHandler):
-    """A log that cannot be written, as on a full disk, must not end a run that has heat on."""
+    """A log file that ignores write errors, because a full disk must not end a run while the heat is on."""
 
     def handleError(self, record: logging.LogRecord) -> None:
         pass
@@ -37,7 +37,7 @@ class _File(RotatingFileHandler):
 
 
 class LabLog:
-    """Write the log to files in a lab's folder, until it is closed. With `trace`, the wire is logged too."""
+    """Writes the log to files in a lab's folder. With `trace`, it also logs the traffic on the ports."""
 
     def __init__(self, folder: Path, trace: bool) -> None:
         self._files: list[tuple[logging.Logger, logging.Handler]] = []
@@ -47,9 +47,9 @@ class LabLog:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Take what is logged in this block. One program may have several labs open, each with its own log."""
-        earlier = _at_work.get()
-        _at_work.set(self)
+        """Send what is logged in this block to this lab's files. A program may have several labs open."""
+        earlier = _active_log.get()
+        _active_log.set(self)
         try:
             yield
         except T90Error as error:
@@ -57,7 +57,7 @@ class LabLog:
                 log.error("%s", error)
             raise
         finally:
-            _at_work.set(earlier)
+            _active_log.set(earlier)
 
     def close(self) -> None:
         for logger, handler in self._files:
@@ -82,7 +82,7 @@ class LabLog:
         formatter.converter = time.gmtime
         handler.setFormatter(formatter)
         handler.setLevel(level)
-        handler.addFilter(lambda record: _at_work.get() is self)
+        handler.addFilter(lambda record: _active_log.get() is self)
         logger.addHandler(handler)
         if not logger.isEnabledFor(level):
             logger.setLevel(level)

@@ -1,4 +1,4 @@
-"""Notices: what t90 has to say about a result. Programs go by a notice's code and severity, never by its words."""
+"""Notices: what t90 has to say about a result. Programs rely on a notice's code and severity, not on its words."""
 
 from collections.abc import Mapping
 from enum import StrEnum

@@ -1,1 +1,1 @@
-"""Pure mathematics over plain values. Nothing here knows of a file, a port, a screen or a kind of run."""
+"""Pure mathematics on plain values. Nothing here depends on a file, a port, a screen or a kind of run."""

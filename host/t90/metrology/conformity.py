@@ -1,4 +1,4 @@
-"""Whether a thermometer is within a tolerance, allowing for the uncertainty."""
+"""Judging whether a thermometer is within a tolerance, with allowance for the uncertainty."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ DECISION_RULE = (
 
 @dataclass(frozen=True)
 class Judged:
-    """`error_K` is what the thermometer indicates, less the temperature."""
+    """The verdict at one point. `error_K` is what the thermometer indicates, minus the true temperature."""
 
     temperature_C: float
     error_K: float
@@ -22,7 +22,7 @@ class Judged:
 
 @dataclass(frozen=True)
 class Conformity:
-    """`points` are those that the `specification` covers."""
+    """The verdict on a thermometer. `points` holds only the points that the `specification` covers."""
 
     specification: str
     points: list[Judged]
@@ -40,7 +40,7 @@ class Conformity:
 def judge_errors(
     specification: str, rows: Sequence[tuple[float, float, float]], base_K: float, growth: float
 ) -> Conformity:
-    """From rows of temperature, error and U."""
+    """Judge rows of temperature in °C, error in K and U in K against the tolerance `base_K` + `growth`·|t|."""
     points = []
     for t_C, error_K, U_K in rows:
         tolerance_K = base_K + growth * abs(t_C)

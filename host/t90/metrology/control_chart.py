@@ -1,4 +1,4 @@
-"""Whether a series of results, in mK and in order of time, has stepped or is drifting."""
+"""Control charts, which show whether a series of results has a step or a drift."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import linear_regression, median
 from typing import NamedTuple
 
-_SMALLEST_MK = 1.0  # less is within what a good SPRT repeats to
+_SMALLEST_MK = 1.0  # a smaller change is within the repeatability of a good SPRT
 _FEWEST_FOR_DRIFT = 5
 
 
@@ -23,7 +23,7 @@ class Chart:
 
 
 class ChartValue(NamedTuple):
-    """One result, for the chart of its `title`. `per_K` is the change of the value per kelvin."""
+    """One result, which belongs on the chart with this `title`. `per_K` is its change per kelvin."""
 
     title: str
     time_utc: str
@@ -32,6 +32,7 @@ class ChartValue(NamedTuple):
 
 
 def charts_of(values: Iterable[ChartValue]) -> list[Chart]:
+    """Group the values, which are in order of time, into one chart for each title."""
     series: dict[str, list[ChartValue]] = {}
     for entry in values:
         series.setdefault(entry.title, []).append(entry)
@@ -45,15 +46,20 @@ def charts_of(values: Iterable[ChartValue]) -> list[Chart]:
 
 
 def chart_warnings(values_mK: Sequence[float]) -> list[str]:
+    """Describe each step, and any drift, in a series of values that is in order of time."""
     changes = [after - before for before, after in pairwise(values_mK)]
-    usual_mK = median(changes) if len(changes) >= 4 else 0.0  # a steady drift is no run of steps
+    usual_mK = median(changes) if len(changes) >= 4 else 0.0  # so that a drift does not count as steps
     sigma_mK = 1.4826 * median(abs(change - usual_mK) for change in changes) if len(changes) >= 4 else 0.0
-    steps = {i: c for i, c in enumerate(changes, 1) if abs(c - usual_mK) > max(_SMALLEST_MK, 4 * sigma_mK)}
+    limit_mK = max(_SMALLEST_MK, 4 * sigma_mK)
+    steps = {index: change for index, change in enumerate(changes, 1) if abs(change - usual_mK) > limit_mK}
     warnings = [f"a step of {change:+.2f} mK at value {index + 1}" for index, change in steps.items()]
 
     count = len(values_mK)
     if count >= _FEWEST_FOR_DRIFT:
-        levels = [value - sum(c for at, c in steps.items() if at <= i) for i, value in enumerate(values_mK)]
+        levels = [
+            value - sum(change for step_index, change in steps.items() if step_index <= index)
+            for index, value in enumerate(values_mK)
+        ]
         slope, intercept = linear_regression(range(count), levels)
         squares = sum((level - intercept - slope * index) ** 2 for index, level in enumerate(levels))
         slope_error = math.sqrt(squares / (count - 2) * 12 / (count**3 - count))

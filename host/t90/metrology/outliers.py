@@ -1,4 +1,4 @@
-"""Readings that do not belong: in a set, and in a fit."""
+"""Finding outliers, in a set of readings and in a fit."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import Any
 
 
 def critical_value(count: int) -> float:
+    """Give the critical value of Grubbs' two-sided test at 5 %, for `count` readings."""
     from scipy.special import stdtrit
 
     t = float(stdtrit(count - 2, 1 - 0.05 / (2 * count)))
@@ -14,7 +15,7 @@ def critical_value(count: int) -> float:
 
 
 def without_outliers(values: Sequence[float]) -> list[float]:
-    """By Grubbs' test: two-sided, at 5 %, and repeated until it finds none."""
+    """Remove outliers by Grubbs' two-sided test at 5 %, and repeat the test until it finds none."""
     kept = list(values)
     while len(kept) > 3:
         mean = fmean(kept)
@@ -26,9 +27,10 @@ def without_outliers(values: Sequence[float]) -> list[float]:
 
 
 def worst_outlier(design: Any, residuals: Any, smallest: float) -> int | None:
-    """The row that a fit of all the others misses beyond chance, and by more than `smallest`; or None.
+    """Give the index of the row that is the worst outlier of a fit, or None if there is no outlier.
 
-    It is the externally studentised residual, at 1 % over all the rows.
+    A row is an outlier if a fit of all the other rows misses it by more than chance allows, and by more than
+    `smallest`. The test is on the externally studentised residual, at 1 % over all the rows.
     """
     import numpy as np
     from scipy.special import stdtrit
@@ -36,9 +38,11 @@ def worst_outlier(design: Any, residuals: Any, smallest: float) -> int | None:
     dof = design.shape[0] - design.shape[1] - 1
     if dof < 1:
         return None
-    free = (1 - (np.linalg.qr(design / np.linalg.norm(design, axis=0))[0] ** 2).sum(axis=1)).clip(1e-9)
-    others = ((residuals @ residuals - residuals**2 / free) / dof).clip(1e-300)
-    scores = np.abs(residuals) / np.sqrt(others) / np.sqrt(free)
+    one_minus_leverage = (
+        1 - (np.linalg.qr(design / np.linalg.norm(design, axis=0))[0] ** 2).sum(axis=1)
+    ).clip(1e-9)
+    variance_of_others = ((residuals @ residuals - residuals**2 / one_minus_leverage) / dof).clip(1e-300)
+    scores = np.abs(residuals) / np.sqrt(variance_of_others) / np.sqrt(one_minus_leverage)
     worst = int(scores.argmax())
-    beyond = scores[worst] > stdtrit(dof, 1 - 0.005 / len(residuals))
-    return worst if beyond and abs(residuals[worst]) / free[worst] > smallest else None
+    is_significant = scores[worst] > stdtrit(dof, 1 - 0.005 / len(residuals))
+    return worst if is_significant and abs(residuals[worst]) / one_minus_leverage[worst] > smallest else None

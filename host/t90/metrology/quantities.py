@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Quantity:
-    """What a sensor gives and a readout measures."""
+    """A quantity that a sensor gives and a readout measures, such as resistance."""
 
     name: str
     symbol: str  # for the heading of a column

@@ -15,7 +15,7 @@ from t90_core.curve import MARGIN_K
 from t90_core.fixed_points import SUBRANGES
 from t90_core.subranges import Deviation
 
-_ICE_C = -1.0  # an ice point a little below zero is no data below zero
+_ICE_C = -1.0  # an ice point that reads just below 0 °C does not count as a point below zero
 
 Values = dict[str, float]
 
@@ -30,15 +30,15 @@ class Model:
     ratio: Callable[[Values, Any], Any]  # at an array of temperatures in °C
     probe: Callable[[Values], dict[str, Any]]  # the keys of its probe file
     rises: bool = True  # whether the signal rises with the temperature
-    doubts: Callable[[Values], list[str]] = lambda values: []  # what is implausible in them, as clauses
+    doubts: Callable[[Values], list[str]] = lambda values: []  # describes implausible coefficients
     unused: Values = field(default_factory=dict)  # coefficients that are reported, and were not fitted
 
 
 def cvd_model(low_C: float, high_C: float) -> Model:
     if low_C < cvd.LOW_C - MARGIN_K or high_C > cvd.HIGH_C + MARGIN_K:
         raise InputError(
-            f"{low_C:g} °C to {high_C:g} °C goes past the −200 °C to 850 °C of Callendar–Van Dusen. "
-            "Check that the temperatures are in °C."
+            f"{low_C:g} °C to {high_C:g} °C goes outside the range of the Callendar–Van Dusen equation, −200 "
+            "°C to 850 °C. Check that the temperatures are in °C."
         )
 
     def ratio(values: Values, t_C: Any) -> Any:
@@ -85,18 +85,24 @@ def its90_model(low_C: float, high_C: float, numbers: Sequence[int]) -> Model:
     ):
         raise InputError(
             f"{low_C:g} °C to {high_C:g} °C does not suit sub-range {' and '.join(str(s.number) for s in spans)}. "
-            "Name one that covers it, or one for each side of 0 °C."
+            "Choose a sub-range that covers those temperatures, or one for each side of 0 °C."
         )
-    keys = {s: {n: n if len(spans) == 1 else f"{n}{s.number}" for n in s.coefficient_names} for s in spans}
+    # With two sub-ranges, each coefficient carries the number of its sub-range, as in a8.
+    keys = {
+        span: {name: name if len(spans) == 1 else f"{name}{span.number}" for name in span.coefficient_names}
+        for span in spans
+    }
 
     def by_subrange(values: Values) -> dict[Any, Values]:
-        return {span: {name: values[key] for name, key in own.items()} for span, own in keys.items()}
+        return {
+            span: {name: values[key] for name, key in span_keys.items()} for span, span_keys in keys.items()
+        }
 
     def ratio(values: Values, t_C: Any) -> Any:
-        w, own = np.empty(len(t_C)), by_subrange(values)
+        w, coefficients = np.empty(len(t_C)), by_subrange(values)
         for span, rows in ((below, t_C < its90.TPW_C), (above, t_C >= its90.TPW_C)):
             wr: Any = np.array([its90.reference_ratio(t) for t in t_C[rows].tolist()])
-            w[rows] = Deviation(span, own[span]).measured_ratio(wr, np)
+            w[rows] = Deviation(span, coefficients[span]).measured_ratio(wr, np)
         return w
 
     def probe(values: Values) -> dict[str, Any]:
@@ -105,12 +111,17 @@ def its90_model(low_C: float, high_C: float, numbers: Sequence[int]) -> Model:
             "its90": {str(s.number): c for s, c in by_subrange(values).items()},
         }
 
-    steps = {key: 1e-9 if len(name) > 1 else 1e-6 for own in keys.values() for name, key in own.items()}
+    steps = {
+        key: 1e-9 if len(name) > 1 else 1e-6 for span_keys in keys.values() for name, key in span_keys.items()
+    }
     return Model("its90", {"r_tpw_ohm": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, probe)
 
 
 def _usual_subranges(low_C: float, high_C: float) -> list[int]:
-    """The narrowest that cover the data. Industrial wire needs at least the two terms of sub-range 9."""
+    """Choose the narrowest sub-ranges that cover the data.
+
+    Sub-ranges 10 and 11 are never chosen, because an industrial thermometer needs at least two terms.
+    """
     below = next((n for n in (5, 4, 3) if low_C >= SUBRANGES[n].low_C - MARGIN_K), 3)
     above = next((n for n in (9, 8, 7) if high_C <= SUBRANGES[n].high_C + MARGIN_K), 6)
     if low_C >= _ICE_C:

@@ -7,7 +7,7 @@ from t90_core.numerics import derivative, newton, polynomial
 
 
 class Polynomial:
-    """R/R₀ = 1 + Σ cᵢtⁱ, in the form that `t90_core.curve` takes. It is the same on both sides of the seam."""
+    """R/R₀ = 1 + Σ cᵢtⁱ, in the form that `t90_core.curve` takes. One formula serves the whole range."""
 
     def __init__(self, coefficients: Sequence[float], middle_C: float) -> None:
         self._terms = [1.0, *coefficients, 0.0]

@@ -1,4 +1,4 @@
-"""Telling a cell's plateau from a furnace's hold, among the flat stretches of a log."""
+"""Choosing among the flat stretches of a log: a cell's plateau must be told from a furnace that holds steady."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,12 +15,23 @@ _SLOWEST_SETTLING_S = 200
 
 
 class NoPlateauError(T90Error):
-    """The log holds no melt or freeze."""
+    """The error that `find_plateau` raises when a log holds no melt or freeze.
+
+    The message says why no flat stretch of the log was accepted.
+
+    Example:
+        >>> time_s = range(0, 7200, 10)
+        >>> try:
+        ...     t90.find_plateau(time_s, temperature_C=[200 + t / 100 for t in time_s])
+        ... except t90.NoPlateauError as error:
+        ...     print(error)
+        no plateau was found: the readings never stay within 5 mK for five minutes.
+    """
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A flat stretch, and the fixed point that it lies at. Without `calibrated`, that point is a guess."""
+    """A flat stretch, and the fixed point at which it lies. Unless it is `calibrated`, the point is a guess."""
 
     figures: Figures
     point: str | None
@@ -32,7 +43,7 @@ class Candidate:
 
     @property
     def passed_through(self) -> bool:
-        """Whether the temperature went on, after it, the way that it had come."""
+        """Whether the temperature left the stretch in the same direction in which it arrived."""
         return self.figures.entry == self.figures.exit != 0
 
     @property
@@ -41,14 +52,20 @@ class Candidate:
 
     @property
     def evidence(self) -> int:
+        """A score that is higher the more the stretch looks like the plateau of a cell."""
         figures = self.figures
         melted_away = self.point in MELTED_POINTS and figures.exit > 0 and figures.entry != 0
-        shape = 4 if self.supercooled or melted_away else 2 if self.passed_through else 0
+        if self.supercooled or melted_away:
+            shape = 4
+        elif self.passed_through:
+            shape = 2
+        else:
+            shape = 0
         slopes_rightly = (figures.slope_K_per_s > 0) == (figures.kind == MELT) and figures.span_K > 1e-4
         return 2 * (shape + 5 * self.at_known_point + bool(self.point) + abs(figures.exit)) + slopes_rightly
 
     def unsteadiness(self) -> str | None:
-        """Why no cell would behave so."""
+        """Say why the stretch is too short or too unsteady for a cell, or give None."""
         figures = self.figures
         allowance = 3 if self.supercooled and self.point else 1
         if figures.duration_s < _SHORTEST_S:
@@ -59,14 +76,13 @@ class Candidate:
             return f"is too unsteady for a cell: it is off its level for {figures.astray:.0%} of the time"
         if figures.noise_K > allowance * 0.006:
             return f"is too unsteady for a cell: its readings scatter by {1e3 * figures.noise_K:.0f} mK"
-        if figures.span_K > 0.015 * (
-            3 if self.supercooled or (self.at_known_point and self.passed_through) else 1
-        ):
+        surely_a_cell = self.supercooled or (self.at_known_point and self.passed_through)
+        if figures.span_K > 0.015 * (3 if surely_a_cell else 1):
             return f"drifts by {1e3 * figures.span_K:.0f} mK, as a ramp or a furnace does"
         return None
 
     def doubt(self) -> str | None:
-        """Why this may just as well be a furnace."""
+        """Say why the stretch could equally be a furnace that holds steady, or give None."""
         figures = self.figures
         if self.supercooled:
             return None
@@ -77,9 +93,7 @@ class Candidate:
             return f"settles as a furnace does, with a time constant of {figures.settling_s:.0f} s"
         if self.passed_through or self.at_known_point or (self.point and figures.entry):
             return None
-        return (
-            "shows no recalescence, is not seen both to begin and to run off, and is at no known fixed point"
-        )
+        return "shows no recalescence, is not at a known fixed point, and does not both begin and end as a plateau does"
 
 
 Locator = Callable[[Figures], tuple[str | None, bool]]
@@ -88,9 +102,9 @@ Locator = Callable[[Figures], tuple[str | None, bool]]
 def choose(
     stretches: list[Stretch], locate: Locator, kind: str | None
 ) -> tuple[Candidate, list[tuple[str, Figures]]]:
-    """The likeliest plateau, and every other flat stretch under the name "freeze", "melt" or "hold".
+    """Choose the most likely plateau, and name every other flat stretch "freeze", "melt" or "hold".
 
-    `locate` gives the fixed point that some figures lie at, and whether their temperature is calibrated.
+    `locate` gives the fixed point at which a stretch lies, and whether its temperature is calibrated.
     """
     candidates = [c for stretch in stretches if (c := _candidate(stretch, locate, kind))]
     steady = [c for c in candidates if not c.unsteadiness()]
@@ -103,7 +117,7 @@ def choose(
     best = max(
         wanted, key=lambda c: (c.evidence // 2, c.figures.kind == FREEZE, c.evidence, c.figures.duration_s)
     )
-    # A furnace's hold must not stand in for a plateau that was spoilt.
+    # If the real plateau was too unsteady, a furnace that holds steady must not be reported in its place.
     spoilt = [c for c in candidates if c not in steady and c.evidence > best.evidence + 1]
     if spoilt and not (best.supercooled or best.passed_through or kind):
         raise NoPlateauError(_why_none(spoilt, [], kind))
@@ -123,7 +137,7 @@ def _candidate(stretch: Stretch, locate: Locator, kind: str | None) -> Candidate
         return None
     point, calibrated = locate(figures)
     supercooled = figures.supercool_K is not None
-    # Where the curve leaves the kind open, the user's word decides it, and then the point's usual use.
+    # If the curve does not show its kind, the user's choice decides, or else the usual way to realise the point.
     if point == "TPW":
         kind = kind or MELT
     elif figures.exit and (supercooled or figures.entry == figures.exit or point not in MELTED_POINTS):
@@ -138,7 +152,7 @@ def _candidate(stretch: Stretch, locate: Locator, kind: str | None) -> Candidate
 
 
 def _is_supercooled_liquid(candidate: Candidate, candidates: list[Candidate]) -> bool:
-    """Whether this is only the wait for nucleation, before the next stretch."""
+    """Say whether this stretch is only the wait for nucleation before a freeze."""
     figures = candidate.figures
     if figures.entry > 0 or figures.exit < 0:
         return False
@@ -159,7 +173,7 @@ def _why_none(candidates: list[Candidate], plateaus: list[Candidate], kind: str 
         return "no plateau was found: the readings never stay within 5 mK for five minutes."
     longest = max(candidates, key=lambda c: c.figures.duration_s)
     reason = longest.unsteadiness()
-    remedy = "" if reason or kind else " If you know it to be one, add --kind freeze or --kind melt."
+    remedy = "" if reason or kind else " If you know that it is a plateau, add --kind freeze or --kind melt."
     reason = reason or longest.doubt() or "is a supercooled liquid"
     when = f"from {longest.figures.start_s:.0f} s to {longest.figures.end_s:.0f} s"
     return f"no plateau was found. The stretch {when} {reason}.{remedy}"

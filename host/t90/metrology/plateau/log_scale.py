@@ -1,4 +1,4 @@
-"""Putting a log of resistances on a scale of temperature, with a probe's coefficients or without."""
+"""Converting a log of resistances to temperatures, with or without the thermometer's coefficients."""
 
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -11,12 +11,12 @@ from t90_core.its90 import reference_ratio
 
 MELTED_POINTS = ("Hg", "TPW", "Ga")
 _LOGGED_POINTS = ("Ar", *MELTED_POINTS, "In", "Sn", "Zn", "Al", "Ag")
-# Nominal resistances at the water point, the commonest first, and how far real thermometers stray from them.
+# Nominal resistances at the water point, the most common first, each with its relative tolerance.
 _NOMINAL_OHM = {25.3: 0.045, 100.0: 0.015, 2.53: 0.06, 0.25: 0.2, 1000.0: 0.01}
 
 
 class ResistanceCurve(Protocol):
-    """What is needed here of a thermometer's probe."""
+    """The part of a probe that the search for a plateau needs."""
 
     @property
     def range_C(self) -> tuple[float, float]: ...
@@ -25,7 +25,7 @@ class ResistanceCurve(Protocol):
 
 
 class Scale:
-    """A table of resistance against temperature. Past its ends it goes on straight."""
+    """A table of resistance against temperature, which is extrapolated linearly beyond its ends."""
 
     def __init__(self, temperature_C: NDArray[np.float64], resistance_ohm: NDArray[np.float64]) -> None:
         def extended(x: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -52,14 +52,17 @@ class Scale:
 
 @dataclass(frozen=True)
 class Guess:
-    """A thermometer that would show some resistance, and the fixed point at which it would."""
+    """A thermometer and a fixed point that together would explain a resistance."""
 
     r_tpw_ohm: float
     point: str | None
 
 
 def guess_thermometers(resistance_ohm: float, melting: bool = False) -> list[Guess]:
-    """The usual thermometers that could read this on a plateau, the likeliest first. Never empty."""
+    """List the usual thermometers that could give this resistance on a plateau, the most likely first.
+
+    The list is never empty: if no fixed point fits, it holds one guess with no point.
+    """
     guesses = []
     for nominal_ohm, tolerance in _NOMINAL_OHM.items():
         fits = [Guess(resistance_ohm / reference_ratio(POINTS[name].t90_C), name) for name in _LOGGED_POINTS]

@@ -1,4 +1,4 @@
-"""The plateau in a whole log, found with the same streaming logic that follows a live run."""
+"""Finding the plateau in a whole log, with the same streaming logic that follows a live run."""
 
 from __future__ import annotations
 
@@ -29,7 +29,41 @@ class FlatStretch:
 
 @dataclass(frozen=True)
 class Plateau:
-    """A melt or a freeze. `value` is in the log's `unit`, "C" or "ohm"; times are on the log's clock."""
+    """A melt or a freeze that `find_plateau` has found in a log.
+
+    All times are in seconds, on the clock of the log.
+
+    Args:
+        kind: "freeze" or "melt".
+        start_s: When the plateau begins.
+        end_s: When the plateau ends, or when the log does.
+        value: The value of the plateau, in `unit`. For a freeze it is the smoothed maximum, and for a melt it
+            is the value at the flattest part.
+        unit: "C" for a log of temperatures, or "ohm" for a log of resistances.
+        value_s: When the plateau had that value.
+        duration_s: How long the plateau lasts.
+        slope_mK_per_h: The slope over the central 80 % of the plateau.
+        span_mK: The highest minus the lowest smoothed temperature in the central 80 %.
+        noise_mK: The standard deviation of one reading.
+        supercool_K: How far the liquid cooled below the plateau. It is None if no supercooling was seen.
+        supercool_s: When the liquid was coldest, or None.
+        recalescence_s: When the recalescence began, or None.
+        ended: Whether the log shows the end of the plateau.
+        point: The ITS-90 fixed point at which the plateau lies, such as "Sn", or None. For a log of resistances
+            with no probe, it is a guess.
+        temperature_C: The value as a temperature. It is None for a log of resistances with no probe.
+        ohm_per_K: The thermometer's sensitivity at the plateau. It is None for a log of temperatures.
+        others: The other flat stretches of the log. Each has a `kind` ("freeze", "melt", or "hold" for a
+            furnace that holds steady), `start_s`, `end_s` and `value`.
+        warnings: Sentences that say what you should check.
+
+    Example:
+        >>> import numpy as np
+        >>> time_s, temperature_C = np.loadtxt("examples/synthetic_tin_freeze.csv", delimiter=",", skiprows=2).T
+        >>> plateau = t90.find_plateau(time_s, temperature_C=temperature_C)
+        >>> plateau.point, round(plateau.supercool_K), plateau.ended
+        ('Sn', 12, True)
+    """
 
     kind: str
     start_s: float
@@ -60,11 +94,33 @@ def find_plateau(
     probe: ResistanceCurve | None = None,
     kind: str | None = None,
 ) -> Plateau:
-    """Find the melt or freeze in a log of temperatures or of resistances. NaN readings are passed over.
+    """Find the melt or the freeze in a log of temperatures or of resistances.
 
-    A freeze's value is its smoothed maximum, a melt's its flattest part. `probe` sets the scale of a log in
-    ohms; without one, a usual thermometer is assumed. `kind` asks for a "freeze" or a "melt", and vouches for
-    a steady stretch that would otherwise be taken for a furnace. Raises NoPlateauError if there is none.
+    Give either `temperature_C` or `resistance_ohm`. Readings that are NaN are ignored. The value of a freeze is
+    its smoothed maximum, and the value of a melt is that of its flattest part.
+
+    Args:
+        time_s: The time of each reading, in seconds. Each must be later than the one before.
+        temperature_C: The readings, as temperatures in °C.
+        resistance_ohm: The readings, as resistances in Ω.
+        probe: The thermometer's `Probe`, which converts the resistances to temperatures. Without it, t90
+            assumes a platinum thermometer of a usual nominal resistance.
+        kind: "freeze" or "melt", to look for that kind only. A steady stretch is then accepted even if it could
+            also be a furnace that holds steady.
+
+    Returns:
+        The most likely plateau, as a `Plateau`.
+
+    Raises:
+        NoPlateauError: The log holds no melt or freeze.
+        InputError: The times or the readings cannot be used, or the plateau is outside the probe's range.
+
+    Example:
+        >>> import numpy as np
+        >>> time_s, temperature_C = np.loadtxt("examples/synthetic_tin_freeze.csv", delimiter=",", skiprows=2).T
+        >>> plateau = t90.find_plateau(time_s, temperature_C=temperature_C)
+        >>> plateau.kind, round(plateau.value, 3)  # tin freezes at 231.928 °C
+        ('freeze', 231.928)
     """
     if kind not in (FREEZE, MELT, None):
         raise InputError(f"the kind {kind!r} is not known. Use 'freeze' or 'melt'.")
@@ -97,7 +153,9 @@ def _checked(
     if times.ndim != 1 or times.shape != readings.shape:
         raise InputError("times and readings must be two lists of the same length.")
     if not np.isfinite(times).all() or (np.diff(times) <= 0).any():
-        raise InputError("each time must be later than the one before. Sort them, and drop repeats.")
+        raise InputError(
+            "each time must be later than the one before. Sort the readings by time, and remove repeats."
+        )
     good = np.isfinite(readings)
     if not good.any() or (readings[good] <= above).any():
         raise InputError(f"there must be readings, each above {above:g}. Mark faulty ones as NaN.")
@@ -105,7 +163,7 @@ def _checked(
 
 
 def _without_probe(times: NDArray[np.float64], values: NDArray[np.float64], kind: str | None) -> Plateau:
-    """Guess the thermometer from the log's middle value, and again from the plateau that this finds."""
+    """Guess the thermometer from the median of the log, and guess again from the plateau that is then found."""
     guesses = guess_thermometers(float(np.median(values)), kind == MELT)
     for _ in range(2):
         assumed = guesses[0]
@@ -117,8 +175,8 @@ def _without_probe(times: NDArray[np.float64], values: NDArray[np.float64], kind
     notes = []
     if len(guesses) > 1 or not guesses[0].point:
         notes.append(
-            f"the figures in K and mK assume a thermometer of {assumed.r_tpw_ohm:.3g} Ω, which the log "
-            "leaves in doubt. Give its --probe. The value in ohms hardly depends on it."
+            f"the figures in K and mK assume a thermometer of {assumed.r_tpw_ohm:.3g} Ω, but the log does not "
+            "confirm that. Give its probe file with --probe. The value in ohms hardly depends on it."
         )
     return _plateau(best, others, scale, False, notes)
 
@@ -187,9 +245,9 @@ def _doubts(best: Candidate, rivals: list[str]) -> Iterator[str]:
             f"{figures.start_s:.0f} s; the others are listed. Choose with --kind, or cut the log."
         )
     if not best.point:
-        yield "the plateau is at no ITS-90 fixed point. Check that it is a cell, and not the furnace on hold."
+        yield "the plateau is at no ITS-90 fixed point. Check that it comes from a cell, not from a steady furnace."
     if best.doubt():
-        yield f"the stretch was taken for a {figures.kind} on your word: it {best.doubt()}."
+        yield f"the stretch was taken as a {figures.kind} only because you asked for one: it {best.doubt()}."
     if not figures.entry:
         yield "the log begins on the plateau, so its start, and a freeze's maximum, may be missing."
     if not figures.exit:
@@ -198,7 +256,7 @@ def _doubts(best: Candidate, rivals: list[str]) -> Iterator[str]:
     if rising and figures.end_s - figures.value_s < 0.1 * figures.duration_s:
         yield "the freeze is highest at its end, so the maximum is not confirmed. Log for longer."
     if figures.disturbed > 0.05:
-        yield f"{figures.disturbed:.0%} of the plateau was left out, for dips or steps such as self-heating."
+        yield f"{figures.disturbed:.0%} of the plateau was left out, because of dips or steps such as self-heating."
     if figures.step_K:
         yield (
             f"the plateau steps up by {1e3 * figures.step_K:.2f} mK and stays there. If the current was "

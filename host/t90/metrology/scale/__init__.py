@@ -1,1 +1,1 @@
-"""The ITS-90 beyond the platinum thermometer. Its source is Preston-Thomas, Metrologia 27, 3 (1990)."""
+"""The definitions of the ITS-90. Equations and tables are those of Preston-Thomas, Metrologia 27, 3 (1990)."""

@@ -19,7 +19,7 @@ def subrange_by_number(number: int) -> SubRange:
 def solve_deviation(
     span: SubRange, w: Mapping[str, float], temperatures_C: Mapping[str, float]
 ) -> dict[str, float]:
-    """The coefficients that take the curve through every point of the sub-range."""
+    """Solve for the coefficients that make the deviation function pass through every point of the sub-range."""
     import numpy as np
 
     deviations = {name: w[name] - reference_ratio(temperatures_C[name]) for name in span.points}
@@ -30,13 +30,13 @@ def solve_deviation(
     coefficients = zeros | dict(zip(names, solution.tolist(), strict=True))
     if "d" in coefficients:
         # The d term starts at the W(Al) that a, b and c give, so it comes after them.
-        without, unit = (Deviation(span, coefficients | {"d": d}).at(w["Ag"]) for d in (0.0, 1.0))
-        coefficients["d"] = (deviations["Ag"] - without) / (unit - without)
+        with_d_zero, with_d_one = (Deviation(span, coefficients | {"d": d}).at(w["Ag"]) for d in (0.0, 1.0))
+        coefficients["d"] = (deviations["Ag"] - with_d_zero) / (with_d_one - with_d_zero)
     return coefficients
 
 
 def printed_coefficients(span: SubRange, coefficients: Mapping[str, float]) -> dict[str, str]:
-    """To eight figures, or as many more as keep the rounding under a microkelvin."""
+    """Write the coefficients to eight significant figures, or more if rounding would cost a microkelvin."""
     import numpy as np
 
     grid = [

@@ -14,7 +14,21 @@ _HYDROGEN_K, _NEON_K = (round(POINTS[name].t90_C + ZERO_CELSIUS_K, 4) for name i
 
 @dataclass(frozen=True)
 class GasThermometer:
-    """T90 = a + b·p + c·p², in kelvins and pascals."""
+    """An interpolating gas thermometer of helium-4, which defines the ITS-90 from 4.2 K to 24.5561 K.
+
+    Its equation is T90 = a + b·p + c·p², where p is the pressure. `GasThermometer.calibrated` finds the
+    coefficients from three measured pressures.
+
+    Args:
+        a: The constant term, in K.
+        b: The linear coefficient, in K/Pa.
+        c: The quadratic coefficient, in K/Pa².
+
+    Example:
+        >>> ideal = t90.GasThermometer.calibrated(4.5, 4500, 13803.3, 24556.1)  # an ideal gas, at 1000 Pa/K
+        >>> round(ideal.temperature_K(20000), 4)
+        20.0
+    """
 
     a: float
     b: float
@@ -24,7 +38,15 @@ class GasThermometer:
     def calibrated(
         cls, helium_K: float, helium_Pa: float, hydrogen_Pa: float, neon_Pa: float
     ) -> "GasThermometer":
-        """From its pressures at a vapour-pressure point of helium, and at the two triple points."""
+        """Build a gas thermometer from its pressures at the three calibration points.
+
+        Args:
+            helium_K: The temperature of the lowest point, from 4.2 K to 5.0 K, as a helium vapour-pressure
+                thermometer gives it.
+            helium_Pa: The gas thermometer's pressure at that temperature, in Pa.
+            hydrogen_Pa: Its pressure at the triple point of equilibrium hydrogen, 13.8033 K.
+            neon_Pa: Its pressure at the triple point of neon, 24.5561 K.
+        """
         if not _LOWEST_K <= helium_K <= _VAPOUR_TO_K:
             raise InputError(
                 f"the helium point, {helium_K:g} K, is outside {_LOWEST_K} K to {_VAPOUR_TO_K} K. Correct it."
@@ -35,12 +57,18 @@ class GasThermometer:
         )
         if not (1e-3 < helium_Pa < hydrogen_Pa < neon_Pa < 1e8 and np.ptp(np.log(pascals / kelvins)) < 0.15):
             raise InputError(
-                "the three pressures are not nearly in proportion to their temperatures, as a gas's are. Give the "
-                "gas thermometer's own, in one unit: at helium, at hydrogen and at neon."
+                "the three pressures are not nearly in proportion to their temperatures, as those of a gas "
+                "are. Give the gas thermometer's own pressures at helium, at hydrogen and at neon, all in the "
+                "same unit."
             )
         return cls(*np.polynomial.polynomial.polyfit(pascals, kelvins, 2).tolist())
 
     def temperature_K(self, pressure_Pa: float) -> float:
+        """Convert a pressure to T90 in K. A result outside 4.2 K to 24.5561 K raises `InputError`.
+
+        Args:
+            pressure_Pa: The gas thermometer's pressure, in Pa.
+        """
         kelvins = self.a + (self.b + self.c * pressure_Pa) * pressure_Pa
         if not (_LOWEST_K - 1e-9 <= kelvins <= _NEON_K + 1e-9 and self.b + 2 * self.c * pressure_Pa > 0):
             raise InputError(

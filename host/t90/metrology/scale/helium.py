@@ -17,7 +17,7 @@ class _Range:
     a: tuple[float, ...]
     b: float
     c: float
-    lowest_x: float  # the polynomial turns over outside its range
+    lowest_x: float  # further down, the polynomial no longer rises
 
     def temperature_K(self, pressure_Pa: float) -> float:
         return polynomial(self.a, (math.log(pressure_Pa) - self.b) / self.c)
@@ -71,7 +71,21 @@ _RANGES = {
 
 
 def helium_temperature_K(pressure_Pa: float, isotope: int = 4) -> float:
-    """T90 from the vapour pressure of helium-3 or helium-4."""
+    """Convert the vapour pressure of helium to T90 in K.
+
+    Args:
+        pressure_Pa: The vapour pressure, in Pa.
+        isotope: 4 for helium-4, which covers 1.25 K to 5.0 K, or 3 for helium-3, which covers 0.65 K to 3.2 K.
+
+    Raises:
+        InputError: The pressure is outside the range of that isotope.
+
+    Example:
+        >>> round(t90.helium_temperature_K(101325), 4)  # the normal boiling point
+        4.2221
+        >>> round(t90.helium_temperature_K(101325, isotope=3), 4)
+        3.1968
+    """
     ranges = _ranges(isotope)
     low_Pa, high_Pa = (helium_pressure_Pa(end_K, isotope) for end_K in (ranges[0].low_K, ranges[-1].high_K))
     if not low_Pa * (1 - _ROUNDING) <= pressure_Pa <= high_Pa * (1 + _ROUNDING):
@@ -84,11 +98,23 @@ def helium_temperature_K(pressure_Pa: float, isotope: int = 4) -> float:
 
 
 def helium_pressure_Pa(temperature_K: float, isotope: int = 4) -> float:
-    """The exact inverse of `helium_temperature_K`."""
+    """Give the vapour pressure of helium in Pa. This is the exact inverse of `helium_temperature_K`.
+
+    Args:
+        temperature_K: T90, from 1.25 K to 5.0 K for helium-4, or from 0.65 K to 3.2 K for helium-3.
+        isotope: 4 for helium-4, or 3 for helium-3.
+
+    Raises:
+        InputError: The temperature is outside the range of that isotope.
+
+    Example:
+        >>> round(t90.helium_pressure_Pa(2.1768), 1)  # the lambda point
+        5041.8
+    """
     ranges = _ranges(isotope)
-    for one in ranges:
-        if one.low_K <= temperature_K <= one.high_K:
-            return one.pressure_Pa(temperature_K)
+    for span in ranges:
+        if span.low_K <= temperature_K <= span.high_K:
+            return span.pressure_Pa(temperature_K)
     raise InputError(
         f"{temperature_K:g} K is outside helium-{isotope}'s range, {ranges[0].low_K:g} K to {ranges[-1].high_K:g} K. "
         "Check the isotope, and give kelvins."

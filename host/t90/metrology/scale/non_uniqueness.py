@@ -1,4 +1,4 @@
-"""How far the scale itself is ambiguous: between sub-ranges (type 1), and between thermometers (type 3)."""
+"""The non-uniqueness of the scale: between sub-ranges (type 1), and between thermometers (type 3)."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ from t90_core.fixed_points import SUBRANGES
 
 @dataclass(frozen=True)
 class Overlap:
-    """What the first of two sub-ranges reads, less the second, for the same W."""
+    """The temperature by the first of two sub-ranges minus that by the second, for the same W."""
 
     subranges: tuple[int, int]
     temperatures_C: list[float]
@@ -26,7 +26,7 @@ class Overlap:
 
 @dataclass(frozen=True)
 class Spread:
-    """Each thermometer's difference from their mean at one temperature, and the standard deviation."""
+    """Each thermometer's difference from the mean of all at one temperature, and the standard deviation."""
 
     temperature_C: float
     differences_mK: dict[str, float]
@@ -34,7 +34,7 @@ class Spread:
 
 
 def subrange_overlaps(coefficients: Mapping[int, Mapping[str, float]]) -> list[Overlap]:
-    """From one thermometer's coefficients, by sub-range."""
+    """Compare each pair of sub-ranges that overlap. `coefficients` are one thermometer's, by sub-range."""
     overlaps = []
     for pair in combinations(sorted(coefficients), 2):
         low_C, high_C = max(SUBRANGES[n].low_C for n in pair), min(SUBRANGES[n].high_C for n in pair)
@@ -45,15 +45,17 @@ def subrange_overlaps(coefficients: Mapping[int, Mapping[str, float]]) -> list[O
                 differences = [1000 * (first.temperature(second.resistance(t_C)) - t_C) for t_C in grid_C]
             except ValueError:
                 raise InputError(f"sub-ranges {pair} are kelvins apart. Check their coefficients.") from None
-            largest_mK, at_C = max(zip(differences, grid_C, strict=True), key=lambda one: abs(one[0]))
-            overlaps.append(Overlap(pair, grid_C, differences, largest_mK, at_C))
+            largest_mK, largest_at_C = max(
+                zip(differences, grid_C, strict=True), key=lambda entry: abs(entry[0])
+            )
+            overlaps.append(Overlap(pair, grid_C, differences, largest_mK, largest_at_C))
     if not overlaps:
-        raise InputError("no two of its sub-ranges overlap. Give two that do, such as 7 and 8.")
+        raise InputError("no two of the probe's sub-ranges overlap. Give two that do, such as 7 and 8.")
     return overlaps
 
 
 def thermometer_spreads(readings: Sequence[tuple[str, str, float]]) -> list[Spread]:
-    """From rows of a comparison's label, a thermometer's name, and the temperature in °C that it gave."""
+    """Compare thermometers at each setpoint. A row holds the setpoint's label, a thermometer's name and its °C."""
     groups: dict[str, dict[str, list[float]]] = {}
     for label, name, temperature_C in readings:
         groups.setdefault(label, {}).setdefault(name, []).append(temperature_C)
@@ -61,7 +63,9 @@ def thermometer_spreads(readings: Sequence[tuple[str, str, float]]) -> list[Spre
     for label, group in groups.items():
         means_C = {name: fmean(values) for name, values in group.items()}
         if len(means_C) < 2:
-            raise InputError(f"the setpoint {label!r:.40} has one thermometer. Compare at least two at each.")
+            raise InputError(
+                f"the setpoint {label!r:.40} has only one thermometer. Compare at least two at each setpoint."
+            )
         if not math.isclose(max(means_C.values()), min(means_C.values()), abs_tol=1):
             raise InputError(
                 f"at the setpoint {label!r:.40} the thermometers are kelvins apart. Check its rows."

@@ -1,4 +1,4 @@
-"""Whether coefficients can belong to a platinum thermometer. docs/probes.md lists the limits.
+"""Checking whether coefficients can belong to a platinum thermometer. docs/probes.md lists the limits.
 
 Impurity and strain add a nearly constant resistance (Matthiessen's rule). So for any platinum,
 (W − Wr)/(W − 1), here called the deviation's slope, is small, hardly ever positive, and nearly the same at
@@ -20,7 +20,7 @@ _CVD_LIMITS = {"a": (3.7e-3, 4.05e-3), "b": (-8e-7, -4e-7), "c": (-3e-11, 3e-11)
 
 
 def its90_doubts(r_tpw_ohm: float | None, coefficients: Mapping[int, Mapping[str, float]]) -> list[str]:
-    """What is unlike platinum in these deviation coefficients, each as a clause."""
+    """List what is implausible for platinum in these deviation coefficients. Each item is a clause."""
     doubts = []
     near_tpw = {}
     for number, values in coefficients.items():
@@ -45,7 +45,7 @@ def its90_doubts(r_tpw_ohm: float | None, coefficients: Mapping[int, Mapping[str
 
 
 def cvd_doubts(coefficients: Mapping[str, float]) -> list[str]:
-    """What is unlike platinum in these Callendar–Van Dusen coefficients, each as a clause."""
+    """List what is implausible for platinum in these Callendar–Van Dusen coefficients. Each item is a clause."""
     return [
         f"{name} = {coefficients[name]:.4g} is outside {low:g} to {high:g}"
         for name, (low, high) in _CVD_LIMITS.items()
@@ -54,12 +54,12 @@ def cvd_doubts(coefficients: Mapping[str, float]) -> list[str]:
 
 
 def is_too_far_for_an_sprt(r_tpw_ohm: float, slope: float) -> bool:
-    """Whether a thermometer that is built as an SPRT has a deviation's slope that fits no grade of wire."""
+    """Say whether a thermometer with the resistance of an SPRT deviates as no grade of wire does."""
     return r_tpw_ohm < _SPRT_MAX_OHM and _NEITHER_GRADE[0] < slope < _NEITHER_GRADE[1]
 
 
 def _is_cryogenic(subrange: SubRange) -> bool:
-    """Below argon the rule holds less well, and the many terms swing between the points."""
+    """Say whether a sub-range goes below argon, where Matthiessen's rule holds less well."""
     return subrange.low_C < POINTS["Ar"].t90_C
 
 

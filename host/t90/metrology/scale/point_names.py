@@ -29,7 +29,7 @@ _NAME = re.compile(f"{_QUALIFIER}({'|'.join(_SPELLINGS)}){_QUALIFIER}")
 
 
 def point_name(label: str) -> str | None:
-    """The fixed point that people mean by "WTP", "Sn FP" or "tin", or None."""
+    """Give t90's name of the fixed point that a label such as "WTP", "Sn FP" or "tin" means, or None."""
     letters = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", label[:80]).casefold())
     match = _NAME.fullmatch(letters)
     return _SPELLINGS[match[1]] if match else None

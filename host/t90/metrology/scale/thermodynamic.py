@@ -1,4 +1,4 @@
-"""T − T90, by the CCT's estimates of 2011."""
+"""T − T90, from the estimates that the Consultative Committee for Thermometry (CCT) published in 2011."""
 
 import numpy as np
 
@@ -21,12 +21,29 @@ _ESTIMATES = np.array([
 
 
 def thermodynamic_difference_mK(t90_K: float) -> tuple[float, float]:
-    """T − T90 and its standard uncertainty, each straight between the estimates."""
+    """Give T − T90, the thermodynamic temperature minus the ITS-90 temperature.
+
+    The values are interpolated linearly between the estimates that the Consultative Committee for Thermometry
+    (CCT) published in 2011.
+
+    Args:
+        t90_K: The ITS-90 temperature, from 4.2 K to 1357.77 K.
+
+    Returns:
+        The difference and its standard uncertainty, both in mK.
+
+    Raises:
+        InputError: The temperature is outside that range.
+
+    Example:
+        >>> t90.thermodynamic_difference_mK(373.124)  # the boiling point of water
+        (9.74, 0.6)
+    """
     kelvins, differences_mK, uncertainties_mK = _ESTIMATES
     if not kelvins[0] - 1e-9 <= t90_K <= kelvins[-1] + 1e-9:
         raise InputError(
             f"{t90_K:g} K is outside the estimates of T − T90, {kelvins[0]:g} K to {kelvins[-1]:g} K. Check the unit."
         )
-    return float(np.interp(t90_K, kelvins, differences_mK)), float(
-        np.interp(t90_K, kelvins, uncertainties_mK)
-    )
+    difference_mK = float(np.interp(t90_K, kelvins, differences_mK))
+    u_mK = float(np.interp(t90_K, kelvins, uncertainties_mK))
+    return difference_mK, u_mK

@@ -1,1 +1,1 @@
-"""Uncertainty by the GUM: budgets, their Monte Carlo check, and their way through a fit."""
+"""Uncertainty by the GUM: budgets, their Monte Carlo check, and the rounding of results."""

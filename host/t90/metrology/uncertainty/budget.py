@@ -1,4 +1,4 @@
-"""A budget: its terms, and what they come to. GTC does the propagation."""
+"""Uncertainty budgets: their terms, and how the terms are combined. The GTC library does the propagation."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,12 +17,32 @@ Correlations = Mapping[tuple[str, str], float]
 
 @dataclass(frozen=True)
 class Term:
-    """One line of a budget. A `value` of None is missing: it is listed, and adds nothing.
+    """One line of an uncertainty budget.
 
-    For a normal distribution, `value` is the expanded uncertainty with its `k`; for any other, the half-width.
-    `beta` is a trapezoid's top over its base. `source` says where the figure came from, or for a missing term what
-    to do. `name` is the stable key by which programs and files know the term, and `label` is what reports call it,
-    where that differs. Terms that have the same `cause` are fully correlated.
+    Args:
+        name: The stable key by which programs and files know the term.
+        value: For a normal distribution, the expanded uncertainty at the coverage factor `k`. For any other
+            distribution, the half-width. None means that the term is missing: it is listed, and adds nothing.
+        distribution: "normal", "rectangular", "triangular", "u-shaped" or "trapezoidal".
+        k: The coverage factor of `value`, which is used only for a normal distribution. With the default of 1,
+            `value` is a standard uncertainty.
+        sensitivity: The sensitivity coefficient, which converts the term to the unit of the result.
+        dof: The degrees of freedom, 1 or more. The default is infinite.
+        beta: For a trapezoidal distribution, the width of its top divided by that of its base, from 0 to 1.
+        unit: The unit of `value`. It is only shown, and converts nothing.
+        source: Where the figure came from. For a missing term, it says how to supply the figure.
+        label: What reports call the term, if that differs from `name`.
+        cause: A name for the effect behind the term. Terms that have the same cause are fully correlated.
+
+    Raises:
+        InputError: The distribution is not known, or a number is outside its range.
+
+    Example:
+        >>> t90.Term("certificate", 0.01, k=2, unit="K").u
+        0.005
+        >>> resolution = t90.Term("resolution", 0.003, "rectangular", sensitivity=2.5, unit="Ω")
+        >>> round(resolution.u, 6), round(resolution.contribution, 6)  # 0.003/√3, and 2.5 times that
+        (0.001732, 0.00433)
     """
 
     name: str
@@ -43,35 +63,64 @@ class Term:
                 self.distribution not in DISTRIBUTIONS,
                 f"distribution {self.distribution!r:.40} is not known. Use {', '.join(DISTRIBUTIONS)}",
             ),
-            (not 0 <= (self.value or 0) < 1e30, f"value {self.value} is no uncertainty. Give 0 or more"),
-            (not 0 < self.k < 1e6, f"k {self.k:g} is no coverage factor. Give a number above 0, such as 2"),
-            (not abs(self.sensitivity) < 1e30, f"sensitivity {self.sensitivity:g} is no usable number"),
+            (
+                not 0 <= (self.value or 0) < 1e30,
+                f"value {self.value} cannot be an uncertainty. Give 0 or more",
+            ),
+            (
+                not 0 < self.k < 1e6,
+                f"k {self.k:g} cannot be a coverage factor. Give a number above 0, such as 2",
+            ),
+            (not abs(self.sensitivity) < 1e30, f"sensitivity {self.sensitivity:g} is not a usable number"),
             (not self.dof >= 1, f"dof {self.dof:g} is below 1. Give 1 or more, or none for infinite"),
-            (not 0 <= self.beta <= 1, f"beta {self.beta:g} is outside 0 to 1. Give the top over the base"),
+            (
+                not 0 <= self.beta <= 1,
+                f"beta {self.beta:g} is outside 0 to 1. Give the top's width divided by the base's",
+            ),
         )
-        for found, problem in problems:
-            if found:
+        for applies, problem in problems:
+            if applies:
                 raise InputError(f"{self.name[:60]}: {problem}.")
 
     @property
     def title(self) -> str:
-        """What reports call the term."""
+        """What reports call the term: its `label`, or its `name` if it has no label."""
         return self.label or self.name
 
     @property
     def u(self) -> float:
-        """The standard uncertainty."""
-        squares = (self.k**2, 3, 6, 2, 6 / (1 + self.beta**2))
-        return (self.value or 0.0) / math.sqrt(squares[DISTRIBUTIONS.index(self.distribution)])
+        """The standard uncertainty, in the unit of `value`. It is 0 for a missing term."""
+        squared_divisors = (self.k**2, 3, 6, 2, 6 / (1 + self.beta**2))
+        return (self.value or 0.0) / math.sqrt(squared_divisors[DISTRIBUTIONS.index(self.distribution)])
 
     @property
     def contribution(self) -> float:
+        """The standard uncertainty in the unit of the result, which is `u` times the size of `sensitivity`."""
         return abs(self.sensitivity) * self.u
 
 
 @dataclass(frozen=True)
 class Budget:
-    """`shares` of the variance go with `terms`, and add up to 1; a correlation can make one negative."""
+    """An uncertainty budget: its terms, and their combined and expanded uncertainty.
+
+    `combine` builds one from a list of terms.
+
+    Args:
+        terms: The lines of the budget, each a `Term`.
+        correlations: The correlation coefficients, by pair of term names.
+        shares: Each term's share of the combined variance, in the order of `terms`. The shares add up to 1,
+            unless the variance is 0. A correlation can make a share negative.
+        uc: The combined standard uncertainty, in the unit of the result.
+        dof: The effective degrees of freedom, by the Welch–Satterthwaite formula.
+        level_percent: The coverage probability of `U`, in percent.
+
+    Example:
+        >>> budget = t90.combine([t90.Term("cell", 0.3), t90.Term("bridge", 0.4), t90.Term("depth", None)])
+        >>> round(budget.uc, 3), round(budget.k, 2), round(budget.U, 3)
+        (0.5, 2.0, 1.0)
+        >>> [round(share, 2) for share in budget.shares], budget.missing
+        ([0.36, 0.64, 0.0], ['depth'])
+    """
 
     terms: list[Term]
     correlations: dict[tuple[str, str], float]
@@ -82,14 +131,17 @@ class Budget:
 
     @property
     def k(self) -> float:
+        """The coverage factor, from Student's t-distribution for `dof` and `level_percent`."""
         return coverage_factor(self.dof, self.level_percent)
 
     @property
     def U(self) -> float:
+        """The expanded uncertainty, which is `k` times `uc`."""
         return self.k * self.uc
 
     @property
     def missing(self) -> list[str]:
+        """The names of the terms that have no value. While there are any, `U` is too small."""
         return [term.name for term in self.terms if term.value is None]
 
 
@@ -98,8 +150,8 @@ def coverage_factor(dof: float, level_percent: float) -> float:
 
     if not 50 <= level_percent <= 99.99:
         raise InputError(f"the level {level_percent:g} is outside 50 to 99.99. Give it in percent, as 95.45.")
-    below = 0.5 + level_percent / 200
-    return float(stdtrit(dof, below) if dof < 1e9 else ndtri(below))
+    quantile = 0.5 + level_percent / 200
+    return float(stdtrit(dof, quantile) if dof < 1e9 else ndtri(quantile))
 
 
 def combine(
@@ -107,30 +159,49 @@ def combine(
     correlations: Correlations | None = None,
     level_percent: float = USUAL_LEVEL_PERCENT,
 ) -> Budget:
-    """Combine terms, with correlation coefficients by pair of names.
+    """Combine terms into an uncertainty budget, by the GUM's law of propagation of uncertainty.
 
-    Welch–Satterthwaite needs independent terms, so correlated ones count as one, with their fewest degrees
-    of freedom (Willink, Metrologia 44, 340 (2007)).
+    The Welch–Satterthwaite formula needs independent terms. A group of correlated terms therefore counts as one
+    term, with the fewest degrees of freedom of any of them (Willink, Metrologia 44, 340 (2007)).
+
+    Args:
+        terms: The lines of the budget, each a `Term`.
+        correlations: Correlation coefficients from −1 to 1, by pair of term names, such as `{("cell",
+            "bridge"): 0.5}`. Other pairs are independent, unless both terms have the same `cause`.
+        level_percent: The coverage probability of the expanded uncertainty, from 50 to 99.99.
+
+    Returns:
+        The `Budget`.
+
+    Raises:
+        InputError: A correlation names an unknown term, or the correlations contradict each other.
+
+    Example:
+        >>> terms = [t90.Term("cell", 0.3), t90.Term("bridge", 0.4)]
+        >>> round(t90.combine(terms).uc, 3)
+        0.5
+        >>> round(t90.combine(terms, {("cell", "bridge"): 1.0}).uc, 3)
+        0.7
     """
     from GTC import multiple_ureal, set_correlation
 
     coverage_factor(math.inf, level_percent)
     pairs = indexed_correlations(terms, _with_shared_causes(terms, correlations or {}))
     quantities = [error_of(term) for term in terms]
-    live = {pair: r for pair, r in pairs.items() if all(terms[index].u for index in pair)}
-    for group in _groups(live):
+    nonzero_pairs = {pair: r for pair, r in pairs.items() if all(terms[index].u for index in pair)}
+    for group in _groups(nonzero_pairs):
         dof = min(terms[index].dof for index in group)
         together = multiple_ureal([0.0] * len(group), [terms[index].u for index in group], dof)
         for index, quantity in zip(group, together, strict=True):
             quantities[index] = quantity
-    for (first, second), r in live.items():
+    for (first, second), r in nonzero_pairs.items():
         set_correlation(r, quantities[first], quantities[second])
     named = {(terms[first].name, terms[second].name): r for (first, second), r in pairs.items()}
     return _budget(terms, quantities, named, level_percent)
 
 
 def _with_shared_causes(terms: Sequence[Term], given: Correlations) -> Correlations:
-    """A coefficient that is given for a pair holds, even where the two have one cause."""
+    """Add a correlation of 1 for each pair of terms with the same cause, unless the pair already has one."""
     correlations = dict(given)
     for first, second in combinations([term for term in terms if term.cause and term.value is not None], 2):
         if first.cause == second.cause and (second.name, first.name) not in given:
@@ -139,14 +210,14 @@ def _with_shared_causes(terms: Sequence[Term], given: Correlations) -> Correlati
 
 
 def error_of(term: Term) -> Uncertain:
-    """A new, independent error of the term's size."""
+    """Make a new, independent uncertain number, with a value of 0 and the uncertainty of the term."""
     from GTC import ureal
 
     return ureal(0.0, term.u, term.dof)
 
 
 def budget_of(lines: Sequence[tuple[Term, Uncertain]], level_percent: float) -> Budget:
-    """From terms whose errors may have causes in common. Their correlations follow from those."""
+    """Build a budget from terms and their errors. Errors that have a cause in common become correlations."""
     from GTC import get_covariance
 
     correlations = {}
@@ -157,6 +228,7 @@ def budget_of(lines: Sequence[tuple[Term, Uncertain]], level_percent: float) -> 
 
 
 def total_of(lines: Sequence[tuple[Term, Uncertain]]) -> Uncertain:
+    """Add up the errors, each multiplied by the sensitivity of its term."""
     return sum((term.sensitivity * error for term, error in lines), error_of(Term("", 0.0)))
 
 
@@ -165,7 +237,7 @@ def expanded(error: Uncertain, level_percent: float) -> float:
 
 
 def indexed_correlations(terms: Sequence[Term], correlations: Correlations) -> dict[tuple[int, int], float]:
-    """By the terms' places. It refuses coefficients that no set of quantities can have."""
+    """Key the correlations by the indices of their terms, and refuse any that are impossible."""
     import numpy as np
 
     names = [term.name for term in terms]
@@ -182,13 +254,14 @@ def indexed_correlations(terms: Sequence[Term], correlations: Correlations) -> d
             raise InputError(f"{where} is {r:g}. Give one value from -1 to 1, for two different terms.")
     if pairs and np.linalg.eigvalsh(correlation_matrix(pairs)[1])[0] < -1e-5:
         raise InputError(
-            "these correlations contradict each other. Where A goes with B and B with C, give A with C too."
+            "these correlations contradict each other. If A is correlated with B, and B with C, give the "
+            "correlation of A and C too."
         )
     return pairs
 
 
 def correlation_matrix(pairs: Mapping[tuple[int, int], float]) -> tuple[list[int], Any]:
-    """The places of the correlated terms, and their matrix."""
+    """Give the indices of the correlated terms, and their correlation matrix."""
     import numpy as np
 
     places = sorted({index for pair in pairs for index in pair})

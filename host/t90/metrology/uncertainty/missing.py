@@ -7,7 +7,7 @@ from t90.notices import Notice, failed_check
 
 
 def missing_terms(budgets: Iterable[tuple[str, Iterable[Term]]]) -> list[Notice]:
-    """Give one notice that says which terms are missing, where, and what to do; or none.
+    """Give one notice that says which terms are missing, where, and what to do. With none missing, give none.
 
     The terms of each budget come with the place where it holds, such as "indium" or "100 °C". The source of a
     missing term says what to do.
@@ -21,13 +21,14 @@ def missing_terms(budgets: Iterable[tuple[str, Iterable[Term]]]) -> list[Notice]
                 names.append(term.name)
                 places.setdefault((term.title, term.source or "give a value"), {})[place] = None
     titles: dict[tuple[str, str], list[str]] = {}  # those that share a sentence
-    for (title, remedy), own in places.items():
-        where = "" if set(own) == everywhere else f" at {_listed(own)}"
+    for (title, remedy), term_places in places.items():
+        where = "" if set(term_places) == everywhere else f" at {_listed(term_places)}"
         titles.setdefault((where, remedy), []).append(f"“{title}”")
     if not titles:
         return []
     advice = " ".join(
-        f"The budget{where} lacks {_listed(own)}: {remedy}." for (where, remedy), own in titles.items()
+        f"The budget{where} lacks {_listed(lacking)}: {remedy}."
+        for (where, remedy), lacking in titles.items()
     )
     wording = "U is too small, because terms are missing. {advice}"
     return [failed_check("terms_missing", wording, terms=list(dict.fromkeys(names)), advice=advice)]

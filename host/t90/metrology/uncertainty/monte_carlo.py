@@ -1,4 +1,4 @@
-"""A budget's interval by drawing from its terms' distributions (GUM Supplement 1, JCGM 101:2008)."""
+"""Checking a budget by the Monte Carlo method of GUM Supplement 1 (JCGM 101:2008)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +8,12 @@ import numpy as np
 from t90.errors import InputError
 from t90.metrology.uncertainty.budget import Budget, Term, correlation_matrix, indexed_correlations
 
-TOLERANCE = 0.05  # of U: about what rounding it to two figures does
+TOLERANCE = 0.05  # a fraction of U. Rounding U to two figures changes it by about as much
 
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """The interval from `low` to `high` leaves equal tails. It `agrees` where both ends are within 5 % of U."""
+    """The outcome of a Monte Carlo check. `agrees` is true if `low` and `high` are within 5 % of −U and U."""
 
     trials: int
     seed: int
@@ -24,7 +24,27 @@ class MonteCarlo:
 
 
 def monte_carlo(budget: Budget, trials: int = 1_000_000, seed: int = 0) -> MonteCarlo:
-    """A normal term with finite degrees of freedom is drawn from Student's t, as clause 6.4.9 has it."""
+    """Check a budget's expanded uncertainty by the Monte Carlo method of GUM Supplement 1 (JCGM 101:2008).
+
+    Each trial draws every term from its distribution, and adds them up. A normal term with finite degrees of
+    freedom is drawn from Student's t-distribution, as clause 6.4.9 of the supplement requires.
+
+    Args:
+        budget: The `Budget` to check.
+        trials: The number of trials, from 10000 to 10000000.
+        seed: The seed of the random numbers, 0 or more. The same seed gives the same result.
+
+    Returns:
+        An object with `u`, the standard deviation of the trials, and with `low` and `high`, the ends of the
+        probabilistically symmetric coverage interval. Its `agrees` is true if both ends are within 5 % of the
+        budget's −U and U. It also has `trials` and `seed`.
+
+    Example:
+        >>> budget = t90.combine([t90.Term("resolution", 1.0, "rectangular")], level_percent=95)
+        >>> check = t90.monte_carlo(budget)
+        >>> round(budget.U, 2), round(check.high, 2), check.agrees  # k·u is too wide for one rectangular term
+        (1.13, 0.95, False)
+    """
     if not 10_000 <= trials <= 10_000_000 or seed < 0:
         raise InputError("the Monte Carlo check takes 10000 to 10000000 trials, and a seed of 0 or more.")
     random = np.random.default_rng(seed)
@@ -38,7 +58,7 @@ def monte_carlo(budget: Budget, trials: int = 1_000_000, seed: int = 0) -> Monte
             if not term.contribution:
                 continue
             if index in joint:
-                chunk += term.sensitivity * _like(term, joint[index])
+                chunk += term.sensitivity * _drawn_with_copula(term, joint[index])
             else:
                 chunk += term.sensitivity * _drawn(term, random, len(chunk))
     tail = 0.5 - budget.level_percent / 200
@@ -55,8 +75,8 @@ def _drawn(term: Term, random: np.random.Generator, count: int) -> Any:
     return term.u * (random.standard_t(term.dof, count) if term.dof < 1e4 else random.standard_normal(count))
 
 
-def _like(term: Term, normal: Any) -> Any:
-    """The term's own distribution, in the order of these normal draws: a Gaussian copula."""
+def _drawn_with_copula(term: Term, normal: Any) -> Any:
+    """Turn correlated normal draws into draws from the term's own distribution, by a Gaussian copula."""
     from scipy.special import ndtr, stdtrit
 
     if term.distribution != "normal":
@@ -67,12 +87,12 @@ def _like(term: Term, normal: Any) -> Any:
     return term.u * np.interp(normal, grid, stdtrit(term.dof, ndtr(grid)))
 
 
-def _bounded(term: Term, shares: Any) -> Any:
-    """The quantiles of a distribution with a half-width."""
+def _bounded(term: Term, probabilities: Any) -> Any:
+    """Give the quantiles of a rectangular, triangular, trapezoidal or U-shaped term at these probabilities."""
     if term.distribution == "u-shaped":
-        return -(term.value or 0.0) * np.cos(np.pi * shares)
+        return -(term.value or 0.0) * np.cos(np.pi * probabilities)
     beta = {"rectangular": 1.0, "triangular": 0.0}.get(term.distribution, term.beta)
-    tail = np.minimum(shares, 1 - shares)
+    tail = np.minimum(probabilities, 1 - probabilities)
     sloping = tail < (1 - beta) / (2 * (1 + beta))
     size = np.where(sloping, 1 - np.sqrt(2 * tail * (1 - beta**2)), (0.5 - tail) * (1 + beta))
-    return (term.value or 0.0) * np.copysign(size, shares - 0.5)
+    return (term.value or 0.0) * np.copysign(size, probabilities - 0.5)

@@ -1,4 +1,4 @@
-"""How a result is written: U to two significant figures, rounded up, and the value to match."""
+"""Rounding a result: U is rounded up to two significant figures, and the value to the same decimal place."""
 
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
@@ -16,7 +16,7 @@ def uncertainty_text(expanded: float) -> str:
 
 
 def value_text(value: float, expanded: float) -> str:
-    """The value, to the last digit of its rounded uncertainty, which is in the same unit."""
+    """Write a value to the last digit of its rounded uncertainty. Both are in the same unit."""
     if not expanded:
         return f"{value:.10g}"
     return f"{Decimal(repr(float(value))).quantize(rounded_up(expanded), ROUND_HALF_EVEN, _WIDE):zf}"
