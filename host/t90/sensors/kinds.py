@@ -4,7 +4,7 @@ from t90.errors import InputError
 from t90.sensors.platinum import Probe
 from t90.sensors.sensor import Sensor
 
-# By the name that `sensor` has in lab.toml. The first is the usual one.
+# The keys are the values that `sensor` can have in lab.toml. The first kind is the default.
 KINDS: dict[str, type[Sensor]] = {
     "platinum": Probe,
 }

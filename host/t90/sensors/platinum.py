@@ -13,7 +13,7 @@ from t90.metrology.quantities import RESISTANCE
 from t90.metrology.scale.deviation import deviation_formula, printed_coefficients, subrange_by_number
 from t90.metrology.scale.plausibility import SLOPE_LIMITS, cvd_doubts, its90_doubts
 from t90.notices import Notice
-from t90.sensors.probe_keys import finite, lower_case_table, stated_range_C
+from t90.sensors.probe_keys import finite, given_range_C, lower_case_table
 from t90.sensors.sensor import PER_DEGREE, Coefficients, Described, NominalCurve, OwnTerm, Sensor
 from t90_core.curve import Curve, cvd_curve, its90_curve
 from t90_core.cvd import IEC_60751, CallendarVanDusen, a_b_c, alpha_delta_beta
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from t90.metrology.conformity import Conformity
     from t90.metrology.curves.models import Model
 
-# The tolerance at 0 °C, its growth per kelvin, and where it is defined for a wire-wound thermometer.
+# IEC 60751: the tolerance at 0 °C, its growth per kelvin, and its range in °C for a wire-wound thermometer.
 _CLASSES = {
     "AA": (0.1, 0.0017, -50, 250),
     "A": (0.15, 0.002, -100, 450),
@@ -37,12 +37,12 @@ _CLASSES = {
 _NOMINALS_OHM = (10, 25, 50, 100, 200, 500, 1000, 2000, 10000)
 _REFERENCE_LIMITS_OHM = (0.01, 1e5)
 _SPAN_W = (0.0011, 4.4)  # from below the hydrogen point to above the silver point
-# How far the resistance may be from its nominal value, until the thermometer has been to the water point.
+# The fraction by which the resistance may differ from its nominal value, until it is measured at the water point.
 _SPRT_SHARE, _INDUSTRIAL_SHARE = 0.07, 0.015
 _NOMINAL_ERROR_SHARE = 0.03  # of the temperature in kelvins
 _CELL_K = 0.15  # a cell's own offset, and the readout's error
 _WATER_K = 0.5  # annealing moves a thermometer by less
-# In a probe file, other keys are a certificate's own. One of this shape is a coefficient, and is never passed over.
+# A probe file may hold any extra keys from a certificate. A key of this form is a coefficient, and is never ignored.
 _COEFFICIENT = re.compile(r"[a-d]\d*")
 _GREEK = ("alpha", "delta", "beta")
 
@@ -75,10 +75,24 @@ class NominalPlatinum:
 
 
 class Probe(Sensor):
-    """A platinum thermometer's calibration. Build it with `Probe.its90`, `Probe.cvd` or `t90.load_probe`.
+    """The calibration of a platinum resistance thermometer, which converts between resistance and temperature.
 
-    A value that the thermometer cannot have given raises InputError. A value up to 5 K past the calibrated
-    range, and coefficients unlike those of platinum, draw a T90Warning.
+    Build one with `Probe.its90`, `Probe.cvd`, `Probe.polynomial` or `load_probe`. Do not call the class itself.
+
+    A value up to 5 K outside the calibrated range gives a `T90Warning`, and so do coefficients that are
+    implausible for platinum. A value further outside raises `InputError`.
+
+    Args:
+        build: A function that makes the curve. The methods named above supply it.
+        doubts: What is implausible in the coefficients. Those methods supply it too.
+        serial: The thermometer's serial number, which is kept as `serial`.
+
+    Example:
+        >>> pt100 = t90.Probe.cvd(100, 3.9083e-3, -5.775e-7, -4.183e-12)  # IEC 60751
+        >>> round(pt100.resistance(100), 4)
+        138.5055
+        >>> pt100.temperature([60.2558, 175.856]).round(3).tolist()
+        [-100.0, 200.0]
     """
 
     NAME = "platinum resistance thermometer"
@@ -107,7 +121,7 @@ class Probe(Sensor):
 
     def __init__(self, build: Callable[[], Curve], doubts: Sequence[str], serial: str) -> None:
         doubt = (
-            f"these coefficients cannot belong to a sound platinum thermometer: {'; '.join(doubts)}. "
+            f"these coefficients cannot belong to a platinum thermometer in good order: {'; '.join(doubts)}. "
             "Check them against the certificate for swapped values, a wrong sign or a wrong power of ten."
         )
         try:
@@ -124,18 +138,30 @@ class Probe(Sensor):
     def its90(
         cls, r_tpw_ohm: float, coefficients: Mapping[int, Mapping[str, float]], serial: str = ""
     ) -> Probe:
-        """From the resistance at the water point and coefficients by sub-range: {8: {"a": …, "b": …}}.
+        """Build a probe from the coefficients of the ITS-90's deviation functions.
 
-        Of several sub-ranges, the lowest serves below 0.01 °C and the highest from there up.
+        If there are several sub-ranges, the lowest is used below 0.01 °C, and the highest from there up.
+
+        Args:
+            r_tpw_ohm: The resistance at the triple point of water, in Ω.
+            coefficients: The coefficients by name, for each sub-range by its number (1 to 11, as NIST numbers
+                them).
+            serial: The thermometer's serial number.
+
+        Example:
+            >>> ideal = t90.Probe.its90(25.0, {8: {"a": 0.0, "b": 0.0}})
+            >>> round(ideal.temperature(25.0 * 1.89279768), 4)  # Wr of the tin point
+            231.928
         """
         r_tpw_ohm = _reference_ohm("r_tpw_ohm", r_tpw_ohm)
         if not coefficients:
             raise InputError("there is no sub-range. Give the coefficients of at least one.")
         checked = {number: _subrange_coefficients(number, values) for number, values in coefficients.items()}
         for number, values in checked.items():
-            if wild := [f"{name} = {value:g}" for name, value in values.items() if abs(value) >= 1]:
+            if too_large := [f"{name} = {value:g}" for name, value in values.items() if abs(value) >= 1]:
                 raise InputError(
-                    f"in sub-range {number}, {wild[0]} cannot belong to a platinum thermometer. Check its power of ten."
+                    f"in sub-range {number}, {too_large[0]} cannot belong to a platinum thermometer. Check its "
+                    "power of ten."
                 )
         probe = cls(lambda: its90_curve(r_tpw_ohm, checked), its90_doubts(r_tpw_ohm, checked), serial)
         probe.subranges = checked
@@ -143,7 +169,15 @@ class Probe(Sensor):
 
     @classmethod
     def cvd(cls, r0_ohm: float, a: float, b: float, c: float | None = None, serial: str = "") -> Probe:
-        """From Callendar–Van Dusen coefficients. Without `c`, temperatures below 0 °C draw a warning."""
+        """Build a probe from the Callendar–Van Dusen equation, R = R₀[1 + At + Bt² + C(t − 100)t³].
+
+        Args:
+            r0_ohm: The resistance at 0 °C, in Ω.
+            a: A, in 1/°C.
+            b: B, in 1/°C².
+            c: C, in 1/°C⁴, which acts only below 0 °C. Without it, a temperature below 0 °C gives a warning.
+            serial: The thermometer's serial number.
+        """
         r0_ohm = _reference_ohm("r0", r0_ohm)
         checked = {"a": finite("a", a), "b": finite("b", b), "c": 0.0 if c is None else finite("c", c)}
         probe = cls(lambda: cvd_curve(r0_ohm, **checked), cvd_doubts(checked), serial)
@@ -156,7 +190,14 @@ class Probe(Sensor):
     def polynomial(
         cls, r0_ohm: float, coefficients: Sequence[float], range_C: tuple[float, float], serial: str = ""
     ) -> Probe:
-        """From c₁, c₂ and so on in R = R₀(1 + Σ cᵢtⁱ). A polynomial means nothing beyond its range."""
+        """Build a probe from a polynomial, R = R₀(1 + c₁t + c₂t² + …), with t in °C.
+
+        Args:
+            r0_ohm: The resistance at 0 °C, in Ω.
+            coefficients: c₁, c₂ and so on, in that order.
+            range_C: The lowest and the highest temperature at which the polynomial is valid.
+            serial: The thermometer's serial number.
+        """
         r0_ohm, middle_C = _reference_ohm("r0", r0_ohm), sum(range_C) / 2
         model = Polynomial(
             [finite(f"c{power}", value) for power, value in enumerate(coefficients, 1)], middle_C
@@ -167,7 +208,7 @@ class Probe(Sensor):
     def from_document(cls, document: Mapping[str, Any], subrange: int | None) -> Probe:
         probe = _read_curve(document, subrange)
         if "range_c" in document and "polynomial" not in document:
-            probe.narrow_to(*stated_range_C(document))
+            probe.narrow_to(*given_range_C(document))
         return probe
 
     @classmethod
@@ -195,7 +236,8 @@ class Probe(Sensor):
     @classmethod
     def printed(cls, model: str, document: Mapping[str, Any]) -> tuple[list[Coefficients], dict[str, object]]:
         if model == "its90":
-            return printed_its90(document["r_tpw_ohm"], {int(n): own for n, own in document["its90"].items()})
+            subranges = {int(number): values for number, values in document["its90"].items()}
+            return printed_its90(document["r_tpw_ohm"], subranges)
         texts = {
             name: f"{value:#.10g}" if name == "r0" else f"{value:.8e}"
             for name, value in document[model].items()
@@ -210,16 +252,21 @@ class Probe(Sensor):
         return judge_class(name, temperatures_C, signals, U_K)
 
     def narrow_to(self, low_C: float, high_C: float) -> None:
-        """Warn of any temperature outside this range: the one over which it was calibrated."""
+        """Set the range over which the thermometer was calibrated. A temperature outside it gives a warning."""
         (low, high), margin_K = self._curve.span_C, 1.0
         if low_C >= high or high_C <= low:
             raise InputError(
-                f"range_C, {low_C:g} to {high_C:g}, is not where these coefficients hold. Check it."
+                f"range_C, {low_C:g} to {high_C:g}, is outside the range in which these coefficients are "
+                "valid. Check it."
             )
         self._curve.span_C = max(low, low_C - margin_K), min(high, high_C + margin_K)
 
     def slope_ohm_per_K(self, temperature_C: float) -> float:
-        """The change of the resistance per kelvin, at a temperature in °C."""
+        """Give the sensitivity dR/dt, in Ω/K.
+
+        Args:
+            temperature_C: The temperature, in °C.
+        """
         low_C, high_C = self._curve.limits_C
         low_C, high_C = max(low_C, temperature_C - 0.01), min(high_C, temperature_C + 0.01)
         return (self._curve.resistance(high_C) - self._curve.resistance(low_C)) / (high_C - low_C)
@@ -236,12 +283,12 @@ class Probe(Sensor):
 
     @property
     def reference_ohm(self) -> float:
-        """R(TPW), or R₀."""
+        """The resistance that scales the curve, in Ω: R(TPW) for ITS-90 coefficients, and otherwise R₀."""
         return self._curve.reference_ohm
 
     @property
     def range_C(self) -> tuple[float, float]:
-        """The lowest and highest temperature that the coefficients are meant for."""
+        """The lowest and the highest temperature for which the coefficients are valid, in °C."""
         (low, high), (lowest, highest) = self._curve.span_C, self._curve.limits_C
         return max(low, lowest), min(high, highest)
 
@@ -250,7 +297,11 @@ class Probe(Sensor):
     @overload
     def temperature(self, resistance_ohm: Sequence[float] | NDArray[Any]) -> NDArray[np.float64]: ...
     def temperature(self, resistance_ohm: Any) -> Any:
-        """The temperature in °C at a resistance in ohms."""
+        """Convert a resistance to a temperature in °C.
+
+        Args:
+            resistance_ohm: The resistance in Ω. A list or an array of resistances gives a NumPy array.
+        """
         curve = self._curve
         ohm = self._accepted(resistance_ohm, curve.limits_ohm, "Ω")
         if isinstance(ohm, float):
@@ -266,7 +317,11 @@ class Probe(Sensor):
     @overload
     def resistance(self, temperature_C: Sequence[float] | NDArray[Any]) -> NDArray[np.float64]: ...
     def resistance(self, temperature_C: Any) -> Any:
-        """The resistance in ohms at a temperature in °C."""
+        """Convert a temperature to a resistance in Ω.
+
+        Args:
+            temperature_C: The temperature in °C. A list or an array of temperatures gives a NumPy array.
+        """
         curve = self._curve
         t_C = self._accepted(temperature_C, curve.limits_C, "°C")
         self._warn_past_ends(t_C)
@@ -286,7 +341,10 @@ def _by_halves(
     above: Callable[[Any, Any], Any],
     divisor: float = 1.0,
 ) -> NDArray[np.float64]:
-    """Apply each side's formula to its share of values/divisor, in chunks that stay in the CPU's cache."""
+    """Apply `below` to the values under `seam` and `above` to the rest, each divided by `divisor`.
+
+    The work is done in chunks that fit in the CPU's cache.
+    """
     import numpy as np
 
     size = 8192
@@ -329,7 +387,33 @@ def _reference_ohm(name: str, value: object) -> float:
 def judge_class(
     name: str, temperatures_C: Sequence[float], resistances_ohm: Sequence[float], U_K: Sequence[float]
 ) -> Conformity:
-    """Against a class of IEC 60751, allowing for U."""
+    """Judge whether a platinum thermometer meets a tolerance class of IEC 60751.
+
+    The error at a point is the temperature that the curve of IEC 60751 gives for the resistance, minus the true
+    temperature. A point passes if the size of its error plus U is within the tolerance. Points outside the
+    range of the class, as it is defined for wire-wound thermometers, are left out. The nominal resistance, such
+    as 100 Ω, is recognised from the readings.
+
+    Args:
+        name: The class: "AA", "A", "B" or "C".
+        temperatures_C: The true temperature of each point, in °C.
+        resistances_ohm: The thermometer's resistance at each point, in Ω.
+        U_K: The expanded uncertainty at each point, in K.
+
+    Returns:
+        A verdict, which prints as a sentence. Its `passed` is true if every point passes. Each of its `points`
+        has `temperature_C`, `error_K`, `U_K`, `tolerance_K` and `passed`.
+
+    Raises:
+        InputError: The class is not known, or no point lies within its range.
+
+    Example:
+        >>> verdict = t90.judge_class("A", [0, 100], [100.02, 138.55], [0.03, 0.05])
+        >>> print(verdict)
+        PASS against IEC 60751 class A for a Pt100, at the points from 0 °C to 100 °C.
+        >>> [(round(point.error_K, 3), round(point.tolerance_K, 2)) for point in verdict.points]
+        [(0.051, 0.15), (0.117, 0.35)]
+    """
     from t90.metrology.conformity import judge_errors
 
     if (name := name.upper()) not in _CLASSES:
@@ -347,11 +431,11 @@ def judge_class(
     r0_ohm = ohm / (iec.ratio_below(t_C) if t_C < 0 else iec.ratio_above(t_C))
     nominal_ohm = min(_NOMINALS_OHM, key=lambda nominal: abs(nominal / r0_ohm - 1))
     points = []
-    for t_C, ohm, size_K in rows:
-        if not 0 <= size_K < 1e3 or ohm > 5 * nominal_ohm:
-            raise InputError(f"{ohm:g} Ω with a U of {size_K:g} K cannot be judged. Check both.")
+    for t_C, ohm, point_U_K in rows:
+        if not 0 <= point_U_K < 1e3 or ohm > 5 * nominal_ohm:
+            raise InputError(f"{ohm:g} Ω with a U of {point_U_K:g} K cannot be judged. Check both.")
         read_C = (iec.temperature_below if ohm < nominal_ohm else iec.temperature_above)(ohm / nominal_ohm)
-        points.append((t_C, read_C - t_C, size_K))
+        points.append((t_C, read_C - t_C, point_U_K))
     return judge_errors(f"IEC 60751 class {name} for a Pt{nominal_ohm:g}", points, base_K, growth)
 
 
@@ -359,18 +443,20 @@ def _read_curve(document: Mapping[str, Any], subrange: int | None) -> Probe:
     forms = [f"[{name}]" for name in Probe.TABLES if name in document]
     if len(forms) > 1 and subrange is None:
         raise InputError(
-            f"has both {' and '.join(forms)}, which give different temperatures. Keep one in a file."
+            f"the file has both {' and '.join(forms)}, which give different temperatures. Keep only one of them."
         )
     if "its90" in document:
         if "r_tpw_ohm" not in document:
             raise InputError(
-                "has no r_tpw_ohm. Add the resistance at the water point, above the first [table]."
+                "the file has no r_tpw_ohm. Add the resistance at the water point, above the first [table]."
             )
         return Probe.its90(document["r_tpw_ohm"], _read_subranges(document, subrange))
     if not forms:
-        raise InputError("has no coefficients. Add a table such as [its90.8] with a and b, or [cvd].")
+        raise InputError(
+            "the file has no coefficients. Add a table such as [its90.8] with a and b, or [cvd]."
+        )
     if subrange is not None:
-        raise InputError(f"has no sub-range {subrange}, only {forms[0]}. Leave the sub-range out.")
+        raise InputError(f"the file has no sub-range {subrange}, only {forms[0]}. Leave the sub-range out.")
     if "cvd" in document:
         return _read_cvd(lower_case_table(document["cvd"], "cvd"))
     table = lower_case_table(document["polynomial"], "polynomial")
@@ -379,11 +465,11 @@ def _read_curve(document: Mapping[str, Any], subrange: int | None) -> Probe:
         raise InputError(
             "[polynomial] takes r0, and c1, c2 and so on with none left out. Add what is missing."
         )
-    return Probe.polynomial(table["r0"], [table[name] for name in names], stated_range_C(document))
+    return Probe.polynomial(table["r0"], [table[name] for name in names], given_range_C(document))
 
 
 def _read_cvd(table: Mapping[str, Any]) -> Probe:
-    """Either form, or both where they agree."""
+    """Read A, B and C, or α, δ and β. A table may hold both forms if they agree."""
     given = {name: finite(name, value) for name, value in table.items() if name in ("a", "b", "c", *_GREEK)}
     if abs(given.get("b", 0)) > 0.01:
         raise InputError(
@@ -405,7 +491,8 @@ def _read_cvd(table: Mapping[str, Any]) -> Probe:
         n for n, value in _coefficients(table).items() if (greek or n not in "abc") and value != 0
     ]:
         raise InputError(
-            f"[cvd] takes r0 with one form or the other, so {foreign[0]} does not belong. Check the model."
+            f"[cvd] takes r0 with either a, b and c or alpha, delta and beta, so {foreign[0]} does not belong. "
+            "Check the model."
         )
     if greek:
         a, b, c = a_b_c(given["alpha"], given["delta"], given.get("beta", 0.0))
@@ -421,19 +508,21 @@ def _read_cvd(table: Mapping[str, Any]) -> Probe:
 
 
 def _read_subranges(document: Mapping[str, Any], wanted: int | None) -> dict[int, dict[str, Any]]:
-    found = {}
+    subranges = {}
     for key, values in lower_case_table(document["its90"], "its90").items():
         if re.fullmatch(r"[1-9][0-9]?", key):
-            found[int(key)] = _coefficients(lower_case_table(values, f"its90.{key}"))
+            subranges[int(key)] = _coefficients(lower_case_table(values, f"its90.{key}"))
         elif isinstance(values, dict) or _COEFFICIENT.fullmatch(key):
             raise InputError(
                 f"its90.{key} is not a sub-range. Put the coefficients under its number, such as [its90.8]."
             )
     if wanted is None:
-        return found
-    if wanted not in found:
-        raise InputError(f"has no sub-range {wanted}. Choose from: {', '.join(map(str, found))}.")
-    return {wanted: found[wanted]}
+        return subranges
+    if wanted not in subranges:
+        raise InputError(
+            f"the file has no sub-range {wanted}. Choose from: {', '.join(map(str, subranges))}."
+        )
+    return {wanted: subranges[wanted]}
 
 
 def _coefficients(table: Mapping[str, Any]) -> dict[str, Any]:

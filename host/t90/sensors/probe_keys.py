@@ -17,7 +17,7 @@ def finite(name: str, value: object) -> float:
     raise InputError(f"{name} is {value!r:.60}, not a usable number. Write it as -1.2e-4.")
 
 
-def stated_range_C(document: Mapping[str, Any]) -> tuple[float, float]:
+def given_range_C(document: Mapping[str, Any]) -> tuple[float, float]:
     span = document.get("range_c")
     if not (
         isinstance(span, list)
@@ -29,7 +29,7 @@ def stated_range_C(document: Mapping[str, Any]) -> tuple[float, float]:
 
 
 def lower_case_table(value: object, name: str) -> dict[str, Any]:
-    """A TOML table, with its keys in lower case."""
+    """Give a TOML table with its keys in lower case. `name` is what messages call the table."""
     if not isinstance(value, dict):
         raise InputError(f"{name} is not a table. Write [{name}] on a line, with its coefficients under it.")
     table: dict[str, Any] = {}

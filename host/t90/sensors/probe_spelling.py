@@ -1,4 +1,4 @@
-"""A probe file's keys as certificates print them: RTPW, a8, b8, and numbers in quotation marks."""
+"""Accepting a probe file as certificates print it: with keys such as RTPW and a8, and with quoted numbers."""
 
 import re
 from contextlib import suppress
@@ -12,8 +12,8 @@ _NUMBERED = re.compile(r"([abc])(\d\d?)")
 _NUMERIC = re.compile(r"r_tpw_ohm|r0|[a-d]\d*|alpha|delta|beta|[αδβ]")
 
 
-def plainly_spelt(document: dict[str, Any]) -> dict[str, Any]:
-    """The same, with r_tpw_ohm and [its90.N], or with [cvd]."""
+def with_usual_keys(document: dict[str, Any]) -> dict[str, Any]:
+    """Rewrite a probe file's content with t90's own keys: r_tpw_ohm and [its90.N], or [cvd]."""
     plain: dict[str, Any] = {}
     loose: dict[str, Any] = {}
     for key, value in document.items():
@@ -28,32 +28,34 @@ def plainly_spelt(document: dict[str, Any]) -> dict[str, Any]:
     if "r0" in flat and not {"r_tpw_ohm", "its90", "cvd", "polynomial"} & {key.lower() for key in plain}:
         plain["cvd"] = flat | loose
     elif isinstance(its90 := plain.get("its90", {}), dict):
-        tables = {key: _unnumbered(own, key) for key, own in its90.items() if isinstance(own, dict)}
+        tables = {key: _unnumbered(table, key) for key, table in its90.items() if isinstance(table, dict)}
         rest = {key: value for key, value in its90.items() if key not in tables}
         for key in [key for key in rest if _NUMBERED.fullmatch(key.lower()) or key.lower() == "d"]:
             _put(loose, key.lower(), rest.pop(key))
         _sort_into(tables, loose)
-        plain |= {"its90": rest | tables} if tables else {}
+        if tables:
+            plain["its90"] = rest | tables
     return _with_numbers(plain)
 
 
 def _unnumbered(table: dict[str, Any], number: str) -> dict[str, Any]:
-    """Under [its90.8], a8 is a. Under 1 to 3, the number of a c is its own."""
+    """Take the sub-range's number off the keys, so that a8 becomes a. In sub-ranges 1 to 3, c1 is a name itself."""
     plain: dict[str, Any] = {}
     for key, value in table.items():
-        own = key.lower() in [letter + number for letter in ("ab" if number in "123" else "abcd")]
-        _put(plain, key[0].lower() if own else key, value)
+        is_numbered = key.lower() in [letter + number for letter in ("ab" if number in "123" else "abcd")]
+        _put(plain, key[0].lower() if is_numbered else key, value)
     return plain
 
 
 def _sort_into(tables: dict[str, dict[str, Any]], loose: dict[str, Any]) -> None:
+    """Put each coefficient that stands outside a table into the table of its sub-range."""
     numbers = {key[1:] for key in loose if key[0] == "a"}
-    cold = sorted(numbers & {"1", "2", "3"})
+    cryogenic = sorted(numbers & {"1", "2", "3"})
     for key, value in loose.items():
         if key in ("d", "d6") and "6" in numbers:
             number, name = "6", "d"
-        elif cold and key in ("c1", "c2", "c3", "c4", "c5"):
-            number, name = cold[0] * (len(cold) == 1), key
+        elif cryogenic and key in ("c1", "c2", "c3", "c4", "c5"):
+            number, name = cryogenic[0] if len(cryogenic) == 1 else "", key
         else:
             number, name = key[1:], key[0]
         if not number:
@@ -66,7 +68,7 @@ def _sort_into(tables: dict[str, dict[str, Any]], loose: dict[str, Any]) -> None
 
 def _put(table: dict[str, Any], key: str, value: object, written: str = "") -> None:
     if key in table:
-        raise InputError(f"has {written or key} twice, under different names. Keep one.")
+        raise InputError(f"the file has {written or key} twice, under different names. Keep one.")
     table[key] = value
 
 

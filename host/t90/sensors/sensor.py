@@ -1,4 +1,4 @@
-"""What every kind of sensor offers. The rest of t90 knows a thermometer only through this."""
+"""The interface of every kind of sensor. The rest of t90 knows a thermometer only through this interface."""
 
 from __future__ import annotations
 
@@ -16,11 +16,10 @@ if TYPE_CHECKING:
     from t90.metrology.conformity import Conformity
     from t90.metrology.curves.models import Model
 
-EXTRAPOLATED = (
-    "extrapolated"  # the code of the notice that a value lies a little outside the calibrated range
-)
+# The code of the notice that a value lies a little outside the calibrated range.
+EXTRAPOLATED = "extrapolated"
 PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
-# A reading in the cell that ends a sub-range is a few millikelvin past the end, and is no extrapolation.
+# A reading at the last fixed point of a sub-range may be a few millikelvin past its end. That needs no warning.
 _GRACE_K = 0.02
 
 
@@ -46,7 +45,7 @@ class Described(Protocol):
 class NominalCurve(Protocol):
     """The curve by which a run follows a thermometer whose calibration is not yet known."""
 
-    referred: bool  # whether it is tied to a measurement of this thermometer. If not, it may be kelvins off
+    referred: bool  # whether it is scaled by a measurement of this thermometer. If not, it may be kelvins off
     span: tuple[float, float]  # the lowest and the highest signal that the sensor can give
 
     def temperature_C(self, signal: float) -> float:
@@ -60,11 +59,11 @@ class NominalCurve(Protocol):
 
 
 class OwnTerm(NamedTuple):
-    """A term that a kind of sensor brings to the budget of its calibration."""
+    """A term that a kind of sensor adds to the budget of its calibration."""
 
     name: str  # its stable key
     label: str
-    unit: str  # what a table of terms means where it states no unit
+    unit: str  # it is assumed where a table of terms gives no unit
     setting: str = ""  # the key of the thermometer's table in lab.toml that can give it
     setting_unit: str = "mK"
     distribution: str = "normal"
@@ -90,9 +89,8 @@ class Sensor:
     NAME: ClassVar[str]  # as a certificate describes the item, in lower case
     QUANTITY: ClassVar[Quantity]
     TABLES: ClassVar[tuple[str, ...]] = ()  # a probe file that has one of these tables is of this kind
-    MODELS: ClassVar[
-        Mapping[str, str]
-    ] = {}  # the curves that can be fitted, with their titles. The first is usual
+    # The curves that can be fitted, with their titles. The first is the default.
+    MODELS: ClassVar[Mapping[str, str]] = {}
     CLASSES: ClassVar[Collection[str]] = ()  # its tolerance classes
     TERMS: ClassVar[tuple[OwnTerm, ...]] = ()
     LIMITS_C: ClassVar[tuple[float, float]] = (-273.15, 1e4)  # no sensor of the kind is used outside these
@@ -102,17 +100,17 @@ class Sensor:
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], subrange: int | None) -> Sensor:
-        """Build one from the content of its probe file, whose top-level keys are in lower case."""
+        """Build a thermometer from the content of its probe file, whose top-level keys are in lower case."""
         raise NotImplementedError
 
     @classmethod
     def nominal_curve(cls, thermometer: Described, r_tpw_ohm: float | None) -> NominalCurve:
-        """`r_tpw_ohm` is the resistance at the water point, where the run knows it."""
+        """Give the curve to use before calibration. `r_tpw_ohm` is R at the water point, if the run knows it."""
         raise NotImplementedError
 
     @classmethod
     def nominal_error_K(cls, temperature_C: float) -> float:
-        """Say how wrong a nominal curve may be, as long as it is not referred."""
+        """Give the largest error of a nominal curve that is not yet scaled by a measurement."""
         raise NotImplementedError
 
     @classmethod
@@ -164,7 +162,7 @@ class Sensor:
         return 1.0
 
     def _accepted(self, values: Any, limits: tuple[float, float], unit: str) -> Any:
-        """`values` as a float or an array of doubles, all within the limits."""
+        """Give `values` as a float or an array of floats, and refuse any that is outside the limits."""
         low, high = limits
         if isinstance(values, Real):
             if not low <= float(values) <= high:
@@ -178,7 +176,9 @@ class Sensor:
         try:
             array = np.asarray(values, dtype=np.float64)
         except (TypeError, ValueError) as error:
-            raise InputError(f"cannot convert that ({error}). Give a number or an array of them.") from None
+            raise InputError(
+                f"that value cannot be converted ({error}). Give a number or an array of numbers."
+            ) from None
         if array.size and not (array.min() >= low and array.max() <= high):
             index = int(np.argmin((array >= low) & (array <= high)))
             raise RangeError(self._refusal(float(array.flat[index]), unit), index, in_array=True)
@@ -187,14 +187,14 @@ class Sensor:
     def _refusal(self, value: float, unit: str) -> str:
         if not math.isfinite(value):
             return f"{value} is not a reading. Remove it, or measure again."
-        own_unit = self.QUANTITY.unit
-        if unit == own_unit and value <= 0 < self.QUANTITY.limits[0]:
+        signal_unit = self.QUANTITY.unit
+        if unit == signal_unit and value <= 0 < self.QUANTITY.limits[0]:
             return f"{value:.10g} {unit} is a fault, not a temperature. Check for shorted or reversed leads."
         low_C, high_C = self.range_C
         return (
             f"{value:.10g} {unit} is outside this probe's range, {low_C:.7g} °C to {high_C:.7g} °C "
-            f"({self.signal(low_C):.6g} {own_unit} to {self.signal(high_C):.6g} {own_unit}). Check the value, its "
-            "unit and the choice of probe."
+            f"({self.signal(low_C):.6g} {signal_unit} to {self.signal(high_C):.6g} {signal_unit}). Check the "
+            "value, its unit and the choice of probe."
         )
 
     def _warn_past_ends(self, t_C: Any) -> None:
