@@ -1,4 +1,4 @@
-"""The whole of lab.toml."""
+"""The whole of lab.toml, and the checks that its tables agree with each other."""
 
 from typing import Any, Literal, Self
 
@@ -37,45 +37,84 @@ _KEYS = {
 
 
 class Emulation(Table):
-    seed: int = 0
-    subrange: int = Field(8, ge=1, le=11, description="the form of the first thermometer's true deviation")
-    ideal_adc: bool = False
-    equipment: Literal["fixed points", "comparison", "infrared", "field"] = "fixed points"
+    seed: int = Field(0, description="the seed of the random numbers; the same seed gives the same lab")
+    subrange: int = Field(
+        8,
+        ge=1,
+        le=11,
+        description="the sub-range whose deviation function the first thermometer truly follows",
+    )
+    ideal_adc: bool = Field(False, description="true gives the emulated board an ADC without non-linearity")
+    equipment: Literal["fixed points", "comparison", "infrared", "field"] = Field(
+        "fixed points", description='"fixed points", "comparison", "infrared" or "field"'
+    )
     speed: float | None = Field(
-        None, gt=0, description="times real time; 700 on screen, else as fast as possible"
+        None, gt=0, description="a multiple of real time; by default 700 on screen, else as fast as possible"
     )
 
 
 class Laboratory(Table):
-    address: Text = ""
-    country: str = Field("", pattern="^([A-Z]{2})?$", description='two capitals, as in ISO 3166: "HR"')
-    accreditation: Text = Field("", description="the body, and the lab's number with it")
-    logo: Text = Field("", description="a PNG, JPEG or SVG file, from this folder")
-    prefix: str = Field("C", pattern=r"^[A-Za-z0-9-]{1,20}$", description="of the numbers: C-2026-0001")
+    address: Text = Field("", description="the laboratory's address, as certificates print it")
+    country: str = Field(
+        "",
+        pattern="^([A-Z]{2})?$",
+        description='a country code of two capital letters (ISO 3166), such as "HR"',
+    )
+    accreditation: Text = Field(
+        "", description="the accreditation body, and the laboratory's accreditation number"
+    )
+    logo: Text = Field("", description="a PNG, JPEG or SVG file; the path starts from this folder")
+    prefix: str = Field(
+        "C",
+        pattern=r"^[A-Za-z0-9-]{1,20}$",
+        description="up to 20 letters, digits or hyphens that begin a certificate's number: C-2026-0001",
+    )
 
 
 class Readout(Connection):
-    correct_linearity: bool = Field(True, description="by the board's latest linearity calibration")
-    u_linearity_ppm: Uncertainty = Field(None, description="of a readout other than the t90 board")
-    u_interference_mK: Uncertainty = None
-    certificate: Text = Field("", description="this and the rest are of another maker's readout")
-    corrections: str | dict[int, tuple[tuple[float, float, float], ...]] | None = Field(
-        None, description="its certificate as a table: channel, reading_ohm, correction_ohm, U_ohm"
+    correct_linearity: bool = Field(
+        True, description="whether the board's latest linearity calibration corrects its readings"
     )
-    regress: bool = Field(False, description="take a line through that table, and do not interpolate")
-    u_drift_ppm: Uncertainty = None
-    resolution_ohm: Uncertainty = None
+    u_linearity_ppm: Uncertainty = Field(
+        None, description="for another maker's readout: the uncertainty due to its non-linearity"
+    )
+    u_interference_mK: Uncertainty = Field(None, description="the uncertainty due to electrical interference")
+    certificate: Text = Field(
+        "", description="for another maker's readout, as are the keys below: its certificate's number"
+    )
+    corrections: str | dict[int, tuple[tuple[float, float, float], ...]] | None = Field(
+        None, description="a file of its corrections: channel, reading_ohm, correction_ohm, U_ohm"
+    )
+    regress: bool = Field(
+        False, description="true fits a straight line to those corrections; false interpolates them"
+    )
+    u_drift_ppm: Uncertainty = Field(None, description="its drift since that calibration")
+    resolution_ohm: Uncertainty = Field(None, description="the smallest step of its readings")
 
 
 class LabConfig(Table):
-    version: Literal[1] = 1
-    name: Text = ""
-    port: str = Field("", description='a serial port or pyserial URL; "" is the only Pico; or "emulator"')
-    standard: str = Field(description="the standard resistor that is wired in")
-    monitor: str | None = Field(None, description="the SPRT that steers freezes, and confirms that they held")
-    level_percent: float = Field(95.45, ge=50, le=99.99, description="of every expanded uncertainty")
+    version: Literal[1] = Field(1, description="the version of this file's format; do not change it")
+    name: Text = Field("", description="the laboratory's name, as certificates print it")
+    port: str = Field(
+        "", description='the board\'s serial port or pyserial URL, or "emulator"; "" finds the only Pico'
+    )
+    standard: str = Field(
+        description="the standard resistor that is connected, by its name under [standards]"
+    )
+    monitor: str | None = Field(
+        None, description="the SPRT that controls each freeze and confirms that it held, by serial number"
+    )
+    level_percent: float = Field(
+        95.45,
+        ge=50,
+        le=99.99,
+        description="the coverage probability of the expanded uncertainties in results",
+    )
     unattended_min: float = Field(
-        120.0, ge=1, le=10080, description="with heat on, how long a run waits for you before it ramps down"
+        120.0,
+        ge=1,
+        le=10080,
+        description="how long a run waits for you with the heat on, before it ramps down",
     )
     laboratory: Laboratory = Laboratory()
     readout: Readout = Readout()
@@ -96,11 +135,11 @@ class LabConfig(Table):
 
     @property
     def uses_board(self) -> bool:
-        return any(one.driver == BOARD for one in (self.readout, *self.sources.values()))
+        return any(instrument.driver == BOARD for instrument in (self.readout, *self.sources.values()))
 
     @property
     def immersion_baths(self) -> list[Bath]:
-        """Those that a comparison takes unasked: no cell, and no blackbody's heater."""
+        """The baths that a comparison uses by default: all but multi-entrance cells and blackbodies' heaters."""
         heaters = [blackbody.bath for blackbody in self.blackbodies.values()]
         return [bath for bath in self.baths.values() if bath.plateau_C is None and bath.name not in heaters]
 
@@ -120,7 +159,7 @@ class LabConfig(Table):
 
     @property
     def standard_resistor(self) -> StandardResistor:
-        """The one that is wired in."""
+        """The standard resistor that is connected."""
         return self.standards[self.standard]
 
     def bath(self, name: str) -> Bath:
@@ -131,6 +170,7 @@ class LabConfig(Table):
         return self.baths[name]
 
     def recipe(self, point: str) -> Recipe:
+        """Give a point's recipe. Its own table overrides [recipes.all], which overrides the defaults."""
         return Recipe.model_validate(
             usual_values(point) | self.recipes.get(ALL_POINTS, {}) | self.recipes.get(point, {})
         )
@@ -142,15 +182,16 @@ class LabConfig(Table):
         for group, key in _KEYS.items():
             if isinstance(tables := named.get(group), dict):
                 named[group] = {
-                    name: {**t, key: name} if isinstance(t, dict) else t for name, t in tables.items()
+                    name: {**table, key: name} if isinstance(table, dict) else table
+                    for name, table in tables.items()
                 }
         return named
 
     @model_validator(mode="after")
-    def _hangs_together(self) -> Self:
-        _among("standard", self.standard, self.standards)
+    def _check_consistency(self) -> Self:
+        _require_known("standard", self.standard, self.standards)
         if self.monitor is not None:
-            _among("monitor", self.monitor, self.thermometers)
+            _require_known("monitor", self.monitor, self.thermometers)
         for groups in (
             ("furnaces", "baths"),
             ("thermometers", "indicators"),
@@ -162,29 +203,30 @@ class LabConfig(Table):
         for name, source in self.sources.items():
             self._check_source(f"{'baths' if name in self.baths else 'furnaces'}.{name}", source)
         for name, blackbody in self.blackbodies.items():
-            _among(f"blackbodies.{name}.bath", blackbody.bath, self.baths)
+            _require_known(f"blackbodies.{name}.bath", blackbody.bath, self.baths)
         for point in self.recipes:
-            _among("recipes", point, [ALL_POINTS, *POINTS])
+            _require_known("recipes", point, [ALL_POINTS, *POINTS])
         for point, cell in self.cells.items():
-            _among("cells", point, POINTS)
+            _require_known("cells", point, POINTS)
             self._check_cell(cell)
         return self
 
     def _check_source(self, place: str, source: Source) -> None:
         if source.driver != BOARD and source.zones != 1:
-            raise ValueError(f"{place}.zones: only the board drives three. Set it to 1")
+            raise ValueError(f"{place}.zones: only the board can drive three heater zones. Set it to 1")
         if isinstance(source, Bath):
             if source.ice and source.driver != "manual":
-                raise ValueError(f'{place}.driver: that of an ice point is "manual"')
+                raise ValueError(f'{place}.driver: the driver of an ice point must be "manual"')
             if source.min_C > source.max_C or (source.driver == BOARD and source.span_C[0] < 20):
                 raise ValueError(
-                    f"{place}: min_C must be below max_C, and the board only heats: from 20 °C up"
+                    f"{place}: min_C must be below max_C. The board cannot cool, so a bath that it drives must "
+                    "start at 20 °C or above"
                 )
 
     def _check_cell(self, cell: Cell) -> None:
         place, point = f"cells.{cell.point}", POINTS[cell.point]
         if point.kind == "freeze":
-            _among(f"{place}.furnace", cell.furnace, self.furnaces)
+            _require_known(f"{place}.furnace", cell.furnace, self.furnaces)
             if self.furnaces[cell.furnace or ""].limit_C < point.t90_C + 15:
                 raise ValueError(f"{place}.furnace: its limit_C must be at least {point.t90_C + 15:.0f}")
             if self.furnaces[cell.furnace or ""].idle_C > point.t90_C - 55:
@@ -192,14 +234,14 @@ class LabConfig(Table):
                     f"{place}.furnace: its idle_C must be at most {point.t90_C - 55:.0f}, for the cell to freeze"
                 )
         elif cell.furnace is not None:
-            raise ValueError(f"{place}.furnace: only In, Sn, Zn, Al and Ag have one. Delete the line")
+            raise ValueError(f"{place}.furnace: only In, Sn, Zn, Al and Ag have a furnace. Delete the line")
         if (point.kind == "vapour") != (cell.temperature_C is not None):
             raise ValueError(f"{place}.temperature_C: eH2-17 and eH2-20 need it, and no other cell takes it")
         if point.name != "TPW" and cell.correction_mK != -cell.offset_mK:
             raise ValueError(f"{place}: only water has isotope corrections. Delete its delta lines")
 
 
-def _among(place: str, name: str | None, known: Any) -> None:
+def _require_known(place: str, name: str | None, known: Any) -> None:
     if name not in known:
-        given = "is missing" if name is None else f"{name!r} is not known"
+        given = "this key is missing" if name is None else f"{name!r} is not known"
         raise ValueError(f"{place}: {given}. Use one of: {', '.join(known) or 'none yet, so add its table'}")
