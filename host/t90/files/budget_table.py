@@ -1,4 +1,4 @@
-"""Budget tables, and the tables of their correlations."""
+"""Reading budget tables, and the tables of their correlations."""
 
 import math
 import re
@@ -34,7 +34,7 @@ _MOST_TERMS = 1000
 def read_budget_table(
     path: str | PathLike[str], names: str | None = None, sheet: str | None = None
 ) -> tuple[list[Term], list[str]]:
-    """The terms, and the reader's warnings."""
+    """Read a budget table, and give its terms and the reader's warnings."""
     table = read_table(
         path, (TERM_NAME, Column("value", unit=Column.ANY), *TERM_SHAPE), names=names, sheet=sheet
     )
@@ -43,21 +43,26 @@ def read_budget_table(
 
 
 def read_correlations(path: str | PathLike[str]) -> tuple[dict[tuple[str, str], float], list[str]]:
+    """Read correlation coefficients by pair of term names, and give them with the reader's warnings."""
     table = read_table(
         path, (Column("first", ("a",)), Column("second", ("b",)), Column("r", ("correlation",)))
     )
-    found: dict[tuple[str, str], float] = {}
+    correlations: dict[tuple[str, str], float] = {}
     rows = zip(table.text("first"), table.text("second"), table.numbers("r").tolist(), strict=True)
     for index, (first, second, r) in enumerate(rows):
-        if found.setdefault((first, second), r) != r:
+        if correlations.setdefault((first, second), r) != r:
             raise table.error(index, "r", "differs from an earlier row's for this pair. Keep one.")
-    return found, table.warnings
+    return correlations, table.warnings
 
 
 def terms_in(table: Table, size: str, usual_k: float, unit: str = "") -> list[Term]:
+    """Make a term of each row of a table.
+
+    `size` names the column of the values. `usual_k` and `unit` apply to the rows that give none of their own.
+    """
     if len(table) > _MOST_TERMS:
         raise InputError(
-            f"{table.source}: has more than the limit of {_MOST_TERMS} terms. Combine some first."
+            f"{table.source}: the table has more than the limit of {_MOST_TERMS} terms. Combine some first."
         )
     texts = {name: table.optional_text(name) for name in ("name", "distribution", "unit", "source")}
     numbers = {name: table.optional_numbers(name) for name in ("k", "sensitivity", "beta")}
@@ -67,7 +72,11 @@ def terms_in(table: Table, size: str, usual_k: float, unit: str = "") -> list[Te
         distribution = _DISTRIBUTIONS.get(re.sub(r"[\W_]|distribution", "", fold(word)) or "normal", word)
         given = {name: cells[index] for name, cells in numbers.items()}
         if distribution == "trapezoidal" and given["beta"] is None:
-            raise table.error(index, "distribution", "needs a column beta: its top over its base.")
+            raise table.error(
+                index,
+                "distribution",
+                "needs a column beta. Give there the width of its top divided by that of its base.",
+            )
         try:
             term = Term(
                 texts["name"][index] or "uncertainty",

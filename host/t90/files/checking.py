@@ -1,4 +1,4 @@
-"""Turning pydantic's complaints into one message that names the key, the value and what is allowed."""
+"""Turning pydantic's errors into one message that names the key, the value and what is allowed."""
 
 import re
 import typing
@@ -13,12 +13,13 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def checked(model: type[Model], document: object, prefix: tuple[str, ...] = ()) -> Model:
+    """Validate a document against a model. In an error, `prefix` goes before the path of the key."""
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        # A misspelt key also shows as a missing one, and is the more useful of the two to hear of.
+        # A misspelt key is reported both as unknown and as missing. The first helps the user more.
         first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-    # The branches of a union are no keys.
+    # The path also names the branches of a union, which are not keys.
     keys = [
         str(key)
         for key in first["loc"]
@@ -28,18 +29,19 @@ def checked(model: type[Model], document: object, prefix: tuple[str, ...] = ()) 
     owner, key = _owner(model, first["loc"])
     if first["type"] == "extra_forbidden":
         keys = [name for name, field in owner.model_fields.items() if not field.exclude]
-        hint = "".join(f" Did you mean {name}?" for name in get_close_matches(key, keys, 1))
-        raise InputError(f"{place}: is not a known key.{hint} The keys are {', '.join(keys)}.")
+        similar = get_close_matches(key, keys, 1)
+        hint = f" Did you mean {similar[0]}?" if similar else ""
+        raise InputError(f"{place}: this is not a known key.{hint} The keys are {', '.join(keys)}.")
     if first["type"] == "missing":
-        raise InputError(f"{place}: is missing. Add it.")
+        raise InputError(f"{place}: this key is missing. Add it.")
     if first["type"] == "value_error":
         raise InputError(f"{place}{': ' if place else ''}{first['ctx']['error']}.")
     field = owner.model_fields.get(key)
     limits = {
-        n: getattr(m, n)
-        for m in (field.metadata if field else ())
-        for n in ("ge", "gt", "le")
-        if hasattr(m, n)
+        bound: getattr(constraint, bound)
+        for constraint in (field.metadata if field else ())
+        for bound in ("ge", "gt", "le")
+        if hasattr(constraint, bound)
     }
     allowed = first["msg"].replace("Input should", "It must")
     if first["type"] == "string_pattern_mismatch" and field and field.description:
@@ -51,7 +53,7 @@ def checked(model: type[Model], document: object, prefix: tuple[str, ...] = ()) 
 
 
 def _owner(model: type[BaseModel], path: tuple[Any, ...]) -> tuple[type[BaseModel], str]:
-    """The innermost model on a path, and the key within it."""
+    """Give the innermost model on a path, and the key within that model."""
     field = model.model_fields.get(path[0]) if path else None
     for inner in (field.annotation, *typing.get_args(field.annotation)) if field else ():
         depth = 2 if field and typing.get_origin(field.annotation) is dict else 1

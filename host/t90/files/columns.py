@@ -17,7 +17,7 @@ class Column:
 
     `name` is the usual heading, such as "resistance_ohm"; it also matches without its unit. `aliases` are
     other headings, without a unit. Numbers are converted to `unit`: ohm, C, mK (a difference), mA, mm, um, kPa
-    or s. With `Column.ANY`, the heading may state any unit, and the numbers are left as they are.
+    or s. With `Column.ANY`, the heading may give any unit, and the numbers are left as they are.
     """
 
     ANY: ClassVar[str] = "any"
@@ -26,8 +26,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     unit: str | None = None
 
-    def stated_unit(self, heading: str) -> str | None:
-        """The unit in a heading that names this column: "" if it has none, None if it names another."""
+    def unit_in(self, heading: str) -> str | None:
+        """Give the unit in a heading, or "" if it has none. Give None if the heading is not this column's."""
         heading = " ".join(fold(heading).lstrip("#").split())
         stems = {_key(stem) for stem in (self.name.removesuffix(f"_{self.unit}"), *self.aliases)}
         if len(heading) > 80:
@@ -49,13 +49,13 @@ class Column:
             return self.unit or ""
         # A unit alone, such as "Ohms", is a heading too.
         bare = heading.strip("()[] ")
-        alone = self.unit in ("ohm", "C", "mA", "s") and (len(bare) > 1 or not bare.isascii())
-        return bare if alone and conversion(bare, self.unit) else None
+        may_stand_alone = self.unit in ("ohm", "C", "mA", "s") and (len(bare) > 1 or not bare.isascii())
+        return bare if may_stand_alone and conversion(bare, self.unit) else None
 
 
 def named_columns(heading: str, columns: Sequence[Column]) -> list[Column]:
-    """The columns that a heading could name."""
-    return [column for column in columns if column.stated_unit(heading) is not None]
+    """List the columns that a heading could name."""
+    return [column for column in columns if column.unit_in(heading) is not None]
 
 
 def _key(heading: str) -> str:

@@ -1,4 +1,4 @@
-"""Users' files as text, whatever encoding they were saved in."""
+"""Reading users' files as text, whatever encoding they were saved in."""
 
 import codecs
 from os import PathLike
@@ -19,7 +19,7 @@ _WESTERN_SIGNS = set("°µ±²³·×–—‘’“”€\xa0")
 
 
 def read_bytes(path: str | PathLike[str], max_bytes: int = MAX_BYTES) -> bytes:
-    """The content of a file, or an InputError that says why it cannot be had."""
+    """Read the content of a file, or raise an InputError that says why it cannot be read."""
     try:
         with open(path, "rb") as file:
             oversize = file.seekable() and file.seek(0, 2) > max_bytes
@@ -30,21 +30,23 @@ def read_bytes(path: str | PathLike[str], max_bytes: int = MAX_BYTES) -> bytes:
         raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Name a file that you may read, "
+            f"{path}: the file cannot be read ({error.strerror}). Name a file that you may read, "
             "and close it in any program that locks it."
         ) from None
     if oversize or len(data) > max_bytes:
-        raise InputError(f"{path}: is larger than the limit of {max_bytes / 1e6:g} MB. Split the file.")
+        raise InputError(
+            f"{path}: the file is larger than the limit of {max_bytes / 1e6:g} MB. Split the file."
+        )
     return data
 
 
 def read_text(path: str | PathLike[str], warnings: list[str], max_bytes: int = MAX_BYTES) -> str:
-    """The text of a file, with LF line ends. A guessed encoding is added to `warnings`."""
+    """Read a file as text with LF line ends. If the encoding is a guess, that is added to `warnings`."""
     return decode(read_bytes(path, max_bytes), str(path), warnings)
 
 
 def decode(data: bytes, source: str, warnings: list[str]) -> str:
-    """`data` as text with LF line ends. `source` names it in messages."""
+    """Decode `data` to text with LF line ends. `source` is what messages call it."""
     encoding = _evident_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -56,7 +58,7 @@ def decode(data: bytes, source: str, warnings: list[str]) -> str:
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")
         warnings.append(
-            f"{source}: is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8."
+            f"{source}: the file is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8."
         )
     # DOS programs end a file with Ctrl-Z, and a logger that loses power leaves zeros.
     text = text.rstrip("\x1a\0")

@@ -52,18 +52,20 @@ def find_layout(
     sheet: str | None,
     warnings: list[str],
 ) -> Layout:
-    """Split a file's content in the way that shows the most of `columns`."""
+    """Split a file's content into cells, with the separator or the sheet that shows the most of `columns`."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: is an xls or password-protected workbook. Save it as plain xlsx or CSV.")
+        raise InputError(
+            f"{source}: the file is an xls or password-protected workbook. Save it as plain xlsx or CSV."
+        )
     if data.startswith(b"PK\x03\x04"):
         return _sheet_layout(read_sheets(data, source), source, columns, names, sheet)
 
     if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS:
-        raise InputError(f"{source}: has more than the limit of {MAX_ROWS} rows. Split the file.")
+        raise InputError(f"{source}: the file has more than the limit of {MAX_ROWS} rows. Split the file.")
     lines = decode(data, source, warnings).split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
         raise InputError(
-            f"{source}: has a line of more than the limit of {_LONGEST_LINE} characters. Check the file."
+            f"{source}: the file has a line of more than the limit of {_LONGEST_LINE} characters. Check the file."
         )
     separators: Sequence[str] = _SEPARATORS
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
@@ -95,7 +97,7 @@ def _sheet_layout(
     wanted: str | None,
 ) -> Layout:
     if wanted is not None and wanted not in sheets:
-        raise InputError(f"{source}: has no sheet {wanted!r}. Choose from: {', '.join(sheets)}.")
+        raise InputError(f"{source}: the workbook has no sheet {wanted!r}. Choose from: {', '.join(sheets)}.")
     filled = {title: _filled(enumerate(sheets[title], 1)) for title in sheets if wanted in (None, title)}
     headers = {title: _header(rows, columns, names) for title, rows in filled.items()}
     best = max((score[0] for score, _ in headers.values()), default=0)
@@ -123,7 +125,9 @@ def _layout(
 ) -> Layout:
     headings = [cell.strip() for cell in names or rows[start][1]]
     if len(headings) > MAX_COLUMNS:
-        raise InputError(f"{source}: has more than the limit of {MAX_COLUMNS} columns. Keep those you need.")
+        raise InputError(
+            f"{source}: the file has more than the limit of {MAX_COLUMNS} columns. Keep those you need."
+        )
     body = rows[start if names else start + 1 :]
     if not names:
         header = rows[start][1]
@@ -168,14 +172,17 @@ def _split_quoted(lines: list[str], separator: str, source: str, skipped: int, s
 
 
 def _filled(rows: Iterable[Row]) -> list[Row]:
-    """Without blank rows, and without ruled lines such as ---- or |---|---|."""
+    """Leave out blank rows, and ruled lines such as ---- or |---|---|."""
     return [row for row in rows if "".join(row[1]).strip(" \t\xa0-=|+:`")]
 
 
 def _header(
     rows: list[Row], columns: Sequence[Column], names: Sequence[str] | None
 ) -> tuple[tuple[int, float], int]:
-    """The likeliest start of the table, after its score: the columns found, and how regular its rows are."""
+    """Give the score and the index of the row at which the table most likely starts.
+
+    The score is the number of columns that the row names, and then how regular the rows below it are.
+    """
     best = (0, 0.0), 0
     for index, (_, cells) in enumerate(rows[:_HEADER_ROWS]):
         cells = cells[: MAX_COLUMNS + 1]
@@ -183,30 +190,32 @@ def _header(
             # The table starts at the first row with a number; what is above is a title or a header.
             if not any(_NUMERIC.match(cell) for cell in cells) or len(cells) < len(names):
                 continue
-            found = 1
+            named_count = 1
         else:
             words = [cell for cell in cells if not _NUMERIC.match(cell)]
-            found = len({column.name for cell in words for column in named_columns(cell, columns)[:1]})
-            if found < max(best[0][0], 1) or _splits_a_heading(cells, columns):
+            named_count = len(
+                {matches[0].name for cell in words if (matches := named_columns(cell, columns))}
+            )
+            if named_count < max(best[0][0], 1) or _splits_a_heading(cells, columns):
                 continue
         below = [row[1] for row in rows[index + 1 : index + 21]]
         width = len(names or cells)
         regular = sum(len(row) == width and any(map(_NUMERIC.match, row)) for row in below)
-        score = (found, (regular + 0.5) / (len(below) + 1))
+        score = (named_count, (regular + 0.5) / (len(below) + 1))
         if names:
             return score, index
-        # A title gives way to a header as good. A header does not, or one further down would cost rows.
+        # A more regular row replaces a title, but not a header: that would lose the rows between the two.
         chosen = rows[best[1]][1]
         is_title = len(chosen) != len(cells) or any(map(_NUMERIC.match, chosen))
-        if found > best[0][0] or (is_title and score > best[0]):
+        if named_count > best[0][0] or (is_title and score > best[0]):
             best = score, index
     return best
 
 
 def _splits_a_heading(cells: list[str], columns: Sequence[Column]) -> bool:
-    """Whether "R, Ω" was cut in two, which would cut its decimal commas in two as well."""
+    """Say whether a heading such as "R, Ω" was cut in two. The same cut would split decimal commas."""
     return any(
-        column.stated_unit(heading) == "" and column.unit and conversion(following, column.unit)
+        column.unit_in(heading) == "" and column.unit and conversion(following, column.unit)
         for heading, following in pairwise(cells)
         for column in columns
     )
@@ -221,7 +230,10 @@ def _is_unit_row(cells: list[str], headings: list[str], columns: Sequence[Column
 
 
 def _is_ragged(layout: Layout, lines: list[str]) -> bool:
-    """Wide gaps are counted too, because a blank cell and a space within a number can cancel out."""
+    """Say whether any row has the wrong number of cells.
+
+    Rows are also split at wide gaps, because a blank cell and a space within a number can cancel out.
+    """
     width = len(layout.headings)
     gapped = [lines[number - 1] for number, _ in layout.rows if _WIDE_GAP in lines[number - 1]]
     return any(len(cells) != width for _, cells in layout.rows + _split(gapped, _WIDE_GAP, layout.source))
@@ -248,7 +260,9 @@ def _align(layout: Layout, lines: list[str], header: list[str]) -> None:
 
 def _no_header(source: str, columns: Sequence[Column], first_line: str) -> InputError:
     if not first_line:
-        return InputError(f"{source}: is empty. Check that it is the right file, and that it was saved.")
+        return InputError(
+            f"{source}: the file is empty. Check that it is the right file, and that it was saved."
+        )
     return InputError(
         f"{source}: no row names any of the columns {', '.join(column.name for column in columns)}; "
         f"the file begins {first_line[:60]!r}. Add a header row, or name the columns in order with --columns."

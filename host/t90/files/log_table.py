@@ -1,4 +1,4 @@
-"""A thermometer's log: times, and resistances or temperatures."""
+"""Reading a thermometer's log: times, with resistances or temperatures."""
 
 import re
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _SELF_HEATING_S = 180
 
 @dataclass(frozen=True)
 class Log:
-    """Times that rise, and good readings of `quantity`: "resistance_ohm" or "temperature_C"."""
+    """The valid readings of a log, in order of time. `quantity` is "resistance_ohm" or "temperature_C"."""
 
     time_s: NDArray[np.float64]
     values: NDArray[np.float64]
@@ -47,23 +47,26 @@ def read_log(
     quantity = table.require("resistance_ohm", "temperature_C")
     if quantity == "resistance_ohm" and "temperature_C" in table:
         table.warnings.append(
-            f"{table.source}: has resistances and temperatures. The resistances were used; "
-            "--columns can pass them over."
+            f"{table.source}: the table has resistances and temperatures. The resistances were used; "
+            "to use the temperatures, skip the other column with --columns."
         )
     rows = channel_rows(table, channel)
     rows, time_s = _in_time_order(table, rows)
     values = table.readings(quantity)[rows]
     faults = values <= (0 if quantity == "resistance_ohm" else -273.15)
     if faults.any():
-        problem = f"is a fault, not a reading. Rows skipped for that: {faults.sum()}."
+        problem = f"is a fault, not a reading. Rows skipped for this reason: {faults.sum()}."
         table.warnings.append(str(table.error(rows[faults][0], quantity, problem)))
     good = ~np.isnan(values) & ~faults & _at_usual_current(table, rows, time_s)
     if not good.any():
-        raise InputError(f"{table.source}: holds no usable {quantity}. Check the column and the leads.")
+        raise InputError(
+            f"{table.source}: the table holds no usable {quantity}. Check the column and the leads."
+        )
     return Log(time_s[good], values[good], quantity, table.warnings)
 
 
 def channel_rows(table: Table, channel: str | None) -> NDArray[np.intp]:
+    """Give the indices of one channel's rows. `channel` may be None if the table has only one."""
     if channel is None and "channel" not in table:
         return np.arange(len(table))
     cells = table.text("channel")
@@ -71,12 +74,14 @@ def channel_rows(table: Table, channel: str | None) -> NDArray[np.intp]:
     if channel is None and len(channels) == 1:
         return np.arange(len(table))
     wanted = {name for name in channels if channel and name.casefold() == channel.casefold()}
-    if not wanted and channel:  # 2 for Channel2, where that is the only one
+    if not wanted and channel:  # "2" also selects "Channel2", if no other name ends in that number
         alike = {name for name in channels if re.fullmatch(rf"\D*0*{re.escape(channel)}", name)}
         wanted = alike if len(alike) == 1 else set()
     if not wanted:
         listed = ", ".join(repr(name[:20]) for name in channels[:12])
-        raise InputError(f"{table.source}: holds the channels {listed}. Pick one of them with --channel.")
+        raise InputError(
+            f"{table.source}: the table holds the channels {listed}. Pick one of them with --channel."
+        )
     return np.flatnonzero([cell in wanted for cell in cells])
 
 

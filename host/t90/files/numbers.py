@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, grouped digits, a Unicode minus, a unit attached."""
+"""Reading numbers as people write them: with decimal commas, grouped digits, a Unicode minus or a unit."""
 
 import re
 import unicodedata
@@ -17,20 +17,20 @@ _OTHER = {".": ",", ",": "."}
 
 
 class AmbiguousNumberError(ValueError):
-    """The one mark in a number such as 1,234 may be a decimal mark or group thousands."""
+    """The only mark in a number such as 1,234 could be a decimal mark or a thousands separator."""
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells show beyond doubt."""
+    """Give the decimal marks that these cells show beyond doubt."""
     matches = (_match(cell) for cell in cells)
     return {mark for match in matches if match and (mark := _evident_mark(match))}
 
 
 def parse_number(cell: str, decimal: str | None = ".", grouping: bool = False) -> tuple[float, str]:
-    """A cell's value and the unit that follows it. Raises ValueError for anything else.
+    """Give a cell's value and the unit that follows it. Raise ValueError if the cell is not a number.
 
-    Where 1,234 or 1.234 could be read two ways, the `decimal` mark is taken as one. The other mark groups
-    thousands if `grouping` is set, and otherwise raises AmbiguousNumberError.
+    A number such as 1,234 or 1.234 can be read in two ways. If its mark is `decimal`, that is the decimal mark.
+    The other mark is a thousands separator if `grouping` is set, and otherwise raises AmbiguousNumberError.
     """
     match = _match(cell)
     if not match:
@@ -55,7 +55,7 @@ def parse_number(cell: str, decimal: str | None = ".", grouping: bool = False) -
 
 
 def parse_bare_number(text: str) -> float:
-    """One on its own, with no unit, and with no others to show its decimal mark."""
+    """Read a number that stands alone: it has no unit, and no other numbers show its decimal mark."""
     value, unit = parse_number(text, None if "," in text else ".")
     if unit:
         raise ValueError(text)

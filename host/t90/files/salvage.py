@@ -1,4 +1,4 @@
-"""What can still be read of a TOML file that has mistakes in it."""
+"""Reading as much as possible of a TOML file that has mistakes in it."""
 
 import re
 from contextlib import suppress
@@ -14,7 +14,7 @@ _SETTING = re.compile(r"""\s*(\w+)\s*=\s*["'“]?([^"'”#]*)""")
 
 
 def salvage_toml(path: Path) -> dict[str, Any]:
-    """The whole document if it is TOML. If not, each line that looks like a setting, as text, in its table."""
+    """Read a TOML file. If it is not valid, give each line that looks like a setting, as text, in its table."""
     with suppress(InputError):
         return read_toml(path, [])
     document: dict[str, Any] = {}

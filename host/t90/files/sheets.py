@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook, as text."""
+"""Reading the cells of an xlsx workbook as text."""
 
 import datetime
 import io
@@ -17,7 +17,7 @@ _LAST_ROW = 1_048_576
 
 
 def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
-    """Every visible sheet's rows, from row 1, by the sheet's name. A formula gives its saved value."""
+    """Give the rows of every visible sheet, from row 1, by the sheet's name. A formula gives its saved value."""
     from openpyxl import load_workbook
 
     try:
@@ -25,13 +25,13 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
             unpacked = sum(member.file_size for member in archive.infolist())
             if unpacked > min(MAX_UNPACKED_BYTES, 5_000_000 + _MOST_PACKING * len(data)):
                 raise InputError(
-                    f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB, or of "
-                    f"{_MOST_PACKING} times its size. Save the one sheet as CSV."
+                    f"{source}: the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB, or of "
+                    f"{_MOST_PACKING} times its size. Save the sheet that you need as CSV."
                 )
             parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
             has_formulas = any(b"</f>" in archive.read(name) for name in parts)
         with warnings.catch_warnings(action="ignore"):
-            # A formula that was never calculated has no value. Its own text keeps it from passing as a blank.
+            # A formula that was never calculated has no value. Its text is used, so it does not look blank.
             readings = []
             for values_only in (True, False) if has_formulas else (True,):
                 book = load_workbook(io.BytesIO(data), read_only=True, data_only=values_only)
@@ -45,7 +45,7 @@ def read_sheets(data: bytes, source: str) -> dict[str, list[list[str]]]:
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip layers raise
         raise InputError(
-            f"{source}: is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
+            f"{source}: the file is not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
         ) from None
     return {
         title: [
@@ -81,7 +81,7 @@ def _text(cell: Any) -> str | None:
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds()} s"
     if isinstance(value, float):
-        # A fourth decimal shows that the point is no thousands separator.
+        # A fourth decimal shows that the point is not a thousands separator.
         return (
             f"{value}0" if len(repr(value).partition(".")[2]) == 3 and "e" not in repr(value) else repr(value)
         )

@@ -9,7 +9,7 @@ Sheet = tuple[str, list[str], Iterable[Sequence[Any]]]
 
 
 def inert(cell: object) -> object:
-    """For CSV: a spreadsheet would run text that begins like a formula."""
+    """Put an apostrophe before CSV text that begins like a formula, so that no spreadsheet runs it."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 

@@ -1,4 +1,4 @@
-"""The table of a detector's spectral response."""
+"""Reading the table of a detector's spectral response."""
 
 from os import PathLike
 

@@ -1,4 +1,4 @@
-"""The one reader of users' tables. docs/files.md lists the forms that it takes."""
+"""The reader of all users' tables. docs/files.md lists the forms that it accepts."""
 
 import math
 import re
@@ -35,10 +35,12 @@ def read_table(
 ) -> "Table":
     """Read whichever of `columns` a CSV, text or xlsx file holds.
 
-    `names` gives the file's columns in order, as a list or as "time_s,-,R (mohm)", where it has no header or
-    one that is not understood. `sheet` picks a workbook's sheet. With `log`, the file is a logger's: other
-    columns are expected, and a last line that was cut short is left out with a warning. With
-    `growing`, it is still being written, and any last line with no ending is left for next time.
+    `names` gives the file's columns in order, as a list or as "time_s,-,R (mohm)". It is for a file whose
+    header is absent or not understood. `sheet` picks a sheet of a workbook.
+
+    With `log`, the file comes from a logger. Other columns then cause no warning, and a last line that was cut
+    short is left out with a warning. With `growing`, the file is still being written, so a last line that has
+    no line end is left for the next time.
     """
     if isinstance(names, str):
         names = names.split(",")
@@ -46,7 +48,7 @@ def read_table(
         if name.strip() not in ("", "-") and not named_columns(name, columns):
             raise InputError(
                 f"--columns: {name!r} is not known. Use {', '.join(column.name for column in columns)}, "
-                "or - for a column to pass over."
+                "or - for a column to skip."
             )
     warnings: list[str] = []
     layout = find_layout(read_bytes(path), str(path), columns, names, sheet, warnings)
@@ -56,9 +58,9 @@ def read_table(
 
 
 class Table:
-    """Columns by name. Rows are indexed from 0; `where` gives a row's place in the file.
+    """A table whose columns are read by name. Rows are indexed from 0; `where` gives a row's place in the file.
 
-    `warnings` grows as columns are read, so pass it on last.
+    Reading a column can add to `warnings`, so take the warnings after the last column.
     """
 
     def __init__(self, layout: Layout, columns: Sequence[Column], warnings: list[str], *, log: bool) -> None:
@@ -76,36 +78,36 @@ class Table:
         return name in self._places
 
     def require(self, *names: str) -> str:
-        """The first of these columns that the table has. It must have one."""
+        """Give the first of these columns that the table has, or raise an InputError if it has none."""
         for name in names:
             if name in self:
                 return name
-        found = ", ".join(repr(heading[:40]) for heading in self._layout.headings[:20])
+        headings = ", ".join(repr(heading[:40]) for heading in self._layout.headings[:20])
         raise InputError(
-            f"{self.source}: has no column {' or '.join(names)}; its headings are {found}. "
+            f"{self.source}: the table has no column {' or '.join(names)}; its headings are {headings}. "
             "Add or rename a column, or name the columns in order with --columns."
         )
 
     def keep(self, indices: Sequence[int]) -> None:
-        """Drop every other row, such as those of other channels."""
+        """Keep only the rows with these indices, such as those of one channel."""
         self._rows = [self._rows[index] for index in indices]
 
     def row(self, index: int) -> int:
-        """A row's number in the file, from 1."""
+        """Give a row's number in the file, counted from 1."""
         return self._rows[index][0]
 
     def where(self, index: int) -> str:
-        """The file and row, to open a message with."""
+        """Name the file and the row, for the start of a message."""
         return f"{self.source}, row {self._rows[index][0]}"
 
     def error(self, index: int, name: str, problem: str) -> InputError:
-        """An error about one cell. `problem` goes on from its value: "is negative. Check the sign."."""
+        """Make an error about one cell. `problem` follows the cell's value, as in "is negative"."""
         cell = self._rows[index][1][self._places[name]].strip()
         return InputError(f"{self.where(index)}: {name} {cell[:60]!r} {problem}")
 
-    def stated_unit(self, name: str) -> str:
-        """The unit in a column's heading, or "" if it has none."""
-        return self._columns[name].stated_unit(self._layout.headings[self._places[name]]) or ""
+    def heading_unit(self, name: str) -> str:
+        """Give the unit in a column's heading, or "" if it has none."""
+        return self._columns[name].unit_in(self._layout.headings[self._places[name]]) or ""
 
     def heading(self, name: str) -> str:
         return self._layout.headings[self._places[self.require(name)]]
@@ -114,12 +116,15 @@ class Table:
         return self.text(name) if name in self else [""] * len(self)
 
     def text(self, name: str) -> list[str]:
-        """A column's cells, trimmed."""
+        """Give a column's cells, without the spaces around them."""
         place = self._places[self.require(name)]
         return [cells[place].strip() for _, cells in self._rows]
 
     def refuse_totals(self, name: str, more: str) -> None:
-        """A spreadsheet often ends in one, which would count as another entry. `more` is a pattern of such labels."""
+        """Refuse a row that sums up the others, which would otherwise count as one more entry.
+
+        `name` is the column of the labels, and `more` is a pattern for such labels besides "total" and "sum".
+        """
         for index, label in enumerate(self.text(name)):
             if re.fullmatch(rf"(grand )?(totals?|sum|{more})\W*", label.casefold()):
                 raise self.error(
@@ -127,11 +132,11 @@ class Table:
                 )
 
     def numbers(self, name: str) -> NDArray[np.float64]:
-        """A column in its unit. Every cell must hold a number."""
+        """Give a column's numbers, converted to its unit. Every cell must hold a number."""
         return self._numbers(name, allow_blank=False, allow_bad=False)
 
     def optional_numbers(self, name: str, infinite: bool = False) -> list[float | None]:
-        """A column in its unit, with None for a blank cell, and for every row if the column is absent.
+        """Give a column's numbers, with None for a blank cell, and for every row if the column is absent.
 
         With `infinite`, a cell such as inf or ∞ is None too.
         """
@@ -141,18 +146,18 @@ class Table:
         return [None if math.isnan(value) else value for value in values.tolist()]
 
     def readings(self, name: str) -> NDArray[np.float64]:
-        """A logged column in its unit. A bad reading such as OPEN is NaN, and is counted in a warning."""
+        """Give a logged column's numbers. A bad reading such as OPEN becomes NaN, and is counted in a warning."""
         values = self._numbers(name, allow_blank=True, allow_bad=True)
         bad = np.flatnonzero(np.isnan(values))
         if len(bad) == len(self):
             raise self.error(0, name, "is not a number, nor is any other in the column. Check the columns.")
         if len(bad):
-            problem = f"is no reading. Rows skipped for that: {len(bad)} of {len(self)}."
+            problem = f"is not a reading. Rows skipped for this reason: {len(bad)} of {len(self)}."
             self.warnings.append(str(self.error(int(bad[0]), name, problem)))
         return values
 
     def seconds(self, name: str, date: str | None = None) -> NDArray[np.float64]:
-        """A column of times. Numbers keep their origin; timestamps count from the first row.
+        """Give a column of times in seconds. Numbers keep their origin; timestamps count from the first row.
 
         `date` names a column that holds the dates, if the table keeps them apart from the times of day.
         """
@@ -176,7 +181,7 @@ class Table:
 
     def _counted_seconds(self, name: str) -> NDArray[np.float64]:
         values = self.numbers(name)
-        if self.stated_unit(name):
+        if self.heading_unit(name):
             return values
         # A spreadsheet counts days from 1900. No logger takes 20 readings a second for a plateau.
         if _SERIAL_DAYS[0] < values[0] < _SERIAL_DAYS[1] and 0 < np.ptp(values) < 0.05 * len(values):
@@ -201,7 +206,7 @@ class Table:
             if names and names[0] in places:
                 raise InputError(
                     f"{self.source}: both {headings[places[names[0]]]!r} and {heading!r} could be "
-                    f"{names[0]}. Rename one, or name the columns with --columns, where - passes one over."
+                    f"{names[0]}. Rename one, or name the columns with --columns, where - skips a column."
                 )
             if names:
                 places[names[0]] = place
@@ -217,17 +222,21 @@ class Table:
             first = next(number for number, cells in layout.rows if _is_comment(cells))
             count = len(layout.rows) - len(rows)
             self.warnings.append(
-                f"{self.source}, row {first}: begins with #. Rows skipped for that: {count}."
+                f"{self.source}, row {first}: the row begins with #. Rows skipped for this reason: {count}."
             )
         if log and layout.last_line_open and len(rows) > 2 and _is_cut_short(*(row[1] for row in rows[-3:])):
-            self.warnings.append(f"{self.source}, row {rows.pop()[0]}: looks cut short, and was left out.")
+            self.warnings.append(
+                f"{self.source}, row {rows.pop()[0]}: the row looks cut short, and was left out."
+            )
         if not rows:
-            raise InputError(f"{self.source}: has a header but no rows under it. Add the readings.")
+            raise InputError(f"{self.source}: the table has a header but no rows under it. Add the readings.")
         for number, cells in layout.above:
             if len(cells) == width and decimal_marks(cells):
-                self.warnings.append(f"{self.source}, row {number}: is above the header, and was not read.")
+                self.warnings.append(
+                    f"{self.source}, row {number}: the row is above the header, and was not read."
+                )
                 break
-        # A separator at the end of the header opens no column for half of a number to fall into.
+        # A comma at the end of the header adds no column. If it did, that column would hide a decimal comma.
         named = max(place for place, heading in enumerate(layout.headings, 1) if heading)
         limit = named if layout.separator == "," else width
         for number, cells in rows:
@@ -254,20 +263,20 @@ class Table:
             ]
         column = self._columns[name]
         heading = self.heading(name)
-        stated = self.stated_unit(name)
-        usual = (
-            units.conversion(stated, column.unit)
-            if stated and column.unit != Column.ANY
+        heading_unit = self.heading_unit(name)
+        column_conversion = (
+            units.conversion(heading_unit, column.unit)
+            if heading_unit and column.unit != Column.ANY
             else units.Conversion()
         )
-        if usual is None:
+        if column_conversion is None:
             raise InputError(
                 f"{self.source}: the unit in the heading {heading!r} is not known. "
                 f"{name} takes {units.choices(column.unit)}."
             )
         decimal, grouping = self._decimal_mark(cells)
-        values = _plain_numbers(cells, decimal) * usual.scale + usual.offset
-        for index in np.flatnonzero(~(np.abs(values) < _OVERLOAD * usual.scale)).tolist():
+        values = _plain_numbers(cells, decimal) * column_conversion.scale + column_conversion.offset
+        for index in np.flatnonzero(~(np.abs(values) < _OVERLOAD * column_conversion.scale)).tolist():
             values[index] = math.nan
             if allow_blank and not cells[index]:
                 continue
@@ -278,7 +287,7 @@ class Table:
                 raise self.error(index, name, problem + "same decimal mark and no separator.") from None
             except ValueError:
                 value, unit = math.nan, ""
-            conversion = units.conversion(unit, column.unit) if unit else usual
+            conversion = units.conversion(unit, column.unit) if unit else column_conversion
             if abs(value) < _OVERLOAD and conversion:
                 values[index] = value * conversion.scale + conversion.offset
             elif not allow_bad:
@@ -289,7 +298,7 @@ class Table:
         return values
 
     def _decimal_mark(self, cells: list[str]) -> tuple[str | None, bool]:
-        """The column's decimal mark if it can be told, and whether the other mark groups thousands."""
+        """Give the column's decimal mark, or None if that is unclear, and whether the other mark groups thousands."""
         sample = cells[:: len(cells) // _EVIDENCE_ROWS + 1]
         marks = decimal_marks(sample)
         grouping = any(len(re.findall("[.,]", cell)) > 1 and decimal_marks([cell]) for cell in sample)
@@ -302,7 +311,7 @@ class Table:
 
 
 def _plain_numbers(cells: list[str], decimal: str | None) -> NDArray[np.float64]:
-    """The fast way through a long column: NaN stands for each cell that needs a closer look."""
+    """Convert the ordinary numbers of a long column quickly. Each cell that needs the full parser gives NaN."""
     if decimal is None:
         return np.full(len(cells), math.nan)
     if decimal == ",":

@@ -1,4 +1,4 @@
-"""Timestamps as loggers and spreadsheets write them, turned into elapsed seconds."""
+"""Converting timestamps, as loggers and spreadsheets write them, to elapsed seconds."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -19,43 +19,43 @@ _STAMP = re.compile(
 
 
 class TimeError(ValueError):
-    """The cell at `index` is no time."""
+    """The cell at `index` is not a time."""
 
     def __init__(self, index: int) -> None:
         self.index = index
 
 
 def looks_like_time(cell: str) -> bool:
-    """Whether a cell is a timestamp or a time of day, rather than a number."""
+    """Say whether a cell is a timestamp or a time of day, rather than a number."""
     return ":" in cell or bool(re.fullmatch(r"\d{8}T\d{6}.*|\d{4}-\d\d-\d\d", cell))
 
 
 def elapsed_seconds(cells: Sequence[str], warn: Callable[[int, str], None]) -> NDArray[np.float64]:
-    """Seconds since the first cell. `warn` gets the index and the wording of each assumption made."""
+    """Give the seconds since the first cell. `warn` is called with an index and a text for each assumption."""
     try:
         stamps = [datetime.fromisoformat(cell) for cell in cells]
         seconds = np.array([(stamp - stamps[0]).total_seconds() for stamp in stamps])
         seconds += (stamps[0] - stamps[0].replace(hour=0, minute=0, second=0)).total_seconds()
-        zoned = stamps[0].tzinfo is not None
+        has_utc_offset = stamps[0].tzinfo is not None
     except (ValueError, TypeError):
-        seconds, zoned = _spelled_seconds(cells, warn)
-    return np.asarray((seconds if zoned else _without_clock_changes(seconds, warn)) - seconds[0])
+        seconds, has_utc_offset = _spelled_seconds(cells, warn)
+    return np.asarray((seconds if has_utc_offset else _without_clock_changes(seconds, warn)) - seconds[0])
 
 
 def _spelled_seconds(
     cells: Sequence[str], warn: Callable[[int, str], None]
 ) -> tuple[NDArray[np.float64], bool]:
     dates: list[str] = []
-    clock_s, zoned = [], False
+    clock_s, has_utc_offset = [], False
     for index, cell in enumerate(cells):
         match = _STAMP.fullmatch(cell) if len(cell) < 60 else None
         if match:
-            day, hour, minute, second, half, sign, zone_h, zone_min = match.groups()
+            day, hour, minute, second, half, sign, offset_h, offset_min = match.groups()
             hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
             time_s = hours * _HOUR_S + int(minute) * 60 + float((second or "0").replace(",", "."))
             if sign:
-                zoned = True
-                time_s -= int(sign + "1") * (int(zone_h) * _HOUR_S + int(zone_min or 0) * 60)
+                has_utc_offset = True
+                time_s -= int(sign + "1") * (int(offset_h) * _HOUR_S + int(offset_min or 0) * 60)
         else:
             # Spreadsheets write midnight as the date alone.
             day, hours, time_s = cell, 0, 0.0
@@ -70,29 +70,29 @@ def _spelled_seconds(
         seconds += _days(dates, warn) * _DAY_S
     else:
         seconds[1:] -= np.cumsum(np.round(np.diff(seconds) / _DAY_S)) * _DAY_S
-    return seconds, zoned
+    return seconds, has_utc_offset
 
 
 def _days(dates: list[str], warn: Callable[[int, str], None]) -> NDArray[np.float64]:
     day_first, month_first = np.array([_day_numbers(text) for text in dates], dtype=float).T
     if not (day_first.all() or month_first.all()):
         raise TimeError(max(int(np.argmin(day_first)), int(np.argmin(month_first))))
-    readings = [days - days[0] for days in (day_first, month_first) if days.all()]
-    if np.array_equal(readings[0], readings[-1]):
-        return np.asarray(readings[0])
-    shorter = int(np.ptp(readings[1]) < np.ptp(readings[0]))
-    index = int(np.argmax(readings[0] != readings[1]))
+    candidates = [days - days[0] for days in (day_first, month_first) if days.all()]
+    if np.array_equal(candidates[0], candidates[-1]):
+        return np.asarray(candidates[0])
+    shorter = int(np.ptp(candidates[1]) < np.ptp(candidates[0]))
+    index = int(np.argmax(candidates[0] != candidates[1]))
     warn(
         index,
         f"{dates[index]!r} was read with the {('day', 'month')[shorter]} first, which gives the shorter log. "
         "Write dates as YYYY-MM-DD to leave no doubt.",
     )
-    return np.asarray(readings[shorter])
+    return np.asarray(candidates[shorter])
 
 
 @lru_cache(maxsize=1024)
 def _day_numbers(text: str) -> tuple[int, int]:
-    """The date's ordinal if read day first, and if read month first; 0 where that is no date."""
+    """Give a date's ordinal when it is read day first, and when it is read month first. 0 means no valid date."""
     fields = re.findall(r"\d+", text)
     months = [word[:3] for word in re.findall(r"[a-z]{3,}", text.lower()) if word[:3] in _MONTHS]
     if len(months) == 1 and len(fields) == 2:
@@ -117,7 +117,10 @@ def _ordinal(year: int, month: int, day: int) -> int:
 def _without_clock_changes(
     seconds: NDArray[np.float64], warn: Callable[[int, str], None]
 ) -> NDArray[np.float64]:
-    """Take out daylight saving: a step of the usual interval plus or minus an hour. Time counts from a midnight."""
+    """Remove the changes to and from daylight saving. `seconds` are counted from a midnight.
+
+    Such a change shows as a step of the usual interval plus or minus an hour.
+    """
     steps, clock_s = np.diff(seconds), seconds % _DAY_S
     usual_s = float(np.median(steps)) if len(steps) > 10 else 0.0
     if not 0 < usual_s <= 600:
@@ -136,6 +139,6 @@ def _without_clock_changes(
             warn(
                 int(index),
                 "the clock jumps an hour. This was taken as a gap; if daylight saving began, "
-                "later times are an hour too long.",
+                "all later times are an hour too late.",
             )
     return seconds

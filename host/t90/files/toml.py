@@ -1,4 +1,4 @@
-"""The one reader of users' TOML files."""
+"""The reader of all users' TOML files."""
 
 import re
 import tomllib
@@ -12,7 +12,7 @@ from t90.files.decoding import read_text
 from t90.files.numbers import parse_bare_number
 
 _MAX_BYTES = 1_000_000
-# What a word processor or a PDF makes of plain signs.
+# Text that is copied from a word processor or a PDF has these in place of the plain signs.
 _PLAIN = str.maketrans({"−": "-", "–": "-", "“": '"', "”": '"', "\xa0": " ", "\u202f": " "})
 _SETTING = re.compile(r"(?m)^([^=#\n]{1,80}=[ \t]*)([-+.,\d][^#\n]{0,60}?)(?=[ \t]*(?:#|$))")
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
-    """A TOML file in any usual encoding. A guessed encoding is added to `warnings`."""
+    """Read a TOML file in any usual encoding. If the encoding is a guess, that is added to `warnings`."""
     text = read_text(path, warnings, _MAX_BYTES)
     try:
         try:
@@ -32,13 +32,13 @@ def read_toml(path: str | PathLike[str], warnings: list[str]) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         line = f" in {text.split(chr(10))[int(place[1]) - 1].strip()[:80]!r}" if place else ""
         raise InputError(
-            f"{path}: is not valid TOML: {error}{line}. Write each key once, numbers as a = -1.2e-4 with a "
+            f"{path}: the file is not valid TOML: {error}{line}. Write each key once, numbers as a = -1.2e-4 with a "
             "decimal point and no spaces, and text in quotation marks."
         ) from None
 
 
 def _plain_number(setting: re.Match[str]) -> str:
-    """A number as a certificate prints it, rewritten as TOML. One that could be read two ways is left to fail."""
+    """Rewrite a number from the form on a certificate to TOML. An ambiguous number is left as it is, and fails."""
     with suppress(tomllib.TOMLDecodeError):
         tomllib.loads(f"x = {setting[2]}")
         return setting[0]
@@ -48,6 +48,7 @@ def _plain_number(setting: re.Match[str]) -> str:
 
 
 def read_model(model: "type[Model]", path: Path, warnings: list[str]) -> "Model":
+    """Read a TOML file, and validate it against a model."""
     from t90.files.checking import checked
 
     document = read_toml(path, warnings)

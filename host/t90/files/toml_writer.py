@@ -5,10 +5,16 @@ from pydantic import BaseModel
 
 
 def key_lines(table: BaseModel, explain: bool = True, skip: set[str] | None = None) -> list[str]:
+    """Write a line for each key that is not in `skip`.
+
+    With `explain`, each line has its comment, and a key that has no value is written as a comment too.
+    """
     lines = []
     for name, field in type(table).model_fields.items():
-        value = getattr(table, name) if name not in (skip or ()) else None
-        if field.exclude or name in (skip or ()) or (value is None and not explain):
+        if field.exclude or name in (skip or ()):
+            continue
+        value = getattr(table, name)
+        if value is None and not explain:
             continue
         line = f"# {name} =" if value is None else f"{name} = {_inline(value)}"
         lines.append(f"{line:<31} # {field.description}" if explain and field.description else line)

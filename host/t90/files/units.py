@@ -1,4 +1,4 @@
-"""Units as people write them in a header or after a number."""
+"""Reading units as people write them, in a heading or after a number."""
 
 import unicodedata
 from typing import NamedTuple
@@ -38,7 +38,7 @@ _OFFSETS = {("K", _CELSIUS): 273.15, ("C", "k kelvin"): -273.15, ("C", _FAHRENHE
 
 
 class Conversion(NamedTuple):
-    """wanted = stated × scale + offset"""
+    """A change of unit: the wanted value is the given value × scale + offset."""
 
     scale: float = 1.0
     offset: float = 0.0
@@ -53,25 +53,25 @@ _CONVERSIONS = {
 
 
 def fold(text: str) -> str:
-    """One spelling for text that differs only in case, width or look-alike signs."""
+    """Give the same spelling to texts that differ only in letter case, in width or in signs that look alike."""
     return unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold().strip()
 
 
-def conversion(stated: str, wanted: str | None) -> Conversion | None:
-    """How to get from the `stated` unit to the `wanted` one, or None where it is no such unit."""
-    spelling = "".join(fold(stated).replace("degrees", "deg").replace(".", "").split())
+def conversion(given: str, wanted: str | None) -> Conversion | None:
+    """Give the conversion from the `given` unit to the `wanted` one, or None if there is none."""
+    spelling = "".join(fold(given).replace("degrees", "deg").replace(".", "").split())
     if wanted is None:
         return Conversion() if spelling in ("1", "-", "ω/ω", "ohm/ohm") else None
     return _CONVERSIONS.get((wanted, spelling))
 
 
-def is_unit(stated: str) -> bool:
-    """Whether this is a unit of any quantity."""
-    return any(conversion(stated, wanted) for wanted in _SCALES)
+def is_unit(text: str) -> bool:
+    """Say whether the text is a unit of any quantity."""
+    return any(conversion(text, wanted) for wanted in _SCALES)
 
 
 def choices(wanted: str | None) -> str:
-    """The units that a column accepts, for a message."""
+    """List the units that a column accepts, for use in a message."""
     if wanted not in _SCALES:
         return "no unit"
     return ", ".join(spellings.split()[0] for spellings in _SCALES[wanted]) + " (in any letter case)"

@@ -1,4 +1,4 @@
-"""Small tables of values: those to convert, and the points of a curve to fit."""
+"""Reading small tables: values to convert, and the points to which a curve is fitted."""
 
 from contextlib import suppress
 from os import PathLike
@@ -26,7 +26,7 @@ def read_value_table(
     sheet: str | None,
     quantity: Quantity = RESISTANCE,
 ) -> Table:
-    """A table that has the column `wanted`. A single column of numbers needs no header."""
+    """Read a table that must have the column `wanted`. A single column of numbers needs no header."""
     columns = (column_of(quantity), TEMPERATURE, *(_LOGGED if names else _LOGGED[-1:]))
     try:
         table = read_table(path, columns, names=names, sheet=sheet)
@@ -47,7 +47,8 @@ def read_curve_table(
     table = read_table(path, (TEMPERATURE, column_of(quantity)), names=names, sheet=sheet)
     if len(table) > MOST_ROWS:
         raise InputError(
-            f"{table.source}: has more than the limit of {MOST_ROWS} rows. Average each setpoint."
+            f"{table.source}: the table has more than the limit of {MOST_ROWS} rows. Average the readings at "
+            "each setpoint."
         )
     labels = [f"row {table.row(index)}" for index in range(len(table))]
     return (
