@@ -1,4 +1,7 @@
-"""The instruments that lab.toml names, connected. Each may be the t90 board, another maker's, or a person."""
+"""The connections to the instruments that lab.toml names.
+
+Each instrument is the t90 board, or another maker's instrument, or one that the operator works by hand.
+"""
 
 import secrets
 import time
@@ -24,7 +27,7 @@ from t90.logs import log
 
 
 class EmulatedEquipment(Protocol):
-    """What stands in for the ports and the clock in an emulated lab."""
+    """The ports and the clock of an emulated lab, which replace the real ones."""
 
     def connect(self) -> Session: ...
 
@@ -37,16 +40,16 @@ class EmulatedEquipment(Protocol):
 
 @dataclass(frozen=True)
 class Attendant:
-    """Whom the instruments turn to, and how long they wait for a board that is silent."""
+    """How the instruments reach the operator, and how long they wait for a board that does not answer."""
 
     note: Callable[[str], None]
-    ask_to_set: Callable[[str, float, str], None]  # with a source's name, its setpoint in °C, and the words
+    ask_to_set: Callable[[str, float, str], None]  # takes a source's name, its setpoint in °C, and the prompt
     patience_s: float
     on_silence: Callable[[], None] = lambda: None
 
 
 class Instruments:
-    """The board and the readout are connected at once, and a heat source when it is first used."""
+    """A lab's instruments. The board and the readout are connected at once, and a heat source at its first use."""
 
     def __init__(self, config: LabConfig, port: str, emulator: EmulatedEquipment | None) -> None:
         self._config = config
@@ -56,12 +59,12 @@ class Instruments:
         self._boot_id = secrets.randbits(30)
         self._sources: dict[str, PolledSource] = {}
         self._attendant = Attendant(print, print, 0.0)
-        self._meter: PolledReadout | None = None
+        self._polled_readout: PolledReadout | None = None
         self.capabilities = capabilities_of(config.readout)
         self.session: Session | None = None
         self.board: Board | None = None
-        nothing = Furnace.model_construct(name="", zones=1, driver=MANUAL)
-        self._no_source = ManualSource(self._link(nothing, "", ManualSource.BAUD), nothing)
+        no_furnace = Furnace.model_construct(name="", zones=1, driver=MANUAL)
+        self._no_source = ManualSource(self._link(no_furnace, "", ManualSource.BAUD), no_furnace)
         for source in config.sources.values():
             if source.driver != BOARD:
                 source_driver(source.driver)  # so that an unknown one is refused now, and not in mid-run
@@ -73,53 +76,55 @@ class Instruments:
                 self.board = Board(self.session)
             if config.readout.driver != BOARD:
                 driver = readout_driver(config.readout.driver)
-                self._meter = driver(self._link(config.readout, "readout", driver.BAUD))
-                opened.callback(self._meter.close)
+                self._polled_readout = driver(self._link(config.readout, "readout", driver.BAUD))
+                opened.callback(self._polled_readout.close)
             self._opened = opened.pop_all()
 
     def close(self) -> None:
         self._opened.close()
 
     def attend(self, attendant: Attendant) -> None:
-        """Have the instruments turn to this attendant from now on."""
+        """Make the instruments use this attendant from now on."""
         self._attendant = attendant
         if self.session:
             self.session.wait_with(attendant.patience_s, attendant.on_silence)
 
     @property
     def boot_id(self) -> int:
-        """A number that changes whenever the board restarts, or with no board whenever t90 does."""
+        """A number that changes whenever the board restarts. With no board, it changes whenever t90 restarts."""
         return self.session.boot_id if self.session else self._boot_id
 
     @property
     def readout(self) -> Readout:
-        readout = self._meter or self.board
+        readout = self._polled_readout or self.board
         assert readout is not None
         return readout
 
     def now_s(self) -> float:
-        """The run's time by the PC's clock, which goes on while the readout is out of reach."""
+        """Give the run's time by the PC's clock, which goes on while the readout cannot be reached."""
         return self._real_s() + self._offset_s
 
     def take_control(self) -> tuple[float, int]:
-        """Give the board's clock, and the number of its next record."""
+        """Take over from the board's front panel. Give the board's clock, and the number of its next record."""
         return self.board.take_control() if self.board else (0.0, 0)
 
     def join(self, standard_ohm: float, now_s: float, offset_s: float, first_record: int) -> tuple[str, bool]:
-        """Put everything on a run's clock. It gives the readout's identity, and whether anything is emulated."""
+        """Put every instrument on a run's clock. Give the readout's identity, and whether anything is emulated."""
         self._offset_s = now_s - self._real_s()
         for source in (self._no_source, *self._sources.values()):
             source.forget()
         identities = []
         if self.board:
-            self.board.follow(standard_ohm, offset_s, first_record, alone=self._meter is not None)
+            self.board.follow(
+                standard_ohm, offset_s, first_record, heat_only=self._polled_readout is not None
+            )
             identities.append(self.board.identity())
-        if self._meter:
-            identities.append(self._meter.identity)
+        if self._polled_readout:
+            identities.append(self._polled_readout.identity)
         return identities[-1], self._emulator is not None or any(SIMULATED in text for text in identities)
 
     def source(self, name: str | None = None) -> HeatSource:
-        """Give a heat source by its name in lab.toml. With no name, it is the board, or else a dummy."""
+        """Give a heat source by its name in lab.toml. With no name, give the board, or a dummy if there is none."""
         if name is None:
             return self.board or self._no_source
         settings = self._config.sources[name]
@@ -136,9 +141,10 @@ class Instruments:
         """List the sources that t90 drives, and knows to be holding a setpoint."""
         driven = [source for source in list(self._sources.values()) if source.source.driver != MANUAL]
         heating: list[HeatSource] = [source for source in driven if source.last_known()[0] == "heating"]
-        return [self.board, *heating] if self.board and self.board.doing == "heating" else heating
+        return [self.board, *heating] if self.board and self.board.activity == "heating" else heating
 
     def not_connected(self) -> list[str]:
+        """Name the heat sources of other makers that have not been connected yet."""
         return [
             name
             for name, source in self._config.sources.items()
@@ -146,13 +152,17 @@ class Instruments:
         ]
 
     def outlook(self) -> str:
-        """Say what becomes of the heat if t90 does nothing more. It asks no instrument, so any thread may call it."""
+        """Say what happens to the heat if t90 does nothing more. It sends nothing, so any thread may call it."""
         sentences = [self.board.outlook()] if self.board else []
         sentences += [_outlook_of(source) for source in list(self._sources.values())]
         return " ".join(filter(None, sentences))
 
     def stop_heat(self, rate_K_per_min: float | None, everywhere: bool = False, board: bool = True) -> None:
-        """Ramp down what is in use, or with no rate switch it off. One that fails does not hold up the rest."""
+        """Ramp down the heat sources that are in use, or switch them off if there is no rate.
+
+        With `everywhere`, that includes the sources that are not in use. If one source fails, the others are
+        still stopped before the error is raised.
+        """
         others = [
             name
             for name, source in self._config.sources.items()
@@ -176,7 +186,7 @@ class Instruments:
             raise failures[0]
 
     def cool_unguarded(self) -> None:
-        """Ramp down other makers' sources that are in use. Unlike the board, they would hold their heat for good."""
+        """Ramp down other makers' sources that are in use. Unlike the board, they would never cool by themselves."""
         self.stop_heat(self._config.recipe("TPW").cooling_K_per_min, board=False)
 
     def _link(self, settings: Connection | Source, name: str, usual_baud: int) -> Link:
@@ -199,14 +209,14 @@ class Instruments:
 
 
 def _outlook_of(source: PolledSource) -> str:
-    doing, setpoint_C = source.last_known()
+    activity, setpoint_C = source.last_known()
     name, setpoint = source.source.name, f"{setpoint_C:g} °C"
     if source.source.ice:
         return ""
     if source.source.driver == MANUAL:
         return f"{name} is set by hand, and stays as you have set it."
-    if doing == "heating":
-        return f"{name} holds {setpoint} for good, until `t90 furnace --off`."
-    if doing == "unknown":
-        return f"{name} may still be heating: go and see."
+    if activity == "heating":
+        return f"{name} holds {setpoint} until you run `t90 furnace --off`."
+    if activity == "unknown":
+        return f"{name} may still be heating. Go and check it."
     return f"{name} has been sent to its idle setpoint, {setpoint}."

@@ -8,7 +8,7 @@ from typing import Protocol
 from t90.config.equipment import BOARD, Source
 from t90.metrology.quantities import Quantity
 
-SIMULATED = "7E905111"  # how the serial number of anything emulated begins
+SIMULATED = "7E905111"  # the serial number of every emulated instrument begins with this
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,35 +39,38 @@ class Capabilities:
     channels: Sequence[int]
     quantities: Sequence[Quantity]
     largest_current_mA: float = math.inf
-    keeps_readings: bool = (
-        False  # whether it has a clock, and holds on to the readings that nobody has fetched
-    )
+    keeps_readings: bool = False  # whether it has a clock, and stores its readings until they are fetched
     by_hand: bool = False  # whether the operator types its readings
 
 
 @dataclass(frozen=True, slots=True)
 class FurnaceState:
-    """A source with a `driver` other than the board has no switch: when "off", it holds its idle setpoint."""
+    """The state of a heat source at one time.
+
+    A source with a `driver` other than the board has no switch. When it is "off", it holds its idle setpoint.
+    """
 
     time_s: float
-    state: str  # off, heating, cooling, tuning or tripped; or unknown, where it has not said
-    setpoint_C: float  # the working one, which follows the ramp
-    zones_C: tuple[float | None, ...]  # main, top, bottom
+    state: str  # off, heating, cooling, tuning or tripped; or unknown, if the source has not reported it
+    setpoint_C: float  # the working setpoint, which follows the ramp
+    zones_C: tuple[float | None, ...]  # of the main, the top and the bottom heater zone
     powers: tuple[float | None, ...]  # from 0 to 1
     trip: str = ""  # the cause and the remedy
     record: int | None = None
-    name: str = ""  # in lab.toml, of another maker's
+    name: str = ""  # for another maker's source, its name in lab.toml
     driver: str = BOARD
 
 
 @dataclass(frozen=True, slots=True)
 class Loss:
-    """Records that can no longer be had."""
+    """A number of records that were lost before the host could fetch them."""
 
     count: int
 
 
 class Readout(Protocol):
+    """An instrument that measures thermometers."""
+
     @property
     def connected(self) -> bool: ...
 
@@ -81,27 +84,29 @@ class Readout(Protocol):
         """Read these channels in turn, each at its current."""
 
     def read(self) -> Reading | Loss | None:
-        """The next thing to report, or None within about a second."""
+        """Give the next reading or loss. If there is none, give None within about a second."""
 
     def rest(self) -> None:
         """Stop reading, and switch the excitation off."""
 
 
 class HeatSource(Protocol):
+    """A furnace, a bath or a dry block whose temperature a run sets."""
+
     def prepare(self, furnace: Source, cell_limit_C: float) -> None:
-        """Take up a furnace, with the heat off."""
+        """Set up for a furnace and the limit of its cell, with the heat off."""
 
     def set_offsets(self, top_K: float, bottom_K: float) -> None: ...
 
     def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None: ...
 
     def cool(self, rate_K_per_min: float) -> None:
-        """Ramp down and then switch off, with no further word from the host."""
+        """Ramp down and then switch off, with no further command from the host."""
 
     def off(self) -> None: ...
 
     def state(self) -> FurnaceState | None:
-        """The latest state, without waiting."""
+        """Give the latest state, without waiting."""
 
     def present_trip(self) -> str:
-        """The cause and the remedy, or "". After a break in the link, this is newer than the `state`."""
+        """Give the cause and the remedy of a trip, or "". After a break in the link, this is newer than `state`."""

@@ -1,4 +1,4 @@
-"""What another maker's readout or heat source needs, to stand behind the two interfaces. A driver is a subclass."""
+"""The base classes of the drivers for other makers' readouts and heat sources."""
 
 import math
 import time
@@ -26,7 +26,7 @@ _RESISTANCE_OHM = (0.005, 1e5)  # a meter shows a short circuit as a few millioh
 
 @dataclass
 class Link:
-    """A driver's way to its port, and the run's clock. Through it, a driver also reaches the operator."""
+    """What t90 hands to a driver: a way to open its port, the run's clock, and ways to reach the operator."""
 
     open: Callable[[], serial.SerialBase]
     now_s: Callable[[], float] = time.monotonic
@@ -38,7 +38,7 @@ class Link:
 class _Driver:
     NAME: ClassVar[str] = "the instrument"
     BAUD: ClassVar[int] = 9600
-    ALLOWED: ClassVar[str] = ""  # a pattern for every command that it may send; "" opens no port
+    ALLOWED: ClassVar[str] = ""  # a pattern that every command must match; with "", no port is opened
 
     def __init__(self, link: Link) -> None:
         self.link = link
@@ -52,7 +52,7 @@ class _Driver:
                 raise
 
     def start(self) -> None:
-        """Set the instrument up, and find its `identity`. It is called again after a silence."""
+        """Set the instrument up, and find its `identity`. A readout is started again after it failed to answer."""
 
     def close(self) -> None:
         if self.ALLOWED:
@@ -60,11 +60,44 @@ class _Driver:
 
 
 class PolledReadout(_Driver):
-    """A readout that is asked for each reading. A driver supplies `measure`."""
+    """The base class of a driver for a readout that t90 asks for each reading.
+
+    A driver is a subclass that defines `measure`, and sets these class attributes as needed:
+
+    - `NAME` is what messages call the instrument.
+    - `CHANNELS` are the numbers of its channels.
+    - `CURRENTS_MA` are its usual and its higher measuring current.
+    - `BAUD` is its default baud rate.
+    - `ALLOWED` is a regular expression that every command must match. If it is empty, no port is opened.
+
+    The driver talks to the instrument through `self.line`. `self.line.write(command)` sends a command.
+    `self.line.query(command, pattern)` sends one, and gives the `re.Match` of the reply. A driver may define
+    `start()` to set the instrument up and to set `self.identity`. t90 calls it once the port is open, and again
+    after the instrument has failed to answer.
+
+    To name the driver in lab.toml, register it as an entry point in the group "t90.readouts".
+
+    Args:
+        link: The port and the clock. t90 supplies it when it connects the instrument.
+
+    Example:
+        >>> import time, types
+        >>> class Ohmmeter(t90.PolledReadout):
+        ...     NAME = "the ohmmeter"
+        ...     CHANNELS = (1, 2)
+        ...
+        ...     def measure(self, channel, current_mA):
+        ...         return 25.5  # a real driver queries self.line here
+        >>> ohmmeter = Ohmmeter(types.SimpleNamespace(now_s=time.monotonic, sleep=time.sleep))
+        >>> ohmmeter.scan({2: 1.0})
+        >>> reading = ohmmeter.read()
+        >>> reading.channel, reading.value
+        (2, 25.5)
+    """
 
     CHANNELS: ClassVar[Sequence[int]] = (1,)
     QUANTITY: ClassVar[Quantity] = RESISTANCE
-    CURRENTS_MA: ClassVar[tuple[float, float]] = (1.0, 1.0)  # its usual one, and its higher one
+    CURRENTS_MA: ClassVar[tuple[float, float]] = (1.0, 1.0)  # the usual and the higher measuring current
 
     def __init__(self, link: Link) -> None:
         super().__init__(link)
@@ -77,7 +110,18 @@ class PolledReadout(_Driver):
         return Capabilities(cls.CHANNELS, [cls.QUANTITY])
 
     def measure(self, channel: int, current_mA: float) -> float | None:
-        """Give a reading, or None where there is no new one yet. Raises InstrumentTimeoutError on silence."""
+        """Take one reading from the instrument. Every driver must define this.
+
+        Args:
+            channel: The channel to read, which is one of `CHANNELS`.
+            current_mA: The measuring current, which is one of `CURRENTS_MA`.
+
+        Returns:
+            The resistance in Ω, or None if the instrument has no new reading yet.
+
+        Raises:
+            InstrumentTimeoutError: The instrument gave no usable answer.
+        """
         raise NotImplementedError
 
     def select(self, channel: int, current_mA: float, peak_mA: float, gain: int | None = None) -> float:
@@ -87,12 +131,24 @@ class PolledReadout(_Driver):
         return self._scan[0][1]
 
     def scan(self, currents_mA: Mapping[int, float]) -> None:
+        """Choose the channels that `read` measures in turn.
+
+        Args:
+            currents_mA: The wanted current in mA, by channel. Only the channels are used: this class reads each
+                at the instrument's usual current, and skips any that the instrument lacks.
+        """
         self._scan = [(channel, self.CURRENTS_MA[0]) for channel in currents_mA if channel in self.CHANNELS]
 
     def rest(self) -> None:
         self._scan = []
 
     def read(self) -> Reading | None:
+        """Measure the next channel of the scan.
+
+        Returns:
+            A reading with `time_s`, `channel`, `current_mA`, `value` and `fault`, or None if there is no new
+            one. If the reading failed, `value` is NaN, and `fault` gives the cause and the remedy.
+        """
         value, fault, started_s = None, "", self.link.now_s()
         if self._scan:
             try:
@@ -119,32 +175,67 @@ class PolledReadout(_Driver):
 
 
 class PolledSource(_Driver):
-    """A bath, block or furnace with its own controller. A driver supplies `set_setpoint` and `read_temperature`.
+    """The base class of a driver for a bath, a dry block or a furnace that has its own controller.
 
-    It has no switch for its heater, so "off" is its idle setpoint. Its own cut-out is what guards it.
+    A driver is a subclass that defines `set_setpoint` and `read_temperature`, and if possible
+    `present_setpoint_C`. The older names of the first two, `aim` and `look`, work too. `NAME`, `BAUD`,
+    `ALLOWED`, `start()` and `self.line` are as in `PolledReadout`, except that `start()` is called only once.
+    To name the driver in lab.toml, register it as an entry point in the group "t90.heat_sources".
+
+    t90 cannot cut the power of such a source, so "off" means that it is sent to its idle setpoint. Only its own
+    over-temperature cut-out protects it if its controller fails.
+
+    Args:
+        link: The port and the clock. t90 supplies it when it connects the instrument.
+        source: The settings of this bath or furnace from lab.toml. t90 supplies them too.
+
+    Example:
+        >>> import time, types
+        >>> class InstantBath(t90.PolledSource):
+        ...     def set_setpoint(self, setpoint_C, rate_K_per_min):
+        ...         self.temperature_C = setpoint_C  # a real driver writes to self.line here
+        ...
+        ...     def read_temperature(self):
+        ...         return self.temperature_C, None
+        >>> with t90.Lab("baths") as lab:
+        ...     bath = InstantBath(types.SimpleNamespace(now_s=time.monotonic), lab.config.baths["cold-bath"])
+        >>> bath.ramp(40.0, rate_K_per_min=2.0)
+        >>> state = bath.state()
+        >>> state.state, state.zones_C[0]
+        ('heating', 40.0)
     """
 
     def __init__(self, link: Link, source: Source) -> None:
         super().__init__(link)
         self.source = source
         self._limit_C = source.limit_C
-        self._doing, self._setpoint_C, self._trip = "unknown", source.resting_C, ""
+        self._activity, self._setpoint_C, self._trip = "unknown", source.resting_C, ""
         self._state: FurnaceState | None = None
         self._heard_s = link.now_s()
         self._source_checks = SourceChecks(source)
 
     def set_setpoint(self, setpoint_C: float, rate_K_per_min: float | None) -> None:
-        """Set it and read it back. With no rate, it goes as fast as it can."""
+        """Send a setpoint to the instrument, and read it back as a check. Every driver must define this.
+
+        Args:
+            setpoint_C: The new setpoint, in °C.
+            rate_K_per_min: The rate of the ramp to it, in K/min. None means as fast as possible.
+        """
         raise NotImplementedError
 
     def read_temperature(self) -> tuple[float | None, float | None]:
-        """Its own temperature in °C, and its power from 0 to 1. Either is None where it cannot say."""
+        """Read the instrument's own temperature and its heater power. Every driver must define this.
+
+        Returns:
+            The temperature in °C, and the power from 0 to 1. Either is None if the instrument does not report
+            it.
+        """
         raise NotImplementedError
 
     aim, look = set_setpoint, read_temperature  # their names in release 0.1.0
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """A driver may define each of those two under either name, and then has it under both."""
+        """Give a driver both the new and the old name of each of those two methods, whichever it defines."""
         super().__init_subclass__(**options)
         for names in (("set_setpoint", "aim"), ("read_temperature", "look")):
             nearest = next(vars(base) for base in cls.__mro__ if vars(base).keys() & set(names))
@@ -153,20 +244,32 @@ class PolledSource(_Driver):
                     setattr(cls, name, nearest[other])
 
     def present_setpoint_C(self) -> float | None:
-        """In °C, whoever set it. None where it cannot say: t90 then knows only what it has asked for itself."""
+        """Read the instrument's setpoint in °C, whoever set it. A driver should define this if it can.
+
+        The default gives None. t90 then knows only the setpoints that it has sent itself.
+        """
         return None
 
     def prepare(self, furnace: Source, cell_limit_C: float) -> None:
         self._limit_C = min(furnace.limit_C, cell_limit_C)
 
     def forget(self) -> None:
-        """A new run has a clock of its own, and is not stopped by the last one's trip."""
+        """Forget the last state and any trip, because a new run has its own clock and starts afresh."""
         self._state, self._trip, self._source_checks = None, "", SourceChecks(self.source)
 
     def set_offsets(self, top_K: float, bottom_K: float) -> None:
-        pass  # it has one zone
+        pass  # it has only one heater zone
 
     def ramp(self, setpoint_C: float, rate_K_per_min: float) -> None:
+        """Start a ramp to a setpoint, and return without waiting.
+
+        Args:
+            setpoint_C: The setpoint, in °C.
+            rate_K_per_min: The rate of the ramp, in K/min.
+
+        Raises:
+            InputError: The setpoint is not below the temperature limit of the source or of its cell.
+        """
         if setpoint_C >= self._limit_C:
             raise InputError(
                 f"{setpoint_C:g} °C is not below the limit of {self.source.name}, {self._limit_C:g} °C."
@@ -175,25 +278,43 @@ class PolledSource(_Driver):
         self._set_and_remember("heating", setpoint_C, rate_K_per_min)
 
     def cool(self, rate_K_per_min: float) -> None:
-        if self._doing != "off":  # or the ramp would slow down one that was sent there at once
+        """Start a ramp to the idle setpoint, which is `idle_C` in lab.toml.
+
+        Args:
+            rate_K_per_min: The rate of the ramp, in K/min.
+        """
+        if (
+            self._activity != "off"
+        ):  # a ramp would slow down a source that is already on its way at full speed
             self._set_and_remember("cooling", self.source.resting_C, rate_K_per_min)
 
     def off(self) -> None:
+        """Send the source to its idle setpoint as fast as it can go."""
         self._set_and_remember("off", self.source.resting_C, None)
 
     def last_known(self) -> tuple[str, float]:
-        """What it is doing, as a state has it, and its setpoint in °C. It asks the instrument nothing."""
-        return self._doing, self._setpoint_C
+        """Give the last known state, such as "heating", and the setpoint in °C. It sends nothing."""
+        return self._activity, self._setpoint_C
 
     def present_trip(self) -> str:
         return self._trip
 
     def state(self) -> FurnaceState | None:
+        """Give the state of the source. The instrument is read at most once in 5 s.
+
+        If the readings show a fault, such as a temperature above the limit, the source trips: it is sent to its
+        idle setpoint. Two minutes without an answer are reported as a trip too.
+
+        Returns:
+            An object with `time_s`, `setpoint_C` and `state`, which is "off", "heating", "cooling", "tripped"
+            or "unknown". `zones_C[0]` is the temperature, and `powers[0]` is the power from 0 to 1. `trip`
+            gives the cause and the remedy of a trip, and is otherwise empty.
+        """
         now_s, source = round(self.link.now_s(), 3), self.source
         if self._state and now_s - self._state.time_s < _STATE_S:
             return self._state
         if self._state is None or now_s - self._state.time_s > _LONGEST_SILENCE_S:
-            self._heard_s = now_s  # nobody was asking
+            self._heard_s = now_s  # it was not asked, so that time does not count as silence
         temperature_C = power = None
         try:
             temperature_C, power = self.read_temperature()
@@ -205,10 +326,10 @@ class PolledSource(_Driver):
         except InstrumentTimeoutError as error:
             if now_s - self._heard_s > _LONGEST_SILENCE_S:
                 self._trip = f"{error} It may still be heating: go to {source.name}."
-        doing, zones_C = "tripped" if self._trip else self._doing, (temperature_C, None, None)
+        activity, zones_C = "tripped" if self._trip else self._activity, (temperature_C, None, None)
         self._state = FurnaceState(
             now_s,
-            doing,
+            activity,
             self._setpoint_C,
             zones_C,
             (power, 0.0, 0.0),
@@ -221,32 +342,32 @@ class PolledSource(_Driver):
 
     def _new_trip(self, now_s: float, temperature_C: float, power: float | None) -> str:
         trip = self._source_checks.trip(now_s, temperature_C, self._setpoint_C, power)
-        if temperature_C > self._limit_C and self._doing == "heating":
+        if temperature_C > self._limit_C and self._activity == "heating":
             trip = (
                 f"{self.source.name} read {temperature_C:.1f} °C, above its limit of {self._limit_C:.1f} °C. "
-                "t90 cannot cut its power, so go and see that it cools."
+                "t90 cannot cut its power, so go and check that it cools."
             )
         return "" if self._trip else trip
 
-    def _set_and_remember(self, doing: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
-        self._doing, self._setpoint_C = doing, setpoint_C
+    def _set_and_remember(self, activity: str, setpoint_C: float, rate_K_per_min: float | None) -> None:
+        self._activity, self._setpoint_C = activity, setpoint_C
         try:
             self.set_setpoint(setpoint_C, rate_K_per_min)
         except BaseException:
-            self._doing = "unknown"
+            self._activity = "unknown"
             raise
 
     def _follow_its_setpoint(self, setpoint_C: float | None, temperature_C: float | None) -> None:
-        """An earlier t90 may have left it at work, and anyone may have been at its keys."""
+        """Adopt the instrument's setpoint, which an earlier run or someone at its front panel may have changed."""
         idle_C = self.source.resting_C
         if setpoint_C is not None and (
-            self._doing == "unknown" or abs(setpoint_C - self._setpoint_C) > _SAME_SETPOINT_K
+            self._activity == "unknown" or abs(setpoint_C - self._setpoint_C) > _SAME_SETPOINT_K
         ):
             self._setpoint_C = setpoint_C
-            self._doing = "off" if abs(setpoint_C - idle_C) <= _SAME_SETPOINT_K else "heating"
+            self._activity = "off" if abs(setpoint_C - idle_C) <= _SAME_SETPOINT_K else "heating"
         if (
-            self._doing == "cooling"
+            self._activity == "cooling"
             and temperature_C is not None
             and abs(temperature_C - idle_C) < _ARRIVED_K
         ):
-            self._doing = "off"
+            self._activity = "off"

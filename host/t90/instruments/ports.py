@@ -1,4 +1,4 @@
-"""Finding and opening serial ports, and telling why one cannot be had."""
+"""Finding and opening serial ports, and saying why a port cannot be opened."""
 
 import errno
 import sys
@@ -13,9 +13,9 @@ from t90.errors import InputError
 _BAUD = 115200
 _PICO_VENDOR = 0x2E8A
 _REMEDIES = {
-    "absent": "Check the cable and the name; `t90 ports` lists what is there.",
+    "absent": "Check the cable and the name; `t90 ports` lists the ports.",
     "busy": "Close the program that holds it, such as another t90, a terminal or Thonny.",
-    "forbidden": "On Linux, join its group (usually: sudo usermod -aG dialout $USER), and log in again.",
+    "forbidden": "On Linux, join the port's group (usually: sudo usermod -aG dialout $USER), and log in again.",
     "unusable": "Name a serial port, or a pyserial URL such as socket://127.0.0.1:4000.",
 }
 
@@ -33,7 +33,10 @@ class Port:
 
 
 def list_ports(names: list[str] | None = None) -> list[Port]:
-    """The named ports, or all USB ones. Opening a port can reset its device, so other makers' are left alone."""
+    """List the named ports, or else all USB ports.
+
+    Opening a port can reset its device, so a port of another maker's device is tried only if it is named.
+    """
     known = {info.device: info for info in comports()}
     ports = []
     for name in names or sorted(name for name, info in known.items() if info.vid):
@@ -45,17 +48,18 @@ def list_ports(names: list[str] | None = None) -> list[Port]:
 
 
 def only_pico() -> str:
+    """Give the port of the only Pico that is plugged in. It is an error if there is none, or several."""
     picos = [info.device for info in comports() if info.vid == _PICO_VENDOR]
     if len(picos) != 1:
-        found = (
+        problem = (
             f"there are several Picos, on {', '.join(sorted(picos))}" if picos else "no Pico is plugged in"
         )
-        raise InputError(f"{found}. Name the port with --port; `t90 ports` lists what is there.")
+        raise InputError(f"{problem}. Name the port with --port; `t90 ports` lists the ports.")
     return picos[0]
 
 
 def open_port(name: str, baud: int = _BAUD, *, even_if_busy: bool = False) -> serial.SerialBase:
-    """`even_if_busy` shares the port with the program that holds it, where the system allows that."""
+    """Open a port. With `even_if_busy`, share it with the program that holds it, if the system allows that."""
     try:
         return open_or_raise(name, baud)
     except (OSError, ValueError) as error:

@@ -1,9 +1,9 @@
-"""What the readings of another maker's heat source must look like. Its own sensor is all that steers it."""
+"""Checks on the readings of another maker's heat source, whose controller depends on its own sensor alone."""
 
 from t90.config.equipment import Bath, Source
 
-_LEAP_UP_K = 10.0  # beyond the most that anything moves in the time between two looks
-_LEAP_DOWN_K = 1.0  # a sensor that reads low makes its controller heat
+_LEAP_UP_K = 10.0  # on top of the fastest real change between two readings
+_LEAP_DOWN_K = 1.0  # stricter, because a sensor that reads low makes its controller heat
 _FASTEST_K_PER_S = 1.0
 _COLDEST_ROOM_C = 10.0
 _BELOW_COLDEST_K = 15.0
@@ -19,10 +19,10 @@ class SourceChecks:
         lowest_setpoint_C = source.span_C[0] if isinstance(source, Bath) else source.idle_C
         self._lowest_C = min(_COLDEST_ROOM_C, lowest_setpoint_C) - _BELOW_COLDEST_K
         self._last: tuple[float, float] | None = None  # the time and the temperature
-        self._pushing_since: tuple[float, float] | None = None
+        self._full_power_since: tuple[float, float] | None = None
 
     def trip(self, time_s: float, temperature_C: float, setpoint_C: float, power: float | None) -> str:
-        """The cause and the remedy, or ""."""
+        """Check one reading. Give the cause and the remedy if it calls for a trip, and otherwise ""."""
         last, self._last = self._last, (time_s, temperature_C)
         runaway = "It may heat at full power whatever its setpoint, so switch it off at the mains."
         if last and _is_leap(temperature_C - last[1], time_s - last[0]):
@@ -38,10 +38,10 @@ class SourceChecks:
         return self._no_heating(time_s, temperature_C, setpoint_C, power or 0.0)
 
     def _no_heating(self, time_s: float, temperature_C: float, setpoint_C: float, power: float) -> str:
-        since = self._pushing_since or (time_s, temperature_C)
-        pushing = power >= _FULL_POWER and setpoint_C - temperature_C > _SHORT_OF_SETPOINT_K
-        self._pushing_since = since if pushing and temperature_C - since[1] < _LEAST_GAIN_K else None
-        if self._pushing_since is None or time_s - since[0] < _RESPONSE_S:
+        since = self._full_power_since or (time_s, temperature_C)
+        at_full_power = power >= _FULL_POWER and setpoint_C - temperature_C > _SHORT_OF_SETPOINT_K
+        self._full_power_since = since if at_full_power and temperature_C - since[1] < _LEAST_GAIN_K else None
+        if self._full_power_since is None or time_s - since[0] < _RESPONSE_S:
             return ""
         return (
             f"{self._name} has been at full power for {_RESPONSE_S / 60:g} min, and reads only {temperature_C:.1f} °C. "

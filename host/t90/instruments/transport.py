@@ -1,4 +1,4 @@
-"""Lines of text to and from another maker's instrument, which may echo, talk unasked, or say nothing."""
+"""Exchanging lines of text with another maker's instrument, which may echo, send unasked or not answer."""
 
 import contextlib
 import re
@@ -17,11 +17,26 @@ NUMBER = r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?"
 
 
 class InstrumentTimeoutError(T90Error):
-    """The instrument gave no answer that could be used."""
+    """The error that is raised when another maker's instrument gives no usable answer.
+
+    A driver's `self.line.query` raises it, and a driver may raise it too. For a readout, t90 records a faulty
+    reading with this message, and tries again.
+
+    Example:
+        >>> import time, types
+        >>> class Unplugged(t90.PolledReadout):
+        ...     def measure(self, channel, current_mA):
+        ...         raise t90.InstrumentTimeoutError("The ohmmeter does not answer. Check its cable.")
+        >>> readout = Unplugged(types.SimpleNamespace(now_s=time.monotonic, sleep=time.sleep))
+        >>> readout.scan({1: 1.0})
+        >>> reading = readout.read()
+        >>> reading.value, reading.fault
+        (nan, 'The ohmmeter does not answer. Check its cable.')
+    """
 
 
 class TextLine:
-    """Only commands that match `allowed` are ever sent, so that none can alter a calibration."""
+    """A connection to an instrument. It sends only commands that match `allowed`, so none can alter a calibration."""
 
     def __init__(self, opener: Callable[[], serial.SerialBase], name: str, allowed: str) -> None:
         self._opener = opener
@@ -30,7 +45,7 @@ class TextLine:
         self._port: serial.SerialBase | None = opener()
 
     def write(self, command: str) -> None:
-        """Send a command, and wait for no reply."""
+        """Send a command, without waiting for a reply."""
         if not self._allowed.fullmatch(command):
             raise ValueError(f"t90 never sends {command!r} to {self._name}")
         try:
@@ -72,7 +87,7 @@ class TextLine:
                 port.close()
 
     def _line(self) -> str | None:
-        """None after a silence. Half a line is no line: its last digits may be missing."""
+        """Read one line, or give None after a timeout. A partial line is dropped, since it may lack digits."""
         data = b""
         try:
             while self._port and len(data) < _LONGEST_LINE and (byte := self._port.read(1)):

@@ -13,14 +13,14 @@ _MOST_LINES = 200  # of a stream that nobody has been reading
 
 
 def open_session(port: str | None = None) -> Session:
-    """A framed session with the board on a port or pyserial URL; by default, with the only Pico there is."""
+    """Open a session with the board on a port or pyserial URL. The default is the only Pico that is plugged in."""
     name = port or ports.only_pico()
     first = [ports.open_port(name)]  # only the first failure is an error: after that, the link keeps trying
     return Session(Wire(lambda: first.pop() if first else ports.open_or_raise(name)))
 
 
 def switch_off(port: str) -> None:
-    """Switch the heat off in plain SCPI, which any firmware takes, and which disturbs no other host's frames."""
+    """Switch the heat off in plain SCPI, which any firmware accepts and which disturbs no other host's frames."""
     with ports.open_port(port, even_if_busy=True) as line:
         line.timeout = line.write_timeout = _TIMEOUT_S
         for _ in range(_TRIES):
@@ -28,4 +28,4 @@ def switch_off(port: str) -> None:
             replies = islice(iter(line.readline, b""), _MOST_LINES)
             if any(reply.strip() in (b"OFF", b"TRIPPED") for reply in replies):
                 return
-    raise T90Error(f"it does not answer on {port}.")
+    raise T90Error(f"the board does not answer on {port}.")

@@ -9,9 +9,9 @@ from pathlib import Path
 from t90.errors import T90Error
 from t90.instruments.ports import list_ports, open_port
 
-# main.py goes first and comes back last, so that a copy cut short leaves a board that runs nothing.
-# The settings and a latched trip are kept. The request for the prompt is still there if mpremote broke in before
-# the firmware saw it. A stored exception has the old firmware's line numbers.
+# main.py is removed first and copied last, so that a copy that is cut short leaves a board that runs nothing.
+# The settings and a latched trip are kept. The request for the MicroPython prompt is removed, in case mpremote
+# interrupted the firmware before it saw that. A stored exception is removed, since its line numbers are out of date.
 _CLEAR = """import os
 def remove(path):
     if os.stat(path)[0] & 0x4000:
@@ -31,7 +31,7 @@ _RETURN_PAUSE_S = 0.25
 
 
 def mpremote_arguments(port: str, image: Path) -> list[str]:
-    """For mpremote, run in the image's folder."""
+    """Give the arguments that make mpremote copy the image. It must be run in the image's folder."""
     names = sorted((path.name for path in image.iterdir()), key=lambda name: (name == "main.py", name))
     arguments = ["connect", port, "exec", _CLEAR]
     for name in names:
@@ -44,14 +44,14 @@ def deploy(port: str, image: Path) -> None:
     command = [sys.executable, "-m", "mpremote", *mpremote_arguments(port, image)]
     result = subprocess.run(command, cwd=image, capture_output=True, text=True, errors="replace")
     if result.returncode:
-        said = (result.stderr + result.stdout).strip().splitlines()[-1:]
+        last_line = (result.stderr + result.stdout).strip().splitlines()[-1:]
         raise T90Error(
-            f"mpremote failed: {''.join(said)}. Check that MicroPython is on the Pico, and deploy again."
+            f"mpremote failed: {''.join(last_line)}. Check that MicroPython is on the Pico, and deploy again."
         )
 
 
 def _leave_firmware(port: str) -> None:
-    """A board that runs t90 ignores Ctrl-C and has a watchdog, so ask it to restart at the prompt."""
+    """Ask the board to restart at the MicroPython prompt. The firmware ignores Ctrl-C, and has a watchdog."""
     with contextlib.suppress(OSError), open_port(port) as line:  # it vanishes as it restarts
         # Plain SCPI, which firmware of any protocol understands.
         line.timeout = 2

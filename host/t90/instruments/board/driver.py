@@ -31,37 +31,37 @@ def check_board_channels(config: LabConfig) -> None:
 
 
 class Board:
-    """It takes commands from the start, and gives readings and states once it is told to `follow`."""
+    """The board's driver. It accepts commands at once, and gives readings and states after `follow` is called."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self._standard_ohm = self._offset_s = 0.0
-        self._alone = False
+        self._heat_only = False
         self._state: FurnaceState | None = None
         self._cause, self._trip = records.NO_TRIP, ""
-        self.doing = "unknown"  # as it last said, or was last told
+        self.activity = "unknown"  # the furnace's state, as last reported or commanded
         self.host_timeout_s = _USUAL_HOST_TIMEOUT_S
 
     def identity(self) -> str:
         return self._session.command("*IDN?")
 
     def take_control(self) -> tuple[float, int]:
-        """Take over from the board's front panel. It gives the board's clock, and the number of its next record."""
+        """Take over from the board's front panel. Give the board's clock, and the number of its next record."""
         self._session.command("SYST:REM")
         uptime_s = float(self._session.command("SYST:UPT?"))
         return uptime_s, int(self._session.command("SYST:LINK?").split(",")[4])
 
     def wait_until_reachable(self, patience_s: float) -> None:
         self._session.wait_with(patience_s)
-        with suppress(BoardReset):  # which is how it looks once the front panel has had control
+        with suppress(BoardReset):  # it looks like a reset if the front panel has had control
             self._session.command("*OPC?")
 
     def heat_is_switched_on(self) -> bool:
         return self._session.command("OUTP?") != "0"
 
     def outlook(self) -> str:
-        """Say what becomes of the board's heat if the host does nothing more. It sends nothing to the board."""
-        if self.doing == "unknown":
+        """Say what happens to the board's heat if the host does nothing more. It sends nothing to the board."""
+        if self.activity == "unknown":
             return ""
         minutes = f"{self.host_timeout_s / 60:g} min"
         if not self.connected:
@@ -70,18 +70,18 @@ class Board:
             "heating": f"The board holds its furnace for {minutes}, and then ramps it down.",
             "cooling": "The board is ramping its furnace down.",
             "tuning": "The board is tuning its furnace, and then switches it off.",
-        }.get(self.doing, "The board's heat is off.")
+        }.get(self.activity, "The board's heat is off.")
 
-    def follow(self, standard_ohm: float, offset_s: float, first_record: int | None, alone: bool) -> None:
+    def follow(self, standard_ohm: float, offset_s: float, first_record: int | None, heat_only: bool) -> None:
         """Start the stream at `first_record`. `offset_s` is added to the board's clock.
 
-        It is `alone` where it is only a heat source, so that nobody else takes its records in.
+        With `heat_only`, the board is not the readout. Nothing else then calls `read`, so `state` does.
         """
-        self._standard_ohm, self._offset_s, self._alone = standard_ohm, offset_s, alone
+        self._standard_ohm, self._offset_s, self._heat_only = standard_ohm, offset_s, heat_only
         self._state, self._cause, self._trip = None, records.NO_TRIP, ""
         self._session.command(f"SENS:STAN {standard_ohm:.9f}")
-        doing, timeout_s = self._session.command("FURN:STAT?;:SYST:HOST:TIM?").split(";")
-        self.doing, self.host_timeout_s = doing.lower(), float(timeout_s)
+        activity, timeout_s = self._session.command("FURN:STAT?;:SYST:HOST:TIM?").split(";")
+        self.activity, self.host_timeout_s = activity.lower(), float(timeout_s)
         self._session.follow(first_record)
 
     @property
@@ -145,15 +145,15 @@ class Board:
             if trip := self.present_trip():
                 raise T90Error(trip) from None
             raise
-        self.doing = "heating"
+        self.activity = "heating"
 
     def cool(self, rate_K_per_min: float) -> None:
-        self.doing = self._session.command(
+        self.activity = self._session.command(
             f"FURN:COOL:RATE {rate_K_per_min:.3f};:FURN:COOL;:FURN:STAT?"
         ).lower()
 
     def off(self) -> None:
-        self.doing = self._session.command("OUTP OFF;:FURN:STAT?").lower()
+        self.activity = self._session.command("OUTP OFF;:FURN:STAT?").lower()
 
     def present_trip(self) -> str:
         reply = self._session.command("FURN:TRIP?")
@@ -161,7 +161,7 @@ class Board:
         return explain_trip(cause, reply) if cause else ""
 
     def state(self) -> FurnaceState | None:
-        if self._alone:
+        if self._heat_only:
             self.read()
         return self._state
 
@@ -172,10 +172,10 @@ class Board:
         time_ms, state, cause, setpoint_mC = fields[:4]
         if cause != self._cause:  # a ramp down for a silent host can end in another trip
             self._trip = explain_trip(cause, self._session.command("FURN:TRIP?")) if cause else ""
-        self._cause, self.doing = cause, records.STATE_NAMES[state]
+        self._cause, self.activity = cause, records.STATE_NAMES[state]
         self._state = FurnaceState(
             self._seconds(time_ms),
-            self.doing,
+            self.activity,
             setpoint_mC / 1000,
             tuple(None if mC == records.NO_TEMPERATURE_mC else mC / 1000 for mC in fields[4:7]),
             tuple(thousandths / 1000 for thousandths in fields[7:10]),

@@ -22,7 +22,7 @@ class Flash:
         self._session = session
 
     def read(self, name: str) -> bytes:
-        """Give the whole file, or nothing where there is none."""
+        """Give the whole file, or no bytes if there is no such file."""
         data = b""
         while part := self._session.command(f"FIEL:READ? {name},{len(data)}"):
             data += b64decode(part)
@@ -45,7 +45,7 @@ class Flash:
             )
 
     def delete(self, name: str, content: bytes | None = None) -> None:
-        """The board deletes a job only when it is shown, by the `content`, that the host has all of it."""
+        """Delete a file. For a job, the board needs the `content` as proof that the host has all of it."""
         self._session.command(f"FIEL:DEL {name}" if content is None else f"FIEL:DEL {name},{crc32(content)}")
 
     def numbers(self, prefix: str) -> list[int]:

@@ -1,7 +1,7 @@
-"""The board's non-linearity at each gain, and what is not known of it.
+"""The non-linearity of the board's ADC at each gain, and its uncertainty.
 
-The curve is jagged, so it is taken as a random walk that is zero at no input and at full scale. Readings of a
-network narrow it down wherever they reach.
+The error curve is jagged, so it is modelled as a random walk that is zero at zero input and at full scale.
+Readings of a resistor network reduce its uncertainty in the parts of the range that they cover.
 """
 
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _MIDSCALE_PPM = _PEAK_PPM / 1.74  # a walk peaks, on average, at 1.74 times its 
 
 @dataclass(frozen=True)
 class Conversion:
-    """Where a ratio's two voltages lay, as shares of the ADC's range at a gain."""
+    """The voltages across the thermometer and the standard resistor, as fractions of the ADC's range at a gain."""
 
     gain: int
     thermometer: float
@@ -31,10 +31,11 @@ class Conversion:
 
 @dataclass(frozen=True, eq=False)
 class AdcLinearity:
-    """`errors_ppm` are by gain, and of full scale, as is the `misfit_ppm` that the curves leave unexplained.
+    """The result of a linearity calibration of the ADC.
 
-    `before_ppm` and `after_ppm` are by gain too: the rms error of the network's ratios. `resistors` are ratios
-    to the standard.
+    `errors_ppm` holds the error curve of each gain, and `misfit_ppm` is what the curves leave unexplained. Both
+    are in ppm of full scale. `before_ppm` and `after_ppm` are the rms errors of the network's ratios at each
+    gain, before and after correction. `resistors` holds each resistor's ratio to the standard resistor.
     """
 
     errors_ppm: dict[int, list[float]]
@@ -44,19 +45,21 @@ class AdcLinearity:
     before_ppm: dict[int, float]
     after_ppm: dict[int, float]
 
-    def factor(self, at: Conversion) -> float:
-        """What a measured ratio must be multiplied by."""
-        if (errors := self.errors_ppm.get(at.gain)) is None:
+    def factor(self, conversion: Conversion) -> float:
+        """Give the factor by which a measured ratio must be multiplied to correct it."""
+        if (errors := self.errors_ppm.get(conversion.gain)) is None:
             return 1.0
-        return 1 - relative_error(errors, at.thermometer) + relative_error(errors, at.standard)
+        return (
+            1 - relative_error(errors, conversion.thermometer) + relative_error(errors, conversion.standard)
+        )
 
     def covariance_of(self, conversions: Sequence[Conversion]) -> Any:
-        """Of the corrected ratios' relative errors."""
-        gains = np.array([at.gain for at in conversions])
+        """Give the covariance matrix of the relative errors that remain in the corrected ratios."""
+        gains = np.array([conversion.gain for conversion in conversions])
         known = np.isin(gains, list(self.errors_ppm))
         basis = error_basis(conversions, list(self.errors_ppm))
         total = basis @ self.covariance @ basis.T
-        shares = np.array([(at.thermometer, at.standard) for at in conversions])
+        shares = np.array([(conversion.thermometer, conversion.standard) for conversion in conversions])
         for i, j in np.ndindex(2, 2):
             x, y = shares[:, i, None], shares[None, :, j]
             nearby = self.misfit_ppm**2 * np.exp(-np.abs(x - y) * SEGMENTS)
@@ -69,22 +72,22 @@ UNCORRECTED = AdcLinearity({}, np.zeros((0, 0)), 0.0, {}, {}, {})
 
 
 def walk_covariance(x: Any, y: Any) -> Any:
-    """The covariance of the errors at two shares of the range, in ppm²."""
+    """Give the covariance of the errors at two fractions of the range, in ppm²."""
     return 4 * _MIDSCALE_PPM**2 * (np.minimum(x, y) - x * y)
 
 
 def _typical(x: Any, y: Any) -> Any:
-    """The same for a gain that was never measured: the data sheet's kinked curve, and a walk for its jaggedness."""
+    """Give that covariance for a gain that was never measured, from the data sheet's curve and a random walk."""
     tooth_x, tooth_y = (np.minimum(share / _KINK, (1 - share) / (1 - _KINK)) for share in (x, y))
     return _PEAK_PPM**2 / 3 * tooth_x * tooth_y + walk_covariance(x, y) / 2
 
 
 def error_basis(conversions: Sequence[Conversion], gains: list[int]) -> Any:
-    """Each ratio's relative error, for 1 ppm at each inner knot of each gain."""
+    """Give each ratio's relative error for an error of 1 ppm at each inner knot of each gain's curve."""
     basis = np.zeros((len(conversions), len(gains), SEGMENTS - 1))
-    for row, at in zip(basis, conversions, strict=True):
-        if at.gain in gains:
-            for share, sign in ((at.thermometer, 1e-6), (at.standard, -1e-6)):
+    for row, conversion in zip(basis, conversions, strict=True):
+        if conversion.gain in gains:
+            for share, sign in ((conversion.thermometer, 1e-6), (conversion.standard, -1e-6)):
                 weights = (1 - np.abs(share * SEGMENTS - np.arange(1, SEGMENTS))).clip(0)
-                row[gains.index(at.gain)] += sign * weights / share
+                row[gains.index(conversion.gain)] += sign * weights / share
     return basis.reshape(len(conversions), -1)

@@ -1,4 +1,4 @@
-"""The board gives a short code; these are the words, with what to do."""
+"""The messages for the board's fault and trip codes, each with its remedy."""
 
 from t90_core import records
 
@@ -15,9 +15,13 @@ _FAULTS = {
     records.ADC_SILENT: _ADC,
     records.REFERENCE: _ADC,
 }
-_TOO_HOT = "The {zone} zone read {measured:.1f} °C, above the limit of {required:.1f} °C. Check its relay"
-_BAD_SAMPLES = "The {zone} zone gave {measured:.0f} bad samples in a row, where {required:.0f} are allowed. "
-_LEAP = "The {zone} zone leapt to {measured:.1f} °C from {required:.1f} °C. "
+_TOO_HOT = (
+    "The {zone} heater zone read {measured:.1f} °C, above the limit of {required:.1f} °C. Check its relay"
+)
+_BAD_SAMPLES = (
+    "The {zone} heater zone gave {measured:.0f} bad samples in a row, where {required:.0f} are allowed. "
+)
+_LEAP = "The {zone} heater zone leapt to {measured:.1f} °C from {required:.1f} °C. "
 _TRIPS = {
     records.FURNACE_TOO_HOT: _TOO_HOT,
     records.CELL_TOO_HOT: _TOO_HOT,
@@ -25,22 +29,23 @@ _TRIPS = {
     records.SENSOR_STALE: _BAD_SAMPLES + "Check its converter or controller, and for leakage from the heater",
     records.SENSOR_SHORTED: _LEAP + "Look for a short in its thermocouple's cable",
     records.SENSOR_ERRATIC: _LEAP + "Look for a loose or chafed thermocouple cable",
-    records.SENSOR_REVERSED: "The {zone} zone read {measured:.1f} °C, below the {required:.1f} °C that a heated "
+    records.SENSOR_REVERSED: "The {zone} heater zone read {measured:.1f} °C, below the {required:.1f} °C that a heated "
     "furnace can have. Swap its thermocouple's wires",
-    records.NO_HEATING: "At full power the {zone} zone gained {measured:.1f} K, and {required:.1f} K is required. "
-    "Check its heater and fuse, and that its thermocouple is in place and not shorted",
-    records.UNPOWERED_RISE: "With no power the {zone} zone rose by {measured:.1f} K, and {required:.1f} K is "
+    records.NO_HEATING: "At full power the {zone} heater zone gained {measured:.1f} K, and {required:.1f} K is "
+    "required. Check its heater and fuse, and that its thermocouple is in place and not shorted",
+    records.UNPOWERED_RISE: "With no power the {zone} heater zone rose by {measured:.1f} K, and {required:.1f} K is "
     "allowed. Its relay may be welded: replace it",
-    records.ZONES_APART: "The {zone} zone was {measured:.1f} K from the main one, and {required:.1f} K is allowed. "
-    "Check both heaters and thermocouples",
+    records.ZONES_APART: "The {zone} heater zone was {measured:.1f} K from the main one, and {required:.1f} K is "
+    "allowed. Check both heaters and thermocouples",
     records.LEASE_EXPIRED: "The control loop paused for {measured:.1f} s, and {required:.1f} s is allowed. "
     "Report this as a firmware fault",
-    records.HOST_SILENT: "No host spoke for {measured:.0f} s, and {required:.0f} s is allowed. Check the PC and "
+    records.HOST_SILENT: "The PC sent nothing for {measured:.0f} s, and {required:.0f} s is allowed. Check the PC and "
     "the cable",
     records.CONTROLLER: _BAD_SAMPLES + "Put its controller in auto and remote, and check its setpoint limits",
-    records.SENSOR_LOW: "The reference read {measured:.1f} °C while the block's thermocouple read {required:.1f} °C. "
-    "Look for a chafed or shorted cable, and check that the thermocouple is in place",
-    records.MEMORY_LOST: "The board's flash is damaged, or from later firmware. Check every setting, and send *SAV",
+    records.SENSOR_LOW: "The reference thermometer read {measured:.1f} °C while the block's thermocouple read "
+    "{required:.1f} °C. Look for a chafed or shorted cable, and check that the thermocouple is in place",
+    records.MEMORY_LOST: "The board's flash is damaged, or was written by newer firmware. Check every setting, "
+    "and send *SAV",
 }
 
 
@@ -50,7 +55,10 @@ def explain_faults(channel: int, faults: int) -> str:
 
 
 def explain_trip(cause: int, reply: str) -> str:
-    """`reply` is the board's answer to FURN:TRIP?, which may by now be about another trip, or none."""
+    """Give the cause and the remedy of a trip.
+
+    `reply` is the board's answer to FURN:TRIP?. By now it may describe another trip, or none.
+    """
     outcome = "it was set to ramp down" if cause == records.HOST_SILENT else "its heat is off"
     opening = f"The furnace tripped ({records.TRIP_NAMES[cause]}), and {outcome}."
     code, _name, *details = reply.split(",")

@@ -1,4 +1,4 @@
-"""Commands that act once, and records that arrive once each or as an explicit gap."""
+"""A session with the board. Each command acts once, and each record arrives once or is reported as a gap."""
 
 from collections import deque
 from collections.abc import Callable
@@ -54,7 +54,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class LastStart:
-    """Why the board last started, and the last exception that it has stored, or ""."""
+    """Why the board last started. `exception` is the last exception that it has stored, or ""."""
 
     cause: str
     exception: str
@@ -103,7 +103,7 @@ class Session:
     def command(self, text: str, patience_s: float | None = None) -> str:
         """Send a SCPI line until it is answered, and return the reply."""
         if not (text.isascii() and text.isprintable() and len(text) <= 200):
-            raise InputError(f"{text!r} is no command: write up to 200 printable ASCII characters")
+            raise InputError(f"{text!r} is not a valid command. Write up to 200 printable ASCII characters.")
         patience_s = patience_s or self.patience_s
         for _ in range(2):
             if self._last_command is None:
@@ -124,7 +124,7 @@ class Session:
         self.patience_s, self.on_silence = patience_s, on_silence
 
     def last_start(self) -> LastStart | None:
-        """None from firmware that keeps no such record."""
+        """Ask the board why it last started. Give None if its firmware keeps no such record."""
         try:
             reply = self.command("SYST:RES:CAUS?;:SYST:UPT?;:SYST:EXC?")
         except CommandRefused:
@@ -138,7 +138,7 @@ class Session:
         self._restart_stream(self.patience_s)
 
     def poll(self) -> Record | Gap | None:
-        """The next item of the stream, or None after a short silence. It reconnects as needed."""
+        """Give the next item of the stream, or None after a short silence. It reconnects if necessary."""
         while not self._queue:
             if self._behind or self._openings != self._wire.openings or self._quiet_s >= _QUIET_S:
                 try:
@@ -159,9 +159,8 @@ class Session:
         return self._queue.popleft()
 
     def _handshake(self, patience_s: float) -> int:
-        protocol, version, *rest = self._exchange(frames.UNSEQUENCED, frames.HANDSHAKE, patience_s)[1].split(
-            ","
-        )
+        _, reply = self._exchange(frames.UNSEQUENCED, frames.HANDSHAKE, patience_s)
+        protocol, version, *rest = reply.split(",")
         if protocol != str(frames.PROTOCOL):
             raise T90Error(
                 f"the board's firmware {version} speaks protocol {protocol}, and t90 {__version__} speaks "
@@ -181,11 +180,11 @@ class Session:
             start, local = self.last_start(), self.command("SYST:CONT?") == "LOCAL"
         what = "was reset, or its front panel took control" if local else "was reset"
         remedy = "Report this as a firmware fault." if start and start.failed else "Check its supply."
-        found = f" {start.text}" if start else ""
-        return f"the board {what}, so its heat and excitation are off.{found} {remedy}"
+        details = f" {start.text}" if start else ""
+        return f"the board {what}, so its heat and excitation are off.{details} {remedy}"
 
     def _exchange(self, number: int, text: str, patience_s: float) -> tuple[int, str]:
-        line = b"\n" + frames.encode(frames.COMMAND, number, text)  # the line feed ends any debris
+        line = b"\n" + frames.encode(frames.COMMAND, number, text)  # the line feed ends any partial line
         waited_s = 0.0
         while waited_s < patience_s:
             self._wire.send(line)

@@ -1,4 +1,4 @@
-"""Frames over a serial port that may vanish and come back."""
+"""Sending and receiving frames over a serial port that may vanish and come back."""
 
 import contextlib
 import time
@@ -11,14 +11,14 @@ from t90.logs import log, wire_log
 from t90_core import frames
 
 SILENCE_S = 0.5
-_MOST_NOISE = 4096  # bytes without a sound frame, which count as one silence
+_MOST_NOISE = 4096  # this many bytes without an intact frame count as one silence
 
 Frame = tuple[str, int, str]
 Opener = Callable[[], serial.SerialBase]
 
 
 class Wire:
-    """Waiting is counted in silences, never read from a clock, so it works on virtual time too."""
+    """The board's port. It counts time in silences (read timeouts), not by a clock, so it works on virtual time too."""
 
     def __init__(self, opener: Opener, pause: Callable[[float], None] = time.sleep) -> None:
         self._opener = opener
@@ -33,7 +33,7 @@ class Wire:
         return bool(self._frames)
 
     def send(self, line: bytes) -> None:
-        """A line that cannot be sent is lost, as on a noisy cable; the caller sends it again."""
+        """Send a line. If that fails, the line is lost, as on a noisy cable, and the caller sends it again."""
         if self._port is not None:
             try:
                 wire_log.debug("to the board: %r", line)
@@ -43,7 +43,7 @@ class Wire:
                 self.close()
 
     def receive(self) -> Frame | None:
-        """The next sound frame, or None after a silence."""
+        """Give the next intact frame, or None after a silence."""
         noise = 0
         while not self._frames:
             data = self._read()
@@ -83,7 +83,7 @@ class Wire:
             waiting = port.in_waiting if data else 0  # type: ignore[attr-defined]
             if waiting != 1:
                 return data + port.read(waiting) if waiting else data
-            port.timeout = 0  # a socket says 1 for any amount
+            port.timeout = 0  # a socket reports 1 waiting byte, however many there are
             data += port.read(_MOST_NOISE)
             port.timeout = SILENCE_S
             return data

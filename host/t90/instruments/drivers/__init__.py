@@ -18,24 +18,24 @@ Driver = TypeVar("Driver")
 
 
 def readout_driver(name: str) -> type[PolledReadout]:
-    own = {"millik": MilliK, "fluke-1502a": Fluke1502A, "fluke-1529": Fluke1529, "manual": ManualReadout}
-    return _find(name, own, "t90.readouts")
+    built_in = {"millik": MilliK, "fluke-1502a": Fluke1502A, "fluke-1529": Fluke1529, "manual": ManualReadout}
+    return _find(name, built_in, "t90.readouts")
 
 
 def source_driver(name: str) -> type[PolledSource]:
     return _find(name, {"hart": Hart, "manual": ManualSource}, "t90.heat_sources")
 
 
-def _find(name: str, own: dict[str, type[Driver]], group: str) -> type[Driver]:
-    if name in own:
-        return own[name]
-    others = entry_points(group=group)
-    if name not in others.names:
-        known = ", ".join(["board", *own, *others.names])
+def _find(name: str, built_in: dict[str, type[Driver]], group: str) -> type[Driver]:
+    if name in built_in:
+        return built_in[name]
+    installed = entry_points(group=group)
+    if name not in installed.names:
+        known = ", ".join(["board", *built_in, *installed.names])
         raise InputError(
             f"lab.toml: there is no driver {name!r:.40}. Use one of {known}, or install its package."
         )
-    driver: type[Driver] = others[name].load()
+    driver: type[Driver] = installed[name].load()
     return driver
 
 

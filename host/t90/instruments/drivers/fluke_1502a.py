@@ -19,7 +19,7 @@ class Fluke1502A(PolledReadout):
 
     def measure(self, channel: int, current_mA: float) -> float | None:
         value, unit, stamp = self.line.query("T", _READING).groups()
-        if unit.upper() != "O" or not stamp:  # someone has been at its keys, or it was switched off
+        if unit.upper() != "O" or not stamp:  # its settings were changed at its panel, or by a restart
             self.start()
             return None
         fresh, self._stamp = stamp != self._stamp, stamp

@@ -1,4 +1,4 @@
-"""Hart Scientific and Fluke baths, dry-wells and the 9150 furnace, after their user's guides.
+"""Hart Scientific and Fluke baths, dry-wells and the 9150 furnace. The commands are from their user's guides.
 
 Every model has `s` and `t`. Some lack the ramp (`sc`, `sr`), the duty (`po`), `*ver`, or the query of the unit.
 """
@@ -11,7 +11,7 @@ from t90.instruments.transport import NUMBER, InstrumentTimeoutError
 
 _OPTIONAL = {"*ver": r"ver\.(.+)", "sc": r"scan:.*", "sr": r"srat:.*", "po": rf"p[o%]:\s*({NUMBER}).*"}
 _TEMPERATURE = rf"\s*({NUMBER})\s*([CF])"
-_WITHIN = 0.051  # of a value that is read back, which some models round to a tenth
+_WITHIN = 0.051  # the tolerance of a value that is read back, which some models round to a tenth
 
 
 class Hart(PolledSource):
@@ -37,7 +37,7 @@ class Hart(PolledSource):
             self._scan(False)
         if rate_K_per_min and not (self._has >= {"sc", "sr"} or self._told_of_no_ramp):
             self._told_of_no_ramp = True
-            self.link.note(f"{self.source.name} has no ramp, so it goes to each setpoint at its own pace.")
+            self.link.note(f"{self.source.name} has no ramp, so it goes to each setpoint at its own rate.")
         self._set("s", round(setpoint_C, 2), "set", "C")
 
     def read_temperature(self) -> tuple[float, float | None]:
@@ -53,7 +53,7 @@ class Hart(PolledSource):
         return _celsius(self.line.query("s", "set:" + _TEMPERATURE, tries=2))
 
     def _set_up(self) -> None:
-        """The setpoint's own unit shows that Celsius has been taken."""
+        """Select half duplex, no automatic samples and °C. The unit in the setpoint's reply confirms the last."""
         for command in ("du=h", "sa=0", "u=c"):
             self.line.write(command)
         self.line.query("s", rf"set:\s*{NUMBER}\s*C")
@@ -71,12 +71,12 @@ class Hart(PolledSource):
     def _set(self, name: str, value: float, label: str, unit: str) -> None:
         for _ in range(3):
             self.line.write(f"{name}={value:g}")
-            found = float(self.line.query(name, rf"{label}:\s*({NUMBER})\s*{unit}")[1])
-            if abs(found - value) <= _WITHIN:
+            read_back = float(self.line.query(name, rf"{label}:\s*({NUMBER})\s*{unit}")[1])
+            if abs(read_back - value) <= _WITHIN:
                 return
         raise T90Error(
-            f"{self.source.name} was set to {value:g} {unit}, and reads back {found:g}. Check its range, against "
-            "the setpoints, the rate and idle_C in lab.toml."
+            f"{self.source.name} was set to {value:g} {unit}, and reads back {read_back:g}. Check that its "
+            "range allows the setpoints, the rate and idle_C in lab.toml."
         )
 
 

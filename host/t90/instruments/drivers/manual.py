@@ -13,7 +13,7 @@ class ManualSource(PolledSource):
         text = f"Set {self.source.name} to {setpoint_C:.2f} °C{pace}."
         if self.source.ice:
             return
-        if self._doing == "heating":
+        if self._activity == "heating":
             self.link.ask_to_set(self.source.name, setpoint_C, text)
         else:  # a run that is ending cannot wait for anyone
             self.link.note(text)
@@ -23,7 +23,7 @@ class ManualSource(PolledSource):
 
 
 class ManualReadout(PolledReadout):
-    """It gives no readings. A run sees that it is read `by_hand`, and asks the operator for them."""
+    """A readout that gives no readings. A run sees that it is read `by_hand`, and asks the operator for them."""
 
     NAME = "read by hand"
     CHANNELS = range(1, 100)

@@ -5,12 +5,12 @@ import math
 from t90.instruments.polled import PolledReadout
 from t90.instruments.transport import NUMBER
 
-_RANGE_OHM = (115, 460)
+_LOW_RANGE_OHM, _HIGH_RANGE_OHM = 115, 460
 
 
 class MilliK(PolledReadout):
     NAME = "the milliK"
-    CHANNELS = (1, 2, *(tens + unit for tens in (10, 20, 30, 40) for unit in range(8)))
+    CHANNELS = (1, 2, *(first + offset for first in (10, 20, 30, 40) for offset in range(8)))
     CURRENTS_MA = (1.0, round(math.sqrt(2), 6))
     ALLOWED = r"MILLIK:(REMOTE|LOCAL)|\*IDN\?|(SENSE:[A-Z:]+( \w+|\?);?)+(READ\?)?"
 
@@ -23,8 +23,8 @@ class MilliK(PolledReadout):
         self.line.query("SENSE:RESISTANCE:WIRES 4;SENSE:RESISTANCE:WIRES?", "4")
 
     def measure(self, channel: int, current_mA: float) -> float | None:
-        """All the settings go with each reading, so none can be left over from the front panel."""
-        range_ohm = self._ranges.get(channel, _RANGE_OHM[1])
+        """Read a channel. Every setting is sent each time, so that none is left over from the front panel."""
+        range_ohm = self._ranges.get(channel, _HIGH_RANGE_OHM)
         settings = (
             f"CHANNEL {channel}",
             "FUNCTION RESISTANCE",
@@ -32,10 +32,9 @@ class MilliK(PolledReadout):
             "RESISTANCE:WIRES 4",
             f"CURRENT {'ROOT2' if current_mA > 1.2 else 'NORMAL'}",
         )
-        ohm = float(
-            self.line.query("".join(f"SENSE:{one};" for one in settings) + "READ?", NUMBER, tries=1)[0]
-        )
-        self._ranges[channel] = _RANGE_OHM[not 0 < ohm < 0.97 * _RANGE_OHM[0]]
+        command = "".join(f"SENSE:{setting};" for setting in settings) + "READ?"
+        ohm = float(self.line.query(command, NUMBER, tries=1)[0])
+        self._ranges[channel] = _LOW_RANGE_OHM if 0 < ohm < 0.97 * _LOW_RANGE_OHM else _HIGH_RANGE_OHM
         return ohm if self._ranges[channel] == range_ohm else None
 
     def close(self) -> None:
