@@ -187,7 +187,7 @@ def add_copy_of_run_1(folder, job="job", settings="settings", event=None):
         ({"job": """'{"kind": ["a"]}'"""}, "of a kind"),
         ({"job": "json_set(job, '$.repeats', 99)"}, "its job is not valid"),
         ({"job": "'[1, 2'"}, "damaged"),
-        ({"settings": "json_set(settings, '$.ovens', 1)"}, "ovens: is not a known key"),
+        ({"settings": "json_set(settings, '$.ovens', 1)"}, "ovens: this is not a known key"),
         ({"settings": "'null'"}, "damaged"),
         ({"job": "NULL", "settings": "'{}'"}, "its settings are not valid"),
         ({"event": ("Quenched", "{}")}, "an event, 'Quenched'"),

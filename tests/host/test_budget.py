@@ -94,10 +94,10 @@ def test_the_command_says_when_monte_carlo_disagrees(cli, tmp_path):
 @pytest.mark.parametrize(
     ("row", "words"),
     [
-        ("a,-1,normal,,", "row 2: a: value -1.0 is no uncertainty"),
+        ("a,-1,normal,,", "row 2: a: value -1.0 cannot be an uncertainty"),
         ("a,,normal,,", "is blank"),
         ("a,1,lognormal,,", "'lognormal' is not known"),
-        ("a,1,normal,0,", "no coverage factor"),
+        ("a,1,normal,0,", "cannot be a coverage factor"),
         ("a,1,normal,,0", "dof 0 is below 1"),
         ("a,1,trapezoid,,", "needs a column beta"),
     ],

@@ -75,7 +75,7 @@ def test_a_forbidden_port_gets_its_remedy(cli, monkeypatch):
         raise PermissionError(errno.EACCES, "Permission denied")
 
     monkeypatch.setattr("serial.serialposix.os.open", refuse)
-    assert "forbidden  On Linux, join its group" in cli("ports", "/dev/t90-test").out
+    assert "forbidden  On Linux, join the port's group" in cli("ports", "/dev/t90-test").out
 
 
 def test_other_makers_ports_are_not_opened_and_no_pico_is_guessed(cli, monkeypatch):

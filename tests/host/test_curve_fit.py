@@ -118,7 +118,7 @@ def test_polynomials_and_the_models_side_by_side(cli, examples, tmp_path):
 @pytest.mark.parametrize(
     ("t_C", "ohm", "options", "words"),
     [
-        ([0, 100, 100.01], [100, 138.5, 138.51], (), "2 different temperatures do not settle"),
+        ([0, 100, 100.01], [100, 138.5, 138.51], (), "2 different temperatures are not enough to determine"),
         ([0, 100, 200], [100, 0, 175], (), "row 3: 0 Ω is a fault"),
         ([0, 100, 200, 300], [175, 138, 100, 60], (), "does not rise"),
         ([273, 500, 900], [100, 138, 175], (), "in °C"),

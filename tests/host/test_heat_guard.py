@@ -281,7 +281,7 @@ def test_a_resumed_freeze_knows_that_another_maker_s_furnace_has_gone_idle(trial
 
     lab = trial().with_hart_furnace()
     lab.at_step("In: Melt", stop)
-    with pytest.raises(Interrupted, match=r"three-zone holds 1[45]\d\.?\d* °C for good"):
+    with pytest.raises(Interrupted, match=r"three-zone holds 1[45]\d\.?\d* °C until you run"):
         lab.run(10, alone=True)
     lab.rig.instruments["three-zone"].plant.setpoint_C = 25
     lab.at_step("In: Load", stop)

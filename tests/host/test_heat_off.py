@@ -81,7 +81,7 @@ def hot(cli, tmp_path, monkeypatch):
 
 def test_it_says_what_each_source_will_do_and_shows_what_it_is_doing(hot):
     assert "The board holds its furnace for 30 min, and then ramps it down." in hot.said[0]
-    assert "oil holds 200 °C for good" in hot.said[1]
+    assert "oil holds 200 °C until you run" in hot.said[1]
     shown = hot.furnace("--name", "oil").out
     assert shown.startswith("oil: at work, setpoint 200.00 °C") and "Not shown: block." in shown
     assert hot.furnace("--name", "tub", "--json").json["state"] == "unknown"

@@ -57,7 +57,7 @@ def test_two_labs_have_the_en_of_their_difference(value, first, second):
         (TABLE + "Mean:,1,1\n", (), "a summary of the other rows"),
         (TABLE + "A,1,1\n", (), "name of its own"),
         ("lab,value,U\nA,1,1\n", (), "at least two"),
-        ("lab,value (ohm),U (mK)\nA,1,1\nB,1,1\n", (), "one unit"),
+        ("lab,value (ohm),U (mK)\nA,1,1\nB,1,1\n", (), "the same unit"),
     ],
 )
 def test_refusals(interlab, text, options, words):

@@ -179,7 +179,7 @@ def test_a_hold_does_not_stand_in_for_a_spoilt_melt():
 def test_the_user_may_vouch_for_a_steady_stretch():
     plateau = find(T, 117 - 20 * np.exp(-T / 600), kind="melt")
     assert plateau.value == pytest.approx(117, abs=1e-4)
-    assert any("on your word" in warning for warning in plateau.warnings)
+    assert any("only because you asked for one" in warning for warning in plateau.warnings)
     log = freeze(step_s=10)
     with pytest.raises(t90.NoPlateauError, match="no melt was found, but a freeze"):
         find(log.time_s, log.clean_C, kind="melt")

@@ -162,7 +162,7 @@ def test_a_plateau_that_ends_during_the_measurement_is_caught_and_repeated_on_re
             {},
             "In: Melt",
             lambda lab: lab.faults.inject("thermocouple_open", zone="top"),
-            "top zone gave 3 bad samples",
+            "top heater zone gave 3 bad samples",
         ),
         (
             {},

@@ -201,7 +201,11 @@ def test_a_heading_with_two_meanings_is_refused(tmp_path):
 def test_nothing_is_left_out_in_silence(read):
     table = read("5,65.1,1\nt,R,curent\n0,25.1,1\n# 9,47.1,1\n")
     assert (len(table), table.optional_numbers("time_s")) == (1, [None])
-    for text in ("'curent' is not used", "row 4: begins with #", "row 1: is above the header"):
+    for text in (
+        "'curent' is not used",
+        "row 4: the row begins with #",
+        "row 1: the row is above the header",
+    ):
         assert text in " ".join(table.warnings)
 
 
@@ -209,7 +213,7 @@ def test_a_loggers_file_with_a_title_and_a_last_line_cut_short(read):
     content = "Logger 7\n0;x;2.50E+001\n1;x;2.51E+001\n2;x;2.52E+001\n3;x;2.5"
     table = read(content, names="time_s,-,R (mohm)", log=True)
     assert table.readings("resistance_ohm") == pytest.approx([0.025, 0.0251, 0.0252])
-    for text in ("start at row 2", "row 5: looks cut short"):
+    for text in ("start at row 2", "row 5: the row looks cut short"):
         assert text in " ".join(table.warnings)
     with pytest.raises(InputError, match="'ohmage' is not known"):
         read(content, names="time_s,-,ohmage")

@@ -292,7 +292,7 @@ def test_what_is_said_of_another_maker_s_bath_is_what_happens(drive, trial, monk
             await user.until(lambda: not user.app.worker.connected)
         else:
             await user.press("q")
-            await user.chooses("The board's heat is off. cold-bath holds 60 °C for good", 1)
+            await user.chooses("The board's heat is off. cold-bath holds 60 °C until you run", 1)
 
     drive(app := LabApp(lab.lab.folder), script)
     assert lab.truth.media["cold-bath"].setpoint_C == setpoint_C and f"{setpoint_C} °C" in app.parting_words
