@@ -13,6 +13,7 @@ from pypdf import PdfReader
 import t90
 from t90.emulation import Emulator
 from t90.methods import registry
+from t90.metrology.quantities import Quantity
 from t90.sensors import kinds
 
 R25_OHM, BETA_K = 1002.0, 3920.0
@@ -206,3 +207,29 @@ def test_a_run_that_cannot_be_read_is_listed_as_such_and_blocks_no_other(stored,
     assert shown.status == 1 and reason in shown.out
     for command in (["budget", 2, "--fill-missing"], ["certificate", "draft", 2], ["resume", 2]):
         assert cli(*command, "--lab", stored).status == 2
+
+
+def test_a_readout_must_declare_the_quantity_of_a_sensor(thermistors, monkeypatch):
+    voltage = Quantity("voltage", "E", "µV", "uV", (-1e5, 1e5))
+    monkeypatch.setattr(kinds.KINDS["thermistor"], "QUANTITY", voltage)
+    Path("lab.toml").write_text(
+        THERMISTOR_LAB.replace('[readout]\ndriver = "manual"', '[readout]\ndriver = "board"')
+    )
+    with t90.Lab() as lab, pytest.raises(t90.InputError, match="cannot measure the voltage of NTC"):
+        lab.plan(t90.ComparisonJob(reference="PT", uuts=["NTC"], setpoints_C=(30,)))
+
+
+def test_a_source_is_steered_by_hand_only_during_live_readings(trial):
+    lab = trial()
+    with lab.station() as station, pytest.raises(t90.InputError, match=r"station\.live\(\)"):
+        station.heat_to(100, 3, "three-zone")
+    assert not any(lab.truth.powers)
+
+
+def test_the_kind_of_sensor_limits_the_nominal_resistance(thermistors):
+    Path("lab.toml").write_text(THERMISTOR_LAB.replace("nominal_ohm = 1000", "nominal_ohm = 10000"))
+    with t90.Lab() as lab:
+        assert lab.config.thermometers["NTC"].nominal_ohm == 10000
+    Path("lab.toml").write_text(THERMISTOR_LAB.replace("nominal_ohm = 100\n", "nominal_ohm = 10000\n"))
+    with pytest.raises(t90.InputError, match=r"PT\.nominal_ohm: 10000 is not allowed.* to 1100 Ω"):
+        t90.Lab()

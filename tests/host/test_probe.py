@@ -292,3 +292,10 @@ def test_numbered_coefficients_find_their_subranges(write):
 def test_callendar_van_dusen_needs_no_table(write):
     probe = load_probe(write("R0 = 100,000 0\nA = 3.9083 E-03\nB = -5.775 E-07\nC = -4.183 E-12"))
     assert probe.resistance(-100) == pytest.approx(60.25584)
+
+
+def test_a_polynomial_s_error_names_the_argument_that_is_wrong():
+    with pytest.raises(InputError, match="lowest temperature first"):
+        Probe.polynomial(100, [3.9e-3], (200, 0))
+    with pytest.raises(InputError, match=r"does not rise.*good order\. Check"):
+        Probe.polynomial(100, [-3.9e-3], (0, 200))

@@ -1,6 +1,8 @@
 """The terminal UI, driven by key presses against the emulator."""
 
 import asyncio
+import importlib.util
+from pathlib import Path
 
 import pytest
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
@@ -9,6 +11,7 @@ from t90 import Lab
 from t90.config.template import lab_file_text
 from t90.engine.events import Typed
 from t90.lab.follow import Follower
+from t90.methods.registry import FOLDERS
 from t90.ui import worker
 from t90.ui.app import LabApp
 from t90.ui.dialogs import Choice, Form
@@ -383,3 +386,60 @@ def test_the_watch_screen(drive, examples):
         assert user.app.query_one("#state", Static).display
 
     drive(WatchApp(Follower(examples / "synthetic_tin_freeze.csv"), "log"), script)
+
+
+def test_a_sub_range_is_picked_from_a_list(drive, wired):
+    async def script(user):
+        await user.until(lambda: user.app.worker and user.app.worker.connected)
+        await user.press("n")
+        await user.reaches(Input)
+        choices = user.app.screen.query_one(OptionList)
+        await user.until(lambda: choices.option_count)
+        assert str(choices.options[0].prompt) == "Sub-range 11: 0 °C to 29.765 °C (Ga)"
+        await user.press("down", "down")
+        assert user.app.focused.value == "10"
+        await user.press("up", "enter")
+        await user.until(lambda: isinstance(user.app.screen, Choice))
+        assert "Ga" in user.app.screen.text and "In:" not in user.app.screen.text
+
+    drive(LabApp(wired.lab.folder), script)
+
+
+def test_the_live_tab_has_the_channels_of_a_scanner_that_are_in_use(drive, wired):
+    thermometer = wired.lab.config.thermometers["SIM-4"].model_dump()
+    wired.configure(
+        readout={"driver": "millik", "port": "emulator"},
+        thermometers={"SIM-4": thermometer, "FAR": {"channel": 12, "nominal_ohm": 100}},
+        monitor=None,
+    )
+    (wired.lab.folder / "lab.toml").write_text(lab_file_text(wired.lab.config), "utf-8")
+
+    async def script(user):
+        table = user.app.query_one("#channels", DataTable)
+        await user.until(lambda: table.row_count and str(table.get_row_at(0)[2]).startswith("2"))
+        rows = [table.get_row_at(index) for index in range(table.row_count)]
+        assert [(str(row[0]), str(row[-1])) for row in rows] == [("1", "SIM-4"), ("12", "FAR")]
+        await user.press("i")
+        await user.reaches(Input)
+        assert [field.name for field in user.app.screen.query(Input)] == ["Channel 1, mA", "Channel 12, mA"]
+
+    drive(LabApp(wired.lab.folder), script)
+
+
+def test_a_method_in_the_registry_has_its_key_and_its_form(drive, trial, monkeypatch):
+    lab = trial(equipment="comparison")
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: lab.emulator)
+    monkeypatch.syspath_prepend(Path(__file__).parent / "additions")
+    monkeypatch.setitem(FOLDERS, "ice check", "ice_check")
+    spec = importlib.util.find_spec("t90.ui.app")
+    fresh = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(fresh)  # the keys are bound when the module is loaded
+    keys = [binding.key for binding in fresh.LabApp.BINDINGS]
+    assert len(keys) == len(set(keys))
+
+    async def script(user):
+        await user.fills("k", *"SIM-4")
+        await user.chooses("h in all")
+        await user.sees("#results-text", "R(0 °C) = 2")
+
+    drive(fresh.LabApp(lab.lab.folder), script)

@@ -197,3 +197,17 @@ def test_a_job_that_was_left_on_the_board_is_fetched_once_and_gives_the_same_res
     assert answer("field fetch --lab labs/field --port board")["runs"] == [1]
     then = read_json(release / "outputs" / "results-1-field.json")["output"]
     assert list(differences(then, answer("results 1 --lab labs/field"))) == []
+
+
+@pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
+def test_a_run_is_not_certified_without_the_linearity_correction_that_it_used(workspace, tmp_path):
+    workspace("labs/fixed-points")
+    with closing(sqlite3.connect(tmp_path / "labs/fixed-points/lab.sqlite")) as database, database:
+        for (trigger,) in database.execute(
+            "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+        ).fetchall():
+            database.execute(f"DROP TRIGGER {trigger}")
+        database.execute("UPDATE runs SET job = json_set(job, '$.kind', 'newer') WHERE rowid = 1")
+    with t90.Lab("labs/fixed-points") as lab:
+        failures = lab.results(2).failures["SIM-4"]
+    assert "linearity_unreadable" in [failure.code for failure in failures]

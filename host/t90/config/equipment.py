@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from t90.sensors.kinds import KINDS
 from t90.sensors.sensor import Sensor
@@ -236,7 +236,7 @@ class Thermometer(Table):
     serial: _Key
     channel: int = Field(ge=1, le=99, description="the channel of the readout to which it is connected")
     sensor: str = Field(next(iter(KINDS)), description="the kind of sensor")
-    nominal_ohm: float = Field(25.5, ge=0.1, le=1100, description="its nominal resistance at 0 °C")
+    nominal_ohm: float = Field(25.5, description="its nominal resistance at 0 °C")
     current_mA: float | None = Field(
         None,
         ge=0.1,
@@ -279,6 +279,17 @@ class Thermometer(Table):
         if name not in KINDS:
             raise ValueError(f"{name!r:.40} is not a known kind of sensor. Use one of: {', '.join(KINDS)}")
         return name
+
+    @field_validator("nominal_ohm")
+    @classmethod
+    def _suits_the_kind(cls, nominal_ohm: float, earlier: ValidationInfo) -> float:
+        if kind := KINDS.get(earlier.data.get("sensor", "")):
+            low_ohm, high_ohm = kind.NOMINAL_OHM
+            if not low_ohm <= nominal_ohm <= high_ohm:
+                raise ValueError(
+                    f"{nominal_ohm:g} is not allowed. A {kind.NAME} has from {low_ohm:g} Ω to {high_ohm:g} Ω"
+                )
+        return nominal_ohm
 
     @property
     def kind(self) -> type[Sensor]:

@@ -118,10 +118,12 @@ class Probe(Sensor):
         OwnTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
     )
     LIMITS_C = (-260, 1100)
+    NOMINAL_OHM = (0.1, 1100)
 
     def __init__(self, build: Callable[[], Curve], doubts: Sequence[str], serial: str) -> None:
+        reasons = f": {'; '.join(doubts)}" if doubts else ""
         doubt = (
-            f"these coefficients cannot belong to a platinum thermometer in good order: {'; '.join(doubts)}. "
+            f"these coefficients cannot belong to a platinum thermometer in good order{reasons}. "
             "Check them against the certificate for swapped values, a wrong sign or a wrong power of ten."
         )
         try:
@@ -198,6 +200,8 @@ class Probe(Sensor):
             range_C: The lowest and the highest temperature at which the polynomial is valid.
             serial: The thermometer's serial number.
         """
+        if range_C[0] >= range_C[1]:
+            raise InputError("range_C must give the lowest temperature first, such as (-40, 200).")
         r0_ohm, middle_C = _reference_ohm("r0", r0_ohm), sum(range_C) / 2
         model = Polynomial(
             [finite(f"c{power}", value) for power, value in enumerate(coefficients, 1)], middle_C

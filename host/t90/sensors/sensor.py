@@ -94,6 +94,7 @@ class Sensor:
     CLASSES: ClassVar[Collection[str]] = ()  # its tolerance classes
     TERMS: ClassVar[tuple[OwnTerm, ...]] = ()
     LIMITS_C: ClassVar[tuple[float, float]] = (-273.15, 1e4)  # no sensor of the kind is used outside these
+    NOMINAL_OHM: ClassVar[tuple[float, float]] = (0.1, 1e6)  # what lab.toml may give as its `nominal_ohm`
 
     serial: str = ""
     current_mA: float | None = None  # the measuring current at which the calibration holds
