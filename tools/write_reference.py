@@ -15,7 +15,7 @@ import t90
 from t90.cli import build_app
 from t90.lab.validation import HEADINGS, run_checks
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+REFERENCE = Path(__file__).resolve().parent.parent / "docs" / "reference"
 MARK = "<!-- tools/write_reference.py writes all below this line. -->\n"
 _EVERYWHERE = {"--json", "--lab", "--columns", "--sheet", "--operator", "--dry-run", "--trace"}
 # What t90's own parts call on public classes, and a user should not rely on.
@@ -152,7 +152,7 @@ def validation() -> Iterator[str]:
 
 
 def pages() -> dict[Path, str]:
-    paths = {DOCS / f"{lines.__name__}.md": lines for lines in (commands, python, validation)}
+    paths = {REFERENCE / f"{lines.__name__}.md": lines for lines in (commands, python, validation)}
     return {
         path: path.read_text("utf-8").partition(MARK)[0] + MARK + "\n".join(lines()) + "\n"
         for path, lines in paths.items()
