@@ -214,3 +214,10 @@ def test_every_code_of_a_notice_is_explained():
 def test_the_reference_is_up_to_date():
     for path, text in write_reference.pages().items():
         assert text_of(path) == text, "run tools/write_reference.py"
+
+
+def test_every_page_that_the_source_cites_exists():
+    for folder in ("shared", "firmware", "host", "hil"):
+        for path in (ROOT / folder).rglob("*.py"):
+            for page in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8")):
+                assert (ROOT / page).exists(), f"{path} cites {page}"

@@ -1,4 +1,4 @@
-"""The accuracy and speed of the plateau finder, for docs/plateau.md: python tools/bench_plateau.py [LOGS]"""
+"""Measure the accuracy and the speed of the plateau finder: python tools/bench_plateau.py [LOGS]"""
 
 import sys
 import time

@@ -29,9 +29,9 @@ def play(demo: str, seed: int, scenario: str | None) -> tuple[str, str]:
             f"--lab={folder}",
             "--json",
         ]
-        run = subprocess.run(
-            command + [f"--scenario={scenario}"] * bool(scenario), capture_output=True, text=True
-        )
+        if scenario:
+            command.append(f"--scenario={scenario}")
+        run = subprocess.run(command, capture_output=True, text=True)
     if not run.stdout:
         return "BROKEN", run.stderr[-600:]
     values = json.loads(run.stdout)

@@ -416,7 +416,7 @@ SAME_KEYS = [
     "zone run block SIM-4 SIM-4-A --setpoints 50 --dry-run --lab new/comparison",
 ]
 
-# As docs/testing.md has them.
+# As docs/reference/scenarios.md has them.
 FIXTURES = {
     "board": ["do", "send", "query", "number", "numbers", "wait"],
     "rig": ["run", "lab"],
@@ -697,22 +697,21 @@ def make_plans() -> None:
 
 def python_names(checkout: Path) -> dict[str, Any]:
     """A class's members are those that the release's manual lists."""
-    manual = (checkout / "docs" / "python.md").read_text("utf-8")
-    rows = dict(re.findall(r"(?m)^\| `(\w+)[^`]*` \| (.*) \|$", manual))
-    assert set(rows) == set(t90.__all__)
+    manual = (checkout / "docs" / "reference" / "python.md").read_text("utf-8")
     names = {}
-    for name in sorted(rows):
+    for name in sorted(t90.__all__):
         thing = getattr(t90, name)
         if not isinstance(thing, type):
             names[name] = {"is": "function", "parameters": parameters_of(thing)}
         elif issubclass(thing, BaseException):
             bases = [
-                base for base in thing.__mro__[1:-2] if base.__module__ == "builtins" or base.__name__ in rows
+                base
+                for base in thing.__mro__[1:-2]
+                if base.__module__ == "builtins" or base.__name__ in t90.__all__
             ]
             names[name] = {"is": "exception", "bases": [base.__name__ for base in bases]}
         else:
-            listed = re.search(r"It has (`.*)", rows[name])
-            members = re.findall(r"`(\w+)[^`]*`", listed[1]) if listed else []
+            members = re.findall(rf"(?m)^#### `{thing.__name__}\.(\w+)", manual)
             members += ["__enter__"] if hasattr(thing, "__enter__") else []
             names[name] = {
                 "is": "class",

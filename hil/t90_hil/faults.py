@@ -189,7 +189,7 @@ class Faults:
         """Make something fail, now or later.
 
         Args:
-            kind: The kind of fault, such as "relay_welded". `KINDS` and docs/testing.md list them.
+            kind: The kind of fault, such as "relay_welded". docs/reference/scenarios.md lists them.
             at_s: The time from now until the fault begins, in seconds.
             for_s: How long the fault lasts, in seconds. With None it lasts for ever.
             zone: The heater zone of a fault in the furnace: "main", "top" or "bottom".

@@ -258,7 +258,7 @@ def errors(lines):
 def errors_between(t_C, subrange, errors):
     """In mK, from W and from R. The deviation function is a parabola through W = 1 and two points."""
     w, (first, second) = its90_w(t_C, A, B), SUBRANGE_POINTS[subrange]
-    # Non-uniqueness, of types 1 and 3, as docs/uncertainty.md gives it.
+    # Non-uniqueness, of types 1 and 3, as docs/explanation/uncertainty.md gives it.
     from_w = normal(0.3) + normal(0.2 if t_C <= 30 else 0.6)
     for point, other in ((first, second), (second, first)):
         lagrange = (w - 1) * (w - W[other]) / ((W[point] - 1) * (W[point] - W[other]))

@@ -1,4 +1,6 @@
-"""The log of a job: a file of numbered lines, each with a CRC. docs/field.md describes the lines.
+"""The log of a job: a file of numbered lines, each with a CRC.
+
+docs/reference/field-calibrator.md describes the lines.
 
 A log is deleted only after a host has fetched it.
 """

@@ -1,4 +1,4 @@
-"""The reader of all users' tables. docs/files.md lists the forms that it accepts."""
+"""The reader of all users' tables. docs/reference/file-formats.md lists the forms that it accepts."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Probe files: a thermometer's coefficients, as TOML. docs/probes.md describes the format."""
+"""Probe files: a thermometer's coefficients, as TOML. docs/reference/probe-files.md describes the format."""
 
 import warnings
 from collections.abc import Mapping, Sequence

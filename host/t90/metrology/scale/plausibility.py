@@ -1,4 +1,6 @@
-"""Checking whether coefficients can belong to a platinum thermometer. docs/probes.md lists the limits.
+"""Checking whether coefficients can belong to a platinum thermometer.
+
+docs/reference/checks.md lists the limits.
 
 Impurity and strain add a nearly constant resistance (Matthiessen's rule). So for any platinum,
 (W − Wr)/(W − 1), here called the deviation's slope, is small, hardly ever positive, and nearly the same at
