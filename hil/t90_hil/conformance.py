@@ -69,7 +69,7 @@ class Conformance:
         forms = ("SENS:STAN?", "sense:standard?", ":Sens:Standard?\r")
         replies = {self._board.query(form) for form in forms}
         _require(len(replies) == 1, f"short and long forms gave {sorted(replies)}")
-        return f"the standard is set to {replies.pop()} ohm"
+        return f"the standard resistor is set to {replies.pop()} ohm"
 
     def check_error_queue(self) -> str:
         self._board.send("NO:SUCH\nSENS:CURR 1")

@@ -225,7 +225,7 @@ class Faults:
             raise ValueError(f"there is no fault {kind!r}. Choose from: {', '.join(KINDS)}")
         if zone not in ZONE_NAMES or channel not in range(5):
             raise ValueError(
-                "the zones are main, top and bottom; the channels are 1 to 4, and 0 for the standard"
+                "the heater zones are main, top and bottom; the channels are 1 to 4, and 0 for the standard resistor"
             )
         if kind.startswith("controller") and not self._rig.controllers:
             raise ValueError(f"{kind} needs a furnace with controllers: set controllers = true")

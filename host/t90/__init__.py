@@ -1,4 +1,7 @@
-"""Thermometer calibration on the ITS-90. The names listed here are the public API, and the rest is private."""
+"""t90 calibrates thermometers on the ITS-90.
+
+The names in `__all__` are the public API. Everything else is private, and may change.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -80,7 +83,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-# Each is loaded on first use, so that a command pays only for what it needs.
+# The module of each public name. It is imported on first use, so that a command starts quickly.
 _HOMES = {
     "fixed_points": "t90.metrology.scale.reference",
     "reference_ratio": "t90.metrology.scale.reference",

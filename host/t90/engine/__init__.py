@@ -1,1 +1,1 @@
-"""Running a plan, step by step, on the instruments' own time. It knows no kind of run."""
+"""The engine runs a plan step by step, on the instruments' own clock. It knows no calibration method."""

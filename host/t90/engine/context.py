@@ -20,10 +20,10 @@ Memory = TypeVar("Memory", bound=RunMemory, covariant=True)
 
 
 class RunContext(Generic[Memory]):
-    """The parts of a run in progress, wired together.
+    """The parts of a run in progress, connected to each other.
 
-    A step takes readings through the `sampler`, steers the `heat`, reaches the `operator`, and leaves in the
-    `memory` what later steps need.
+    A step takes readings through the `sampler`, controls the heat source through `heat`, and asks the `operator`.
+    It stores in the `memory` whatever later steps need.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class RunContext(Generic[Memory]):
         self._timeline.note(text, warning=warning)
 
     def poll(self) -> Sample | None:
-        """Take in whatever comes next, and give it if it is a reading."""
+        """Process the next record from the instruments. Give it if it is a reading, and otherwise give None."""
         return self.sampler.poll()
 
     def zones(self) -> FurnaceState:
@@ -68,7 +68,7 @@ class RunContext(Generic[Memory]):
         return self.heat.state
 
     def typed_reading(self, thermometer: Thermometer) -> Reading:
-        """Have the operator type a reading of the thermometer that is being watched."""
+        """Ask the operator to type a reading of the thermometer that is being read."""
         channel, current_mA, quantity = (
             thermometer.channel,
             self.sampler.current_mA,
@@ -94,7 +94,7 @@ class RunContext(Generic[Memory]):
         purpose: str,
         raised_mm: float = 0.0,
     ) -> SetMeasured:
-        """Record that these readings, and all between them, make a set from which results are worked out."""
+        """Record that these readings, and all between them, form one set. Results are calculated from sets."""
         times_s = readings[0].time_s, readings[-1].time_s
         event = SetMeasured(
             self.now_s, *times_s, thermometer.serial, thermometer.channel, place, purpose, raised_mm

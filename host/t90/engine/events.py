@@ -1,6 +1,6 @@
-"""What a run tells those who watch it. Times are the instrument's, from the start of the run.
+"""The events that a run reports. Times are in seconds from the start of the run, on the instrument's clock.
 
-The records keep each event under its name in STORED_NAMES, with its fields. Both are part of the stored format.
+The records store each event under its name in STORED_NAMES, with its fields. So neither may be renamed.
 """
 
 from collections.abc import Callable
@@ -17,9 +17,8 @@ class Sample:
 
     reading: Reading
     temperature_C: float
-    referred: bool = (
-        True  # whether that rests on a measurement of this thermometer. If not, it may be kelvins off
-    )
+    # Whether the temperature rests on a measurement of this thermometer. If not, it may be wrong by kelvins.
+    referred: bool = True
     above_scale: bool = False  # whether the sensor could give this reading only above its highest temperature
     valid: bool = True  # whether it has no fault, and is within what the sensor can give
     quantity: Quantity = RESISTANCE
@@ -27,51 +26,58 @@ class Sample:
 
 @dataclass(frozen=True)
 class Connected:
+    """The run has connected to its readout: at its start, or when it was resumed."""
+
     time_s: float
     boot_id: int
-    offset_s: float  # added to the board's clock
+    offset_s: float  # the run's time minus the board's time
     first_record: int
     identity: str
     t90_version: str
     simulated: bool
-    linearity_run: int | None = None  # the one whose correction holds for this board
+    linearity_run: int | None = None  # the run whose linearity correction applies to this board
 
     @property
     def serial(self) -> str:
-        """The identity without the firmware's version."""
+        """The readout's identity, without the version of its firmware."""
         return self.identity.rpartition(",")[0]
 
 
 @dataclass(frozen=True)
 class StepStarted:
+    """A step has begun."""
+
     time_s: float
-    stage: int  # these two are positions in the plan, from 0
+    stage: int  # `stage` and `step` are positions in the plan, counted from 0
     step: int
     point: str
     title: str
-    number: int  # in the whole run, from 1
+    number: int  # the step's number in the whole run, counted from 1
     count: int
-    done_s: float  # these three are estimates: of the steps before, of this one, and of them all
-    estimate_s: float
-    total_s: float
-    stage_key: str = ""  # these two are empty in the records of release 0.1.0
+    done_s: float  # the estimated duration of the earlier steps
+    estimate_s: float  # the estimated duration of this step
+    total_s: float  # the estimated duration of the whole run
+    stage_key: str = ""  # both keys are empty in the records of release 0.1.0
     step_key: str = ""
 
 
 @dataclass(frozen=True)
 class StepDone:
+    """A step has ended without a failure."""
+
     time_s: float
     stage: int
     step: int
-    last: bool  # of its stage
+    last: bool  # whether it is the last step of its stage
     memory: dict[str, Any]  # all that later steps need to know
 
 
 @dataclass(frozen=True)
 class SetMeasured:
-    """Which readings make a set. Its `purpose` is "calibration", "immersion", "comparison" or the like.
+    """The readings from `first_s` to `last_s` form a set.
 
-    `point` is where: a fixed point, a bath, a well, or a network's combination.
+    Its `purpose` is "calibration", "immersion", "comparison" or the like. `point` says where it was measured: at
+    a fixed point, in a bath or a well, or with a combination of a resistor network.
     """
 
     time_s: float
@@ -86,7 +92,7 @@ class SetMeasured:
 
 @dataclass(frozen=True)
 class PlateauHeld:
-    """How far the monitor moved, from before the measurements to after them."""
+    """The change in the monitor thermometer's reading, from before the measurements to after them."""
 
     time_s: float
     point: str
@@ -113,6 +119,8 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Prompt:
+    """The operator was given a task, or was asked a question."""
+
     time_s: float
     text: str
     question: bool
@@ -120,6 +128,8 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Answer:
+    """The operator finished a task, answered a question or typed a number."""
+
     time_s: float
     yes: bool
     number: float | None = None
@@ -134,7 +144,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Stale:
-    """The link was lost, so what is on show is old; or it is back."""
+    """The link was lost, so the values on the screen are out of date. With `stale` False, the link is back."""
 
     time_s: float
     stale: bool
@@ -142,7 +152,7 @@ class Stale:
 
 @dataclass(frozen=True)
 class Missed:
-    """A gap: records that the board no longer held when it could be asked."""
+    """A gap in the records: the board had already discarded them when t90 could ask for them."""
 
     time_s: float
     count: int
@@ -159,7 +169,7 @@ class Ended:
     reason: str = ""
 
 
-Finding = SetMeasured | PlateauHeld | Typed | Doubt  # what results are made from
+Finding = SetMeasured | PlateauHeld | Typed | Doubt  # the events from which results are calculated
 Occurrence = Connected | StepStarted | StepDone | Finding | Prompt | Answer | Note | Stale | Missed | Ended
 Event = Sample | FurnaceState | Occurrence
 Listener = Callable[[Event], None]

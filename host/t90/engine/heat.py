@@ -1,4 +1,4 @@
-"""The heat source that a run is using: its state, and the guard over it."""
+"""The heat source that a run is using, with its state and its protection against overheating."""
 
 import math
 from collections.abc import Iterable
@@ -15,21 +15,21 @@ STALE_STATE_S = 15.0
 
 
 class Heat:
-    """A trip, or anything that the guard finds, raises T90Error and so ends the run."""
+    """The run's heat source. A trip, or a danger that the guard finds, raises T90Error and so ends the run."""
 
     def __init__(self, instruments: Instruments, timeline: Timeline, cooling_K_per_min: float) -> None:
         self._instruments = instruments
         self._timeline = timeline
         self.cooling_K_per_min = cooling_K_per_min
         self.source = instruments.source()
-        self.state: FurnaceState | None = None  # the latest that was heard
+        self.state: FurnaceState | None = None  # the latest state that the source reported
         self._heard_s = -math.inf
         self._stops_on_trip = False
         self._guard: HeatGuard | None = None
         self._inside: dict[int, Thermometer] = {}  # the thermometers that guard the source, by channel
 
     def use(self, name: str | None) -> None:
-        """Turn to a source by its name in lab.toml. The guard over another one ends."""
+        """Change to the source that has this name in lab.toml. The guard over the previous source ends."""
         if (source := self._instruments.source(name)) is not self.source:
             self.guard(None)
             self.source = source
@@ -39,15 +39,15 @@ class Heat:
         return self._instruments.source(name) is self.source
 
     def stop_on_trip(self) -> None:
-        """From now on, a trip ends the run. Until then, an old trip can be shown and cleared."""
+        """Make a trip end the run from now on. Until this is called, an old trip can be shown and cleared."""
         self._stops_on_trip = True
 
     def guard(
         self, limit_C: float | None, inside: Iterable[Thermometer] = (), expects_heat: bool = True
     ) -> None:
-        """Have these thermometers guard the source in use. With no limit, the guard ends.
+        """Guard the source in use with the thermometers that are `inside` it. A limit of None ends the guard.
 
-        Where it `expects_heat`, a source that stops heating unasked ends the run.
+        With `expects_heat`, the run also ends if the source stops heating without a command from the run.
         """
         self._guard = None if limit_C is None else self._guard or HeatGuard(limit_C, expects_heat)
         self._inside = {thermometer.channel: thermometer for thermometer in inside}
@@ -58,7 +58,7 @@ class Heat:
 
     @property
     def main_C(self) -> float | None:
-        """The main zone's temperature. It is None where it has not been heard lately, as after a break in the link."""
+        """The temperature of the main heater zone, or None if the source has not reported it recently."""
         is_recent = self._timeline.now_s - self._heard_s <= STALE_STATE_S
         return self.state.zones_C[0] if self.state and is_recent else None
 
@@ -72,19 +72,19 @@ class Heat:
         self._instruments.source(name).cool(rate_K_per_min)
 
     def give_up(self) -> None:
-        """Ramp down after a failure, since nothing is gained by keeping a spoilt point hot."""
+        """Ramp down after a failure, because there is no reason to keep the cell of a failed realisation hot."""
         if self._guard and self.state and self.state.driver != MANUAL:
             self.cool()
 
     def poll(self) -> None:
-        """Take in the source's next state, if there is one."""
+        """Process the source's next state, if there is one."""
         state = self._new_state()
-        # A board that is only a heat source gives one record a call, and may have many from a break in its link.
+        # A board that is only a heat source gives one record per call. After a lost link, many may be waiting.
         while state and state.time_s < self._timeline.now_s - STALE_STATE_S:
             state = self._new_state()
 
     def check_for_trip(self) -> None:
-        """Ask the source itself, after a gap in which its trip may have gone unheard."""
+        """Ask the source whether it has tripped, because its report may have been lost in a gap."""
         if self._stops_on_trip and (trip := self.source.present_trip()):
             raise T90Error(trip)
 

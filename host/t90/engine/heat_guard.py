@@ -1,4 +1,4 @@
-"""The host's guard over a heat source, by a thermometer that is inside it."""
+"""The host's protection against overheating, which uses a thermometer inside the heat source."""
 
 import math
 
@@ -10,7 +10,7 @@ from t90_core.cross_check import OFF_THE_SCALE_C, Runaway
 
 
 class HeatGuard:
-    """It watches one spell of heating, in which nothing may get hotter than `limit_C`."""
+    """The guard over one period of heating, in which nothing may become hotter than `limit_C`."""
 
     def __init__(self, limit_C: float, expects_heat: bool) -> None:
         self._limit_C = limit_C
@@ -21,20 +21,23 @@ class HeatGuard:
         self.expects_heat = expects_heat
 
     def see_zones(self, zones: FurnaceState) -> str:
-        """Why the run cannot go on, or ""."""
+        """Check a state of the heat source. Give the reason why the run must end, or "" if it may continue."""
         self._zones = zones
         self._hottest_zone_C = max([self._hottest_zone_C, *(t_C for t_C in zones.zones_C if t_C is not None)])
         if zones.state == "heating":
             self._was_heating = True
         elif self._was_heating and self.expects_heat and not zones.trip:
             return (
-                f"The heat of {self._name} was stopped from outside this run: at its own keys, or by another "
+                f"The heat of {self._name} was stopped from outside this run: at its own panel, or by another "
                 "program. Resume the run when it may heat again."
             )
         return ""
 
     def see_sample(self, sample: Sample, thermometer: Thermometer, zones_known: bool = True) -> str:
-        """Why the heat must go off at once, or "". Unless the zones are known, only the limit counts."""
+        """Check a reading. Give the reason why the heat must be switched off at once, or "" if all is well.
+
+        Unless the temperatures of the heater zones are known, the reading is compared only with the limit.
+        """
         t_C = OFF_THE_SCALE_C if sample.above_scale else sample.temperature_C
         if math.isnan(t_C):
             return ""
@@ -45,7 +48,7 @@ class HeatGuard:
         if not cause:
             return ""
         if cause == records.SENSOR_LOW:
-            found = (
+            danger = (
                 f"{thermometer.serial} has risen to {t_C:.1f} °C, while the thermocouple of {self._name} has "
                 f"read {self._hottest_zone_C:.1f} °C at most. That thermocouple reads too low."
             )
@@ -54,9 +57,9 @@ class HeatGuard:
             reads = f"{t_C:.1f} °C"
             if sample.above_scale:
                 reads = f"{sample.reading.value:.4g} {sample.quantity.unit}, off the top of its scale"
-            found = f"Over-temperature: {thermometer.serial} reads {reads}, and the limit is {self._limit_C:.1f} °C."
+            danger = f"Over-temperature: {thermometer.serial} reads {reads}, and the limit is {self._limit_C:.1f} °C."
             remedy = f"Check the thermocouple and the relay of {self._name}."
-        return f"{found} {self._outcome} {remedy}"
+        return f"{danger} {self._outcome} {remedy}"
 
     @property
     def _name(self) -> str:
@@ -66,7 +69,7 @@ class HeatGuard:
     def _outcome(self) -> str:
         driver = self._zones.driver if self._zones else BOARD
         if driver == MANUAL:
-            return "Switch it off now: t90 cannot."
+            return "Switch it off now: t90 cannot do that."
         if driver == BOARD:
             return "The heat is off."
-        return "t90 has sent it to its idle setpoint, but it may heat on, so switch it off at the mains."
+        return "t90 has sent it to its idle setpoint, but it may continue to heat, so switch it off at the mains."

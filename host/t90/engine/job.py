@@ -1,4 +1,4 @@
-"""What every job has. Each method defines its own kind, and a run stores its job as JSON."""
+"""The base class of all jobs. Each method defines its own kind of job, and a run stores its job as JSON."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -9,18 +9,21 @@ from typing import Any, Self
 
 @dataclass
 class RunMemory:
-    """It is stored after each step, so that a resumed run has it too. A method adds its own fields in a subclass.
+    """The values that steps pass on. They are stored after each step, so that a resumed run has them too.
 
-    The names of the fields are part of the stored format. A number is NaN until a step has found it.
+    A method adds its own fields in a subclass. The names of the fields are part of the stored format. A number is
+    NaN until a step has measured it.
     """
 
     r_tpw_ohm: dict[str, float] = field(default_factory=dict)  # by serial number, where it is known
-    undisturbed: bool = False  # whether the thermometers can be taken to be where the run left them
-    vouched_for: list[str] = field(default_factory=list)  # those whose doubtful readings the operator kept
+    undisturbed: bool = False  # whether the thermometers are still where the run left them
+    vouched_for: list[str] = field(default_factory=list)  # serial numbers whose doubtful readings were kept
 
     @classmethod
     def restored(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(**{own.name: copy.deepcopy(stored[own.name]) for own in fields(cls) if own.name in stored})
+        return cls(
+            **{known.name: copy.deepcopy(stored[known.name]) for known in fields(cls) if known.name in stored}
+        )
 
     def stored(self) -> dict[str, Any]:
         return {

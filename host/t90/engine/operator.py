@@ -13,10 +13,10 @@ _WORDS = {
     "withdraw": "Take {serial} (channel {channel}) out, and let it cool.",
     "chill": "Take {serial} out, chill the well with two quartz rods for 1 to 2 min each, and put it back.",
     "lift": "Lift the {point} cell out of the furnace, with {serial} in it.",
-    "lower": "It has nucleated: lower the {point} cell into the furnace at once.",
-    "start_melt": "Freeze the {point} cell through, hold its bath 0.5 K above the point, and start an inner melt "
+    "lower": "The metal has nucleated: lower the {point} cell into the furnace at once.",
+    "start_melt": "Freeze the {point} cell completely, hold its bath 0.5 K above the point, and start an inner melt "
     "with a warm rod.",
-    "free_mantle": "Free the water cell's mantle with a warm rod, until it turns about the well.",
+    "free_mantle": "Free the water cell's mantle with a warm rod, until it turns freely around the well.",
     "realise": "Realise the {point} point in its cryostat, and start its plateau.",
     "hold_at": "Hold {serial} {amount:g} mm above the bottom of the well.",
     "set_network": "With the resistor network on channel {channel}, switch it to {point}.",
@@ -33,11 +33,11 @@ _WORDS = {
 
 
 class OperatorGone(T90Error):
-    """There is nobody to ask."""
+    """A step needs the operator, and no operator is available."""
 
 
 class Unattended(OperatorGone):
-    """The run has waited for as long as it may."""
+    """The run has waited longer than it may without an operator."""
 
 
 @dataclass(frozen=True)
@@ -50,16 +50,16 @@ class Task:
     channel: int = 1
     amount: float = 0.0
     question: str = ""
-    words: str = ""  # in place of the usual words for its action
-    channels: tuple[int, ...] = ()  # of all the thermometers that it is about
-    between: tuple[float, float] | None = None  # where it asks for a number
+    words: str = ""  # replaces the usual text of the action
+    channels: tuple[int, ...] = ()  # the channels of all the thermometers that the task concerns
+    between: tuple[float, float] | None = None  # the allowed range, if the task asks for a number
 
     @property
     def text(self) -> str:
         return self.question or self.words or _WORDS[self.action].format(**asdict(self))
 
     def number_in(self, text: str) -> float:
-        """What was typed, with either decimal mark. Raises InputError for what cannot be the reading."""
+        """Read a typed number, with a decimal point or a comma. Raise InputError unless it is in the allowed range."""
         low, high = self.between or (0.0, 0.0)
         with suppress(ValueError):
             if low <= (number := float(text.replace(",", ".").replace("−", "-").replace("_", "?"))) <= high:
@@ -68,20 +68,39 @@ class Task:
 
 
 class Operator(Protocol):
-    """Readings go on while a task is done, so neither call may wait."""
+    """Whoever does a run's tasks. Readings continue during a task, so both methods must return at once."""
 
     def begin(self, task: Task) -> None: ...
 
     def answer(self) -> bool | float | None:
-        """None until the task is done; then True, the answer to the question, or the number."""
+        """Give None until the task is done. Then give True, the answer to the question, or the typed number."""
 
 
 class UnattendedOperator:
-    """For an unattended run: it declines every offer, and can do nothing by hand."""
+    """The operator of a run that no person attends.
+
+    It answers "no" to every question, such as whether to repeat a failed point. It cannot do a task by hand, such
+    as moving a thermometer, so such a task interrupts the run. In an emulated lab, the emulator does the tasks.
+
+    Example:
+        >>> with t90.Lab("baths") as lab, t90.Station(lab, t90.UnattendedOperator()) as station:
+        ...     with station.live() as context:
+        ...         context.operator.confirm("Repeat the point?")
+        False
+    """
 
     def begin(self, task: Task) -> None:
+        """Accept a question, or refuse a task that must be done by hand.
+
+        Args:
+            task: What the run asks for. Its `text` holds the sentence.
+
+        Raises:
+            T90Error: The task is not a question. The station then reports the run as `Interrupted`.
+        """
         if not task.question:
             raise OperatorGone(f"nobody is there for this step: {task.text}")
 
     def answer(self) -> bool | None:
+        """Answer the question with False, which means "no"."""
         return False

@@ -1,4 +1,4 @@
-"""How far a run has come, worked out from its stored events."""
+"""The progress of a run, calculated from its stored events."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,21 +12,21 @@ from t90.errors import InputError
 @dataclass
 class Progress:
     started: StepStarted | None = None  # the last step that was begun
-    done: StepDone | None = None  # its end, if it was reached
-    step_started_s: float = 0.0  # when the step that comes next, or that was cut short, began
+    done: StepDone | None = None  # the end of that step, if it was reached
+    step_started_s: float = 0.0  # the start of the next step, or of the step that was interrupted
     memory: dict[str, Any] = field(default_factory=dict)
     findings: list[tuple[int, Finding]] = field(default_factory=list)  # of finished stages, by stage number
     connected: Connected | None = None  # the first connection to the board since it last started
-    ended: Ended | None = None  # None while the run goes on, and where t90 was killed
+    ended: Ended | None = None  # None during the run, and also if t90 was killed
     missed: bool = False  # whether the present step has a gap in its readings
     restarted: bool = False  # whether the board has restarted since the present stage began
     given_up: bool = False  # whether the present stage has failed or was aborted
 
     def place_in(self, stages: Sequence[Stage]) -> tuple[int, int]:
-        """Find the positions, in today's plan, of the stage and the step with which the run goes on.
+        """Find the positions, in today's plan, of the stage and the step at which the run continues.
 
-        A later t90 may have added or removed steps, so they are found by their keys. Where the step is gone,
-        its stage begins again.
+        A later version of t90 may have added or removed steps, so they are found by their keys. If the step no
+        longer exists, its stage begins again.
         """
         if self.started is None:
             return 0, 0
@@ -52,7 +52,7 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
                 progress.restarted, progress.connected = progress.connected is not None, event
         elif isinstance(event, StepStarted):
             _start_step(progress, event)
-            # A step that is begun again drops what it had found, and a stage that is begun again drops all.
+            # A repeated step discards its own findings. A repeated stage discards those of all its steps.
             kept = [entry for entry in pending if not _is_step(entry[0], event.step_key, event.step)]
             pending = [*kept, (event, [])] if event.step else [(event, [])]
         elif isinstance(event, Finding) and pending:
@@ -61,8 +61,10 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
             progress.done, progress.memory = event, event.memory
             progress.step_started_s, progress.missed = event.time_s, False
             if event.last:
-                stage_number = max(event.stage, stage_number + 1)  # also where the plan has become shorter
-                progress.findings += [(stage_number, finding) for _, found in pending for finding in found]
+                stage_number = max(event.stage, stage_number + 1)  # the plan may have become shorter
+                progress.findings += [
+                    (stage_number, finding) for _, findings in pending for finding in findings
+                ]
                 pending = []
         elif isinstance(event, Missed):
             progress.missed = True
@@ -73,7 +75,7 @@ def progress_of(events: Iterable[Occurrence]) -> Progress:
 
 
 def _start_step(progress: Progress, event: StepStarted) -> None:
-    """A step within a stage keeps the time at which it was due, so that resuming replays all its readings."""
+    """Record the start of a step. Within a stage it keeps its first start time, so all its readings are replayed."""
     if event.step == 0:
         progress.step_started_s, progress.missed, progress.restarted = event.time_s, False, False
     progress.started, progress.done, progress.given_up = event, None, False

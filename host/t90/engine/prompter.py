@@ -1,4 +1,4 @@
-"""Asking the operator to do something, to decide, or to type a number. The readings go on meanwhile."""
+"""Asking the operator to do a task, to decide, or to type a number. The readings continue meanwhile."""
 
 from t90.config.equipment import Thermometer
 from t90.engine.events import Answer, Prompt
@@ -7,11 +7,11 @@ from t90.engine.operator import Operator, Task, Unattended
 from t90.engine.sampler import Sampler
 from t90.engine.timeline import Timeline
 
-_COLD_PATIENCE_S = 86400.0  # with no heat on, a wait harms nothing
+_COLD_PATIENCE_S = 86400.0  # while no heat is on, a long wait does no harm
 
 
 class Prompter:
-    """With heat on, a wait of more than `unattended_s` raises Unattended."""
+    """A run's connection to its operator. While heat is on, a wait longer than `unattended_s` raises Unattended."""
 
     def __init__(
         self, operator: Operator, timeline: Timeline, sampler: Sampler, heat: Heat, unattended_s: float
@@ -23,7 +23,7 @@ class Prompter:
         self._unattended_s = unattended_s
 
     def request(self, action: str, point: str, thermometer: Thermometer, amount: float = 0.0) -> None:
-        """Have one of the operator's usual tasks done with a thermometer."""
+        """Ask the operator to do one of the usual tasks with a thermometer."""
         self.prompt(Task(action, point, thermometer.serial, thermometer.channel, amount))
 
     def request_setpoint(self, source: str, setpoint_C: float, words: str) -> None:
@@ -38,7 +38,7 @@ class Prompter:
         return bool(self.prompt(Task("confirm", question=question)))
 
     def prompt(self, task: Task) -> bool | float:
-        """Wait for the answer. Faulty readings are let pass meanwhile, since thermometers are being handled."""
+        """Give the operator a task, and wait for the answer. Faulty readings are ignored while they do it."""
         timeline = self._timeline
         self._sampler.end_replay()
         self._operator.begin(task)
@@ -49,7 +49,8 @@ class Prompter:
             waited_s = timeline.now_s - asked_s
             if waited_s > self._unattended_s and (self._heat.may_be_on or waited_s > _COLD_PATIENCE_S):
                 raise Unattended(f"nobody answered in {waited_s / 60:.0f} min: {task.text}")
-        timeline.emit(
-            Answer(timeline.now_s, True, answer) if task.between else Answer(timeline.now_s, bool(answer))
-        )
+        if task.between:
+            timeline.emit(Answer(timeline.now_s, True, answer))
+        else:
+            timeline.emit(Answer(timeline.now_s, bool(answer)))
         return answer

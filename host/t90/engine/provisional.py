@@ -12,18 +12,18 @@ from t90.sensors.sensor import NominalCurve
 
 
 class ProvisionalScale:
-    """Each reading goes through the nominal curve of the sensor on its channel."""
+    """The conversion of each reading to a temperature, with the nominal curve of the sensor on its channel."""
 
     def __init__(
         self, thermometers: Iterable[Thermometer], memory: RunMemory, usual_quantity: Quantity
     ) -> None:
         self._memory = memory
-        self._usual_quantity = usual_quantity  # of a channel that has no thermometer
+        self._usual_quantity = usual_quantity  # assumed for a channel that has no thermometer
         self._curves: dict[tuple[str, float | None], NominalCurve] = {}
         self.thermometers = {thermometer.channel: thermometer for thermometer in thermometers}
 
     def assign(self, thermometer: Thermometer) -> None:
-        """Take it that this thermometer is on its channel from now on."""
+        """Assume from now on that this thermometer is connected to its channel."""
         self.thermometers[thermometer.channel] = thermometer
 
     def curve_of(self, thermometer: Thermometer) -> NominalCurve:

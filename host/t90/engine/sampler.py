@@ -1,4 +1,4 @@
-"""Taking readings. All the waiting of a run happens here, so that the heat is guarded all the time."""
+"""Taking readings. A run waits only here, so that the heat source is guarded all the time."""
 
 import math
 from collections import deque
@@ -19,11 +19,11 @@ _LONGEST_FAULT_S = 120.0
 
 
 class Sampler:
-    """It reads one thermometer at a time.
+    """The reader of a run's thermometers. It reads one thermometer at a time.
 
-    `peak_factor` is the largest multiple of the usual current for which the readout's range must have room.
-    `unattended_s` is how long the readout may be out of reach. `pulse` is called at least once a second, and may
-    raise to stop the run.
+    `peak_factor` is the largest multiple of the usual current that the readout's range must allow. `unattended_s`
+    is how long the link to the readout may be lost. `pulse` is called at least once a second, and may raise an
+    exception to stop the run.
     """
 
     def __init__(
@@ -47,7 +47,7 @@ class Sampler:
         self._watched: tuple[int, float] | None = None  # the channel, and its current as the readout set it
         self._replay: deque[Reading] = deque()
         self._lost_since_s: float | None = None
-        self._behind = False  # whether readings from a break in the link may still be on their way
+        self._behind = False  # whether readings taken while the link was lost may still arrive
         self._tolerates_gaps = True
         self.has_had_a_gap = False
 
@@ -58,7 +58,7 @@ class Sampler:
 
     @property
     def current_mA(self) -> float:
-        """The current of the thermometer that is being watched."""
+        """The measuring current of the thermometer that is being read."""
         assert self._watched is not None
         return self._watched[1]
 
@@ -76,11 +76,11 @@ class Sampler:
             self._behind = False
 
     def tolerate_gaps(self, tolerated: bool) -> None:
-        """Where gaps are not tolerated, a loss of readings fails the point."""
+        """Say whether readings may be lost. If they may not, a loss makes the point fail."""
         self._tolerates_gaps = tolerated
 
     def replay(self, readings: Iterable[Reading]) -> None:
-        """Have `samples` give these first. They are what a resumed step had read before."""
+        """Make `samples` give these readings first. A resumed step took them before it was interrupted."""
         self._replay.extend(readings)
 
     @property
@@ -91,7 +91,7 @@ class Sampler:
         self._replay.clear()
 
     def samples(self, limit_s: float) -> Iterator[Sample]:
-        """Give the valid samples of the thermometer that is being watched, until the time is up."""
+        """Give the valid samples of the thermometer that is being read, for up to `limit_s`."""
         valid_s = time_s = self._time_s()
         end_s = time_s + limit_s
         while time_s < end_s:
@@ -111,7 +111,7 @@ class Sampler:
                 )
 
     def readings(self, count: int) -> list[Reading]:
-        """Wait for the next valid readings of the thermometer that is being watched."""
+        """Wait for the next valid readings of the thermometer that is being read."""
         return [sample.reading for sample in islice(self.samples(math.inf), count)]
 
     def wait(self, duration_s: float) -> None:
@@ -119,7 +119,7 @@ class Sampler:
             pass
 
     def poll(self) -> Sample | None:
-        """Take in whatever comes next, from the readout and from the heat source."""
+        """Process the next records from the readout and from the heat source. Give the sample, if there is one."""
         self.beat()
         item, timeline = self._readout.read(), self._timeline
         self._heat.poll()
@@ -130,7 +130,7 @@ class Sampler:
             timeline.emit(Missed(timeline.now_s, item.count))
             self._heat.check_for_trip()
             if not self._tolerates_gaps:
-                raise PointFailed("Readings are missing, so the plateau cannot be vouched for.")
+                raise PointFailed("Readings are missing, so t90 cannot confirm that the plateau held.")
             return None
         timeline.advance_to(item.time_s)
         sample = self._scale.sample_of(item)
@@ -139,7 +139,7 @@ class Sampler:
         return sample
 
     def beat(self) -> None:
-        """Watch the link, and call the pulse. Every wait calls this, also a wait inside an instrument."""
+        """Check the link, and call the pulse. Every wait calls this, including a wait inside a driver."""
         lost, clock = not self._readout.connected, self._instruments.now_s
         if lost != (self._lost_since_s is not None):
             self._lost_since_s = clock() if lost else None
@@ -148,7 +148,7 @@ class Sampler:
         if self._lost_since_s is not None and clock() - self._lost_since_s > self._unattended_s:
             raise Unattended(
                 f"the readout has been out of reach for {self._unattended_s / 60:g} min. Check its cable and its "
-                "supply"
+                "power supply"
             )
         self._pulse()
 

@@ -1,4 +1,4 @@
-"""What a plan is made of, and the ways in which a part of it can fail."""
+"""The stages and steps of a plan, and the ways in which they can fail."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,22 +12,40 @@ if TYPE_CHECKING:
 
 
 class Aborted(T90Error):
-    """The operator stopped the run."""
+    """The operator stopped the run before its end.
+
+    t90 ramps the heat down and stores the run as "aborted". The finished points are kept, and `Station.resume`
+    repeats the point that was in progress. To stop a run from a program, raise this in the station's `pulse`.
+
+    Args:
+        reason: The text that is stored with the run.
+
+    Example:
+        >>> def stop():
+        ...     raise t90.Aborted("the wrong thermometer is connected")
+        >>> with t90.Lab("practice") as lab:
+        ...     with t90.Station(lab, t90.UnattendedOperator(), pulse=stop) as station:
+        ...         try:
+        ...             station.run(t90.FixedPointJob(subranges={"SIM-4": [11]}))
+        ...         except t90.Aborted:
+        ...             print(lab.run().status, "because", lab.run().reason)
+        aborted because the wrong thermometer is connected
+    """
 
     def __init__(self, reason: str = "the run was stopped before its end, and has no result") -> None:
         super().__init__(reason)
 
 
 class PointFailed(T90Error):
-    """This realisation is spoilt, but another may do."""
+    """This realisation has failed, but the point can be realised again."""
 
 
 class BadReadings(PointFailed):
-    """The step's readings cannot be used, but the point may still hold."""
+    """The step's readings cannot be used, but the plateau or the setpoint may still be valid."""
 
 
 class DoubtfulReadings(BadReadings):
-    """The step's readings are complete, and so unlike what was expected that only the operator can vouch for them."""
+    """The step's readings are complete, but so unexpected that the operator must decide whether to keep them."""
 
     def __init__(self, serial: str, text: str) -> None:
         super().__init__(text)
@@ -36,19 +54,21 @@ class DoubtfulReadings(BadReadings):
 
 @dataclass(frozen=True)
 class Step:
-    """After an interruption, a step is run again from its top, unless it is `not_resumable_because`.
+    """One step of a stage.
 
-    With `limit_C`, the thermometer that it `watches` is inside the heat source, and guards it.
-    `before_retake` puts the thermometers right, before bad readings are taken again.
+    After an interruption, the step is run again from its beginning. If `not_resumable_because` gives a reason,
+    its whole stage is repeated instead. `watches` is the thermometer that the step reads. With `limit_C`, that
+    thermometer is inside the heat source, and guards it. `before_retake` puts the thermometers back in place
+    before bad readings are repeated.
     """
 
-    key: str  # unique in its stage. It is stored, so it must never change; the title may
+    key: str  # unique in its stage. It is stored, so unlike the title it must never change
     title: str
     estimate_s: float
     watches: Thermometer
     run: Callable[["RunContext[Any]"], None]
-    heated: bool = False  # it relies on the furnace having stayed on
-    tolerates_gaps: bool = False  # whether it can go on where readings have been lost
+    heated: bool = False  # whether it needs the furnace to have stayed on
+    tolerates_gaps: bool = False  # whether it can continue after readings have been lost
     not_resumable_because: str = ""
     limit_C: float | None = None
     before_retake: Callable[["RunContext[Any]"], None] = lambda context: None
@@ -56,14 +76,13 @@ class Step:
 
 @dataclass(frozen=True)
 class Stage:
-    """What stands or falls as one: a realisation of a point, say."""
+    """A part of a run that succeeds or is repeated as a whole, such as one realisation of a fixed point."""
 
     key: str  # unique in its plan. It is stored, so it must never change
     point: str
     steps: list[Step]
-    skipped_if: Callable[[Any], bool] | None = (
-        None  # given the memory, it says whether the stage is not needed
-    )
+    # Given the run's memory, this says whether the stage can be left out.
+    skipped_if: Callable[[Any], bool] | None = None
     source: str | None = None  # the furnace or bath that it needs
 
     @property

@@ -1,10 +1,10 @@
-"""A run's clock, and the way out for its events."""
+"""A run's clock, and the listener to which its events are sent."""
 
 from t90.engine.events import Listener, Note
 
 
 class Timeline:
-    """The time is in seconds from the start of the run. It comes from the instruments, and never goes back."""
+    """The time of a run, in seconds from its start. It comes from the instruments, and never goes back."""
 
     def __init__(self, listener: Listener) -> None:
         self.emit = listener

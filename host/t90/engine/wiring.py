@@ -1,4 +1,4 @@
-"""Whether a readout can read the thermometers of a plan."""
+"""The check that a readout can read the thermometers of a plan."""
 
 from collections.abc import Iterable
 
@@ -12,10 +12,14 @@ def check_wiring(thermometers: Iterable[Thermometer], readout: Capabilities) -> 
     for thermometer in thermometers:
         serial, channel, quantity = thermometer.serial, thermometer.channel, thermometer.kind.QUANTITY
         if channel not in readout.channels:
-            raise InputError(f"{serial} is on channel {channel}, which the readout lacks. Move it.")
+            raise InputError(
+                f"{serial} is on channel {channel}, which the readout lacks. Move it to another channel."
+            )
         if quantity not in readout.quantities:
             raise InputError(
                 f"the readout cannot measure the {quantity.name} of {serial}. Use another readout."
             )
         if (other := on_channel.setdefault(channel, serial)) != serial:
-            raise InputError(f"{other} and {serial} are both on channel {channel}. Move one.")
+            raise InputError(
+                f"{other} and {serial} are both on channel {channel}. Move one of them to a free channel."
+            )

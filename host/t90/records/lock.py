@@ -9,9 +9,9 @@ from t90.records.store import StorageError
 
 
 class Lock:
-    """Held by the one t90 that may write to a lab. The system lets go of it when that process dies."""
+    """The lock that a t90 process holds while it measures in a lab. The system releases it if that process dies."""
 
-    _held_here: ClassVar[set[Path]] = set()  # by this process, which then need not wait to find that out
+    _held_here: ClassVar[set[Path]] = set()  # the locks of this process, which it can check without waiting
 
     def __init__(self, path: Path) -> None:
         self._path = path.resolve()
@@ -23,7 +23,8 @@ class Lock:
             if getattr(error, "sqlite_errorname", "") != "SQLITE_BUSY":
                 raise StorageError(f"{path}: {error}. Check that the folder may be written to.") from None
             raise T90Error(
-                f"another t90 is at work in {path.parent}. Use that one, or close it; `t90 runs` works meanwhile, "
+                f"another t90 is running in {path.parent}. Use that one, or close it. Meanwhile, `t90 runs` "
+                "still works, "
                 "and `t90 furnace --off` stops its heat."
             ) from None
         self._held_here.add(self._path)

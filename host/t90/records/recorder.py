@@ -1,4 +1,4 @@
-"""Storing the events of a run before anyone sees them."""
+"""Storing the events of a run before the listener sees them."""
 
 import time
 
@@ -6,7 +6,7 @@ from t90.engine.events import Event, Listener, Note, Sample
 from t90.instruments.interfaces import FurnaceState
 from t90.records.store import Store
 
-_BATCH_S = 0.1  # of real time: a board's readings are stored one by one, and an emulator's in batches
+_BATCH_S = 0.1  # in real time. So a board's readings are stored one by one, and an emulator's in batches
 _CLOCK_JUMP_S = 30.0
 
 

@@ -1,4 +1,4 @@
-"""From a run's raw readings to its sets: screened, averaged, and corrected for the ADC's non-linearity."""
+"""Reducing raw readings to sets: correcting the ADC's non-linearity, removing outliers, and averaging."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,14 +14,14 @@ from t90_core.linearity import FULL_SUM
 
 @dataclass(frozen=True)
 class UsedReadout:
-    """The readout that took a set, with its linearity as it was then known."""
+    """The readout that measured a set, with the linearity correction that was known at that time."""
 
     connected: Connected
     linearity: AdcLinearity
 
     def corrected(self, reading: Reading) -> float:
-        at = conversion_of([reading])
-        return reading.value * (self.linearity.factor(at) if at else 1.0)
+        conversion = conversion_of([reading])
+        return reading.value * (self.linearity.factor(conversion) if conversion else 1.0)
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def reduce_set(readings: Sequence[Reading], stage: int, event: SetMeasured, boar
 
 
 def conversion_of(readings: Sequence[Reading]) -> Conversion | None:
-    """Of readings at one gain and current."""
+    """Give the ADC's mean operating point for readings at one gain and current, or None without raw values."""
     raws = [reading.raw for reading in readings if reading.raw]
     shares = (sum(raw[place] for raw in raws) / len(raws) / FULL_SUM for place in (1, 2))
     return Conversion(raws[0][0], *shares) if raws else None

@@ -9,7 +9,7 @@ from t90.records.store import Store
 
 @dataclass(frozen=True)
 class Entry:
-    """A line of the register."""
+    """One issued certificate, as the register lists it."""
 
     number: str
     issued_utc: str

@@ -1,4 +1,4 @@
-"""Everything that is stored of one run, in the form from which its results are worked out."""
+"""Everything that is stored about one run, in the form from which its results are calculated."""
 
 import datetime
 from collections.abc import Callable
@@ -16,14 +16,14 @@ from t90.records.store import Store
 
 
 class Measurements(NamedTuple):
-    """What one finished stage found."""
+    """The measurements of one finished stage."""
 
     sets: list[ReadingSet]
     typed: list[Typed]
 
 
 class RunRecords:
-    """`linearity_of` gives the correction that a linearity run found, by that run's number."""
+    """The records of one run. Given a linearity run's number, `linearity_of` gives that run's correction."""
 
     def __init__(self, store: Store, run: Run, linearity_of: Callable[[int], AdcLinearity | None]) -> None:
         self._store = store
@@ -52,7 +52,7 @@ class RunRecords:
         return sets
 
     def stages(self) -> list[Measurements]:
-        """Give what each finished stage found, leaving out the stages that measured nothing."""
+        """Give the measurements of each finished stage. A stage that measured nothing is left out."""
         stages = []
         for number, sets in groupby(self.sets, lambda reading_set: reading_set.stage):
             typed = [event for stage, event in self.findings if stage == number and isinstance(event, Typed)]

@@ -24,7 +24,7 @@ class UnreadableRun(T90Error):
 
 
 class UnreadableJob(Job):
-    """It stands for the job of a run that this t90 cannot read, and keeps what was stored."""
+    """A substitute for a job that this version of t90 cannot read. It keeps the stored values."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -34,7 +34,11 @@ class UnreadableJob(Job):
 
 @dataclass(frozen=True)
 class Run:
-    """Its status is running, interrupted, failed, aborted, finished or unreadable. Live readings have no job."""
+    """A stored run.
+
+    Its `status` is running, interrupted, failed, aborted, finished or unreadable. A run of live readings has no
+    `job`. `standard_ohm` is the value of the standard resistor on the day of the run.
+    """
 
     number: int
     started_utc: str
@@ -52,7 +56,7 @@ class Run:
 def read_run(
     store: Store, row: tuple[Any, ...], parse_job: Callable[[Any], Job], is_locked: Callable[[], bool]
 ) -> Run:
-    """A run that cannot be read is given as such, so that it blocks no other."""
+    """Read a run from its row. One that cannot be read gets the status "unreadable", so that it blocks no other."""
     number, started_utc, job_text, settings, standard_ohm = row
     try:
         job = parse_job(_document(job_text)) if job_text else None
@@ -60,7 +64,7 @@ def read_run(
         ended = progress_of(store.events(number)).ended
     except (UnreadableEvent, UnreadableRun) as error:
         reason = (
-            f"Run {number} cannot be read, because {error} A later t90 may have made it. `t90 "
+            f"Run {number} cannot be read, because {error} A newer version of t90 may have made it. `t90 "
             "export` still writes out its readings."
         )
         job = _as_stored(job_text) if job_text else None
@@ -76,7 +80,7 @@ def _document(text: str) -> dict[str, Any]:
     with suppress(ValueError, TypeError):
         if isinstance(document := json.loads(text), dict):
             return document
-    raise UnreadableRun("what is stored of it is damaged.")
+    raise UnreadableRun("its stored record is damaged.")
 
 
 def _settings(text: str) -> LabConfig:

@@ -56,7 +56,7 @@ def _schema() -> str:
 
 
 class Store:
-    """With no path, it is kept in memory. One thread at a time may use it."""
+    """The records of a lab. With no path, they are kept in memory. Only one thread at a time may use a store."""
 
     def __init__(self, path: Path | None) -> None:
         self._name = str(path or ":memory:")
@@ -86,12 +86,15 @@ class Store:
         return int(cursor.lastrowid or 0)
 
     def add(self, run: int, events: Sequence[Event]) -> None:
-        """All of them or none; on return, they would outlive a power cut."""
+        """Store all of these events or none of them. Once this returns, they survive a power cut."""
         with self._guarded(), self._db:
             self._add(run, events)
 
     def add_whole_run(self, row: tuple[str, str, str, float], events: Sequence[Event]) -> int:
-        """A run that was made elsewhere: its start, job, settings and standard, with all its events or not at all."""
+        """Store a run that was made elsewhere, with all its events or not at all. Give its number.
+
+        `row` holds its start, its job, its settings and the value of the standard resistor.
+        """
         with self._guarded(), self._db:
             run = int(self._insert("runs", row).lastrowid or 0)
             self._add(run, events)
@@ -138,7 +141,7 @@ class Store:
         return events
 
     def latest_run(self) -> int | None:
-        """The one that was last added to, which need not be the newest."""
+        """Give the number of the run that last stored an event. That is not always the newest run."""
         return next(
             (int(run) for (run,) in self._select("SELECT run FROM events ORDER BY id DESC LIMIT 1")), None
         )
@@ -148,7 +151,7 @@ class Store:
         return next((str(utc) for (utc,) in rows), None)
 
     def readings(self, run: int, first_s: float, last_s: float = math.inf) -> Iterator[Reading]:
-        """The resistance is worked out afresh, from the board's integers and the run's standard."""
+        """Give a run's readings. Each resistance is recalculated from the board's sums and the standard resistor."""
         query = (
             "SELECT time_s, channel, current_mA, coalesce(standard_ohm * sum_x / sum_s, resistance_ohm), fault, "
             "gain, sum_x, sum_s FROM readings JOIN runs ON runs.id = run "
@@ -165,7 +168,7 @@ class Store:
             )
 
     def last_record(self, run: int, since_s: float) -> int | None:
-        """The board's number of the last reading or zone state since a time."""
+        """Give the board's number for the last reading or furnace state that was stored since a time."""
         query = "SELECT record FROM {} WHERE run = ? AND time_s > ? AND record NOT NULL ORDER BY time_s DESC LIMIT 1"
         rows = [
             row for table in ("readings", "zones") for row in self._select(query.format(table), run, since_s)
@@ -187,11 +190,21 @@ class Store:
     def _add(self, run: int, events: Sequence[Event]) -> None:
         for event in events:
             if isinstance(event, Sample):
-                r = event.reading
-                ohm = None if r.fault else r.value
-                raw = r.raw or (None, None, None)
+                reading = event.reading
+                ohm = None if reading.fault else reading.value
+                raw = reading.raw or (None, None, None)
                 self._insert(
-                    "readings", (run, r.time_s, r.channel, r.current_mA, ohm, r.fault, r.record, *raw)
+                    "readings",
+                    (
+                        run,
+                        reading.time_s,
+                        reading.channel,
+                        reading.current_mA,
+                        ohm,
+                        reading.fault,
+                        reading.record,
+                        *raw,
+                    ),
                 )
             elif isinstance(event, FurnaceState):
                 state = (event.time_s, event.state, event.setpoint_C, *event.zones_C, *event.powers)
@@ -217,20 +230,20 @@ class Store:
             name = getattr(error, "sqlite_errorname", "")
             if name.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
                 raise InputError(
-                    f"{self._name}: is damaged, or is no t90 database. Restore it from a backup."
+                    f"{self._name}: is damaged, or is not a t90 database. Restore it from a backup."
                 ) from None
-            remedy = (
-                "The disk may be full: make room" if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")) else ""
-            )
-            remedy = remedy or "Check that the folder exists and may be written to"
+            if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+                remedy = "The disk may be full: make room on it"
+            else:
+                remedy = "Check that the folder exists and may be written to"
             raise StorageError(
                 f"{self._name}: {error}. Every reading that was shown is stored. {remedy}."
             ) from None
 
 
 def last_settings(path: Path) -> dict[str, Any]:
-    """Those of the latest run, as plain values; or none, where they cannot be read. It never writes."""
-    for options in ("mode=ro", "immutable=1"):  # the first needs room on the disk, and the second none
+    """Give the settings of the latest run as plain values, or {} if they cannot be read. It writes nothing."""
+    for options in ("mode=ro", "immutable=1"):  # only the second works on a full disk
         with (
             suppress(sqlite3.Error, ValueError, TypeError),
             closing(sqlite3.connect(f"{path.resolve().as_uri()}?{options}", uri=True, timeout=1)) as database,
