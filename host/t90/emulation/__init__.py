@@ -1,4 +1,4 @@
-"""Starting an emulator. Only this package imports t90_hil, and it hands on only what a lab would know."""
+"""Starting an emulator. Only this package imports t90_hil, and it passes on only what a real lab would know."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -30,20 +30,20 @@ _GUEST_TIMEOUT_S = 10.0
 
 
 class EmulatedOperator:
-    """An emulated operator, who does the tasks and leaves the questions to a real one."""
+    """An emulated operator, who does the tasks. The questions are passed on to another operator, `decider`."""
 
     def __init__(
-        self, begin: Callable[..., object], outcome: Callable[[], bool | float | None], mind: Operator
+        self, begin: Callable[..., object], outcome: Callable[[], bool | float | None], decider: Operator
     ) -> None:
         self._begin = begin
         self._outcome = outcome
-        self._mind = mind
+        self._decider = decider
         self._asking = False
 
     def begin(self, task: Task) -> None:
         self._asking = bool(task.question)
         if self._asking:
-            self._mind.begin(task)
+            self._decider.begin(task)
             return
         try:
             self._begin(task.action, task.point, task.channel, task.amount, task.channels)
@@ -51,8 +51,8 @@ class EmulatedOperator:
             raise InputError(f"{error}. Use the lab.toml that `t90 init --emulator` writes.") from None
 
     def answer(self) -> bool | float | None:
-        outcome = self._outcome()  # None while the emulated one is at work, or away
-        return self._mind.answer() if self._asking and outcome is not None else outcome
+        outcome = self._outcome()  # None while the emulated operator is busy or away
+        return self._decider.answer() if self._asking and outcome is not None else outcome
 
 
 class Emulator:
@@ -88,18 +88,18 @@ class Emulator:
         self.pace = Pace(speed)
 
     def config(self) -> LabConfig:
-        """A lab.toml for it, from its labels."""
+        """Make the settings of a lab.toml from the labels on the emulated equipment."""
         return emulated_config(self._rig.labels(), self._options)
 
     @property
     def scenario_needs_history(self) -> bool:
-        """Whether it has a blunder that only a thermometer's earlier results can show."""
+        """Whether the scenario has a mistake that only a thermometer's earlier results can reveal."""
         return any(
             fault.kind in ("wrong_thermometer", "thermometer_raised") for fault in self._scenario.fault
         )
 
     def play_scenario(self, commands: bool = True) -> None:
-        """Its times count from now, and so does the peak temperature."""
+        """Start the scenario. Its times count from now, and the peak temperature is reset."""
         scenario = self._scenario if commands else self._scenario.model_copy(update={"commands": []})
         if scenario.fault or scenario.commands:
             self._rig.lab.peak_C = self._rig.lab.furnace.temperature_C
@@ -128,7 +128,7 @@ class Emulator:
         return self._rig.operator.absent
 
     def indication_C(self) -> float:
-        """What the thermometer with its own display shows."""
+        """Give the temperature that the thermometer with its own display shows."""
         return self._rig.lab.indicator.display()
 
     def now_s(self) -> float:
@@ -141,32 +141,31 @@ class Emulator:
     def close(self) -> None:
         self._rig.close()
 
-    def operator(self, mind: Operator) -> Operator:
-        return EmulatedOperator(self._rig.operator.begin, self._rig.operator.outcome, mind)
+    def operator(self, decider: Operator) -> Operator:
+        return EmulatedOperator(self._rig.operator.begin, self._rig.operator.outcome, decider)
+
+    # The true values below serve only to judge a finished calibration.
 
     def true_coefficients(self) -> dict[str, float]:
-        """For judging a finished calibration, and for nothing else."""
         return dict(self._rig.lab.unit.coefficients)
 
     def true_r_tpw_ohm(self) -> float:
-        """Likewise."""
         return self._rig.lab.unit.r_tpw_ohm
 
     def true_w(self, temperature_C: float) -> float:
-        """Likewise."""
         return self._rig.lab.unit.w(temperature_C)
 
     def true_peak_C(self) -> float:
-        """Likewise: the highest temperature that the furnace, or a bath in use, has had."""
+        """Give the highest temperature that the furnace, or a bath in use, has reached."""
         return self._rig.lab.peak_C
 
     def true_reading(self, serial: str, temperature_C: float) -> float:
-        """Likewise: a Pt100's ohms at 1 mA, midway between its two branches, or an indicator's °C."""
+        """Give an indicator's °C, or a Pt100's ohms at 1 mA midway between its rising and falling values."""
         return self._rig.lab.true_reading(serial, temperature_C)
 
 
-def remote_operator(url: str, mind: Operator) -> Operator:
-    """The operator of a `t90 emulate` in another process."""
+def remote_operator(url: str, decider: Operator) -> Operator:
+    """Connect to the emulated operator of a `t90 emulate` that runs in another process."""
     line = open_port(url)
     line.timeout = _GUEST_TIMEOUT_S
 
@@ -181,9 +180,11 @@ def remote_operator(url: str, mind: Operator) -> Operator:
         word, _, number = answer.partition(" ")
         if word not in ("busy", "idle"):
             raise ValueError(answer)
-        return None if word == "busy" else float(number) if number else True
+        if word == "busy":
+            return None
+        return float(number) if number else True
 
-    return EmulatedOperator(outcome, outcome, mind)
+    return EmulatedOperator(outcome, outcome, decider)
 
 
 def serve_instrument(announce: Callable[[str], None], driver: str, seed: int, speed: float) -> None:
@@ -227,7 +228,7 @@ def serve(
 
 
 def check_board(port: str | None, may_heat: bool) -> Iterator[Outcome]:
-    """Run the conformance checks on a port, or on an emulator of their own, which they may always heat."""
+    """Run the conformance checks on the board at a port. With no port, they use an emulator, which they may heat."""
     if port == EMULATOR:
         port = None
     if port:
@@ -245,7 +246,9 @@ def check_board(port: str | None, may_heat: bool) -> Iterator[Outcome]:
 def _scenario(name: str) -> Scenario:
     path = locate(name)
     if not path.exists():
-        raise InputError(f"{name}: is no file, and none of the shipped scenarios: {', '.join(shipped())}.")
+        raise InputError(
+            f"{name}: is neither a file nor one of the built-in scenarios: {', '.join(shipped())}."
+        )
     table = read_toml(path, [])
     try:
         return Scenario.from_table(table)

@@ -1,4 +1,4 @@
-"""The lab.toml of an emulated lab: the labels on its equipment, and what a careful lab would state of it."""
+"""The lab.toml of an emulated lab: the labels on its equipment, and the uncertainties that a lab would enter."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -12,9 +12,9 @@ _FURNACES = {"three-zone": {"zones": 3, "limit_C": 700}, "heat-pipe": {"zones": 
 _CELL = {"certificate": "SIM", "U_mK": 0, "u_isotopes_mK": 0, "u_depth_mm": 2, "u_pressure_kPa": 0.1}
 _CELL |= {"u_heat_flux_mK": 0.03, "u_repeatability_mK": 0.05}
 _SPRT = {"u_oxidation_mK": 0, "u_strain_mK": 0, "u_leakage_mK": 0, "u_insulation_mK": 0}
-_STANDARD = {"certificate": "SIM", "u_drift_mK": 0, "u_short_drift_mK": 0}
+_REFERENCE_THERMOMETER = {"certificate": "SIM", "u_drift_mK": 0, "u_short_drift_mK": 0}
 _HART = {"driver": "hart", "port": EMULATOR, "wells": 4}
-# Each row of a zone is °C, and the radial, axial and stability figures in mK, as a maker would state them.
+# The key "zone" holds a bath's uniformity. Each row has °C, and the radial, axial and stability figures in mK.
 _BATHS = {
     "ice": {"driver": "manual", "ice": True, "wells": 4, "zone": [[0, 0.5, 0.4, 0.6]]},
     "cold-bath": _HART | {"min_C": -45, "max_C": 80, "zone": [[-45, 2.5, 1.3, 8], [80, 2.3, 1.2, 7]]},
@@ -37,7 +37,7 @@ _PYROMETER = {"maker": "t90", "model": "emulated pyrometer", "size_of_source_K":
 
 
 def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) -> LabConfig:
-    standard = {"certificate": "SIM", "certified_ohm": labels["standard_ohm"], "certified_on": date.today()}
+    resistor = {"certificate": "SIM", "certified_ohm": labels["standard_ohm"], "certified_on": date.today()}
     document = {
         "name": "Emulated lab",
         "port": EMULATOR,
@@ -45,7 +45,7 @@ def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) ->
         "laboratory": {"address": "Inside the t90 emulator", "country": "ZZ"},
         "readout": {"u_interference_mK": 0.01},
         "emulator": options,
-        "standards": {"SIM": standard | {"U_ppm": 0.5, "u_drift_ppm_per_year": 0.5, "u_bath_K": 0.01}},
+        "standards": {"SIM": resistor | {"U_ppm": 0.5, "u_drift_ppm_per_year": 0.5, "u_bath_K": 0.01}},
     }
     thermometers = {serial: {"maker": "t90", **label} for serial, label in labels["thermometers"].items()}
     if options["equipment"] == "fixed points":
@@ -53,11 +53,12 @@ def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) ->
             point: {"serial": f"SIM-{point}", **label, **_CELL, **_placing(point)}
             for point, label in labels["cells"].items()
         }
-        sprts = {serial: own | _SPRT for serial, own in thermometers.items()}
+        sprts = {serial: thermometer | _SPRT for serial, thermometer in thermometers.items()}
         document |= {"monitor": list(sprts)[1], "furnaces": _FURNACES, "cells": cells, "thermometers": sprts}
     else:
         thermometers = {
-            serial: own | (_STANDARD if "probe" in own else {}) for serial, own in thermometers.items()
+            serial: thermometer | (_REFERENCE_THERMOMETER if "probe" in thermometer else {})
+            for serial, thermometer in thermometers.items()
         }
         indicators = {serial: {"maker": "t90", **label} for serial, label in labels["indicators"].items()}
         block = _BATHS["block"] | {"zone": [[35, 3.2, 1.6, 12], [450, 29, 14, 12]]}  # type: ignore[operator]
@@ -65,7 +66,9 @@ def emulated_config(labels: Mapping[str, Any], options: Mapping[str, object]) ->
         document |= {"thermometers": thermometers, "indicators": indicators, "baths": baths}
     if options["equipment"] == "infrared":
         document |= {
-            "thermometers": {serial: own for serial, own in thermometers.items() if "probe" in own},
+            "thermometers": {
+                serial: thermometer for serial, thermometer in thermometers.items() if "probe" in thermometer
+            },
             "indicators": {},
             "baths": {"blackbody": _BATHS["block"]},
             "blackbodies": {"cavity": _BLACKBODY | labels["blackbody"]},

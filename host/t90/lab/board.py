@@ -1,4 +1,4 @@
-"""Reaching a board by the name of its port, which may be "emulator"."""
+"""Connecting to a board by the name of its port, which may be "emulator"."""
 
 from typing import TYPE_CHECKING
 
@@ -18,9 +18,23 @@ def emulator_of(config: LabConfig) -> "Emulator":
 
 
 def connect(port: str | None = None) -> Session:
-    """A framed session with the board on a port or pyserial URL; by default, with the only Pico there is.
+    """Connect to a t90 board, without a lab.
 
-    The port "emulator" starts an emulated board with a display and buttons.
+    Args:
+        port: A serial port such as "COM3" or "/dev/ttyACM0", or a pyserial URL. "emulator" starts an emulated
+            board with a display and buttons. By default, t90 uses the only Raspberry Pi Pico that is plugged in.
+
+    Returns:
+        A session. Its `command(text)` sends one SCPI command and gives the reply. `load_field` and `fetch_field`
+        take a session too. Close it after use, or use it in a `with` block.
+
+    Raises:
+        T90Error: The port cannot be opened, or no t90 board answers on it.
+
+    Example:
+        >>> with t90.connect("emulator") as session:
+        ...     t90.load_field(session, standard_ohm=100)
+        ['Standard resistor: 100.0000000 Ω.']
     """
     if port == EMULATOR:
         from t90.emulation import Emulator

@@ -1,4 +1,4 @@
-"""Drafting and issuing. An issued certificate's files are kept in the lab's records, and never change."""
+"""Drafting and issuing certificates. The files of an issued one are kept in the lab's records, and never change."""
 
 import datetime
 import hashlib
@@ -25,7 +25,7 @@ _SIMULATED_SERIES = "SIM-"  # how the number of a certificate from the emulator 
 
 @dataclass(frozen=True)
 class Written:
-    """`number` is "" for a draft. `files` begin with the PDF."""
+    """The files of a certificate. `number` is "" for a draft. The first of the `files` is the PDF."""
 
     number: str
     files: list[Path]
@@ -36,7 +36,31 @@ class Written:
 def draft_certificate(
     order: Order | str | PathLike[str], lab: Lab | None = None, folder: Path | None = None
 ) -> Written:
-    """From an order or its file. One whose results are in files needs no lab."""
+    """Write a certificate that is marked as a draft.
+
+    A draft has no number, and is not stored in the lab's records. It is written even if details are missing or
+    checks have failed. Its warnings list those problems.
+
+    Args:
+        order: An `Order`, or the path of an order's TOML file. It names the customer, the unit under test and the
+            source of the results.
+        lab: The lab that holds the run. It may be left out if the order takes its results from files.
+        folder: Where to write the files. By default, this is the folder "certificates" in the lab's folder, or in
+            the current folder if there is no lab.
+
+    Returns:
+        An object with the `files` (the PDF comes first), the `warnings`, and the `failures`. Those are the failed
+        checks that would stop the certificate from being issued. Its `number` is "".
+
+    Raises:
+        InputError: The order is not valid, or it names no results that can be certified.
+
+    Example:
+        >>> with t90.Lab("practice") as lab:
+        ...     draft = t90.draft_certificate(t90.Order(run=1), lab)
+        >>> draft.files[0].name, draft.failures
+        ('draft-SIM-4.pdf', [])
+    """
     certificate, warnings = _compose(order, lab)
     warnings += [f"failed check: {failure}" for failure in certificate.findings.failures]
     if blanks := certificate.blanks:
@@ -59,7 +83,40 @@ def issue_certificate(
     reason: str = "",
     despite: str = "",
 ) -> Written:
-    """`reason` is why it `amends` an earlier one. Failed checks stop it, unless `despite` says why they need not."""
+    """Issue a certificate: give it the next number, store it in the lab's records, and write its files.
+
+    An issued certificate can never be changed or deleted. To correct it, issue another one that amends it. The
+    number of a certificate from the emulator begins with "SIM-".
+
+    Args:
+        order: An `Order`, or the path of an order's TOML file. Every detail that a certificate needs must be
+            filled in.
+        lab: The lab that issues the certificate. The files are written to its folder "certificates".
+        amends: The number of an earlier certificate that this one replaces.
+        reason: Why the earlier certificate is replaced. It is required with `amends`.
+        despite: Why the certificate may be issued although checks have failed. It is stored with the certificate.
+
+    Returns:
+        An object with the certificate's `number`, its `files` (the PDF comes first) and the `warnings`.
+
+    Raises:
+        InputError: The order is incomplete or not valid.
+        T90Error: A check has failed, and `despite` gives no reason.
+
+    Example:
+        >>> order = t90.Order(
+        ...     run=1,
+        ...     customer={"name": "Example Industries", "address": "1 Example Road"},
+        ...     item={"serial": "SIM-4", "condition": "Good"},
+        ...     room={"temperature_C": [22, 24]},
+        ...     calibrated_by="A. Example",
+        ...     authorised_by="B. Example",
+        ... )
+        >>> with t90.Lab("practice") as lab:
+        ...     issued = t90.issue_certificate(order, lab)
+        >>> issued.number, issued.files[0].suffix
+        ('SIM-C-...', '.pdf')
+    """
     certificate, warnings = _compose(order, lab)
     findings, reason = certificate.findings, reason.strip()
     if blanks := certificate.blanks:
@@ -67,7 +124,7 @@ def issue_certificate(
     if findings.failures and not despite.strip():
         raise T90Error(
             f"the certificate is not issued, since checks failed: {' '.join(findings.failures)} "
-            "Put that right, or record why it need not be, with --despite REASON."
+            "Correct the cause, or give the reason for issuing it anyway with --despite REASON."
         )
     today = datetime.date.today()
     if not findings.simulated and findings.last_day > today + datetime.timedelta(days=1):
@@ -91,7 +148,7 @@ def issue_certificate(
 
 
 def copy_certificate(lab: Lab, number: str, folder: Path | None = None) -> Written:
-    """The very bytes that were issued."""
+    """Write the files of an issued certificate again, byte for byte."""
     entry = entry_of(lab.store, number)
     warnings = [f"{number} has been replaced by {entry.amended_by}."] if entry.amended_by else []
     return Written(
@@ -127,7 +184,8 @@ def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) 
     serial = order.unit or order.item.serial or (serials[0] if len(serials) == 1 else "")
     if serial not in serials:
         raise InputError(
-            f"item.serial or unit must be one of run {order.run}'s thermometers: {', '.join(serials)}."
+            f"the order's item.serial, or its key unit, must be one of run {order.run}'s thermometers: "
+            f"{', '.join(serials)}."
         )
     return results.findings(serial, order, results_of)
 

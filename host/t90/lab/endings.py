@@ -1,4 +1,4 @@
-"""The ways in which a run can end, besides finishing, failing and being aborted."""
+"""The ways in which a run can be stopped, and the status that each of them gives it."""
 
 from t90.engine.operator import OperatorGone
 from t90.engine.steps import Aborted
@@ -7,17 +7,33 @@ from t90.records.store import StorageError
 
 
 class Interrupted(T90Error):
-    """The run was left as it stands, to be resumed."""
+    """The run was stopped in a way that lets it be resumed.
+
+    This happens after Ctrl-C, when a step needs an operator and none is there, or when the records cannot be
+    written. The message says what happens to the heat. `Station.resume` continues the run. To interrupt a run
+    from a program, raise this in the station's `pulse`.
+
+    Example:
+        >>> def pause():
+        ...     raise t90.Interrupted("the working day is over")
+        >>> with t90.Lab("practice") as lab:
+        ...     with t90.Station(lab, t90.UnattendedOperator(), pulse=pause) as station:
+        ...         try:
+        ...             station.run(t90.FixedPointJob(subranges={"SIM-4": [11]}))
+        ...         except t90.Interrupted:
+        ...             print(lab.run().number, lab.run().status)
+        2 interrupted
+    """
 
 
 class Terminated(KeyboardInterrupt):
-    """t90 was told to end by a signal, so nobody may be there. Like Ctrl-C, it can come at any moment."""
+    """A signal told t90 to end, so no operator may be present. Like Ctrl-C, it can come at any moment."""
 
 
 class StoppedFromOutside(Aborted):
     def __init__(self) -> None:
         super().__init__(
-            "the heat was switched off from outside, with `t90 furnace --off` or another t90's F8"
+            "the heat was switched off from outside, with `t90 furnace --off` or with F8 in another t90"
         )
 
 
@@ -25,11 +41,12 @@ INTERRUPTIONS = (Interrupted, OperatorGone, StorageError, KeyboardInterrupt)
 
 
 def status_of(ending: BaseException | None, live: bool) -> tuple[str, str]:
-    """A run's status and its reason. Live readings have no end to reach, so stopping them finishes them."""
+    """Give a run's status and the reason for it. Live readings have no planned end, so a stop finishes them."""
     if ending is None or (
         live and isinstance(ending, INTERRUPTIONS) and not isinstance(ending, StorageError)
     ):
         return "finished", ""
     if isinstance(ending, INTERRUPTIONS):
         return "interrupted", str(ending) or "stopped from the keyboard"
-    return "aborted" if isinstance(ending, Aborted) else "failed", str(ending) or repr(ending)
+    status = "aborted" if isinstance(ending, Aborted) else "failed"
+    return status, str(ending) or repr(ending)

@@ -1,4 +1,4 @@
-"""What goes into the log of a run's events."""
+"""Writing a run's events to the lab's log file."""
 
 import logging
 import math
@@ -12,11 +12,11 @@ _STATUS_S = 600.0  # on the run's clock, between two lines that give the latest 
 
 
 class EventLog:
-    """It logs each step, prompt and warning, each change of a fault or of the heat, and now and then the readings."""
+    """A log of every step, prompt and warning, every change of a fault or of the heat, and occasional readings."""
 
     def __init__(self, run: int) -> None:
         self._run = run
-        self._faults: dict[int, str] = {}  # the last of each channel
+        self._faults: dict[int, str] = {}  # the last fault of each channel
         self._heat: tuple[str, str, str] | None = None
         self._next_reading_s = self._next_heat_s = -math.inf
 
@@ -60,7 +60,9 @@ def _text_of(event: Occurrence) -> str:
     if isinstance(event, Connected):
         return f"Connected to {event.identity}, boot {event.boot_id}."
     if isinstance(event, Answer):
-        return f"The operator answered: {('yes' if event.yes else 'no') if event.number is None else event.number}."
+        if event.number is not None:
+            return f"The operator answered: {event.number}."
+        return f"The operator answered: {'yes' if event.yes else 'no'}."
     if isinstance(event, Ended):
         return f"The run is {event.status}. {event.reason}".rstrip()
     return event_words(event)

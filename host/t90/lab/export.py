@@ -15,9 +15,9 @@ from t90.sensors.probe_file import save_probe
 
 
 def export(store: Store, results: Results, target: Path) -> list[Path]:
-    """Nothing that is there already is overwritten."""
+    """Write a run to a new workbook or folder, and give the paths of the files. Nothing is overwritten."""
     if target.is_file() or (target.is_dir() and any(target.iterdir())):
-        raise InputError(f"{target}: is there already. Name a new folder, or a new .xlsx file.")
+        raise InputError(f"{target}: exists already. Name a new folder, or a new .xlsx file.")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         if target.suffix.lower() != ".xlsx":
@@ -37,14 +37,23 @@ def _sheets(store: Store, results: Results) -> Iterator[Sheet]:
         "settings": run.config.model_dump_json(),
     }
     yield "run", ["name", "value"], [*facts.items(), *(("warning", text) for text in results.warnings)]
-    own = results.export()
-    yield from own.sheets
-    yield "results", ["serial", "subrange", "name", "value"], own.coefficients
+    of_method = results.export()
+    yield from of_method.sheets
+    yield "results", ["serial", "subrange", "name", "value"], of_method.coefficients
     sets = []
-    for found in results.sets:
-        event = found.event
+    for reading_set in results.sets:
+        event = reading_set.event
         place = event.serial, event.point, event.purpose, event.raised_mm, event.first_s, event.last_s
-        sets.append((*place, found.current_mA, found.mean, found.scatter, found.kept, found.outliers))
+        sets.append(
+            (
+                *place,
+                reading_set.current_mA,
+                reading_set.mean,
+                reading_set.scatter,
+                reading_set.kept,
+                reading_set.outliers,
+            )
+        )
     headings = (
         "serial point purpose raised_mm first_s last_s current_mA resistance_ohm scatter_ohm kept outliers"
     )

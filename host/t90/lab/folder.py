@@ -1,4 +1,4 @@
-"""A lab: lab.toml, which people edit, and lab.sqlite, which only t90 adds to."""
+"""A lab's folder. It holds lab.toml, which people edit, and lab.sqlite, to which only t90 writes."""
 
 from dataclasses import replace
 from os import PathLike
@@ -34,7 +34,25 @@ LOCK = "lab.lock"
 
 
 class Lab:
-    """It reads, which is safe while a run goes on. A Station does the measuring."""
+    """A lab: a folder with the settings in lab.toml and the records of all runs in lab.sqlite.
+
+    A `Lab` plans jobs, and reads runs and their results. It connects to no instrument, so it is safe to use while
+    a run is in progress. To measure, open a `Station` on it. Close the lab after use, or use it in a `with`
+    block.
+
+    Its `folder` is the path, its `config` holds the settings, and its `warnings` lists any doubts about lab.toml.
+
+    Args:
+        folder: The folder that holds lab.toml. By default, it is the current folder.
+
+    Raises:
+        InputError: The folder has no lab.toml, or that file is not valid.
+
+    Example:
+        >>> with t90.Lab("practice") as lab:
+        ...     print(lab.config.name, [(run.number, run.status) for run in lab.runs()])
+        Emulated lab [(1, 'finished')]
+    """
 
     def __init__(self, folder: str | PathLike[str] = ".") -> None:
         self.folder = Path(folder)
@@ -49,10 +67,21 @@ class Lab:
 
     @classmethod
     def create(cls, folder: str | PathLike[str] = ".", config: LabConfig | None = None) -> Self:
-        """Write a commented lab.toml: by default, of example equipment."""
+        """Make a new lab by writing a commented lab.toml, and open it.
+
+        Args:
+            folder: The lab's folder. It is made if it does not exist, and it must not hold a lab.toml yet.
+            config: The settings, such as the `config` of another lab. By default, the file describes example
+                equipment, which you then replace with your own.
+
+        Example:
+            >>> with t90.Lab.create("new-lab") as lab:
+            ...     lab.runs()
+            []
+        """
         path = Path(folder, SETTINGS)
         if path.exists():
-            raise InputError(f"{path}: is there already, and is left as it is. Name another folder.")
+            raise InputError(f"{path}: exists already, and has not been changed. Name another folder.")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -69,6 +98,7 @@ class Lab:
         self.close()
 
     def close(self) -> None:
+        """Close the lab's records. The end of a `with` block does this too."""
         self.store.close()
 
     def open_store(self) -> Store:
@@ -78,15 +108,32 @@ class Lab:
         return Lock(self.folder / LOCK)
 
     def plan(self, job: Job) -> list[Stage]:
+        """Plan a job without running it.
+
+        Args:
+            job: The job, such as a `FixedPointJob` or a `ComparisonJob`.
+
+        Returns:
+            The stages in their order. Each has its `point`, its `steps`, and its estimated duration in seconds,
+            `estimate_s`.
+
+        Raises:
+            InputError: The lab's equipment cannot do the job.
+
+        Example:
+            >>> with t90.Lab("practice") as lab:
+            ...     [stage.point for stage in lab.plan(t90.FixedPointJob(subranges={"SIM-4": [11]}))]
+            ['TPW', 'Ga', 'TPW']
+        """
         config = self.settings_for(job)
         stages = stages_of(job, config, Past(self))
         named = [config.thermometers[serial] for serial in job.thermometers if serial in config.thermometers]
-        watched = [step.watches for stage in stages for step in stage.steps]
-        check_wiring([*named, *watched], capabilities_of(config.readout))
+        read = [step.watches for stage in stages for step in stage.steps]
+        check_wiring([*named, *read], capabilities_of(config.readout))
         return stages
 
     def settings_for(self, job: Job) -> LabConfig:
-        """Give the settings that a run keeps. With a reference thermometer, its files are read into them."""
+        """Give the settings to store with a run. They include the files of its reference thermometer and readout."""
         if job.reference is None:
             return self.config
         probe, corrections = self.config.thermometer(job.reference).probe, self.config.readout.corrections
@@ -100,7 +147,7 @@ class Lab:
         return checked(LabConfig, settings)
 
     def measured_settings(self) -> dict[str, Any]:
-        """Give lab.toml as plain values, with what the lab's runs have measured of its equipment."""
+        """Give lab.toml as plain values, updated with what the lab's runs have measured about its equipment."""
         settings = self.config.model_dump()
         for method in every_method():
             if method.update_settings:
@@ -108,10 +155,22 @@ class Lab:
         return settings
 
     def runs(self) -> list[Run]:
+        """List all the lab's runs, oldest first. Live readings count as runs, and their `job` is None."""
         return [self._read_run(row) for row in self.store.runs()]
 
     def run(self, number: int | None = None) -> Run:
-        """By its number, or the last that had a job."""
+        """Give one stored run. This starts nothing: `Station.run` does that.
+
+        Args:
+            number: The run's number, counted from 1. By default, it is the last run that had a job.
+
+        Returns:
+            The run, with its `number`, `started_utc`, `job`, `config`, `status` and `reason`. The status is
+            "running", "finished", "interrupted", "failed", "aborted" or "unreadable".
+
+        Raises:
+            InputError: The lab has no such run.
+        """
         if number is None:
             with_jobs = [row for row in self.store.runs() if row[2]]
             row = with_jobs[-1] if with_jobs else None
@@ -124,7 +183,18 @@ class Lab:
         return self._read_run(row)
 
     def results(self, number: int | None = None, *, fill_missing: bool = False) -> Results:
-        """With `fill_missing`, uncertainties that the run's settings lack come from today's lab.toml."""
+        """Calculate a run's `Results` from its stored readings and the settings that it began with.
+
+        Args:
+            number: The run's number. By default, it is the last run that had a job.
+            fill_missing: Whether to take the uncertainties that the run's settings lack from today's lab.toml.
+
+        Example:
+            >>> with t90.Lab("practice") as lab:
+            ...     [calibration] = lab.results(1).calibrations["SIM-4"]
+            >>> calibration.subrange, round(calibration.w["Ga"], 4)
+            (11, 1.1181)
+        """
         run = self.run(number)
         if fill_missing and run.status != UNREADABLE:
             today = checked(LabConfig, self.measured_settings())
@@ -132,7 +202,14 @@ class Lab:
         return self._results_of(run)
 
     def linearity(self, number: int) -> AdcLinearity | None:
-        """The correction that a finished linearity run gives, if its readings were sound."""
+        """Give the correction of the board's non-linearity that a run measured.
+
+        Args:
+            number: The number of a linearity run.
+
+        Returns:
+            The correction, or None unless the run is a finished linearity run with valid readings.
+        """
         if number not in self._linearities:
             self._linearities[number] = self.results(number).linearity
         return self._linearities[number]
@@ -142,14 +219,33 @@ class Lab:
         return latest_correction(self, serial)
 
     def export(self, target: str | PathLike[str], number: int | None = None) -> list[Path]:
-        """To a new .xlsx file, or else to a new folder of CSV and probe files."""
+        """Write a run's readings, events, settings and results to files. Nothing is overwritten.
+
+        Args:
+            target: A new .xlsx file, or a new or empty folder for CSV files and probe files.
+            number: The run's number. By default, it is the last run that had a job.
+
+        Returns:
+            The paths of the files that were written.
+
+        Example:
+            >>> with t90.Lab("practice") as lab:
+            ...     "readings.csv" in [path.name for path in lab.export("run-1", 1)]
+            True
+        """
         return export.export(self.store, self.results(number), Path(target))
 
     def history(self) -> list[Chart]:
+        """Give the control charts of the lab's equipment, such as each thermometer's R(TPW) over time.
+
+        Returns:
+            The charts. Each has a `title`, its `times_utc` and `values`, their `changes_mK` from the first value,
+            and `warnings` of a step or a drift.
+        """
         return charts_of(value for results in self.every_result() for value in results.chart_values())
 
     def every_result(self) -> list[Results]:
-        """Of each run that had a job, oldest first."""
+        """Calculate the `Results` of every run that had a job, oldest first."""
         return [self._results_of(run) for run in self.runs() if run.job]
 
     def _read_run(self, row: tuple[Any, ...]) -> Run:

@@ -33,11 +33,11 @@ class Follower:
         self._size = -1
         self._said: set[str] = set()
         self._last_s = -np.inf
-        self.pause_s = 1.0  # until it is worth looking again
+        self.pause_s = 1.0  # how long to wait before the file is read again
         self._start()
 
     def news(self) -> Iterator[Event]:
-        """What has been added since the last call. A last line with no ending waits for the next."""
+        """Give the events for the rows that are new since the last call. An unfinished last line is left for later."""
         try:
             size = self._path.stat().st_size
         except OSError:
@@ -46,7 +46,7 @@ class Follower:
             return
         if size < self._size:
             self._start()
-            yield Note(0, "The file has become shorter, and is read afresh.", warning=True)
+            yield Note(0, "The file has become shorter, and is read again from its start.", warning=True)
         if size == self._size:
             return
         self._size, started_s = size, time.perf_counter()
@@ -95,7 +95,7 @@ class Follower:
 
     def _once(self, texts: list[str]) -> Iterator[Note]:
         for text in texts:
-            kind = "".join(letter for letter in text if not letter.isdigit())  # its counts grow with the file
+            kind = "".join(letter for letter in text if not letter.isdigit())  # ignore counts, which grow
             if kind not in self._said:
                 self._said.add(kind)
                 yield Note(max(self._last_s, 0), text, warning=True)

@@ -1,4 +1,4 @@
-"""Switching a lab's heat off, whatever else is broken. It writes no record, and needs no sound lab.toml."""
+"""Switching a lab's heat off, even if other things are broken. It writes no record, and needs no valid lab.toml."""
 
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -27,7 +27,7 @@ _Table = dict[str, Any]
 
 @dataclass
 class HeatOff:
-    """Sentences on what was `done`, and on the `failures`, where heat may still be on."""
+    """The outcome, in sentences: what was `done`, and the `failures`, after which heat may still be on."""
 
     done: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
@@ -36,7 +36,11 @@ class HeatOff:
 
 
 def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = True) -> HeatOff:
-    """Ask any t90 that holds the lab. Unless it confirms, go to the board and to each other source directly."""
+    """Switch off all the heat in a lab.
+
+    If another t90 holds the lab, it is asked first. Unless it confirms, this connects directly to the board and
+    to every other heat source.
+    """
     outcome = HeatOff(lab_is_held=Lock.is_held(folder / LOCK))
     answer = ask_to_stop(folder) if outcome.lab_is_held and ask_holder else False
     if answer:
@@ -47,23 +51,23 @@ def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = Tr
             "Another t90 holds this lab, and does not answer. Close it, or it may heat again."
         )
 
-    settings, sound = _settings(folder, outcome.warnings)
-    earlier = last_settings(folder / RECORDS)  # for where a mistake in lab.toml hides a port or a driver
-    believed = [document for document in ([settings] if sound else [settings, earlier]) if document]
+    settings, is_valid = _settings(folder, outcome.warnings)
+    earlier = last_settings(folder / RECORDS)  # in case a mistake in lab.toml hides a port or a driver
+    trusted = [document for document in ([settings] if is_valid else [settings, earlier]) if document]
     board_ports = [port] if port else [str(known["port"]) for known in (settings, earlier) if "port" in known]
     if EMULATOR in board_ports[:1]:
         emulated = outcome.failures if answer is None else outcome.done
-        emulated.append("This lab is emulated, and has heat only inside a t90 that is at work in it.")
-    elif port or not believed or any(map(_uses_board, believed)):
+        emulated.append("This lab is emulated, and has heat only inside a t90 that is running in it.")
+    elif port or not trusted or any(map(_uses_board, trusted)):
         _switch_board_off(list(dict.fromkeys(board_ports)) or [""], outcome)
     described = [*_sources(settings), *_sources(earlier)]
-    for name in dict.fromkeys(name for document in believed for name, _ in _sources(document)):
+    for name in dict.fromkeys(name for document in trusted for name, _ in _sources(document)):
         _send_idle(name, [table for other, table in described if other == name], outcome)
     return outcome
 
 
 def _settings(folder: Path, warnings: list[str]) -> tuple[_Table, bool]:
-    """lab.toml as plain values, or as much of it as can be read; and whether it is sound."""
+    """Give as much of lab.toml as can be read, as plain values, and say whether the whole file is valid."""
     try:
         return read_lab_file(folder / SETTINGS, warnings).model_dump(), True
     except (T90Error, ValueError, TypeError) as error:
@@ -72,7 +76,7 @@ def _settings(folder: Path, warnings: list[str]) -> tuple[_Table, bool]:
 
 
 def _sources(document: _Table) -> Iterator[tuple[str, _Table]]:
-    """Any table of a group that has a driver, since the group's own name may be the mistake."""
+    """Give each heat source with its name. Any table with a driver counts, because its group may be misspelt."""
     for group_name, group in document.items():
         for name, table in group.items() if isinstance(group, dict) else ():
             if isinstance(table, dict) and ("driver" in table or group_name in ("furnaces", "baths")):
@@ -86,7 +90,7 @@ def _uses_board(document: _Table) -> bool:
 
 
 def _switch_board_off(names: list[str], outcome: HeatOff) -> None:
-    """On the first of these ports where it answers."""
+    """Switch the board's heat off, on the first of these ports where it answers."""
     problems: list[str] = []
     for name in names:
         try:
@@ -101,7 +105,7 @@ def _switch_board_off(names: list[str], outcome: HeatOff) -> None:
 
 
 def _send_idle(name: str, tables: list[_Table], outcome: HeatOff) -> None:
-    """By the first of its descriptions that works."""
+    """Send a source to its idle setpoint, with the first of its descriptions that works."""
     problems: list[str] = []
     for table in tables:
         driver_name = table.get("driver", BOARD)
@@ -121,19 +125,23 @@ def _send_idle(name: str, tables: list[_Table], outcome: HeatOff) -> None:
             )
             outcome.warnings += _fallback(name, table["port"], problems)
             return
-    outcome.failures += [f"{name} may still be heating: {problem}" for problem in problems[:1]]
+    if problems:
+        outcome.failures.append(f"{name} may still be heating: {problems[0]}")
 
 
 def _fallback(name: str, port: str, problems: list[str]) -> list[str]:
-    said = f"{name} was reached as in the last run, on {port}, and not as lab.toml has it:"
-    return [f"{said} {problem}" for problem in problems[:1]]
+    if not problems:
+        return []
+    return [
+        f"{name} was reached as in the last run, on {port}, because what lab.toml gives failed: {problems[0]}"
+    ]
 
 
 def _send_one_idle(name: str, table: _Table) -> float:
     kind: type[Bath] | type[Furnace] = Furnace if "limit_C" in table or "zones" in table else Bath
     known: _Table = {"name": name}
     for key in (table.keys() & kind.model_fields.keys()) - {"name"}:
-        with suppress(InputError):  # a value that is wrong leaves its default
+        with suppress(InputError):  # a wrong value is replaced by its default
             known[key] = getattr(checked(kind, {"name": name, key: table[key]}), key)
     source: Source = checked(kind, known)
     if not source.port or source.driver == BOARD:

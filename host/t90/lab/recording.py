@@ -1,4 +1,4 @@
-"""One spell of a run, or of live readings: joining the instruments' clock, recording, and leaving the heat safe."""
+"""Recording a run or live readings: following the instruments' clock, storing events, and leaving the heat safe."""
 
 import datetime
 import math
@@ -25,12 +25,12 @@ from t90.records.runs import Run
 from t90.records.store import StorageError, Store, utc_now
 
 _PARTING_PATIENCE_S = 3.0
-_BETWEEN_BOOTS_S = 10.0  # at the least, on the run's clock
+_BETWEEN_BOOTS_S = 10.0  # the shortest time that a restart takes on the run's clock
 
 
 @dataclass(frozen=True)
 class Connections:
-    """What a station holds open, and whom it reports to."""
+    """The things that a station keeps open, and the functions to which it reports."""
 
     lab: Lab
     store: Store
@@ -42,7 +42,7 @@ class Connections:
 
 
 class Recording:
-    """A run has one for its start, and one more each time that it is resumed. A run with no job is live readings."""
+    """One uninterrupted part of a run. Each resumption begins a new one. A run with no job is live readings."""
 
     def __init__(self, connections: Connections, run: Run, progress: Progress) -> None:
         self._connections = connections
@@ -60,7 +60,7 @@ class Recording:
         )
         self.last_start = instruments.session.last_start() if instruments.session else None
         memory = method_of(run.job.kind).memory if run.job else RunMemory
-        # It comes from today's lab.toml and not the run's, since it bears on no result.
+        # This limit affects no result, so it comes from today's lab.toml and not from the run's settings.
         unattended_s = math.inf if self._is_live else connections.lab.config.unattended_min * 60
         self.context = RunContext(
             instruments,
@@ -82,7 +82,7 @@ class Recording:
 
     @contextmanager
     def running(self) -> Iterator[RunContext[RunMemory]]:
-        """Record what happens in the block. However that ends, the heat is dealt with, and the ending is stored."""
+        """Record what happens in the block. However the block ends, make the heat safe and store the ending."""
         ending: BaseException | None = None
         try:
             self._begin()
@@ -99,7 +99,9 @@ class Recording:
             if status == "finished":
                 raise
         if ending and status == "interrupted":
-            advice = "" if self._is_live else f" {self._instruments.outlook()} `t90 resume` goes on."
+            advice = (
+                "" if self._is_live else f" {self._instruments.outlook()} `t90 resume` continues the run."
+            )
             raise Interrupted(
                 f"run {self._run.number} is interrupted: {as_sentence(reason)}{advice}"
             ) from ending
@@ -113,7 +115,7 @@ class Recording:
         self._take(self.connected if self._is_live else self._with_linearity(self.connected))
         if self.last_start and self.last_start.failed and not self._is_live:
             context.note(self.last_start.text)
-        while not self._is_live and context.now_s < self.connected.time_s:  # what the board kept meanwhile
+        while not self._is_live and context.now_s < self.connected.time_s:  # fetch what the board stored
             context.poll()
         self._recorder.flush()
 
@@ -128,11 +130,11 @@ class Recording:
         self._connections.pulse()
 
     def _note_setpoint(self, source: str, setpoint_C: float, words: str) -> None:
-        """Outside a run, t90 says how to set a source by hand, and does not wait for it."""
+        """Tell the operator how to set a source by hand. Outside a run, t90 does not wait for that."""
         self.context.note(words)
 
     def _with_linearity(self, connected: Connected) -> Connected:
-        """A run keeps the correction that it began with."""
+        """Add the linearity run that applies. A resumed run keeps the correction that it began with."""
         if self._earlier and self._earlier.serial == connected.serial:
             return replace(connected, linearity_run=self._earlier.linearity_run)
         if self._run.config.readout.correct_linearity:
@@ -140,7 +142,7 @@ class Recording:
         return connected
 
     def _leave_instruments(self, ending: BaseException | None) -> None:
-        """Leave the instruments as this ending needs. With no link, the board ramps down by itself."""
+        """Put the instruments in the state that this ending needs. Without a link, the board ramps down by itself."""
         instruments, context = self._instruments, self.context
         # The heat comes first, so the notes wait: storing one can fail on a full disk.
         notes: list[str] = []
@@ -177,7 +179,7 @@ class Recording:
         if self.is_same_boot:
             last = store.last_record(number, earlier.time_s - _BETWEEN_BOOTS_S / 2)
             return uptime_s, earlier.offset_s, earlier.first_record if last is None else last + 1
-        # The PC's clock is all there is to span a restart, and it may have been put back.
+        # Only the PC's clock can measure the time across a restart, and that clock may have been put back.
         now = utc_now()
         away = datetime.datetime.fromisoformat(now) - datetime.datetime.fromisoformat(
             store.last_utc(number) or now

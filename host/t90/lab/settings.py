@@ -36,7 +36,7 @@ def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:
 
 
 def replace_lab_file(path: Path, text: str) -> None:
-    """Check the text first, and never leave half a file."""
+    """Replace lab.toml with this text, if the text is valid. A failure leaves the old file as it was."""
     draft = path.with_name(path.name + ".new")
     try:
         draft.write_text(text, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""A lab with its instruments connected: where runs are made and resumed, and all that they show is recorded."""
+"""A lab with its instruments connected. It starts and resumes runs, and records every reading."""
 
 import datetime
 import sys
@@ -36,11 +36,32 @@ if TYPE_CHECKING:
 
 
 class Station:
-    """It holds the lab's lock and the port until it is closed. One thread at a time may use it.
+    """A lab with its instruments connected, ready to measure.
 
-    `listener` gets each event once it is stored. `pulse` is called at least once a second, and may raise
-    Aborted or Interrupted. An emulated lab has its own operator, who leaves only questions to `operator`. It logs to
-    t90.log in the lab's folder, and with `trace` also logs all that passes over the ports, to wire.log.
+    A station holds the lab's lock and the serial ports until it is closed, so a lab has only one station at a
+    time. Use it in a `with` block, and from one thread at a time. It stores every reading in the lab's records,
+    and writes a log to t90.log in the lab's folder.
+
+    Args:
+        lab: The lab.
+        operator: Whoever does the tasks and answers the questions of a run. This is an `UnattendedOperator`, or
+            any object with the same two methods. Its `answer()` must return at once, with None until the task is
+            done. In an emulated lab, the emulator does the tasks, and `operator` only answers the questions.
+        listener: A function that is called with each event, after the event has been stored.
+        pulse: A function that is called at least once a second. It may raise `Aborted` or `Interrupted` to stop
+            the run.
+        port: The board's serial port, a pyserial URL or "emulator". By default, it is the port in lab.toml.
+        emulator: An emulator that is already running. It takes the place of the port.
+        trace: Whether to log all the traffic on the ports too, to wire.log in the lab's folder.
+
+    Raises:
+        T90Error: Another t90 is using the lab, or a port cannot be opened.
+
+    Example:
+        >>> with t90.Lab("practice") as lab, t90.Station(lab, t90.UnattendedOperator()) as station:
+        ...     results = station.run(t90.FixedPointJob(subranges={"SIM-4": []}))  # the water point alone
+        >>> results.run.number, results.run.status, results.simulated
+        (2, 'finished', True)
     """
 
     def __init__(
@@ -56,9 +77,13 @@ class Station:
     ) -> None:
         self._lab = lab
         self._live: RunContext[RunMemory] | None = None
-        self._shown: str | None = None  # another maker's source that was last in use
-        self.last_start: LastStart | None = None  # the board's, once a run or live readings have begun
-        self.port = EMULATOR if emulator else lab.config.port if port is None else port
+        self._shown: str | None = (
+            None  # the name of the last source in use, if another maker's controller drives it
+        )
+        self.last_start: LastStart | None = None  # how the board last started. A run or live readings set it
+        if emulator:
+            port = EMULATOR
+        self.port = lab.config.port if port is None else port
         with ExitStack() as opened:
             opened.callback(lab.lock().close)
             self._log = opened.enter_context(closing(LabLog(lab.folder, trace)))
@@ -89,18 +114,31 @@ class Station:
         self.close()
 
     def close(self) -> None:
+        """Close the ports and release the lab. This does not switch the heat off: `heat_off` does that."""
         self._held.close()
 
     @property
     def config(self) -> LabConfig:
+        """The lab's settings, as they were read from lab.toml."""
         return self._lab.config
 
     @property
     def session(self) -> Session | None:
-        """With the board, if this lab has one."""
+        """The session with the board, as `connect` gives it. It is None if the lab uses no t90 board."""
         return self._instruments.session
 
     def run(self, job: Job) -> Results:
+        """Run a job from start to end, and give its `Results`. In a real lab, this can take many hours.
+
+        Args:
+            job: The job, such as a `FixedPointJob` or a `ComparisonJob`.
+
+        Raises:
+            InputError: The lab's equipment cannot do the job. No run is stored.
+            Interrupted: The run was interrupted, and `resume` can continue it.
+            Aborted: The operator stopped the run.
+            T90Error: The run failed. The message gives the cause.
+        """
         self._lab.plan(job)  # so that a job that cannot be done leaves no record
         config = self._lab.settings_for(job)
         run = self._add_run(job, config)
@@ -109,14 +147,23 @@ class Station:
             context = recording.context
             if config.standard_resistor.certificate == EXAMPLE and config.readout.driver == BOARD:
                 context.note(
-                    "The standard resistor in lab.toml is the example. Enter your own.", warning=True
+                    "The standard resistor in lab.toml is the example. Enter your own resistor there.",
+                    warning=True,
                 )
             self._clear_old_trip(context)
             run_stages(context, stages)
         return self._lab.results(run.number)
 
     def resume(self, number: int | None = None) -> Results:
-        """Go on with a run, by the settings that it began with."""
+        """Continue a run that was interrupted, failed or aborted, and give its `Results`.
+
+        The run keeps the settings that it began with, and its finished points. The point that was in progress
+        continues if its readings are complete and its heat stayed on. Otherwise that point is repeated. The
+        exceptions are the same as for `run`.
+
+        Args:
+            number: The run's number. By default, it is the last run that had a job.
+        """
         run = self._lab.run(number)
         stages = stages_of(self._job_to_resume(run), run.config, Past(self._lab, run.number))
         progress = progress_of(self._store.events(run.number))
@@ -142,7 +189,24 @@ class Station:
 
     @contextmanager
     def live(self, currents_mA: Mapping[int, float] | None = None) -> Iterator[RunContext[RunMemory]]:
-        """Record free readings, by default of every thermometer. Call `poll` on what it gives, to take them in."""
+        """Record live readings, which belong to no job, for the duration of a `with` block.
+
+        Args:
+            currents_mA: The channels to read, each with its measuring current in mA. By default, every
+                thermometer in lab.toml is read at its usual current.
+
+        Returns:
+            A context. Call its `poll()` again and again. Each call gives None or a sample, which has a `reading`
+            and a provisional `temperature_C`. Its `zones()` waits for the next state of the heat source.
+
+        Example:
+            >>> with t90.Lab("practice") as lab, t90.Station(lab, t90.UnattendedOperator()) as station:
+            ...     with station.live({1: 1.0}) as context:
+            ...         while (sample := context.poll()) is None:
+            ...             pass
+            >>> sample.reading.channel, round(sample.reading.current_mA, 1)
+            (1, 1.0)
+        """
         with self._log.active():
             self._instruments.take_control()  # so that no record is begun for a board that is not there
         with self._recording(self._add_run(None, self._lab.config), Progress()) as recording:
@@ -156,23 +220,52 @@ class Station:
                 self._live = None
 
     def usual_currents_mA(self) -> dict[int, float]:
-        return {one.channel: one.usual_mA for one in self._lab.config.thermometers.values()}
+        """Give the usual measuring current of each thermometer in lab.toml, in mA, by channel."""
+        return {
+            thermometer.channel: thermometer.usual_mA
+            for thermometer in self._lab.config.thermometers.values()
+        }
 
     def scan(self, currents_mA: Mapping[int, float]) -> None:
-        """Inside `live`: read these channels in turn."""
+        """Choose the channels that are read in turn. Call it inside `live`.
+
+        Args:
+            currents_mA: The channels to read, each with its measuring current in mA.
+        """
         self._instruments.readout.scan(currents_mA)
 
     def show(self, name: str) -> None:
-        """Inside `live`: the furnace or bath whose state is recorded."""
+        """Choose the furnace or bath whose state is recorded. Call it inside `live`.
+
+        Args:
+            name: The name of the furnace or bath in lab.toml.
+        """
         if name not in self._lab.config.sources:
             known = ", ".join(self._lab.config.sources) or "lab.toml has none"
             raise InputError(f"name the furnace that is wired in, or a bath: {known}.")
         self._live_context().heat.use(name)
 
     def heat_to(self, setpoint_C: float, rate_K_per_min: float, name: str | None = None) -> None:
-        """By hand, inside `live`. The furnace's or bath's limit guards it, and no cell's.
+        """Ramp a furnace or bath to a setpoint, outside a run. Call it inside `live`.
 
-        While nothing else heats, any thermometer that rises is taken to be inside it, and guards it too.
+        The source's own temperature limit applies, but the limit of a cell inside it does not. While no other
+        source heats, t90 assumes that any thermometer whose reading rises is inside this one. It then switches
+        the heat off if that thermometer shows overheating.
+
+        Args:
+            setpoint_C: The setpoint, in °C.
+            rate_K_per_min: The rate of the ramp, in K/min.
+            name: The name of the furnace or bath in lab.toml. It may be left out if the lab has only one.
+
+        Example:
+            >>> with t90.Lab("baths") as lab, t90.Station(lab, t90.UnattendedOperator()) as station:
+            ...     with station.live():
+            ...         station.heat_to(50, 3, "block")
+            ...         print(station.heat_is_on)
+            ...         station.heat_off()
+            ...         print(station.heat_is_on)
+            True
+            False
         """
         sources = self._lab.config.sources
         self.show(name := name or (next(iter(sources)) if len(sources) == 1 else ""))
@@ -189,16 +282,24 @@ class Station:
             heat.guard(source.limit_C, context.scale.thermometers.values(), expects_heat=False)
 
     def heat_off(self) -> None:
-        """The board first, and then every other furnace and bath."""
+        """Switch all heat off at once: first the board's, and then that of every other furnace and bath.
+
+        Another maker's controller has no switch, so it is sent to its idle setpoint.
+        """
         with self._log.active():
             self._instruments.stop_heat(None, everywhere=True)
 
     def cool(self, rate_K_per_min: float = 3.0) -> None:
+        """Start to ramp down every furnace and bath. It returns without waiting for them to cool.
+
+        Args:
+            rate_K_per_min: The rate of the ramp, in K/min.
+        """
         with self._log.active():
             self._instruments.stop_heat(rate_K_per_min, everywhere=True)
 
     def cool_unguarded(self) -> None:
-        """Ramp down other makers' sources that are in use. Unlike the board, they would hold for good."""
+        """Ramp down other makers' sources that are in use. Unlike the board, they would stay hot without t90."""
         with self._log.active():
             self._instruments.cool_unguarded()
 
@@ -208,14 +309,18 @@ class Station:
         return bool(self._instruments.heating())
 
     def heat_outlook(self) -> str:
-        """What becomes of the heat if t90 does nothing more, in sentences. Any thread may ask."""
+        """Say in sentences what happens to the heat if t90 does nothing more. Any thread may call this."""
         return self._instruments.outlook()
 
     def sources_not_seen(self) -> list[str]:
-        """The names of other makers' sources that it has not talked to. An earlier t90 may have left them hot."""
+        """List the names of other makers' heat sources that this station has not contacted.
+
+        An earlier t90 may have left them hot.
+        """
         return self._instruments.not_connected()
 
     def clear_trip(self) -> None:
+        """Clear a safety trip of the board, after its cause has been removed. The heat stays off."""
         if self._instruments.board:
             self._instruments.board.clear_trip()
 
@@ -234,12 +339,12 @@ class Station:
         if run.job and run.status == "finished" and not self._lab.results(run.number).succeeded:
             raise InputError(
                 f"run {run.number} went through all its steps, but its readings give no result, and "
-                f"`t90 results {run.number}` says why. Put that right, and start a new run."
+                f"`t90 results {run.number}` says why. Correct the cause, and start a new run."
             )
         raise InputError(f"run {run.number} has nothing left to do. See `t90 results {run.number}`.")
 
     def _known_r_tpw_ohm(self, simulated: bool) -> dict[str, float]:
-        """Give each thermometer's latest R(TPW), so that its live temperature is not kelvins off."""
+        """Give each thermometer's latest R(TPW). Without it, a live temperature may be wrong by kelvins."""
         known: dict[str, float] = {}
         for number, _, job, *_ in self._store.runs():
             with suppress(UnreadableEvent):
@@ -251,13 +356,13 @@ class Station:
     def _live_context(self) -> RunContext[RunMemory]:
         if self._live is None:
             raise InputError(
-                "a source is shown or steered only inside `with station.live():`. Call it there."
+                "a source is shown or controlled only inside `with station.live():`. Call it there."
             )
         return self._live
 
     def _clear_old_trip(self, context: RunContext[RunMemory]) -> None:
         if trip := context.zones().trip:
-            if not context.operator.confirm(f"{trip} Clear it now, and go on?"):
+            if not context.operator.confirm(f"{trip} Clear it now, and continue?"):
                 raise T90Error(f"{trip} `t90 furnace --clear` does that.")
             self.clear_trip()
             while context.zones().trip:

@@ -1,6 +1,6 @@
-"""How one t90 asks the one that holds a lab to switch its heat off.
+"""How one t90 process asks another, which holds the lab, to switch its heat off.
 
-The two rename one empty file in the lab's folder, which works on a full disk too.
+They signal to each other by renaming one empty file in the lab's folder. That works even on a full disk.
 """
 
 import time
@@ -13,7 +13,7 @@ PATIENCE_S = 10.0
 
 
 class StopLine:
-    """The end of the t90 that holds the lab."""
+    """The receiving end, which belongs to the t90 that holds the lab."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -39,9 +39,9 @@ class StopLine:
 
 
 def ask_to_stop(folder: Path) -> bool | None:
-    """Whether the holder has switched all its heat off. None where it gave no answer and is still there.
+    """Ask the t90 that holds the lab to switch its heat off. Give whether it did so, or None if it does not answer.
 
-    A request that is not answered stands, so a holder that wakes up later does not heat on.
+    An unanswered request stays in place. So a t90 that wakes up later stops its heat too.
     """
     asked = folder / _ASKED
     for name in (_LISTENING, _STUCK):

@@ -1,4 +1,4 @@
-"""The published cases, worked out by this copy of t90. examples/README.md names their sources."""
+"""The published cases, calculated by this copy of t90. examples/README.md names their sources."""
 
 import math
 import warnings
@@ -18,6 +18,13 @@ from t90.methods.fixed_points.files import read_point_table
 from t90_core.cvd import IEC_60751
 
 HEADINGS = ("Source", "Case", "Expected", "t90", "Within")
+SOURCES = """\
+BSN      Guide SNSU PK.S-05:2024 of Badan Standardisasi Nasional, Indonesia's national metrology institute
+IR       Paper by H. Wiriadinata and others on the uncertainty of infrared-thermometer calibration
+Isotech  Sample SPRT certificate of Isothermal Technology Ltd, 2004
+LIPI     MSc thesis by Suherlan on realising the ITS-90, Universitas Indonesia, 2009
+LPM      Doctoral thesis by T. Veliki on a primary temperature standard, University of Zagreb, 2011
+†        An independent program calculated the expected value, because the source prints no valid one"""
 _EXAMPLES = Path(str(files("t90"))) / "examples"
 _WR = {
     "eH2": 0.00119007,
@@ -29,7 +36,7 @@ _WR = {
 }
 _WR |= {"In": 1.60980185, "Sn": 1.89279768, "Zn": 2.56891730, "Al": 3.37600860, "Ag": 4.28642053}
 _PT100_OHM = {-200: 18.52, -100: 60.26, 100: 138.51, 400: 247.09, 850: 390.48}
-# Source, file, sub-range, coefficients, and the mK within which t90's must give the same temperatures.
+# Each row has the source, the file, the sub-range, the expected coefficients, and the tolerance in mK.
 _FITS = (
     ("LIPI, table 13", "sprt_chino1_w", 7, (-3.843369e-4, -2.8652149e-5, 6.2536626e-6), 0.005),
     ("Isotech", "sprt_isotech", 5, (-2.79669475795774e-4, -3.199472366290438e-4), 0.001),
@@ -67,7 +74,7 @@ class Check:
 
     @property
     def cells(self) -> list[str]:
-        """t90's value goes to one digit more than the tolerance."""
+        """The row of the table. t90's value has one more digit than the tolerance."""
         rounded = round(self.found, 1 - math.floor(math.log10(self.within)))
         return [self.source, self.case, f"{self.expected:.10g}", f"{rounded:z.11g}", f"{self.within:.2g}"]
 
@@ -123,8 +130,8 @@ def _comparison() -> Iterator[Check]:
         _EXAMPLES / "comparison_bsn.csv",
         (Column("standard_ohm", unit="ohm"), Column("temperature_C", unit="C")),
     )
-    found_C = t90.load_probe(_EXAMPLES / "probe_bsn.toml").temperature(table.numbers("standard_ohm"))
-    worst_mK = 1000 * float(np.abs(found_C - table.numbers("temperature_C")).max())
+    converted_C = t90.load_probe(_EXAMPLES / "probe_bsn.toml").temperature(table.numbers("standard_ohm"))
+    worst_mK = 1000 * float(np.abs(converted_C - table.numbers("temperature_C")).max())
     yield Check("BSN, table D.4", f"{len(table)} conversions: largest difference, mK", 0, worst_mK, 0.1)
     fit = t90.fit_curve(*read_curve_table(_EXAMPLES / "cvd_bsn.csv", None, None)[:2], "cvd", r0_ohm=99.989762)
     for name, printed, within in (("a", 3.913e-3, 5e-7), ("b", -5.9e-7, 5e-9), ("c", -1.164e-11, 5e-15)):
