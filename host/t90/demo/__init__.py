@@ -1,1 +1,1 @@
-"""Whole calibrations in the emulated lab, each judged afterwards against the emulator's truth."""
+"""Whole calibrations in the emulated lab. Each result is compared with the emulator's true values."""

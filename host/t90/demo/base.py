@@ -34,7 +34,7 @@ ORDER = {
 
 @dataclass(frozen=True)
 class DemoResult:
-    """`verdict` sets the result beside the truth, and `errors_mK` is their difference against °C."""
+    """The result of a demo. `verdict` compares it with the true values. `errors_mK` has pairs of °C and error."""
 
     values: dict[str, Any]
     details: str
@@ -44,10 +44,10 @@ class DemoResult:
 
 
 class Demo:
-    """`speed` is the most times real time to run at. `folder` becomes a lab that keeps the runs.
+    """A calibration in the emulated lab.
 
-    With `linearise`, the board's linearity is calibrated first. A `scenario` is played from the start of the
-    calibration itself.
+    `speed` is the highest speed, as a multiple of real time. `folder` becomes a lab that keeps the runs. With
+    `linearise`, the board's linearity is calibrated first. A `scenario` starts with the calibration itself.
     """
 
     TITLE = ""
@@ -72,10 +72,10 @@ class Demo:
             equipment=self.EQUIPMENT,
             scenario=scenario,
         )
-        self._status = "failed"  # as the last run ended, if that was not well
+        self._status = "failed"  # the status of the last run that did not finish
 
     def prepare(self, station: Station, lab: Lab) -> None:
-        """What comes before the calibration. It ends by setting the scenario going."""
+        """Do what comes before the calibration, and then start the scenario."""
         if self.emulator.scenario_needs_history:
             self.calibrate(station, lab)
         self.emulator.play_scenario()
@@ -133,14 +133,14 @@ class Demo:
         return replace(result, values=result.values | more, verdict=f"{result.verdict}\n{ending}")
 
     def stopped(self, error: T90Error) -> dict[str, Any]:
-        """The values of a demo that ended with this error."""
+        """Give the JSON values of a demo that ended with this error."""
         self.emulator.pace.speed = None
         self.emulator.pause(_AFTERHEAT_S)
         values = {"status": self._status, "reason": str(error), "issued": False, "certificate": None}
         return values | {"peak_C": self.emulator.true_peak_C(), "seed": self.seed}
 
     def _certify(self, lab: Lab, results: Results) -> Path:
-        """Of the first thermometer. Where the lab is not kept, its files go to a temporary folder that is."""
+        """Certify the first thermometer. If the lab is not kept, the files go to a temporary folder that is kept."""
         serial = results.serials[0]
         order = checked(
             Order,
@@ -162,6 +162,6 @@ class Demo:
         lab = Lab(folder)
         if (lab.config.port, lab.config.emulator) != (config.port, config.emulator):
             with lab:
-                lab.lock().close()  # that another t90 is at work there is the more urgent news
+                lab.lock().close()  # if another t90 is running there, that error comes first
             raise InputError(f"{folder}: holds another lab, or a demo with other options. Name a new folder.")
         return lab

@@ -22,7 +22,11 @@ _STOPPED = ("OK: go on", "OK:menu", " K off")  # a refusal, the readout after a 
 
 
 class FieldDemo(ComparisonDemo):
-    """`technician` works the panel until it is time to go home. `show` gets the screens of the scripted one."""
+    """A calibration with the standalone calibrator.
+
+    `technician` is a function that operates the panel until the work on site is over. Without one, a script does
+    that, and passes the board's screens to `show`.
+    """
 
     TITLE = "in the field"
     EQUIPMENT = "field"
@@ -30,11 +34,11 @@ class FieldDemo(ComparisonDemo):
     show: Callable[[str], None] = staticmethod(lambda screen: None)
 
     def prepare(self, station: Station, lab: Lab) -> None:
-        serial, standard = next(iter(lab.config.thermometers.items()))
-        assert station.session and isinstance(standard.probe, dict)
+        serial, reference = next(iter(lab.config.thermometers.items()))
+        assert station.session and isinstance(reference.probe, dict)
         self._plan = self.plan()
-        load_field(station.session, {1: {"serial": serial, **standard.probe}}, [self._plan], lab=lab)
-        self.emulator.play_scenario(commands=False)  # there is no host on site to type them
+        load_field(station.session, {1: {"serial": serial, **reference.probe}}, [self._plan], lab=lab)
+        self.emulator.play_scenario(commands=False)  # on site, no computer is there to send them
 
     def plan(self) -> FieldPlan:
         with as_file(files("t90") / "examples" / "field_plan.toml") as path:
@@ -55,20 +59,20 @@ class FieldDemo(ComparisonDemo):
         fetched = [lab.results(number) for number in fetch_field(station.session, lab).runs]
         if done := [results for results in fetched if results.serials]:
             return done[-1]
-        reason = "".join(f" Its job ended: {as_sentence(results.run.reason)}" for results in fetched[-1:])
+        reason = f" Its job ended: {as_sentence(fetched[-1].run.reason)}" if fetched else ""
         raise T90Error(f"no plan was finished on the board, so there is nothing to certify.{reason}{shown}")
 
     def judge(self, results: Results, lab: Lab) -> DemoResult:
-        wired = {one.channel: one.serial for one in lab.config.thermometers.values()}
+        wired = {thermometer.channel: thermometer.serial for thermometer in lab.config.thermometers.values()}
         thermometers = results.run.config.thermometers
-        self._true_serials = {tag: wired[one.channel] for tag, one in thermometers.items()}
+        self._true_serials = {tag: wired[thermometer.channel] for tag, thermometer in thermometers.items()}
         return super().judge(results, lab)
 
     def true_reading(self, serial: str, temperature_C: float) -> float:
         return super().true_reading(self._true_serials.get(serial, serial), temperature_C)
 
     def _work(self) -> None:
-        """Raises TimeoutError where the board shows something that this technician cannot put right."""
+        """Operate the panel by script. Raise TimeoutError if the board shows a problem that the script cannot solve."""
         panel = self.emulator.panel
         self.show(self._wait_for("OK:menu", 60))
         panel.press("ok")

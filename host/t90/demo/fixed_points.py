@@ -41,7 +41,9 @@ class FixedPointDemo(Demo):
             f"The certificate's U there: {uncertainty_text(uncertainty.at(worst_C).U_mK)} mK.",
         ]
         if not (self.ideal_adc or self.linearise):
-            lines.append("Most of both is the ADC's non-linearity, which --linearise measures and corrects.")
+            lines.append(
+                "Both come mostly from the ADC's non-linearity, which --linearise measures and corrects."
+            )
         values = {key: getattr(fit, key) for key in ("subrange", "r_tpw_ohm", "w", "coefficients")}
         values |= {"true_coefficients": truth, "U_mK": uncertainty.U_mK}
         values |= {
@@ -52,14 +54,14 @@ class FixedPointDemo(Demo):
         return DemoResult(values, details, "\n".join(lines), errors_mK, fit.warnings)
 
     def _point_errors_mK(self, fit: Calibration) -> dict[str, float]:
-        """Of the resistance at the TPW, and of W at each other point."""
+        """Give the error of the resistance at the TPW, and the error of W at each other point."""
         errors = {"TPW": (fit.r_tpw_ohm or 0.0) / self.emulator.true_r_tpw_ohm() - 1}
         errors |= {point: w - self.emulator.true_w(fit.temperatures_C[point]) for point, w in fit.w.items()}
         return {point: 1000 * error / reference_slope(POINTS[point].t90_C) for point, error in errors.items()}
 
 
 def _errors_mK(calibration: Calibration, truth: dict[str, float]) -> list[tuple[float, float]]:
-    """What the fitted coefficients make of the thermometer's true W, less the true temperature."""
+    """Give the temperature that the fit calculates from the thermometer's true W, minus the true temperature."""
     number, r_tpw_ohm = calibration.subrange, calibration.r_tpw_ohm or 1.0
     true_C = np.linspace(SUBRANGES[number].low_C, SUBRANGES[number].high_C, 201)
     read_C = calibration.probe.temperature(Probe.its90(r_tpw_ohm, {number: truth}).resistance(true_C))

@@ -26,19 +26,19 @@ class InfraredDemo(Demo):
         return station.run(job)
 
     def judge(self, results: Results, lab: Lab) -> DemoResult:
-        [(serial, found)] = results.infrared.items()
+        [(serial, calibration)] = results.infrared.items()
         rows, errors_mK, true_K = [], [], []
-        for point in found.points:
+        for point in calibration.points:
             true_K.append(point.expected_C - self.emulator.true_reading(serial, point.expected_C))
             errors_mK.append((point.source_C, 1000 * (point.correction_K - true_K[-1])))
             covered = abs(point.correction_K - true_K[-1]) <= point.budget.U
             figures = f"{point.source_C:.1f}", f"{point.correction_K:+.2f}", f"{true_K[-1]:+.2f}"
             rows.append([*figures, uncertainty_text(point.budget.U), "yes" if covered else "NO"])
         values = {
-            "infrared": [infrared_values(serial, found)],
+            "infrared": [infrared_values(serial, calibration)],
             "true_corrections_K": true_K,
             "covered": all(row[-1] == "yes" for row in rows),
-            "U_mK": {serial: 1000 * max(point.budget.U for point in found.points)},
+            "U_mK": {serial: 1000 * max(point.budget.U for point in calibration.points)},
         }
         verdict = table_text(("Source, °C", "Correction, K", "True", "U", "Within U"), rows, ">>>>")
-        return DemoResult(values, infrared_text(found), verdict + "\n", errors_mK, results.warnings)
+        return DemoResult(values, infrared_text(calibration), verdict + "\n", errors_mK, results.warnings)

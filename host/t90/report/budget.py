@@ -46,7 +46,7 @@ def budget_text(budget: Budget, unit: str = "") -> str:
         rows.append(
             [term.title, *(["MISSING", "", "", "", ""] if term.value is None else figures), term.source]
         )
-    sourced = "From" * any(term.source for term in budget.terms)
+    sourced = "From" if any(term.source for term in budget.terms) else ""
     lines = [
         table_text(("Term", "u", "c", f"|c|·u {unit}".strip(), "dof", "Share", sourced), rows, "<>>>>>"),
         "",
@@ -68,7 +68,7 @@ def monte_carlo_text(check: MonteCarlo) -> str:
 
 
 class UncertaintyCurve(NamedTuple):
-    """Each part is the temperatures in °C, and U in mK."""
+    """U against temperature. Each field holds the temperatures in °C, and then the values of U in mK."""
 
     curve: tuple[list[float], list[float]]
     at_points: tuple[list[float], list[float]]
@@ -79,31 +79,34 @@ def save_uncertainty_plot(path: Path, curves: Mapping[str, UncertaintyCurve]) ->
 
     marks = {"at the fixed points": list(curves.values())[-1].at_points}
     save_figure(
-        curves_figure({name: own.curve for name, own in curves.items()}, "t90 / °C", "U / mK", marks), path
+        curves_figure(
+            {name: uncertainty.curve for name, uncertainty in curves.items()}, "t90 / °C", "U / mK", marks
+        ),
+        path,
     )
 
 
 class BudgetReport:
-    """Several budgets for one report. With `monte_carlo`, the trials and the seed, each is checked that way."""
+    """A report of several budgets. `monte_carlo` gives the trials and the seed for a Monte Carlo check of each."""
 
     def __init__(self, monte_carlo: tuple[int, int] | None) -> None:
         self._check = monte_carlo
         self.texts: list[str] = []
         self.warnings: list[str] = []
-        self.curves: dict[str, Callable[[], UncertaintyCurve]] = {}  # worked out only where they are plotted
+        self.curves: dict[str, Callable[[], UncertaintyCurve]] = {}  # calculated only for a plot
 
     def add(self, budget: Budget, title: str = "", unit: str = "") -> dict[str, Any]:
         """Add a budget's text, and give its plain values."""
         values, lines = budget_values(budget), [*filter(None, [title]), budget_text(budget, unit)]
         if self._check:
-            found = monte_carlo(budget, *self._check)
-            values["monte_carlo"] = asdict(found)
-            lines.append(monte_carlo_text(found))
-            if not found.agrees:
+            check = monte_carlo(budget, *self._check)
+            values["monte_carlo"] = asdict(check)
+            lines.append(monte_carlo_text(check))
+            if not check.agrees:
                 self.warnings.append(
-                    f"{title + ': ' if title else ''}the Monte Carlo interval, {found.low:.3g} to {found.high:+.3g}, "
+                    f"{title + ': ' if title else ''}the Monte Carlo interval, {check.low:.3g} to {check.high:+.3g}, "
                     f"disagrees with ±{budget.U:.3g}. A term that is not normal, or has few degrees of freedom, "
-                    "weighs in it, so quote the Monte Carlo interval."
+                    "has a large share, so quote the Monte Carlo interval."
                 )
         self.texts.append("\n".join(lines))
         return values

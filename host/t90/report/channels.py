@@ -31,7 +31,7 @@ class Channel:
         self._celsius.add(reading.time_s, sample.temperature_C)
 
     def figures(self) -> dict[str, object]:
-        """A temperature is given only once the thermometer has been to the water point."""
+        """Give the channel's figures. They include a temperature only if the thermometer's R(TPW) is known."""
         assert self._last is not None
         reading, celsius = self._last.reading, self._celsius
         on_scale = not math.isnan(self._last.temperature_C)
@@ -55,10 +55,10 @@ class Channel:
 
 
 def channels_to_show(config: LabConfig) -> list[int]:
-    """Give all the channels of a small readout. Of a scanner, give those that have a thermometer."""
+    """Give all the channels of a small readout. For a scanner, give only those that have a thermometer."""
     in_use = sorted({thermometer.channel for thermometer in config.thermometers.values()})
     try:
         channels = list(capabilities_of(config.readout).channels)
-    except InputError:  # connecting says what is wrong with the driver
+    except InputError:  # the error is reported when t90 connects
         return in_use
     return channels if len(channels) <= _FEW_CHANNELS else in_use

@@ -1,4 +1,4 @@
-"""Small plots, and saving any."""
+"""Simple plots, and saving a plot to a file."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -22,7 +22,7 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 
 def curves_figure(curves: Curves, x_label: str, y_label: str, marks: Curves | None = None) -> Figure:
-    """Lines by name, and `marks` as dots. The zero is always in view."""
+    """Draw named `curves` as lines, and `marks` as dots. The vertical axis always includes zero."""
     figure = Figure(figsize=(7, 3), layout="constrained")
     axes = figure.subplots()
     axes.set_prop_cycle(color=[_INK, "#c8642d", "#3f8f6b", "#8a5fa8", "#777777", "#b8a025"])

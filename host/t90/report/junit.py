@@ -7,7 +7,7 @@ _TAGS = {"failed": "failure", "skipped": "skipped"}
 
 
 def junit_xml(suite_name: str, cases: Sequence[tuple[str, str, str, float]]) -> bytes:
-    """Each case is its name, its status, a detail and its seconds."""
+    """Write a test suite as XML. Each case has its name, its status, a detail and its duration in seconds."""
     statuses = [status for _, status, _, _ in cases]
     counts = {"tests": len(cases), "failures": statuses.count("failed"), "skipped": statuses.count("skipped")}
     root = Element("testsuites")
@@ -16,9 +16,8 @@ def junit_xml(suite_name: str, cases: Sequence[tuple[str, str, str, float]]) -> 
     )
     for name, status, detail, seconds in cases:
         case = SubElement(suite, "testcase", name=name, classname=suite_name, time=f"{seconds:.3f}")
-        text = "".join(
-            letter if letter.isprintable() else "?" for letter in detail
-        )  # a board may say anything
+        # A board's reply may hold characters that XML forbids.
+        text = "".join(letter if letter.isprintable() else "?" for letter in detail)
         if status in _TAGS:
             SubElement(case, _TAGS[status], message=text)
         else:

@@ -4,12 +4,12 @@ from t90.metrology.plateau.search import Plateau
 
 
 def value_text(value: float, unit: str) -> str:
-    """To 0.01 mK or finer."""
+    """Format a temperature or a resistance, with a resolution of 0.01 mK or better."""
     return f"{value:z.5f} °C" if unit == "C" else f"{value:#.9g} Ω"
 
 
 def plateau_text(plateau: Plateau) -> str:
-    """The figures, and the log's other flat stretches. Warnings are not included."""
+    """Format the plateau's figures and the log's other flat stretches. Warnings are not included."""
     how = "smoothed maximum" if plateau.kind == "freeze" else "flattest part"
     rows = {"Value": f"{value_text(plateau.value, plateau.unit)}  ({how}, at {plateau.value_s:.0f} s)"}
     if plateau.ohm_per_K:

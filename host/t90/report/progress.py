@@ -44,19 +44,21 @@ def zones_title(zones: FurnaceState | None) -> str:
         return "Furnace: not known"
     setpoint = f", setpoint {zones.setpoint_C:.2f} °C"
     if zones.driver == BOARD:
-        return f"Furnace: {zones.state}" + setpoint * (zones.state not in ("off", "tripped"))
+        if zones.state in ("off", "tripped"):
+            return f"Furnace: {zones.state}"
+        return f"Furnace: {zones.state}{setpoint}"
     if not zones.name:
         return "No furnace or bath is shown"
     if zones.driver == MANUAL:
         return f"{zones.name}: set by hand"
     if zones.state in ("unknown", "tripped"):
         return f"{zones.name}: {zones.state}"
-    # It has no switch, so it is never off. It may chill as well as heat.
+    # Another maker's controller has no switch, so it is never off. It may cool as well as heat.
     return f"{zones.name}: {_OWN_CONTROLLER[zones.state]}{setpoint}"
 
 
 def zones_lines(zones: FurnaceState) -> list[str]:
-    """The title, then a line for each zone."""
+    """Give the heat source's title, and then a line for each heater zone."""
     lines = [zones_title(zones)]
     for name, t_C, power in zip(ZONE_NAMES, zones.zones_C, zones.powers, strict=True):
         temperature = "      --   " if t_C is None else f"{t_C:8.2f} °C"
@@ -65,7 +67,7 @@ def zones_lines(zones: FurnaceState) -> list[str]:
 
 
 def sources_not_shown(config: LabConfig, zones: FurnaceState | None) -> list[str]:
-    """The others that t90 drives, of which these zones say nothing."""
+    """List the other heat sources that t90 controls, about which this state says nothing."""
     on_board = zones is not None and zones.driver == BOARD
     return [
         name

@@ -1,1 +1,1 @@
-"""The terminal UI. It draws what procedures report, and does no work of its own."""
+"""The terminal UI. It shows what runs report, and calculates nothing itself."""

@@ -1,4 +1,4 @@
-"""`t90`: a lab, from its first lab.toml to its results."""
+"""The terminal UI that `t90` opens. It covers a lab's work from its first lab.toml to its certificates."""
 
 import asyncio
 from collections.abc import Iterable
@@ -45,15 +45,15 @@ _COMMANDS = (
         (menu.key, f"new_run({kind!r})", menu.name, menu.help, menu.in_footer)
         for kind, menu in _MENUS.items()
     ),
-    ("r", "resume", "Resume", "Go on with the run that is chosen under Results", True),
+    ("r", "resume", "Resume", "Continue the run that is chosen under Results", True),
     ("a", "abort", "Abort", "Stop the run, and ramp the furnace down", True),
-    ("s", "setpoint", "Setpoint", "Heat the furnace by hand", True),
+    ("s", "setpoint", "Setpoint", "Send a furnace or bath to a setpoint", True),
     ("i", "currents", "Currents", "Choose the channels to read, and their currents", False),
     ("d", "cool", "Ramp down", "Cool the furnace gently, then switch off", False),
-    ("t", "clear_trip", "Clear trip", "Clear the furnace's trip; nothing heats", False),
+    ("t", "clear_trip", "Clear trip", "Clear the furnace's trip. The heat stays off", False),
     ("z", "zoom", "Zoom", "Show the whole run, or the present point", False),
-    ("e", "export", "Export", "Write out the run that is chosen under Results", False),
-    ("p", "certificate", "Certificate", "Draft and issue one, for the run chosen under Results", False),
+    ("e", "export", "Export", "Export the run that is chosen under Results", False),
+    ("p", "certificate", "Certificate", "Certify the run that is chosen under Results", False),
     ("c", "connect", "Connect", "Connect to a port, or to the emulator", False),
     ("question_mark", "help", "Help", "List the keys", True),
     ("q", "quit", "Quit", "Leave t90", True),
@@ -82,10 +82,10 @@ class LabApp(App[None]):
         self._trace = trace
         self._serving: asyncio.Task[None] | None = None
         self._announced: object = None
-        self._question: Screen[Any] | None = None  # the run's, while it is on screen
+        self._question: Screen[Any] | None = None  # the run's question, while it is on screen
         self._quit_question: Choice | None = None
         self._termination = ""
-        self.parting_words = ""  # about the heat, for the terminal once the UI has gone
+        self.parting_words = ""  # a message about the heat, which is printed after the UI has closed
         self.lab: Lab | None = None
         self.worker: StationWorker | None = None
 
@@ -116,14 +116,14 @@ class LabApp(App[None]):
         at_work = self.worker and (self.worker.busy or self.worker.heat_is_on)
         await self._disconnect()
         if self.worker:
-            reason = f"{self._termination}." * bool(self._termination)
+            reason = f"{self._termination}." if self._termination else ""
             outlook = self.worker.heat_outlook if at_work or reason else ""
             self.parting_words = " ".join(filter(None, (reason, outlook, self.worker.sources_not_seen)))
         if self.lab:
             self.lab.close()
 
     def terminate(self, reason: str) -> None:
-        """For a signal's handler. Nobody may be there, so what would hold its heat for good is ramped down."""
+        """Close the UI after a signal. No operator may be present, so sources that would stay hot are ramped down."""
         self._termination = reason
         if self.worker:
             self.worker.closing_reason, self.worker.on_closing = reason, Station.cool_unguarded
@@ -157,15 +157,19 @@ class LabApp(App[None]):
         worker, home = self.worker, self._home
         if self._termination:
             self.exit()
-        if not (worker and self.lab and self.is_running):  # while it closes, widgets go one by one
+        if not (worker and self.lab and self.is_running):  # while the app closes, widgets may be gone
             return
         asked = self._quit_question
         if asked and self.screen is asked and asked.text != _if_left(worker):
-            self.pop_screen()  # it is no longer true
+            self.pop_screen()  # the text of the question is out of date
         view, task = worker.run_view if worker.running else worker.live_view, worker.task
-        link = "not connected" if not worker.connected else "LINK LOST" if view.stale else worker.place
+        link = "LINK LOST" if view.stale else worker.place
+        if not worker.connected:
+            link = "not connected"
         zones = worker.known_zones
-        alarm = "TRIPPED" if zones and zones.trip else "OPERATOR NEEDED" if task else ""
+        alarm = "OPERATOR NEEDED" if task else ""
+        if zones and zones.trip:
+            alarm = "TRIPPED"
         where = home.query_one("#where", Static)
         where.update("  ·  ".join(filter(None, ("t90", alarm, link, self.lab.config.name))), layout=False)
         where.set_class(bool(alarm) or view.stale, "alarm")
@@ -175,11 +179,11 @@ class LabApp(App[None]):
                 worker.run_view, zones, " Then press space." if task and not task.question else ""
             )
         elif tab == "live":
-            idle = (
-                "Not connected: press c."
-                if not worker.connected
-                else "A run has the board: press 2." * worker.running
-            )
+            idle = ""
+            if not worker.connected:
+                idle = "Not connected: press c."
+            elif worker.running:
+                idle = "A run is using the readout: press 2."
             home.query_one(LivePanel).show(
                 worker.live_view, self.lab.config, zones, idle, worker.board_failure
             )
@@ -197,7 +201,8 @@ class LabApp(App[None]):
                 elif task.question:
                     self._question = Choice("The run asks", task.text, ["Yes", "No"])
                     self.push_screen(
-                        self._question, lambda at: worker.reply(at == 0) if worker.task is task else None
+                        self._question,
+                        lambda index: worker.reply(index == 0) if worker.task is task else None,
                     )
 
     def on_lab_app_reported(self, message: Reported) -> None:
@@ -217,7 +222,7 @@ class LabApp(App[None]):
 
     def on_settings_editor_saved(self) -> None:
         if self.worker and self.worker.busy:
-            self.notify("They take effect when you next connect.")
+            self.notify("The new settings take effect when you next connect.")
         else:
             self._open(editing=True)
 
@@ -236,14 +241,13 @@ class LabApp(App[None]):
 
     @work(thread=True, group="heat off")
     def _see_heat_off(self, worker: StationWorker | None) -> None:
-        """Where the desk is not connected, or does not manage it in time, go to the instruments directly."""
+        """Make sure that the heat goes off. If the worker cannot do that in time, contact the instruments directly."""
         if worker and worker.connected and worker.wait_for_heat_off():
             self.notify(worker.heat_outlook or "t90 drives no heat source in this lab.", markup=False)
             return
         outcome = switch_heat_off(self._folder, self._port, ask_holder=not (worker and worker.connected))
-        text = " ".join(
-            [*outcome.failures, *["Switch it off by hand."] * bool(outcome.failures), *outcome.done]
-        )
+        advice = ["Switch it off by hand."] if outcome.failures else []
+        text = " ".join([*outcome.failures, *advice, *outcome.done])
         self.notify(text, severity="error" if outcome.failures else "information", timeout=60, markup=False)
 
     def action_done(self) -> None:
@@ -269,8 +273,8 @@ class LabApp(App[None]):
     def action_help(self) -> None:
         keys = [
             ("F8", "Switch the heat off at once; a run is aborted"),
-            ("1 to 5", "The tabs"),
-            ("space", "The task is done"),
+            ("1 to 5", "Show that tab"),
+            ("space", "Confirm that you have done the run's task"),
         ]
         keys += [(key.replace("question_mark", "?"), text) for key, _, _, text, _ in _COMMANDS]
         self.push_screen(Choice("Keys", "\n".join(f"{key:<8}{text}" for key, text in keys), ["Close"]))
@@ -316,7 +320,9 @@ class LabApp(App[None]):
     @work
     async def action_abort(self) -> None:
         question = Choice(
-            "Abort the run?", "The furnace ramps down. Finished points are kept.", ["Go on", "Abort"]
+            "Abort the run?",
+            "The furnace ramps down. Finished points are kept.",
+            ["Continue the run", "Abort"],
         )
         if await self.push_screen_wait(question) == 1 and self.worker:
             self.worker.abort.set()
@@ -331,9 +337,9 @@ class LabApp(App[None]):
 
     @work
     async def action_connect(self) -> None:
-        found = await asyncio.to_thread(list_ports)
-        names = [port.name for port in found]
-        options = [f"{port.name}  {port.description}" for port in found] + [
+        ports = await asyncio.to_thread(list_ports)
+        names = [port.name for port in ports]
+        options = [f"{port.name}  {port.description}" for port in ports] + [
             "The emulator",
             "Another port or URL",
         ]
@@ -358,8 +364,8 @@ class LabApp(App[None]):
             if index:
                 self.exit()
 
-        leave = "Quit, and resume later" if worker.busy else "Quit, and leave it"
-        title = "A run is going on" if worker.busy else "The heat is on"
+        leave = "Quit, and resume later" if worker.busy else "Quit, and leave the heat as it is"
+        title = "A run is in progress" if worker.busy else "The heat is on"
         self._quit_question = Choice(title, _if_left(worker), ["Stay", leave, "Stop, ramp down, and quit"])
         self.push_screen(self._quit_question, decide)
 
@@ -391,7 +397,8 @@ class LabApp(App[None]):
         worker = StationWorker(
             self.lab, port, lambda outcome: self.post_message(self.Reported(outcome)), self._trace
         )
-        for run in runs[-1:]:
+        if runs:
+            run = runs[-1]
             text = f"Run {run.number} ({job_text(run.job)}) was interrupted."
             question = Choice("Resume?", text, ["Resume it", "Not now"])
             if run.status == "interrupted" and not editing and await self.push_screen_wait(question) == 0:
@@ -408,7 +415,7 @@ class LabApp(App[None]):
             "Quit",
         ]
         index = await self.push_screen_wait(
-            Choice("Welcome to t90", f"{self._folder.resolve()} is no lab yet. Make it:", options)
+            Choice("Welcome to t90", f"{self._folder.resolve()} is not a lab yet. Make it:", options)
         )
         if index in (0, 2):
             from t90.emulation import Emulator
@@ -434,7 +441,7 @@ class LabApp(App[None]):
             with Lab(self._folder) as lab:
                 every = lab.every_result()
         except T90Error:
-            return  # opening the lab has said what is wrong
+            return  # the error was shown when the lab was opened
         charts = charts_of(value for results in every for value in results.chart_values())
         self.call_from_thread(self._show_records, lab, every, charts)
 
@@ -468,5 +475,5 @@ class LabApp(App[None]):
 
 
 def _if_left(worker: StationWorker) -> str:
-    outlook = worker.heat_outlook or "t90 has no heat source at work."
+    outlook = worker.heat_outlook or "t90 is using no heat source."
     return f"If you leave {'the run' if worker.busy else 'it'}: {outlook} {worker.sources_not_seen}".rstrip()

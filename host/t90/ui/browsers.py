@@ -64,21 +64,21 @@ class EquipmentBrowser(Vertical):
     def show(self, config: LabConfig, charts: list[Chart]) -> None:
         thermometers = [
             [
-                one.serial,
-                str(one.channel),
-                f"{one.nominal_ohm:g}",
-                f"{one.usual_mA:g}",
-                "monitor" * (one.serial == config.monitor),
+                thermometer.serial,
+                str(thermometer.channel),
+                f"{thermometer.nominal_ohm:g}",
+                f"{thermometer.usual_mA:g}",
+                "monitor" if thermometer.serial == config.monitor else "",
             ]
-            for one in config.thermometers.values()
+            for thermometer in config.thermometers.values()
         ]
         cells = [
             [
-                *(one.point, one.serial, one.furnace or "watched", f"{one.depth_mm:g}"),
-                *("" if value is None else f"{value:g}" for value in (one.pressure_kPa, one.impurity_ppm)),
-                f"{one.correction_mK + 0.0:+.3f}",
+                *(cell.point, cell.serial, cell.furnace or "own controller", f"{cell.depth_mm:g}"),
+                *("" if value is None else f"{value:g}" for value in (cell.pressure_kPa, cell.impurity_ppm)),
+                f"{cell.correction_mK + 0.0:+.3f}",
             ]
-            for one in config.cells.values()
+            for cell in config.cells.values()
         ]
         self.query_one("#equipment-text", Static).update(
             table_text(("Thermometer", "Channel", "Ω", "mA", ""), thermometers)

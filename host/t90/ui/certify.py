@@ -1,4 +1,4 @@
-"""From a finished run to its certificate: the details, a draft, and then the issue."""
+"""Certifying a finished run: the user enters the details, reads a draft, and then issues the certificate."""
 
 import asyncio
 from collections.abc import Callable
@@ -22,12 +22,13 @@ async def certify(app: App[None], folder: Path, results: Results) -> None:
         return
     draft = await asyncio.to_thread(in_lab, lambda lab: draft_certificate(order, lab))
     text = "\n".join([f"For {order.customer.name}", f"Read the draft: {draft.files[0]}", *draft.warnings])
-    if await app.push_screen_wait(Choice("Issue it?", text, ["Keep it a draft", "Issue it, for good"])) != 1:
+    if (
+        await app.push_screen_wait(Choice("Issue it?", text, ["Keep it a draft", "Issue it permanently"]))
+        != 1
+    ):
         return
     despite: str | None = ""
     if draft.failures:
-        despite = await app.push_screen_wait(
-            Form("A check has failed", {"Why issue it all the same?": ""}, str)
-        )
+        despite = await app.push_screen_wait(Form("A check has failed", {"Why issue it anyway?": ""}, str))
     issued = await asyncio.to_thread(in_lab, lambda lab: issue_certificate(order, lab, despite=despite or ""))
     await app.push_screen_wait(Choice("Issued", f"{issued.number}: {issued.files[0]}", ["Close"]))

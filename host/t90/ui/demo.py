@@ -97,7 +97,7 @@ class DemoApp(App[None]):
         self.redraw()
         outcome, verdict, errors = self.outcome, self.query_one("#verdict"), self.query_one("#errors", Plot)
         if isinstance(outcome, DemoResult):
-            verdict.border_title = "The fit beside the emulator's truth"
+            verdict.border_title = "The result and the emulator's true values"
             text = Text(outcome.verdict)
             for warning in outcome.warnings:
                 text.append(f"\nWarning: {warning}", "yellow")

@@ -33,7 +33,7 @@ class Dialog(ModalScreen[Result | None], Generic[Result]):
 
 
 class Choice(Dialog[int]):
-    """Gives the index of the option that was chosen."""
+    """A list of options. Its result is the index of the option that was chosen."""
 
     AUTO_FOCUS = "OptionList"
 
@@ -52,9 +52,10 @@ class Choice(Dialog[int]):
 
 
 class Form(Dialog[Result]):
-    """`accept` turns the fields' texts into the result, or raises T90Error, which keeps the form open.
+    """A form with text fields.
 
-    A field that has `choices` shows them as a list while it has the focus. The arrow keys or a click enter one.
+    `accept` turns the texts of the fields into the result. If it raises T90Error, the form stays open. A field
+    that has `choices` shows them as a list while it has the focus. The arrow keys or a click select one.
     """
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -95,8 +96,8 @@ class Form(Dialog[Result]):
 
     def action_pick(self, way: int) -> None:
         if texts := list(self._offered()):
-            at = self.query_one(OptionList).highlighted
-            self._enter(0 if at is None else (at + way) % len(texts))
+            index = self.query_one(OptionList).highlighted
+            self._enter(0 if index is None else (index + way) % len(texts))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self._enter(event.option_index)

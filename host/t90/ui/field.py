@@ -20,7 +20,7 @@ _DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))  # of a
 
 
 def pixel_text(pixels: list[list[bool]], large: bool) -> str:
-    """Two pixels to a character, or else eight."""
+    """Draw the display as text. A character shows two pixels if the picture is `large`, and otherwise eight."""
     if large:
         pairs = (zip(top, bottom, strict=True) for top, bottom in zip(pixels[::2], pixels[1::2], strict=True))
         return "\n".join("".join(" ▀▄█"[a + 2 * b] for a, b in row) for row in pairs)
@@ -53,7 +53,7 @@ class FieldApp(App[DemoResult | T90Error]):
     def __init__(self, demo: FieldDemo) -> None:
         super().__init__()
         self.demo, demo.technician = demo, self._attend
-        self._deeds: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._actions: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._speed = demo.emulator.pace.speed
         self._place, self._shown_C = "block", 0.0
 
@@ -67,7 +67,7 @@ class FieldApp(App[DemoResult | T90Error]):
         self._run()
 
     def on_unmount(self) -> None:
-        self._deeds.put(_abort)
+        self._actions.put(_abort)
 
     def redraw(self) -> None:
         if self.is_running:
@@ -78,33 +78,33 @@ class FieldApp(App[DemoResult | T90Error]):
             pace = f"{self._speed:g} × real time" if self._speed else "full speed"
             scene = f"SIMULATED, at {pace}. The thermometers are in the {self._place}.\n"
             self.query_one("#scene", Static).update(
-                f"{scene}The unit with its own display shows {self._shown_C:.2f} °C."
+                f"{scene}The UUT with its own display shows {self._shown_C:.2f} °C."
             )
 
     def action_press(self, button: str) -> None:
-        self._deeds.put(partial(self.demo.emulator.panel.press, button))
+        self._actions.put(partial(self.demo.emulator.panel.press, button))
 
     def action_move(self, place: str) -> None:
         self._place = place
-        self._deeds.put(partial(self.demo.emulator.move_thermometers, place))
+        self._actions.put(partial(self.demo.emulator.move_thermometers, place))
 
     def action_speed(self) -> None:
         self._speed = next((speed for speed in _SPEEDS if speed > (self._speed or 1e9)), _SPEEDS[0])
 
     def action_home(self) -> None:
-        self._deeds.put(None)
+        self._actions.put(None)
 
     def _attend(self) -> None:
-        """On the emulator's thread."""
+        """Carry out the user's key presses. This runs on the emulator's thread."""
         emulator = self.demo.emulator
         while True:
             emulator.pace.speed, self._shown_C = self._speed, emulator.indication_C()
             emulator.pause(min(5.0, 0.05 * (self._speed or 100)))
-            while not self._deeds.empty():
-                if (deed := self._deeds.get()) is None:
+            while not self._actions.empty():
+                if (action := self._actions.get()) is None:
                     emulator.pace.speed = None
                     return
-                deed()
+                action()
 
     @work(thread=True)
     def _run(self) -> None:
@@ -121,7 +121,7 @@ def _abort() -> None:
 
 
 def show_field(demo: FieldDemo) -> DemoResult | None:
-    """None where the user quits without going home."""
+    """Show the demo, and give its result. That is None if the user quits without choosing "Go home"."""
     if isinstance(outcome := FieldApp(demo).run(), T90Error):
         raise outcome
     return outcome

@@ -4,7 +4,7 @@ _MOST_BINS = 400
 
 
 class History:
-    """Each bin keeps its lowest and highest point, so a brief dip outlives any amount of thinning."""
+    """A thinned curve. Each bin keeps its lowest and its highest point, so a brief dip always stays visible."""
 
     def __init__(self) -> None:
         self._bins: list[tuple[tuple[float, float], tuple[float, float]]] = []  # as (value, time)
@@ -25,5 +25,5 @@ class History:
         self._bin_end_s = time_s + self._bin_s
 
     def points(self) -> list[tuple[float, float]]:
-        """(time, value), in order of time."""
+        """Give the pairs of time and value, in the order of time."""
         return sorted({(time_s, value) for ends in self._bins for value, time_s in ends})

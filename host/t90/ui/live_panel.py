@@ -1,4 +1,4 @@
-"""The channels and the zones as they are now."""
+"""The present readings of the channels, and the present state of the heater zones."""
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -39,7 +39,7 @@ class LivePanel(Vertical):
     def show(
         self, view: RunView, config: LabConfig, zones: FurnaceState | None, idle: str, remark: str
     ) -> None:
-        """`idle` says why no channel is being read, if that is so. `remark` goes with the faults."""
+        """Redraw the panel. `idle` says why no channel is being read, if that is so. `remark` follows the faults."""
         serials = {thermometer.channel: serial for serial, thermometer in config.thermometers.items()}
         table = self.query_one(DataTable)
         if config is not self._config:
@@ -52,7 +52,7 @@ class LivePanel(Vertical):
             faults = [
                 str(fault) for channel in view.channels.values() if (fault := channel.figures()["fault"])
             ]
-            stale = idle or "The link is lost; reconnecting." * view.stale
+            stale = idle or ("The link is lost; reconnecting." if view.stale else "")
         for row, channel in enumerate(self._channels):
             cells = [
                 *rows.get(channel, [str(channel)] + [""] * (len(HEADINGS) - 1)),
@@ -61,7 +61,9 @@ class LivePanel(Vertical):
             for column, cell in enumerate(cells):
                 table.update_cell_at(Coordinate(row, column), Text(cell, "dim" if stale else ""))
         faults = [text for text in (zones.trip if zones else "", *faults, remark) if text]
-        text = Text("\n".join([f"STALE. {stale}"] * bool(stale) + faults), "yellow") or Text("None", "dim")
+        if stale:
+            faults.insert(0, f"STALE. {stale}")
+        text = Text("\n".join(faults), "yellow") or Text("None", "dim")
         self.query_one("#faults", Static).update(text)
         self.query_one(Zones).show(zones, sources_not_shown(config, zones) if zones else ())
         self.query_one(Curve).show(view)

@@ -19,7 +19,7 @@ Points = Sequence[tuple[float, float]]
 
 
 class _Axis(NumericAxisFormatter):
-    """Round values, few enough that their labels stay apart. `room` says how many fit when it is painted."""
+    """An axis with round ticks, few enough that their labels stay apart. `room` says how many labels fit."""
 
     def __init__(self, room: Callable[[], int]) -> None:
         self._room = room
@@ -48,7 +48,7 @@ class Plot(PlotWidget):
         self.set_y_formatter(_Axis(lambda: min(self.size.height - 3, self.size.height // 2 + 1)))
 
     def combine_quad_with_pixel(self, *tick: Any, **named: Any) -> str:
-        """Just after a resize, a curve may lie where an axis's tick belongs. That must not end the app."""
+        """Draw a tick. Just after a resize a curve may be in its place, and that must not end the app."""
         try:
             return super().combine_quad_with_pixel(*tick, **named)
         except ValueError:
@@ -74,7 +74,7 @@ class Plot(PlotWidget):
 
 
 class Curve(Plot):
-    """The `whole` run, or the present point: once the thermometer is near that, the axis closes in on it."""
+    """A plot of the `whole` run, or of the present point. It zooms in once the thermometer is near that point."""
 
     def __init__(self, id: str, whole: bool = False) -> None:
         super().__init__(id=id)
@@ -107,7 +107,7 @@ class Curve(Plot):
 
 
 class Zoom(Plot):
-    """The last readings that lie within 15 mK of the latest, about their median."""
+    """A plot of the last readings that lie within 15 mK of the latest one, as differences from their median."""
 
     def show(self, view: RunView) -> None:
         with view.lock:
@@ -125,6 +125,7 @@ class Zoom(Plot):
             return
         level_C = float(np.median(blocks[:, 1]))
         blocks = blocks[np.argmax(np.abs(blocks[:, 1] - level_C) < _SETTLED_K) :]
-        self.border_title, self.border_subtitle = "mK against minutes", f"about {level_C:.4f} °C" * referred
+        self.border_title = "mK against minutes"
+        self.border_subtitle = f"about {level_C:.4f} °C" if referred else ""
         points = [((time_s - blocks[-1, 0]) / 60, (value - level_C) * 1000) for time_s, value in blocks]
         self.draw([(points, THERMOMETER_STYLE)], least_span=1.0)

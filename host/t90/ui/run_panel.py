@@ -1,4 +1,4 @@
-"""A run as it goes: its step, its curves, the zones, the reading and the log."""
+"""The panel of a run in progress: its step, its curves, the heater zones, the reading and the log."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ class Zones(Static):
 
 class RunLog(Log):
     def on_resize(self) -> None:
-        """A log follows new lines only from its end, which a smaller window would take it off."""
+        """Scroll to the end, because a log follows new lines only while it is there."""
         self.scroll_end(animate=False, x_axis=False)
 
 

@@ -17,7 +17,10 @@ _UNREAD_LINES = 500
 
 
 class RunView:
-    """Hold `lock` while reading. With a `channel`, the curves are of that one; else of whichever is read."""
+    """The state of a run, for the screen. Hold `lock` while reading it.
+
+    With a `channel`, the curves show that channel. Otherwise they show whichever channel is being read.
+    """
 
     def __init__(self, channel: int | None = None) -> None:
         self.lock = threading.Lock()
@@ -63,7 +66,7 @@ class RunView:
 
     def _start(self) -> None:
         self.now_s = 0.0
-        self.status = ""  # how it ended
+        self.status = ""  # how the run ended
         self.stale = False
         self.step: StepStarted | None = None
         self.prompt: Prompt | None = None

@@ -1,4 +1,4 @@
-"""lab.toml in an editor, which saves only what is sound."""
+"""An editor for lab.toml. It saves the text only if the settings are valid."""
 
 from pathlib import Path
 from typing import ClassVar

@@ -29,7 +29,10 @@ Adjustment = Callable[[Station], None]
 
 
 class StationWorker:
-    """It is the operator too. `report` gets each result or failure, from this thread."""
+    """The worker that drives the station, and acts as its operator.
+
+    It calls `report` with each result or failure, from its own thread.
+    """
 
     def __init__(
         self, lab: Lab, port: str, report: Callable[[Results | T90Error], object], trace: bool = False
@@ -38,11 +41,11 @@ class StationWorker:
         self.port = port
         self.live_view, self.run_view = RunView(channel=1), RunView()
         self.connected = self.running = False
-        self.on_closing: Adjustment | None = None  # what is to be done about the heat then
+        self.on_closing: Adjustment | None = None  # what to do about the heat when the worker closes
         self.closing_reason = "t90 was closed"
         self.zones: FurnaceState | None = None  # the latest, from a run or from live readings
         self.task: Task | None = None  # what the operator is being asked
-        self.tasks_begun = 0  # one may be just like the last
+        self.tasks_begun = 0  # tells a new task from an identical earlier one
         self.adjustments: queue.SimpleQueue[Adjustment] = queue.SimpleQueue()
         self.heat_off, self.abort, self.closing = threading.Event(), threading.Event(), threading.Event()
         self._lab = lab
@@ -53,7 +56,7 @@ class StationWorker:
 
     @property
     def known_zones(self) -> FurnaceState | None:
-        """None while they are not being read: an old state would be a false one."""
+        """The state of the heat source. It is None while that is not being read, since an old state would mislead."""
         stale = (self.run_view if self.running else self.live_view).stale
         return self.zones if self.connected and not stale else None
 
@@ -70,7 +73,7 @@ class StationWorker:
         names = ", ".join(self._station.sources_not_seen() if self._station else [])
         if not names:
             return ""
-        return f"t90 has not looked at {names}, where heat may be on. Check each with `t90 furnace --source NAME`."
+        return f"t90 has not contacted {names}, where heat may be on. Check each with `t90 furnace --source NAME`."
 
     @property
     def board_failure(self) -> str:
@@ -151,19 +154,19 @@ class StationWorker:
                 context.poll()
 
     def _stop_heat_if_asked(self, station: Station) -> None:
-        """The wish stands until the board has heard it, and overrides any setpoint that was still waiting."""
+        """Switch the heat off on request. The request stays until the board has it, and cancels waiting setpoints."""
         if self.heat_off.is_set():
             self.adjustments = queue.SimpleQueue()
             try:
                 station.heat_off()
             except (LinkLost, BoardReset, Interrupted):
                 raise
-            except T90Error as error:  # another maker's; the board was told first
+            except T90Error as error:  # from another maker's source; the board's heat is off already
                 self._report(error)
             self.heat_off.clear()
 
     def wait_for_heat_off(self) -> bool:
-        """On another thread. Whether this one has carried the wish out in good time."""
+        """Wait, on another thread, for the worker to switch the heat off. Give whether it did so in time."""
         end_s = time.monotonic() + _HEAT_OFF_PATIENCE_S
         while self.heat_off.is_set() and self.connected and time.monotonic() < end_s:
             time.sleep(0.05)
