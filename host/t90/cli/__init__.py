@@ -21,8 +21,8 @@ from t90.methods.registry import method_commands
 if TYPE_CHECKING:
     from t90.engine.job import Job
 
-# The commands that belong to no method, each with its module. That has a function of the command's name, or else
-# an `app` with subcommands. The methods declare their own.
+# The commands that belong to no method, each with its module. The module has a function with the command's name,
+# or else an `app` with subcommands. The methods declare their own commands.
 _COMMANDS = {
     Topic.START: {"demo": "demo", "init": "init", "examples": "examples", "validate": "validate"},
     Topic.CALIBRATE: {"field": "field", "resume": "run"},
@@ -100,7 +100,10 @@ def _root(
     trace: TraceFlag = False,
     version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
-    """Calibrate thermometers on the ITS-90. With no command, t90 opens its terminal UI."""
+    """Calibrate thermometers on the International Temperature Scale of 1990 (ITS-90).
+
+    With no command, t90 opens its terminal user interface. To learn about a command, run `t90 COMMAND --help`.
+    """
     if version:
         print(f"t90 {__version__}")
         raise typer.Exit

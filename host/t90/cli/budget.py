@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from t90.console.options import ColumnsOption, JsonFlag, LabOption, LevelOption, PlotOption, SheetOption
+from t90.console.options import ColumnsOption, JsonFlag, LabOption, LevelOption, SheetOption, plot_option
 from t90.console.output import emit
 from t90.console.progress import progress
 from t90.console.runs import RunOption, run_or_file
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from t90.report.budget import BudgetReport
 
 FillMissingFlag = Annotated[
-    bool, typer.Option("--fill-missing", help="Take the terms that the run lacks from today's lab.toml.")
+    bool,
+    typer.Option(
+        "--fill-missing", help="Take the uncertainties that the run's settings lack from today's lab.toml."
+    ),
 ]
 
 
@@ -23,27 +26,48 @@ def budget(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[RUN|FILE]",
-            help="The number of a run, or a table of name, value, distribution, k, sensitivity and dof.  "
-            "[default: the last run]",
+            metavar="RUN|FILE",
+            help="Give the number of a run, or a table with the columns name, value, distribution, k, "
+            "sensitivity and dof (degrees of freedom). By default, t90 uses the last run that had a job.",
         ),
     ] = None,
     level: LevelOption = None,
     correlations: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of first, second and r.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help='Read the correlations between the table\'s terms from this file. Its columns "first" and '
+            '"second" name two terms, and "r" is their correlation coefficient.',
+        ),
     ] = None,
-    monte_carlo: Annotated[bool, typer.Option("--monte-carlo", help="Check U by GUM Supplement 1.")] = False,
-    trials: Annotated[int, typer.Option(metavar="N", help="For --monte-carlo.")] = 1_000_000,
-    seed: Annotated[int, typer.Option("--trial-seed", "--seed", metavar="N", help="For --monte-carlo.")] = 0,
+    monte_carlo: Annotated[
+        bool,
+        typer.Option(
+            "--monte-carlo",
+            help="Check the expanded uncertainty U by the Monte Carlo method of GUM Supplement 1.",
+        ),
+    ] = False,
+    trials: Annotated[
+        int, typer.Option(metavar="N", help="Use this many trials for --monte-carlo.")
+    ] = 1_000_000,
+    seed: Annotated[
+        int,
+        typer.Option(
+            "--trial-seed",
+            "--seed",
+            metavar="N",
+            help="Seed the random numbers of --monte-carlo with this number.",
+        ),
+    ] = 0,
     run: RunOption = None,
     fill_missing: FillMissingFlag = False,
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, plot_option("a fixed-point run's uncertainty against temperature")] = None,
     lab: LabOption = Path(),
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Work out an uncertainty budget from a table, or show those of a run."""
+    """Show the uncertainty budgets of a run, or calculate a budget from a table."""
     from t90.files.budget_table import read_budget_table, read_correlations
     from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, combine
     from t90.report.budget import BudgetReport
@@ -52,7 +76,8 @@ def budget(
     for_a_file, for_a_run = file or correlations or level is not None, run is not None or plot or fill_missing
     if (for_a_file and (for_a_run or not file)) or not (file or for_a_run or (lab / "lab.toml").exists()):
         raise InputError(
-            "give a FILE, with --level and --correlations if you wish; or a run, with --plot and --fill-missing."
+            "give a FILE or a run. --level and --correlations go only with a FILE, and --plot and "
+            "--fill-missing go only with a run."
         )
     report = BudgetReport((trials, seed) if monte_carlo else None)
     with progress("Combining"):

@@ -17,7 +17,7 @@ from t90.errors import InputError
 if TYPE_CHECKING:
     from t90.lab.certificates import Written
 
-app = group("Draft, issue and amend certificates.")
+app = group("Draft, issue and amend calibration certificates.")
 
 _OutOption = Annotated[
     Path | None,
@@ -25,25 +25,45 @@ _OutOption = Annotated[
         "--folder",
         "--out",
         metavar="DIR",
-        help="Where to write the files.  [default: the lab's certificates folder]",
+        help='Write the files to this folder. By default, they go to the folder "certificates" in the '
+        "lab's folder.",
     ),
 ]
 
 
 @app.command()
 def order(
-    first: Annotated[str, typer.Argument(metavar="[RUN]", help="The number of the run to certify.")],
+    first: Annotated[
+        str,
+        typer.Argument(
+            metavar="RUN",
+            help="Give the number of the run to certify. For results that are in files, give only the name "
+            "of the new order.",
+        ),
+    ],
     second: Annotated[
         str | None,
-        typer.Argument(metavar="ORDER.toml", help="A new file.  [default, with a run: order-N.toml]"),
+        typer.Argument(
+            metavar="ORDER.toml",
+            help="Write the order to this new file. By default, its name is order-N.toml, where N is the "
+            "number of the run.",
+        ),
     ] = None,
     run: RunOption = None,
     lab: Annotated[
         Path | None,
-        typer.Option("--lab", metavar="DIR", help="The lab's folder, to check that it has the run."),
+        typer.Option(
+            "--lab",
+            metavar="DIR",
+            help="Check that the lab in this folder has the run. If no run is named, its last run is used.",
+        ),
     ] = None,
 ) -> None:
-    """Write a blank order, for the customer, the item, the room and the source of the results."""
+    """Write a blank order for a certificate.
+
+    An order is a TOML file. In it you enter the customer, the unit under test, the conditions in the room and the
+    source of the results.
+    """
     from t90.lab.folder import Lab
     from t90.methods.order import Order, order_text
 
@@ -65,15 +85,26 @@ def order(
 @app.command()
 def draft(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[RUN|ORDER.toml]", help="The number of a run, or an order.")
+        Path | None,
+        typer.Argument(
+            metavar="RUN|ORDER.toml",
+            help="Give the number of a run, or an order file that `t90 certificate order` wrote.",
+        ),
     ] = None,
     run: RunOption = None,
-    serial: Annotated[str, typer.Option(help="With a run: which of its thermometers.")] = "",
+    serial: Annotated[
+        str,
+        typer.Option(
+            metavar="SERIAL",
+            help="Certify the thermometer with this serial number, if the run calibrated several. It "
+            "cannot be used with an order.",
+        ),
+    ] = "",
     out: _OutOption = None,
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a certificate that is marked as a draft, from an order or straight from a run."""
+    """Write a draft of a certificate, from an order or directly from a run."""
     from t90.files.checking import checked
     from t90.lab.certificates import draft_certificate
     from t90.lab.folder import Lab
@@ -96,16 +127,33 @@ def draft(
 
 @app.command()
 def issue(
-    file: Annotated[Path, typer.Argument(metavar="ORDER.toml")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ORDER.toml",
+            help="Issue the certificate that this order describes. The order must be filled in completely.",
+        ),
+    ],
     amends: Annotated[
-        str | None, typer.Option(metavar="NUMBER", help="The certificate that it replaces.")
+        str | None,
+        typer.Option(
+            metavar="NUMBER", help="Replace the earlier certificate that has this number. Give --reason too."
+        ),
     ] = None,
-    reason: Annotated[str, typer.Option(help="Why that one is amended.")] = "",
-    despite: Annotated[str, typer.Option(metavar="REASON", help="Why failed checks need not stop it.")] = "",
+    reason: Annotated[
+        str, typer.Option(metavar="TEXT", help="Say why the certificate that --amends names is replaced.")
+    ] = "",
+    despite: Annotated[
+        str,
+        typer.Option(
+            metavar="REASON",
+            help="Issue the certificate although checks have failed, and record this reason for doing so.",
+        ),
+    ] = "",
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:
-    """Give a certificate its number, and keep it in the lab's records for good."""
+    """Give a certificate its number, and store it permanently in the lab's records."""
     from t90.lab.certificates import issue_certificate
     from t90.lab.folder import Lab
 
@@ -115,7 +163,17 @@ def issue(
 
 
 @app.command()
-def copy(number: str, out: _OutOption = None, lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
+def copy(
+    number: Annotated[
+        str,
+        typer.Argument(
+            metavar="NUMBER", help="Give the certificate's number, as `t90 certificate list` shows it."
+        ),
+    ],
+    out: _OutOption = None,
+    lab: LabOption = Path(),
+    as_json: JsonFlag = False,
+) -> None:
     """Write an issued certificate's files again, byte for byte."""
     from t90.lab.certificates import copy_certificate
     from t90.lab.folder import Lab
@@ -134,13 +192,20 @@ def list_(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
     with Lab(lab) as opened:
         entries = register_of(opened.store)
     rows = [
-        [e.number, e.issued_utc[:10], e.serial, e.customer, e.amends or "", e.amended_by or ""]
-        for e in entries
+        [
+            entry.number,
+            entry.issued_utc[:10],
+            entry.serial,
+            entry.customer,
+            entry.amends or "",
+            entry.amended_by or "",
+        ]
+        for entry in entries
     ]
     text = table_text(("Number", "Issued", "Serial", "Customer", "Amends", "Replaced by"), rows)
     emit(
         {"certificates": [*map(asdict, entries)]},
-        lambda: text if rows else "None is issued yet.",
+        lambda: text if rows else "No certificate has been issued yet.",
         [],
         as_json=as_json,
     )

@@ -1,4 +1,4 @@
-"""Output on a legacy code page, where a sign that it lacks is spelt out: a lost minus would be a wrong number."""
+"""Output on a legacy code page. A sign that the page lacks is spelt out, since a lost minus would change a number."""
 
 import codecs
 import unicodedata

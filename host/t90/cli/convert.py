@@ -22,24 +22,47 @@ class Target(StrEnum):
 
 
 def convert(
-    probe: Annotated[Path, typer.Option(metavar="PROBE.toml", help="The thermometer's probe file.")],
+    probe: Annotated[
+        Path,
+        typer.Option(
+            metavar="PROBE.toml",
+            help="Convert with the coefficients in this probe file. `t90 fit --save-probe` writes such a "
+            "file.",
+        ),
+    ],
     values: Annotated[
         list[str] | None,
-        typer.Argument(metavar="VALUE...", help="Readings, such as ohms; or °C, with --to signal."),
+        typer.Argument(
+            metavar="VALUE",
+            help="Give the readings to convert, such as resistances in Ω. With --to signal, give "
+            "temperatures in °C.",
+        ),
     ] = None,
     to: Annotated[
-        Target, typer.Option(case_sensitive=False, help="What to convert to.")
+        Target,
+        typer.Option(
+            case_sensitive=False,
+            help='Convert to this quantity. "signal" is the quantity that the sensor gives, and '
+            '"resistance" means the same.',
+        ),
     ] = Target.temperature,
-    file: Annotated[Path | None, typer.Option(help="Take the values from a table or a list.")] = None,
+    file: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Read the values from this file, which holds a table or one value on each line.",
+        ),
+    ] = None,
     subrange: Annotated[
-        int | None, typer.Option(metavar="N", help="Use only this one of the probe's sub-ranges.")
+        int | None,
+        typer.Option(metavar="N", help="Use only this ITS-90 sub-range, if the probe file has several."),
     ] = None,
     channel: ChannelOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Convert readings to temperatures, or back, with a probe file."""
+    """Convert a thermometer's readings to temperatures, or temperatures to readings."""
     from t90.sensors.probe_file import load_probe
 
     if bool(values) == bool(file):
@@ -93,7 +116,7 @@ def _convert_file(
 
 
 def _text(table: dict[str, list[float]]) -> str:
-    """Headed so that t90 can read it back. Ohms get nine digits, for 0.25 Ω and 1000 Ω alike."""
+    """Format the table with headings that t90 can read back. Nine digits suit both 0.25 Ω and 1000 Ω."""
     styles = ["z16.5f" if name == "temperature_C" else "#16.9g" for name in table]
     rows = (f"{a:{styles[0]}}{b:{styles[1]}}" for a, b in zip(*table.values(), strict=True))
     return "\n".join(["".join(f"{name:>16}" for name in table), *rows])

@@ -16,51 +16,79 @@ if TYPE_CHECKING:
     from t90.demo.base import Demo, DemoResult
 
 _SCREEN_SPEED = 700.0  # the default demo then lasts about two minutes
+_FIELD_SCREEN_SPEED = 10.0
 
 
 def demo(
     headless: Annotated[
-        bool, typer.Option("--headless", help="Print progress instead of opening a screen.")
+        bool,
+        typer.Option(
+            "--headless", help="Print the progress as lines of text, instead of opening a full screen."
+        ),
     ] = False,
     subrange: Annotated[
-        int | None, typer.Option(metavar="N", help="The ITS-90 sub-range, 1 to 11.  [default: 8]")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Calibrate the SPRT over this ITS-90 sub-range, from 1 to 11. By default, it is 8, which "
+            "covers 0 °C to the zinc point.",
+        ),
     ] = None,
     comparison: Annotated[
-        bool, typer.Option("--comparison", help="Pt100s in baths, instead of an SPRT.")
+        bool,
+        typer.Option("--comparison", help="Calibrate Pt100s by comparison in baths, instead of an SPRT."),
     ] = False,
     multi_entrance: Annotated[
         bool,
         typer.Option(
-            "--multi-entrance", help="Pt100s in a dry block, and then in a cell with several wells."
+            "--multi-entrance",
+            help="Calibrate Pt100s in a dry block, and then in a cell that has several wells.",
         ),
     ] = False,
     infrared: Annotated[
-        bool, typer.Option("--infrared", help="An infrared thermometer at a blackbody.")
+        bool, typer.Option("--infrared", help="Calibrate an infrared thermometer against a blackbody.")
     ] = False,
     field: Annotated[
-        bool, typer.Option("--field", help="The standalone calibrator, with keys for its buttons.")
+        bool,
+        typer.Option(
+            "--field",
+            help="Calibrate on site with the standalone calibrator. Your keyboard works its buttons.",
+        ),
     ] = False,
     seed: SeedOption = 0,
     ideal_adc: IdealAdcFlag = False,
     linearise: Annotated[
         bool,
         typer.Option(
-            "--linearise", "--linearize", help="First calibrate the ADC's linearity, and correct it."
+            "--linearise",
+            "--linearize",
+            help="First measure the non-linearity of the board's ADC, and then correct the readings for it.",
         ),
     ] = False,
     speed: Annotated[
         float | None,
         typer.Option(
-            metavar="X", help="Times real time.  [default: 700 on screen, else as fast as possible]"
+            metavar="X",
+            help="Run this many times faster than real time. By default, it is 700 on the screen (10 with "
+            "--field), and as fast as possible without a screen.",
         ),
     ] = None,
     lab: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Keep the run, in a lab made there.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Make a lab in this folder, and keep the run there. By default, only the certificate is "
+            "kept.",
+        ),
     ] = None,
     scenario: ScenarioOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Calibrate an SPRT in the emulated lab, and compare the result with the truth."""
+    """Watch a whole calibration in the emulated lab, with no hardware.
+
+    By default, the demo calibrates a standard platinum resistance thermometer (SPRT) at the fixed points. It then
+    compares the result with the emulator's true values, and writes a certificate.
+    """
     from t90.demo.comparison import ComparisonDemo, MultiEntranceDemo
     from t90.demo.field import FieldDemo
     from t90.demo.fixed_points import FixedPointDemo
@@ -83,17 +111,11 @@ def demo(
         raise InputError(
             "choose one demo: a --subrange, --comparison, --multi-entrance, --infrared or --field."
         )
-    options = (
-        seed,
-        ideal_adc,
-        speed or ((10.0 if field else _SCREEN_SPEED) if on_screen else None),
-        lab,
-        linearise,
-        scenario,
-    )
-    run: Demo = (
-        others[0](*options) if others else FixedPointDemo(8 if subrange is None else subrange, *options)
-    )
+    if speed is None and on_screen:
+        speed = _FIELD_SCREEN_SPEED if field else _SCREEN_SPEED
+    options = seed, ideal_adc, speed, lab, linearise, scenario
+    subrange = 8 if subrange is None else subrange
+    run: Demo = others[0](*options) if others else FixedPointDemo(subrange, *options)
 
     try:
         result = _on_screen(run) if on_screen else _headless(run, as_json)
@@ -106,8 +128,9 @@ def demo(
         raise
     if result is None:
         return
-    text = f"\n{result.details}\n\nAgainst the emulator's truth\n\n{result.verdict}"
-    text += f"\n{_peak_text(result.values)}" * bool(scenario)
+    text = f"\n{result.details}\n\nCompared with the emulator's true values\n\n{result.verdict}"
+    if scenario:
+        text += f"\n{_peak_text(result.values)}"
     emit(result.values, lambda: text, result.warnings, as_json=as_json)
     if scenario and not result.values["issued"]:
         raise typer.Exit(1)

@@ -10,9 +10,14 @@ from t90.errors import InputError
 
 
 def examples(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path("examples"),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Copy the files to this folder.")] = Path(
+        "examples"
+    ),
 ) -> None:
-    """Copy the published data and the sample files that the manual uses. No file is overwritten."""
+    """Copy the published data and the sample files that the manual uses.
+
+    No existing file is overwritten.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         new = [file for file in (files("t90") / "examples").iterdir() if not (folder / file.name).exists()]

@@ -12,34 +12,65 @@ from t90.console.output import emit
 from t90.console.progress import progress
 from t90.errors import InputError
 
-app = group("Load the standalone calibrator, and fetch its jobs.")
+app = group("Prepare the board to calibrate on site without a computer, and fetch its results.")
 
 
 @app.command()
 def load(
     probe: Annotated[
-        Path | None, typer.Argument(metavar="[PROBE.toml]", help="A probe file, for --channel.")
+        Path | None,
+        typer.Argument(
+            metavar="PROBE.toml", help="Store this probe file on the board, for the thermometer on --channel."
+        ),
     ] = None,
-    channel: Annotated[int | None, typer.Option(metavar="N", help="The reference is on 1.")] = None,
+    channel: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Apply the probe file or --iec to this channel of the board, from 1 to 4. The reference "
+            "thermometer is on channel 1.",
+        ),
+    ] = None,
     iec: Annotated[
-        bool, typer.Option("--iec", help="Make --channel an IEC 60751 Pt100 or Pt1000 again.")
+        bool,
+        typer.Option(
+            "--iec",
+            help="Remove the probe file of --channel, so that the board reads it as an IEC 60751 Pt100 or "
+            "Pt1000.",
+        ),
     ] = False,
     plan: Annotated[
-        list[Path] | None, typer.Option(metavar="PLAN.toml", help="These replace all the plans.")
+        list[Path] | None,
+        typer.Option(
+            metavar="PLAN.toml",
+            help="Store this calibration plan. Repeat the option for several plans. They replace all the "
+            "plans on the board.",
+        ),
     ] = None,
-    standard: Annotated[
+    standard_ohm: Annotated[
         float | None,
         typer.Option(
-            "--standard-resistor", "--standard", metavar="OHM", help="The standard resistor's value."
+            "--standard-resistor",
+            "--standard",
+            metavar="OHM",
+            help="Store this value of the board's standard resistor, in Ω.",
         ),
     ] = None,
     lab: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Take the standard and the linearity from this lab.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="Store the standard resistor's value and the board's linearity correction from the lab in "
+            "this folder.",
+        ),
     ] = None,
     port: BoardOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Store a probe, plans, the standard resistor or the linearity correction on the board, and read them back."""
+    """Store a probe file, plans, the standard resistor's value or the linearity correction on the board.
+
+    t90 reads each item back to check it.
+    """
     from t90.files.toml import read_model
     from t90.lab.board import connect
     from t90.lab.folder import Lab
@@ -48,17 +79,18 @@ def load(
     from t90.sensors.probe_file import read_probe_keys
 
     if bool(probe) + iec != (channel is not None) or not (
-        channel is not None or plan or lab or standard is not None
+        channel is not None or plan or lab or standard_ohm is not None
     ):
         raise InputError(
-            "give PROBE.toml or --iec with --channel N; or --plan, --standard-resistor or --lab."
+            "say what to load. Give PROBE.toml or --iec, with --channel N. Or give --plan, "
+            "--standard-resistor or --lab."
         )
     warnings = _about_the_port(port)
     probes = {} if channel is None else {channel: read_probe_keys(probe) if probe else None}
     plans = [read_model(FieldPlan, path, warnings) for path in plan or ()]
     with ExitStack() as stack, progress("Loading"):
         opened = stack.enter_context(Lab(lab)) if lab else None
-        done = load_field(stack.enter_context(connect(port)), probes, plans, standard, opened)
+        done = load_field(stack.enter_context(connect(port)), probes, plans, standard_ohm, opened)
     emit({"loaded": done}, lambda: "\n".join(done), warnings, as_json=as_json)
 
 
@@ -71,17 +103,17 @@ def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
     from t90.report.text import table_text
 
     with connect(port) as session:
-        found, start = field_status(session), session.last_start()
-    found |= {"reset_cause": start and start.cause, "last_exception": start and start.exception}
-    rows = [[f"Channel {n}", found["probes"].get(n, "IEC 60751 Pt100 or Pt1000")] for n in BOARD_CHANNELS]
-    rows.append(["Linearity at gains", ", ".join(map(str, found["linearity_gains"])) or "none"])
+        stored, start = field_status(session), session.last_start()
+    stored |= {"reset_cause": start and start.cause, "last_exception": start and start.exception}
+    rows = [[f"Channel {n}", stored["probes"].get(n, "IEC 60751 Pt100 or Pt1000")] for n in BOARD_CHANNELS]
+    rows.append(["Linearity at gains", ", ".join(map(str, stored["linearity_gains"])) or "none"])
     rows += [
-        ["Plans", ", ".join(found["plans"]) or "none"],
-        ["Jobs", f"{found['jobs']}, with room for {found['room_for_jobs']}"],
+        ["Plans", ", ".join(stored["plans"]) or "none"],
+        ["Jobs", f"{stored['jobs']}, with room for {stored['room_for_jobs']}"],
     ]
     emit(
-        found,
-        lambda: table_text(("Standard resistor", f"{found['standard_ohm']:.7f} Ω"), rows),
+        stored,
+        lambda: table_text(("Standard resistor", f"{stored['standard_ohm']:.7f} Ω"), rows),
         _about_the_port(port) + ([start.text] if start and (start.failed or start.exception) else []),
         as_json=as_json,
     )
@@ -89,12 +121,21 @@ def status(port: BoardOption = None, as_json: JsonFlag = False) -> None:
 
 @app.command()
 def fetch(
-    keep: Annotated[bool, typer.Option("--keep", help="Leave the jobs on the board too.")] = False,
+    keep: Annotated[
+        bool,
+        typer.Option(
+            "--keep",
+            help="Leave the jobs on the board. By default, they are deleted there once the lab has them.",
+        ),
+    ] = False,
     lab: LabOption = Path(),
     port: BoardOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Bring the board's jobs into the lab's records, once each."""
+    """Copy the jobs that the board has done into the lab's records.
+
+    Each job becomes a run. A job that was fetched before is not stored again.
+    """
     from t90.lab.board import connect
     from t90.lab.folder import Lab
     from t90.lab.report import RUN_HEADINGS, run_cells
@@ -102,16 +143,17 @@ def fetch(
     from t90.report.text import table_text
 
     with Lab(lab) as opened, closing(opened.lock()), connect(port) as session, progress("Fetching"):
-        found = fetch_field(session, opened, keep)
-        rows = [run_cells(opened.run(number)) for number in found.runs]
+        fetched = fetch_field(session, opened, keep)
+        rows = [run_cells(opened.run(number)) for number in fetched.runs]
         warnings = (
             _about_the_port(port)
-            + found.warnings
-            + [f"run {n}: {text}" for n in found.runs for text in opened.results(n).warnings]
+            + fetched.warnings
+            + [f"run {n}: {text}" for n in fetched.runs for text in opened.results(n).warnings]
         )
     text = table_text(RUN_HEADINGS, rows) if rows else "There is no new job."
-    text += f"\n{found.known} were in the records already." * bool(found.known)
-    emit({"runs": found.runs, "known": found.known}, lambda: text, warnings, as_json=as_json)
+    if fetched.known:
+        text += f"\n{fetched.known} were in the records already."
+    emit({"runs": fetched.runs, "known": fetched.known}, lambda: text, warnings, as_json=as_json)
 
 
 def _about_the_port(port: str | None) -> list[str]:

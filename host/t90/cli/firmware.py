@@ -9,20 +9,30 @@ from t90.console.command import group
 from t90.console.options import BoardOption
 from t90.console.progress import progress
 
-app = group("Put the firmware on a board.")
+app = group("Install the firmware on a board.")
 
 
 @app.command()
 def deploy(
     port: BoardOption = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Compile and list the files; touch no board.")
+        bool,
+        typer.Option(
+            "--dry-run", help="Compile the firmware and list its files, but copy nothing to a board."
+        ),
     ] = False,
     forwarding: Annotated[
-        bool, typer.Option("--forwarding", help="Make the Pico use an emulated lab: see t90 emulate --board.")
+        bool,
+        typer.Option(
+            "--forwarding",
+            help="Install a test version that uses emulated hardware, for `t90 emulate --board`.",
+        ),
     ] = False,
 ) -> None:
-    """Compile the firmware, and copy it to a Pico 2 that has MicroPython on it. Its settings are kept."""
+    """Compile the firmware, and copy it to a Raspberry Pi Pico 2.
+
+    MicroPython must be installed on the Pico first. The settings that are stored on the board are kept.
+    """
     from tempfile import TemporaryDirectory
 
     import t90_image
@@ -47,7 +57,7 @@ def deploy(
             return
         if port == EMULATOR:
             print(
-                f"Compiled {summary}. Nothing is copied, because the emulator always runs this very firmware."
+                f"Compiled {summary}. Nothing is copied, because the emulator always runs this same firmware."
             )
             return
         port = port or only_pico()

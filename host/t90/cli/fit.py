@@ -8,7 +8,14 @@ import typer
 
 from t90.cli.fit_curve import fit_curve_file
 from t90.console.fit_options import MODEL_OPTION, ClassOption, DegreeOption
-from t90.console.options import ColumnsOption, JsonFlag, LevelOption, PlotOption, SheetOption, SubrangesOption
+from t90.console.options import (
+    ColumnsOption,
+    JsonFlag,
+    LevelOption,
+    SheetOption,
+    SubrangesOption,
+    plot_option,
+)
 from t90.console.output import about, emit, located
 from t90.errors import InputError
 from t90.sensors.kinds import model_names
@@ -21,52 +28,93 @@ def fit(
     file: Annotated[
         Path,
         typer.Argument(
-            help="A table of point, and resistance_ohm, ratio or W; with --model, of temperature_C and resistance_ohm."
+            metavar="FILE",
+            help='Take the readings from this table. For fixed points, it has the column "point", and one '
+            'of "resistance_ohm", "ratio" and "W". With --model, it has the columns "temperature_C" and '
+            '"resistance_ohm".',
         ),
     ],
     subranges: SubrangesOption = None,
-    standard: Annotated[
+    standard_ohm: Annotated[
         float | None,
         typer.Option(
             "--standard-resistor",
             "--standard",
             metavar="OHM",
-            help="The standard resistor, to turn ratios into ohms.",
+            help="Multiply the table's bridge ratios by this value of the standard resistor, in Ω.",
         ),
     ] = None,
     uncertainties: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of point, U_mK and k, to propagate to U(T).")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Propagate the uncertainties in this table from the fixed points to the whole sub-range. "
+            "It has the columns point, U_mK and k.",
+        ),
     ] = None,
     level: LevelOption = None,
     model: Annotated[str | None, MODEL_OPTION] = None,
     r0: Annotated[
-        float | None, typer.Option("--r0", metavar="OHM", help="Fix R0; for its90, R(TPW).")
+        float | None,
+        typer.Option(
+            "--r0",
+            metavar="OHM",
+            help="Fix R0, the resistance at 0 °C, at this value in Ω instead of fitting it. With --model "
+            "its90, the value is R(TPW), the resistance at the triple point of water.",
+        ),
     ] = None,
     degree: DegreeOption = 3,
     compare: Annotated[
         bool,
-        typer.Option("--compare-models", "--compare", help="Set all the models' residuals side by side."),
+        typer.Option(
+            "--compare-models",
+            "--compare",
+            help="Fit every model too, and show their residuals side by side.",
+        ),
     ] = False,
     tolerance_class: ClassOption = None,
     U_mK: Annotated[
-        float | None, typer.Option("--U-mK", metavar="MK", help="The uncertainty, for --class.")
+        float | None,
+        typer.Option(
+            "--U-mK",
+            metavar="MK",
+            help="Judge the tolerance class with this expanded uncertainty of the calibration, in mK. It "
+            "is required with --class.",
+        ),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option("--save-probe", "--out", metavar="PROBE.toml", help="Write a probe file.")
+        Path | None,
+        typer.Option(
+            "--save-probe",
+            "--out",
+            metavar="PROBE.toml",
+            help="Save the coefficients to this probe file, for use with `t90 convert` and other commands.",
+        ),
     ] = None,
-    serial: Annotated[str, typer.Option(help="The thermometer's serial number, for the probe file.")] = "",
-    plot: PlotOption = None,
+    serial: Annotated[
+        str,
+        typer.Option(
+            metavar="SERIAL", help="Write this serial number of the thermometer into the probe file."
+        ),
+    ] = "",
+    plot: Annotated[
+        Path | None, plot_option("the residuals of --model, or the propagated --uncertainties")
+    ] = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit coefficients: of the ITS-90 to readings at the fixed points, or of a --model to any points."""
+    """Fit a thermometer's coefficients to a table of readings.
+
+    With --subrange alone, it fits the ITS-90 deviation function to readings at the fixed points. With --model, it
+    fits a curve to readings at any temperatures.
+    """
     from t90.sensors.probe_file import write_probe
 
     if out and out.exists() and file.exists() and out.samefile(file):
         raise InputError(f"{out}: holds the readings. Give --save-probe another name, such as probe.toml.")
     if model:
-        if standard is not None or uncertainties or level is not None:
+        if standard_ohm is not None or uncertainties or level is not None:
             raise InputError(
                 "--standard-resistor, --uncertainties and --level are for fixed points. See `t90 compare file`."
             )
@@ -77,12 +125,11 @@ def fit(
     else:
         if len(subranges or ()) != 1 or r0 is not None or compare or tolerance_class or U_mK is not None:
             raise InputError(
-                "for fixed points, give one --subrange N. For points at any temperatures, with --r0, "
-                "--compare-models or "
-                f"--class, give --model with one of: {', '.join(model_names())}."
+                "for fixed points, give one --subrange N. For points at any temperatures, and to use --r0, "
+                f"--compare-models or --class, give --model with one of: {', '.join(model_names())}."
             )
         calibration, values, text, warnings = _fixed_points(
-            file, (subranges or [0])[0], standard, columns, sheet
+            file, (subranges or [0])[0], standard_ohm, columns, sheet
         )
         if uncertainties:
             more, words = _uncertainty(calibration, uncertainties, level, plot, warnings)
@@ -109,7 +156,7 @@ def _fixed_points(
         calibration = fit_fixed_points(readings, subrange, standard_ohm)
     keys = ("subrange", "r_tpw_ohm", "w", "coefficients", "checks_mK", "is_sprt", "current_mA")
     values = {key: getattr(calibration, key) for key in keys}
-    values["visits"] = [asdict(visit) for visit in calibration.visits]
+    values["visits"] = [asdict(realisation) for realisation in calibration.visits]
     warnings += [located(file, warning) for warning in calibration.warnings]
     return calibration, values, calibration_text(calibration), warnings
 
@@ -125,8 +172,8 @@ def _uncertainty(
 
     terms, notes = read_point_uncertainties(file)
     with about(file):
-        found = propagate(calibration, terms, USUAL_LEVEL_PERCENT if level is None else level)
-    warnings += notes + [located(file, warning) for warning in found.warnings]
+        uncertainty = propagate(calibration, terms, USUAL_LEVEL_PERCENT if level is None else level)
+    warnings += notes + [located(file, warning) for warning in uncertainty.warnings]
     if plot:
-        save_uncertainty_plot(plot, {f"sub-range {calibration.subrange}": uncertainty_curve(found)})
-    return uncertainty_values(found), f"\n\n{points_text(found)}\n\n{curve_text(found)}"
+        save_uncertainty_plot(plot, {f"sub-range {calibration.subrange}": uncertainty_curve(uncertainty)})
+    return uncertainty_values(uncertainty), f"\n\n{points_text(uncertainty)}\n\n{curve_text(uncertainty)}"

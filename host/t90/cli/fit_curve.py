@@ -16,7 +16,7 @@ def fit_curve_file(
     compare: bool,
     plot: Path | None,
 ) -> tuple[dict[str, Any], str, list[str], dict[str, Any]]:
-    """Its JSON values, its text, its warnings, and the keys of its probe file."""
+    """Fit a curve to a table. Give the JSON values, the text, the warnings, and the keys of the probe file."""
     from t90.files.value_table import read_curve_table
     from t90.report import fit as report
     from t90.sensors.fit import compare_models, fit_curve
@@ -39,7 +39,7 @@ def fit_curve_file(
     values, parts, fits = report.fit_values(fit), [report.fit_text(fit)], {fit.model: fit}
     if compare:
         fits = compare_models(sensor, t_C, signals) or fits
-        values["models"] = {name: report.fit_values(one) for name, one in fits.items()}
+        values["models"] = {name: report.fit_values(model_fit) for name, model_fit in fits.items()}
         parts.append(report.models_text(fits))
     if conformity:
         values["conformity"] = asdict(conformity)

@@ -17,28 +17,47 @@ _NOT_KNOWN = {"time_s": None, "setpoint_C": None, "zones_C": [None] * 3, "powers
 
 def furnace(
     setpoint: Annotated[
-        float | None, typer.Option(metavar="C", min=-200, max=1300, help="Heat to this.")
+        float | None, typer.Option(metavar="C", min=-200, max=1300, help="Ramp to this temperature, in °C.")
     ] = None,
     rate: Annotated[
-        float, typer.Option(metavar="K/MIN", min=0.01, max=20, help="For --setpoint and --cool.")
+        float,
+        typer.Option(
+            metavar="K/MIN", min=0.01, max=20, help="Ramp at this rate, in K/min, for --setpoint and --cool."
+        ),
     ] = 3.0,
     name: Annotated[
         str | None,
         typer.Option(
-            "--source", "--name", metavar="NAME", help="The furnace or bath, where lab.toml has several."
+            "--source",
+            "--name",
+            metavar="NAME",
+            help="Show or control the furnace or bath that has this name in lab.toml. If the lab has "
+            "several, --setpoint needs it.",
         ),
     ] = None,
-    cool: Annotated[bool, typer.Option("--cool", help="Ramp down, then switch off.")] = False,
-    off: Annotated[
-        bool, typer.Option("--off", help="Switch all heat off at once, even in mid-run or in a broken lab.")
+    cool: Annotated[
+        bool, typer.Option("--cool", help="Ramp all furnaces and baths down, and then switch the heat off.")
     ] = False,
-    clear: Annotated[bool, typer.Option("--clear", help="Clear a trip.")] = False,
+    off: Annotated[
+        bool,
+        typer.Option(
+            "--off",
+            help="Switch all heat off at once. This works even during a run, or if lab.toml is not valid.",
+        ),
+    ] = False,
+    clear: Annotated[
+        bool,
+        typer.Option("--clear", help="Clear a safety trip of the board, after you have removed its cause."),
+    ] = False,
     lab: LabOption = Path(),
     port: PortOption = None,
     trace: TraceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show a furnace or a bath, or steer it by hand. It says what becomes of the heat once t90 has ended."""
+    """Show the state of a furnace or bath, set its temperature, or switch it off.
+
+    The command also says what happens to the heat after t90 has ended.
+    """
     if cool + off + (setpoint is not None) > 1:
         raise InputError("give only one of --setpoint, --cool and --off.")
     if not off:
@@ -55,7 +74,7 @@ def furnace(
             values, lines, warnings = _steer(lab, port, trace, name, clear, rate, off=True)
         except T90Error as error:
             if not any(str(error) in warning for warning in outcome.warnings):
-                warnings = [f"the zones cannot be shown: {error}"]
+                warnings = [f"the heater zones cannot be shown: {error}"]
     values |= {"done": outcome.done, "failures": outcome.failures}
     emit(values, lambda: "\n".join(outcome.done + lines), outcome.warnings + warnings, as_json=as_json)
     if outcome.failures:
@@ -94,8 +113,10 @@ def _steer(
         "last_exception": start and start.exception,
     }
     lines = zones_lines(zones)
-    if not off:
-        lines += [outlook] * bool(outlook)
-        lines += [f"Not shown: {', '.join(others)}. Choose one with --source."] * bool(others)
-    lines += [start.text] if start else []
-    return values, lines, [zones.trip] * bool(zones.trip)
+    if outlook and not off:
+        lines.append(outlook)
+    if others and not off:
+        lines.append(f"Not shown: {', '.join(others)}. Choose one with --source.")
+    if start:
+        lines.append(start.text)
+    return values, lines, [zones.trip] if zones.trip else []

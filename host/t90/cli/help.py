@@ -5,8 +5,7 @@ from typing import Any
 
 from typer.core import TyperGroup
 
-from t90.console.command import Topic
-from t90.errors import as_sentence
+from t90.console.command import Topic, first_sentence
 
 
 def grouped_by_topic(topics: Mapping[str, Topic]) -> type[TyperGroup]:
@@ -16,10 +15,8 @@ def grouped_by_topic(topics: Mapping[str, Topic]) -> type[TyperGroup]:
         def format_commands(self, context: Any, formatter: Any) -> None:
             width = max(map(len, topics))
             for topic in Topic:
-                rows = []
-                for name in (name for name, own in topics.items() if own is topic):
-                    sentence = (self.commands[name].help or "").partition(". ")[0].partition("\n\n")[0]
-                    rows.append((name.ljust(width), as_sentence(sentence)))
+                names = [name for name in topics if topics[name] is topic]
+                rows = [(name.ljust(width), first_sentence(self.commands[name].help)) for name in names]
                 if rows:
                     with formatter.section(topic):
                         formatter.write_dl(rows)

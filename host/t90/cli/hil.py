@@ -11,23 +11,33 @@ from t90.console.options import JsonFlag
 from t90.console.output import emit
 from t90.errors import InputError
 
-app = group("Test a board or an emulator.")
+app = group("Test a real or an emulated board (hardware in the loop).")
 
 
 @app.command()
 def check(
     port: Annotated[
-        str | None, typer.Option(help='A port, a pyserial URL or "emulator".  [default: emulator]')
+        str | None,
+        typer.Option(
+            metavar="PORT",
+            help="Test the board on this port. Give a serial port, a pyserial URL or the word emulator. By "
+            "default, t90 tests an emulated board.",
+        ),
     ] = None,
     junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the results as JUnit XML.")
+        Path | None, typer.Option(metavar="FILE", help="Write the results to this file as JUnit XML.")
     ] = None,
     allow_heat: Annotated[
-        bool, typer.Option("--allow-heat", help="Let it warm the furnace at --port by about 10 K.")
+        bool,
+        typer.Option(
+            "--allow-heat",
+            help="Allow the tests to warm the furnace of the board at --port by about 10 K. Otherwise the "
+            "tests that need heat are skipped.",
+        ),
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check that a board answers, measures and guards as it should."""
+    """Check that a board answers commands, measures, and protects its furnace as it should."""
     from t90.emulation import check_board
     from t90.report.junit import junit_xml
 

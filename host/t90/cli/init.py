@@ -10,22 +10,42 @@ from t90.errors import InputError
 
 
 def init(
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="[default: this folder]")] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="DIR", help="Make the lab in this folder. By default, it is the current folder."
+        ),
+    ] = None,
     lab: Annotated[
-        Path, typer.Option("--lab", metavar="DIR", help="The folder, in place of the argument.")
+        Path,
+        typer.Option(
+            "--lab",
+            metavar="DIR",
+            help="Make the lab in this folder. This is another way to give the argument DIR.",
+        ),
     ] = Path(),
     emulator: Annotated[
-        bool, typer.Option("--emulator", help="Describe an emulated lab, to practise on.")
+        bool,
+        typer.Option(
+            "--emulator",
+            help="Make an emulated lab, in which you can practise without hardware. By default, it has "
+            "SPRTs and fixed-point cells.",
+        ),
     ] = False,
     comparison: Annotated[
-        bool, typer.Option("--comparison", help="With --emulator: Pt100s and baths.")
+        bool,
+        typer.Option("--comparison", help="Give the emulated lab Pt100s and baths. It needs --emulator."),
     ] = False,
     infrared: Annotated[
-        bool, typer.Option("--infrared", help="With --emulator: a blackbody and a pyrometer.")
+        bool,
+        typer.Option(
+            "--infrared",
+            help="Give the emulated lab a blackbody and an infrared thermometer. It needs --emulator.",
+        ),
     ] = False,
     seed: SeedOption = 0,
 ) -> None:
-    """Make a folder a lab, by writing a commented lab.toml in it."""
+    """Make a new lab: a folder with a commented lab.toml that describes your equipment."""
     from t90.lab.folder import Lab
     from t90.lab.settings import SETTINGS
 

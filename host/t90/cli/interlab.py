@@ -6,27 +6,46 @@ from typing import Annotated
 
 import typer
 
-from t90.console.options import ColumnsOption, JsonFlag, PlotOption, SheetOption
+from t90.console.options import ColumnsOption, JsonFlag, SheetOption, plot_option
 from t90.console.output import about, emit
 
 
 def interlab(
-    file: Annotated[Path, typer.Argument(help="A table of lab, value and U at k = 2.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Read the results from this table. It has the columns lab, value and U, the expanded "
+            "uncertainty at k = 2.",
+        ),
+    ],
     reference: Annotated[
         str,
         typer.Option(
-            "--reference-value", "--reference", metavar="weighted|median|LAB", help="The reference value."
+            "--reference-value",
+            "--reference",
+            metavar="weighted|median|LAB",
+            help="Take the reference value from the weighted mean, from the median, or from the lab of "
+            "this name.",
         ),
     ] = "weighted",
     exclude: Annotated[
-        list[str] | None, typer.Option(metavar="LAB", help="Keep this lab out of the reference value.")
+        list[str] | None,
+        typer.Option(
+            metavar="LAB",
+            help="Leave this lab out of the reference value. Repeat the option for several labs.",
+        ),
     ] = None,
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, plot_option("the degrees of equivalence")] = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Compare labs' results: degrees of equivalence, En and a consistency test."""
+    """Compare the results of several laboratories.
+
+    It gives the reference value, each lab's degree of equivalence and normalised error En, and a χ² test of
+    consistency.
+    """
     from t90.files.interlab_table import read_interlab_table
     from t90.metrology.interlab import compare_labs
     from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
@@ -34,25 +53,26 @@ def interlab(
 
     results, warnings = read_interlab_table(file, columns, sheet)
     with about(file):
-        found = compare_labs(results, reference, exclude or ())
+        comparison = compare_labs(results, reference, exclude or ())
     if plot:
         from t90.report.figures import interlab_figure, save_figure
 
-        save_figure(interlab_figure(found), plot)
+        save_figure(interlab_figure(comparison), plot)
     rows = [
         [
-            one.lab,
-            value_text(one.difference, one.U),
-            uncertainty_text(one.U),
-            f"{one.En:+z.2f}",
-            "" if one.passed else "FAILS",
+            result.lab,
+            value_text(result.difference, result.U),
+            uncertainty_text(result.U),
+            f"{result.En:+z.2f}",
+            "" if result.passed else "FAILS",
         ]
-        for one in found.labs
+        for result in comparison.labs
     ]
     text = (
-        f"Reference value ({found.method}): {value_text(found.reference, found.U)}, U = {uncertainty_text(found.U)}\n\n"
+        f"Reference value ({comparison.method}): {value_text(comparison.reference, comparison.U)}, U = "
+        f"{uncertainty_text(comparison.U)}\n\n"
         f"{table_text(('Lab', 'Difference', 'U', 'En', ''), rows, '<>>>')}\n\n"
-        f"χ² = {found.chi2:.2f} with {found.dof} degrees of freedom, p = {found.p_value:.2g}: "
-        f"{'consistent' if found.consistent else 'NOT CONSISTENT'}. Birge ratio {found.birge_ratio:.2f}."
+        f"χ² = {comparison.chi2:.2f} with {comparison.dof} degrees of freedom, p = {comparison.p_value:.2g}: "
+        f"{'consistent' if comparison.consistent else 'NOT CONSISTENT'}. Birge ratio {comparison.birge_ratio:.2f}."
     )
-    emit(asdict(found), lambda: text, warnings + found.warnings, as_json=as_json)
+    emit(asdict(comparison), lambda: text, warnings + comparison.warnings, as_json=as_json)

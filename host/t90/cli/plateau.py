@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, Kind, PlotOption, SheetOption
+from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, Kind, SheetOption, plot_option
 from t90.console.output import emit
 from t90.console.progress import progress
 from t90.errors import InputError
@@ -14,23 +14,33 @@ from t90.errors import InputError
 
 def plateau(
     file: Annotated[
-        Path, typer.Argument(help="A log: time_s or a timestamp, and resistance_ohm or temperature_C.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Read the log from this table. It has the column time_s or a timestamp, and the column "
+            "resistance_ohm or temperature_C.",
+        ),
     ],
     kind: Annotated[
         Kind | None,
-        typer.Option(case_sensitive=False, help="What to look for, where the log leaves it open."),
+        typer.Option(
+            case_sensitive=False,
+            help="Look only for this kind of plateau. By default, t90 decides from the log.",
+        ),
     ] = None,
     probe: Annotated[
         Path | None,
-        typer.Option(metavar="PROBE.toml", help="The thermometer's probe file, for a log in ohms."),
+        typer.Option(
+            metavar="PROBE.toml", help="Convert a log in ohms to temperatures with this probe file."
+        ),
     ] = None,
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, plot_option("the log and its plateau")] = None,
     channel: ChannelOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Find the melt or freeze in a log, and its value."""
+    """Find the melting or freezing plateau in a log of readings, and give its value."""
     from t90.files.log_table import read_log
     from t90.metrology.plateau.choice import NoPlateauError
     from t90.metrology.plateau.search import find_plateau
@@ -51,7 +61,7 @@ def plateau(
         thermometer = load_probe(probe)
     try:
         with progress("Searching"):
-            found = find_plateau(
+            result = find_plateau(
                 log.time_s,
                 resistance_ohm=log.values if in_ohms else None,
                 temperature_C=None if in_ohms else log.values,
@@ -63,5 +73,5 @@ def plateau(
             save_plateau_plot(plot, log.time_s, log.values, "ohm" if in_ohms else "C", None)
         raise NoPlateauError(" Also, ".join([f"{file}: {error}", *log.warnings])) from None
     if plot:
-        save_plateau_plot(plot, log.time_s, log.values, found.unit, found)
-    emit(asdict(found), lambda: plateau_text(found), [*log.warnings, *found.warnings], as_json=as_json)
+        save_plateau_plot(plot, log.time_s, log.values, result.unit, result)
+    emit(asdict(result), lambda: plateau_text(result), [*log.warnings, *result.warnings], as_json=as_json)

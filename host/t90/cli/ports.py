@@ -11,7 +11,10 @@ from t90.console.output import emit
 
 def ports(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[PORT]...", help="Try these, instead of listing USB ports.")
+        list[str] | None,
+        typer.Argument(
+            metavar="PORT", help="Try to open these ports. By default, t90 lists all the USB serial ports."
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -19,18 +22,16 @@ def ports(
     from t90.config.lab import EMULATOR
     from t90.instruments.ports import Port, list_ports
 
-    found = [
+    listed = [
         Port(EMULATOR, "free", "It runs inside t90.") if port.name == EMULATOR else port
         for port in list_ports(names)
     ]
     lines = [
         f"{port.name:<22} {port.state:<10} {' '.join(filter(None, (port.description, port.remedy)))}".rstrip()
-        for port in found
+        for port in listed
     ]
-    nothing = (
-        "No USB serial port is there. Check that the cable carries data, and that MicroPython is on the Pico."
-    )
-    values = {"ports": [asdict(port) | {"remedy": port.remedy} for port in found]}
+    nothing = "No USB serial port was found. Check that the cable carries data, and that MicroPython is on the Pico."
+    values = {"ports": [asdict(port) | {"remedy": port.remedy} for port in listed]}
     emit(values, lambda: "\n".join(lines) or nothing, [], as_json=as_json)
-    if names and any(port.state != "free" for port in found):
+    if names and any(port.state != "free" for port in listed):
         raise typer.Exit(1)

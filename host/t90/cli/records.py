@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from t90.console.options import JsonFlag, LabOption, PlotOption
+from t90.console.options import JsonFlag, LabOption, plot_option
 from t90.console.output import emit
 from t90.console.progress import progress
 from t90.console.runs import RunArgument, RunOption, one_run, run_and_new_name
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from t90.methods.results import Results
 
 
-# A number of this many digits that is no run's, such as a date, is the name of a folder.
+# A number with this many digits or more, such as a date, names a folder unless a run has that number.
 _DATE_DIGITS = 4
 
 
@@ -29,64 +29,80 @@ def show_results(results: "Results", as_json: bool) -> None:
 
 
 def runs(lab: LabOption = Path(), as_json: JsonFlag = False) -> None:
-    """List the lab's runs."""
+    """List the lab's runs, with the number and the status of each."""
     from t90.lab.folder import Lab
     from t90.lab.report import RUN_HEADINGS, run_cells, run_values
     from t90.records.runs import UNREADABLE
     from t90.report.text import table_text
 
     with Lab(lab) as opened:
-        found = opened.runs()
-    text = table_text(RUN_HEADINGS, [run_cells(run) for run in found]) if found else "There are no runs yet."
-    warnings = opened.warnings + [run.reason for run in found if run.status == UNREADABLE]
-    emit({"runs": [run_values(run) for run in found]}, lambda: text, warnings, as_json=as_json)
+        stored = opened.runs()
+    text = (
+        table_text(RUN_HEADINGS, [run_cells(run) for run in stored]) if stored else "There are no runs yet."
+    )
+    warnings = opened.warnings + [run.reason for run in stored if run.status == UNREADABLE]
+    emit({"runs": [run_values(run) for run in stored]}, lambda: text, warnings, as_json=as_json)
 
 
 def results(
     number: RunArgument = None, run: RunOption = None, lab: LabOption = Path(), as_json: JsonFlag = False
 ) -> None:
-    """Work a run's results out again from its readings. It exits with 1 if the run is not finished."""
+    """Show the results of a run, calculated again from its stored readings.
+
+    The exit status is 1 if the run is not finished, or if its readings give no result.
+    """
     from t90.lab.folder import Lab
 
     with Lab(lab) as opened, progress("Reading the records"):
-        found = opened.results(one_run(number, run))
-    show_results(found, as_json)
+        calculated = opened.results(one_run(number, run))
+    show_results(calculated, as_json)
 
 
 def export(
     first: Annotated[
-        str | None, typer.Argument(metavar="[RUN]", help="The number of the run.  [default: the last]")
+        str | None,
+        typer.Argument(
+            metavar="RUN",
+            help="Export the run with this number, as `t90 runs` lists it. By default, t90 uses the last "
+            "run that had a job.",
+        ),
     ] = None,
     second: Annotated[
         str | None,
         typer.Argument(
-            metavar="[TARGET]",
-            help="A new .xlsx file, or a new folder for CSV and probe files.  [default: run-N in the lab]",
+            metavar="TARGET",
+            help="Write to this new .xlsx file, or to this new folder of CSV files and probe files. By "
+            "default, it is the folder run-N in the lab's folder.",
         ),
     ] = None,
     run: RunOption = None,
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:
-    """Write out a run's readings, events, settings and results."""
+    """Export a run's readings, events, settings and results to a workbook or to CSV files."""
     from t90.lab.folder import Lab
 
     number, target = run_and_new_name(first, second, run)
     with Lab(lab) as opened, progress("Exporting"):
         if first and number is not None and target is None and run is None:
             is_a_date = len(first) >= _DATE_DIGITS and opened.store.run(number) is None
-            number, target = (None, first) if is_a_date else (number, None)
+            if is_a_date:
+                number, target = None, first
         number = opened.run(number).number
         written = [*map(str, opened.export(target or lab / f"run-{number}", number))]
     emit({"files": written}, lambda: "\n".join(written), opened.warnings, as_json=as_json)
 
 
 def history(
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, plot_option("the control charts")] = None,
     lab: LabOption = Path(),
     as_json: JsonFlag = False,
 ) -> None:
-    """Chart each thermometer's R(TPW) and each cell's plateau over time, and warn of a step or a drift."""
+    """Show how the lab's thermometers and cells have changed over time.
+
+    It lists each thermometer's resistance at the triple point of water, R(TPW), and each cell's plateau. It warns
+    of a step or a drift.
+    """
     from t90.lab.folder import Lab
     from t90.lab.report import chart_text
 

@@ -46,7 +46,10 @@ def resume(
     trace: TraceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Go on with a run that was interrupted, failed or aborted."""
+    """Continue a run that was interrupted, failed or aborted.
+
+    The run keeps its finished points, and the settings that it began with.
+    """
     number = one_run(number, run)
     with station_at(lab, port, log_to(as_json), operator, trace) as station:
         show_results(station.resume(number), as_json)

@@ -14,7 +14,7 @@ from t90.console.output import emit
 from t90.console.values import NEGATIVES, number
 from t90.errors import InputError
 
-app = group("The ITS-90 itself, from 0.65 K upwards.")
+app = group("Calculate with the definitions of the ITS-90, from 0.65 K upwards.")
 
 
 class WrTarget(StrEnum):
@@ -33,7 +33,7 @@ def _show(
     warnings: Sequence[str] = (),
     **more: object,
 ) -> None:
-    """Each column has its values and their format."""
+    """Print a table. Each column has its values and their format."""
     from t90.report.text import table_text
 
     rows = list(
@@ -50,30 +50,43 @@ def _show(
 
 @app.command()
 def points(as_json: JsonFlag = False) -> None:
-    """The defining fixed points."""
+    """List the defining fixed points of the ITS-90."""
     from t90.metrology.scale.reference import fixed_points
     from t90.report.text import table_text
 
-    found = [asdict(point) for point in fixed_points()]
+    defined = [asdict(point) for point in fixed_points()]
     styles = ("", "", ".4f", ".4f", ".8f", ".3f", ".2f")
     rows = [
         ["" if v is None else format(v, style) for v, style in zip(p.values(), styles, strict=True)]
-        for p in found
+        for p in defined
     ]
     table = table_text(("Point", "Kind", "t90, °C", "T90, K", "Wr", "mK/kPa", "mK/m"), rows, "<<>>>>>")
-    ending = "The vapour points are nominal. Helium's lies anywhere from 3 K to 5 K: see t90 scale helium."
-    emit({"points": found}, lambda: f"{table}\n\n{ending}", [], as_json=as_json)
+    ending = (
+        "The temperatures of the vapour-pressure points are nominal.\nThe helium point may lie anywhere "
+        "from 3 K to 5 K: see t90 scale helium."
+    )
+    emit({"points": defined}, lambda: f"{table}\n\n{ending}", [], as_json=as_json)
 
 
 @app.command(context_settings=NEGATIVES)
 def wr(
     values: Annotated[
-        list[str], typer.Argument(metavar="VALUE...", help="°C, or as 83.8K; or Wr, with --to temperature.")
+        list[str],
+        typer.Argument(
+            metavar="VALUE",
+            help="Give temperatures in °C, or with a unit, as in 83.8K. With --to temperature, give values "
+            "of Wr.",
+        ),
     ],
-    to: Annotated[WrTarget, typer.Option(case_sensitive=False, help="What to convert to.")] = WrTarget.wr,
+    to: Annotated[
+        WrTarget, typer.Option(case_sensitive=False, help="Convert the values to this quantity.")
+    ] = WrTarget.wr,
     as_json: JsonFlag = False,
 ) -> None:
-    """The reference function and its slope, from the hydrogen point to the silver point."""
+    """Calculate the reference function Wr of platinum thermometers, and its slope.
+
+    It is defined from the triple point of hydrogen to the freezing point of silver.
+    """
     from t90.metrology.scale.reference import reference_ratio, reference_slope_per_K, reference_temperature_C
 
     t90_C = [
@@ -91,15 +104,25 @@ def wr(
 @app.command(context_settings=NEGATIVES)
 def helium(
     values: Annotated[
-        list[str], typer.Argument(metavar="VALUE...", help="Pa, or as 50kPa; or K, with --to pressure.")
+        list[str],
+        typer.Argument(
+            metavar="VALUE",
+            help="Give vapour pressures in Pa, or with a unit, as in 50kPa. With --to pressure, give "
+            "temperatures in K.",
+        ),
     ],
-    isotope: Annotated[int, typer.Option(metavar="3|4")],
+    isotope: Annotated[
+        int, typer.Option(metavar="3|4", help="Use the equation of this isotope: 3 for ³He, or 4 for ⁴He.")
+    ],
     to: Annotated[
-        HeliumTarget, typer.Option(case_sensitive=False, help="What to convert to.")
+        HeliumTarget, typer.Option(case_sensitive=False, help="Convert the values to this quantity.")
     ] = HeliumTarget.temperature,
     as_json: JsonFlag = False,
 ) -> None:
-    """Temperature from helium's vapour pressure, or back: 0.65 K to 3.2 K for ³He, and 1.25 K to 5 K for ⁴He."""
+    """Convert helium's vapour pressure to temperature, or temperature to vapour pressure.
+
+    The range is 0.65 K to 3.2 K for ³He, and 1.25 K to 5 K for ⁴He.
+    """
     from t90.metrology.scale.helium import helium_pressure_Pa, helium_temperature_K
 
     if to is HeliumTarget.temperature:
@@ -113,28 +136,63 @@ def helium(
 
 @app.command(context_settings=NEGATIVES)
 def gas(
-    values: Annotated[list[str], typer.Argument(metavar="VALUE...", help="Its pressures, in Pa.")],
-    helium_point: Annotated[float, typer.Option(metavar="K", help="By vapour pressure: 4.2 K to 5 K.")],
-    at_helium: Annotated[float, typer.Option(metavar="PA", help="The gas thermometer's pressure there,")],
-    at_hydrogen: Annotated[float, typer.Option(metavar="PA", help="at the triple point of hydrogen,")],
-    at_neon: Annotated[float, typer.Option(metavar="PA", help="and at that of neon.")],
+    values: Annotated[
+        list[str],
+        typer.Argument(metavar="VALUE", help="Give the gas thermometer's pressures to convert, in Pa."),
+    ],
+    helium_point: Annotated[
+        float,
+        typer.Option(
+            metavar="K",
+            help="Give the temperature of the helium calibration point, in K. It is measured by vapour "
+            "pressure, and lies from 4.2 K to 5 K.",
+        ),
+    ],
+    at_helium: Annotated[
+        float,
+        typer.Option(metavar="PA", help="Give the gas thermometer's pressure at the helium point, in Pa."),
+    ],
+    at_hydrogen: Annotated[
+        float,
+        typer.Option(
+            metavar="PA", help="Give the gas thermometer's pressure at the triple point of hydrogen, in Pa."
+        ),
+    ],
+    at_neon: Annotated[
+        float,
+        typer.Option(
+            metavar="PA", help="Give the gas thermometer's pressure at the triple point of neon, in Pa."
+        ),
+    ],
     as_json: JsonFlag = False,
 ) -> None:
-    """The interpolating gas thermometer, with ⁴He from 4.2 K to 24.5561 K."""
+    """Convert the pressures of an interpolating gas thermometer to temperatures.
+
+    The gas is ⁴He, and the range is 4.2 K to 24.5561 K. The thermometer is calibrated at three points.
+    """
     from t90.metrology.scale.gas import GasThermometer
 
-    own = GasThermometer.calibrated(helium_point, at_helium, at_hydrogen, at_neon)
+    thermometer = GasThermometer.calibrated(helium_point, at_helium, at_hydrogen, at_neon)
     pascals = [number(text, "Pa") for text in values]
-    columns = {"pressure_Pa": (pascals, ".8g"), "temperature_K": ([*map(own.temperature_K, pascals)], ".5f")}
-    _show(columns, as_json, coefficients=asdict(own))
+    columns = {
+        "pressure_Pa": (pascals, ".8g"),
+        "temperature_K": ([*map(thermometer.temperature_K, pascals)], ".5f"),
+    }
+    _show(columns, as_json, coefficients=asdict(thermometer))
 
 
 @app.command(context_settings=NEGATIVES)
 def thermodynamic(
-    values: Annotated[list[str], typer.Argument(metavar="VALUE...", help="T90 in K, or as 100C.")],
+    values: Annotated[
+        list[str],
+        typer.Argument(metavar="VALUE", help="Give ITS-90 temperatures in K, or with a unit, as in 100C."),
+    ],
     as_json: JsonFlag = False,
 ) -> None:
-    """T − T90 with its standard uncertainty, from 4.2 K to 1357.77 K."""
+    """Give T − T90, the difference between thermodynamic temperature and the ITS-90.
+
+    It also gives the standard uncertainty of that difference. The range is 4.2 K to 1357.77 K.
+    """
     from t90.metrology.scale.thermodynamic import thermodynamic_difference_mK
 
     kelvins = [number(text, "K") for text in values]
@@ -150,33 +208,57 @@ def thermodynamic(
 
 @app.command(context_settings=NEGATIVES)
 def radiance(
-    values: Annotated[list[str], typer.Argument(metavar="RATIO...", help="The signal over the reference's.")],
+    values: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RATIO",
+            help="Give the ratios of the measured signal to the signal from the reference blackbody.",
+        ),
+    ],
     reference: Annotated[
         str,
         typer.Option(
             "--reference-point",
             "--reference",
             metavar="Ag|Au|Cu",
-            help="The fixed point of the reference blackbody.",
+            help="Name the fixed point of the reference blackbody: silver, gold or copper.",
         ),
     ],
-    wavelength: Annotated[str | None, typer.Option(metavar="UM", help="In vacuum: 0.65, or 650nm.")] = None,
+    wavelength: Annotated[
+        str | None,
+        typer.Option(
+            metavar="UM",
+            help="Give the thermometer's wavelength in vacuum, in µm, or with a unit, as in 650nm.",
+        ),
+    ] = None,
     response: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Instead, a table of wavelength_um and response.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Read the thermometer's spectral response from this table, instead of using --wavelength. "
+            "It has the columns wavelength_um and response.",
+        ),
     ] = None,
     u_ratio: Annotated[
-        float | None, typer.Option(metavar="PERCENT", help="Standard uncertainties: of the ratio,")
+        float | None,
+        typer.Option(metavar="PERCENT", help="Give the relative standard uncertainty of the ratio, in %."),
     ] = None,
-    u_wavelength: Annotated[float | None, typer.Option(metavar="NM", help="of the wavelength,")] = None,
+    u_wavelength: Annotated[
+        float | None,
+        typer.Option(metavar="NM", help="Give the standard uncertainty of the wavelength, in nm."),
+    ] = None,
     u_reference: Annotated[
-        float | None, typer.Option(metavar="K", help="and of the reference point.")
+        float | None,
+        typer.Option(
+            metavar="K", help="Give the standard uncertainty of the reference blackbody's temperature, in K."
+        ),
     ] = None,
     level: LevelOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Temperature above the silver point from a radiance ratio, with its uncertainty."""
+    """Convert a radiance ratio to a temperature above the silver point, with its uncertainty."""
     from t90.files.spectrum_table import read_response
     from t90.metrology.scale.radiance import radiance_temperature
     from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
@@ -189,7 +271,7 @@ def radiance(
         read_response(response, columns, sheet) if response else (number(wavelength or "", "um"), [])
     )
     ratios = [number(text, None) for text in values]
-    found = [
+    results = [
         radiance_temperature(
             ratio,
             reference,
@@ -203,13 +285,14 @@ def radiance(
     ]
     table = {
         "ratio": (ratios, ".8g"),
-        "temperature_C": ([one.temperature_C for one in found], ".4f"),
-        "temperature_K": ([one.temperature_C + ZERO_CELSIUS_K for one in found], ".4f"),
+        "temperature_C": ([result.temperature_C for result in results], ".4f"),
+        "temperature_K": ([result.temperature_C + ZERO_CELSIUS_K for result in results], ".4f"),
     }
-    if len(missing := found[0].budget.missing) < len(found[0].budget.terms):
+    if len(missing := results[0].budget.missing) < len(results[0].budget.terms):
         table |= {
-            "u_K": ([one.budget.uc for one in found], ".3g"),
-            "U_K": ([one.budget.U for one in found], ".3g"),
+            "u_K": ([result.budget.uc for result in results], ".3g"),
+            "U_K": ([result.budget.U for result in results], ".3g"),
         }
-        warnings += [f"U is too small, since these terms are missing: {', '.join(missing)}."] * bool(missing)
-    _show(table, as_json, warnings, budgets=[budget_values(one.budget) for one in found])
+        if missing:
+            warnings.append(f"U is too small, since these terms are missing: {', '.join(missing)}.")
+    _show(table, as_json, warnings, budgets=[budget_values(result.budget) for result in results])

@@ -1,4 +1,4 @@
-"""Being told to end: by `kill`, by a shutdown, or by the terminal going away."""
+"""Handling a request to end, which comes from `kill`, from a shutdown, or from a terminal that closes."""
 
 import io
 import signal
@@ -12,14 +12,14 @@ _REASONS = {"SIGTERM": "t90 was told to end (SIGTERM)", "SIGHUP": "t90 lost its 
 
 @contextmanager
 def on_termination(action: Callable[[str], None]) -> Iterator[None]:
-    """Call `action` with the reason, once. A signal that is being ignored, as under nohup, stays so."""
+    """Call `action` once, with the reason, when a signal comes. An ignored signal, as under nohup, stays ignored."""
     numbers = [signal.Signals[name] for name in _REASONS if hasattr(signal, name)]
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
     if threading.current_thread() is not threading.main_thread():
         numbers = []
 
     def handle(number: int, _frame: object) -> None:
-        for other in numbers:  # a closing terminal sends a second one, which must not cut the tidying short
+        for other in numbers:  # a closing terminal sends a second signal, which must not stop the clean-up
             signal.signal(other, signal.SIG_IGN)
         action(_REASONS[signal.Signals(number).name])
 
@@ -34,7 +34,7 @@ def on_termination(action: Callable[[str], None]) -> Iterator[None]:
 
 @contextmanager
 def terminating_runs() -> Iterator[None]:
-    """A run in this thread is interrupted, and says so."""
+    """Make a signal to end interrupt the run in this thread, with a message that names the signal."""
     from t90.errors import T90Error
     from t90.lab.endings import Terminated
 
@@ -61,7 +61,7 @@ class _Forgiving(io.TextIOWrapper):
 
 @contextmanager
 def forgiving_terminal() -> Iterator[None]:
-    """Textual draws on `sys.__stderr__`, and hangs for good once a write to a closed terminal has failed."""
+    """Ignore failed writes to the terminal. Textual draws on `sys.__stderr__`, and hangs after such a failure."""
     if (terminal := sys.__stderr__) is None:
         yield
         return

@@ -1,4 +1,4 @@
-"""A headless run's dealings with the terminal: its log, and the operator's prompts."""
+"""The terminal of a run without a screen: it shows the run's log, and prompts the operator."""
 
 import queue
 import sys
@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 
 class ConsoleOperator:
-    """Enter ends a task; y or n answers a question. With no input, a question gets no and a task stops the run."""
+    """The operator at the keyboard. Enter confirms a task, and y or n answers a question.
+
+    If the input is closed, a question gets the answer "no", and a task interrupts the run.
+    """
 
     def __init__(self) -> None:
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()

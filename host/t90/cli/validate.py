@@ -12,10 +12,13 @@ from t90.console.progress import progress
 
 
 def validate(as_json: JsonFlag = False) -> None:
-    """Rerun the published cases on this installed copy, each beside its expected value."""
+    """Check this installation of t90 against published results.
+
+    It calculates each published case, and shows the result beside the expected value.
+    """
     from importlib.metadata import version
 
-    from t90.lab.validation import HEADINGS, run_checks
+    from t90.lab.validation import HEADINGS, SOURCES, run_checks
     from t90.report.text import table_text
 
     with progress("Validating"):
@@ -26,6 +29,7 @@ def validate(as_json: JsonFlag = False) -> None:
     text = table_text(
         (*HEADINGS, ""), [[*check.cells, "ok" if check.passed else "FAILED"] for check in checks], "<<>>>"
     )
+    text = f"Sources\n{SOURCES}\n\n{text}"
     text += f"\n\n{len(checks) - failed} passed and {failed} failed, on {platform.platform()} with "
     text += ", ".join(f"{name} {number}" for name, number in versions.items())
     values = {

@@ -14,16 +14,38 @@ from t90.console.options import ChannelOption, ColumnsOption, Kind
 
 def watch(
     file: Annotated[
-        Path, typer.Argument(help="A text log, as for t90 plateau, that is still being written.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Follow this text file while another program writes it. It has the same columns as a log "
+            "for `t90 plateau`.",
+        ),
     ],
-    probe: Annotated[Path | None, typer.Option(metavar="PROBE.toml", help="For a log in ohms.")] = None,
-    kind: Annotated[Kind | None, typer.Option(case_sensitive=False, help="What to look for.")] = None,
+    probe: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PROBE.toml", help="Convert a log in ohms to temperatures with this probe file."
+        ),
+    ] = None,
+    kind: Annotated[
+        Kind | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Look only for this kind of plateau. By default, t90 decides from the log.",
+        ),
+    ] = None,
     channel: ChannelOption = None,
     columns: ColumnsOption = None,
     headless: Annotated[
-        bool, typer.Option("--headless", help="Print each change of state, until the plateau ends.")
+        bool,
+        typer.Option(
+            "--headless",
+            help="Print each change of state until the plateau ends, instead of opening a full screen.",
+        ),
     ] = False,
-    once: Annotated[bool, typer.Option("--once", help="Print the state so far, and stop.")] = False,
+    once: Annotated[
+        bool, typer.Option("--once", help="Print the state of the log so far, and stop.")
+    ] = False,
 ) -> None:
     """Follow another program's log, with a live plot and the state of the plateau."""
     from t90.lab.follow import Follower

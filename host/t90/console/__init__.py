@@ -1,1 +1,1 @@
-"""What commands are made of: shared options, output and progress. The methods use it for their own commands."""
+"""The parts that commands share: options, output and progress. The methods use them for their own commands."""

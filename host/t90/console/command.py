@@ -1,4 +1,4 @@
-"""How a command is declared, and how one that starts a run gets the options that they all share."""
+"""Declaring a command, and adding the shared options to a command that starts a run."""
 
 import functools
 import inspect
@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import typer
+from typer.core import TyperGroup
 
 from t90.console.options import DryRunFlag, JsonFlag, LabOption, OperatorOption, PortOption, TraceFlag
+from t90.errors import as_sentence
 
 
 class Topic(StrEnum):
@@ -64,6 +66,21 @@ def starts_run(make_job: Callable[..., Any]) -> Callable[..., None]:
     return command
 
 
+def first_sentence(help_text: str | None) -> str:
+    """Give the sentence that stands for a command in a list of commands."""
+    return as_sentence((help_text or "").partition(". ")[0].partition("\n\n")[0])
+
+
+class _Group(TyperGroup):
+    """A command that lists its subcommands with whole sentences, which typer would cut off."""
+
+    def format_commands(self, context: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(
+                [(name, first_sentence(command.help)) for name, command in self.commands.items()]
+            )
+
+
 def group(purpose: str) -> typer.Typer:
     """Make a command that has subcommands."""
-    return typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
+    return typer.Typer(cls=_Group, help=purpose, no_args_is_help=True, rich_markup_mode=None)

@@ -3,7 +3,7 @@
 import re
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,57 +12,147 @@ from t90.errors import InputError
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ColumnsOption = Annotated[
     str | None,
-    typer.Option("--columns", metavar="A,B,...", help="Name the file's columns in order; - passes one over."),
+    typer.Option(
+        "--columns",
+        metavar="A,B,...",
+        help="Name the table's columns from left to right, for a file whose headings are missing or not "
+        "recognised. Write - for a column to ignore.",
+    ),
 ]
-SheetOption = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet.")]
+SheetOption = Annotated[
+    str | None,
+    typer.Option("--sheet", metavar="NAME", help="Read this sheet, if the table is in a workbook."),
+]
 ChannelOption = Annotated[
     str | None,
-    typer.Option("--file-channel", "--channel", metavar="NAME", help="The channel, if the file has several."),
-]
-PlotOption = Annotated[
-    Path | None, typer.Option("--plot", metavar="PICTURE", help="Save a picture: .png, .svg or .pdf.")
+    typer.Option(
+        "--file-channel",
+        "--channel",
+        metavar="NAME",
+        help="Use only the readings of this channel, if the file holds several channels.",
+    ),
 ]
 LevelOption = Annotated[
-    float | None, typer.Option("--level", metavar="PERCENT", help="The coverage of U.  [default: 95.45]")
+    float | None,
+    typer.Option(
+        "--level",
+        metavar="PERCENT",
+        help="Calculate the expanded uncertainty U for this coverage probability, in %. By default, it is "
+        "95.45 %.",
+    ),
 ]
-LabOption = Annotated[Path, typer.Option("--lab", metavar="DIR", help="The lab's folder.")]
+LabOption = Annotated[
+    Path, typer.Option("--lab", metavar="DIR", help="Use the lab in this folder, which holds its lab.toml.")
+]
 PortOption = Annotated[
-    str | None, typer.Option("--port", help='A port, a pyserial URL or "emulator", instead of lab.toml\'s.')
+    str | None,
+    typer.Option(
+        "--port",
+        metavar="PORT",
+        help="Connect to the board on this port, instead of the port in lab.toml. Give a serial port, a "
+        "pyserial URL or the word emulator.",
+    ),
 ]
 OperatorOption = Annotated[
     str | None,
-    typer.Option("--operator", metavar="URL", help="Leave the tasks to the operator of a t90 emulate."),
+    typer.Option(
+        "--operator",
+        metavar="URL",
+        help="Let the emulated operator at this URL do the run's tasks. `t90 emulate` prints the URL.",
+    ),
 ]
 TraceFlag = Annotated[
-    bool, typer.Option("--trace", help="Log all that passes over the ports, to wire.log in the lab's folder.")
+    bool,
+    typer.Option("--trace", help="Log all the traffic on the serial ports to wire.log in the lab's folder."),
 ]
-DryRunFlag = Annotated[bool, typer.Option("--dry-run", help="Only show the plan, and its time.")]
-SeedOption = Annotated[int, typer.Option(metavar="N", help="Chooses the emulated equipment and its noise.")]
+DryRunFlag = Annotated[
+    bool, typer.Option("--dry-run", help="Show the plan and its estimated duration, and measure nothing.")
+]
+SeedOption = Annotated[
+    int,
+    typer.Option(
+        metavar="N",
+        help="Seed the emulator with this number. The same seed gives the same equipment and the same noise.",
+    ),
+]
 IdealAdcFlag = Annotated[
-    bool, typer.Option("--ideal-adc", help="Leave out the ADC's non-linearity. All noise stays.")
+    bool,
+    typer.Option(
+        "--ideal-adc",
+        help="Emulate an analogue-to-digital converter (ADC) that is perfectly linear. Its noise is still "
+        "emulated.",
+    ),
 ]
 ScenarioOption = Annotated[
     str | None,
-    typer.Option(metavar="NAME|FILE", help="Faults and blunders, and when: a TOML file, or a shipped name."),
+    typer.Option(
+        metavar="NAME|FILE",
+        help="Make faults and mistakes of the operator happen at set times. Give a TOML file, or the name "
+        "of a built-in scenario such as cable-pulled.",
+    ),
 ]
 SubrangesOption = Annotated[
     list[int] | None,
-    typer.Option("--subrange", metavar="N", help="The ITS-90 sub-range, 1 to 11: 8 is 0 °C to zinc."),
+    typer.Option(
+        "--subrange",
+        metavar="N",
+        help="Fit this ITS-90 sub-range, from 1 to 11. For example, 8 covers 0 °C to the zinc point. With "
+        "--model its90, you may give one for each side of 0 °C, or let t90 choose.",
+    ),
 ]
 SetpointsOption = Annotated[
-    str, typer.Option("--setpoints", metavar="C,C,...", help="In °C, as --setpoints=-20,0,100.")
+    str,
+    typer.Option(
+        "--setpoints",
+        metavar="C,C,...",
+        help="Measure at these setpoints, in °C. Separate them with commas, as in --setpoints=-20,0,100.",
+    ),
 ]
 DriftOption = Annotated[
-    float, typer.Option("--drift", metavar="MK/MIN", help="Stable is less drift than this.")
+    float,
+    typer.Option(
+        "--drift",
+        metavar="MK/MIN",
+        help="A setpoint counts as stable only while the temperature drifts by less than this, in mK/min.",
+    ),
 ]
-ScatterOption = Annotated[float, typer.Option("--scatter", metavar="MK", help="And less scatter than this.")]
-WindowOption = Annotated[float, typer.Option("--window", metavar="MIN", help="For this long.")]
+ScatterOption = Annotated[
+    float,
+    typer.Option(
+        "--scatter",
+        metavar="MK",
+        help="A setpoint counts as stable only while the readings scatter by less than this, in mK.",
+    ),
+]
+WindowOption = Annotated[
+    float,
+    typer.Option(
+        "--window",
+        metavar="MIN",
+        help="Judge the drift and the scatter at a setpoint over this time, in minutes.",
+    ),
+]
 TimeoutOption = Annotated[
-    float, typer.Option("--timeout", metavar="MIN", help="The longest wait at a setpoint.")
+    float,
+    typer.Option(
+        "--timeout", metavar="MIN", help="Wait at most this long for a setpoint to become stable, in minutes."
+    ),
 ]
 BoardOption = Annotated[
-    str | None, typer.Option("--port", help='A port, a pyserial URL or "emulator".  [default: the only Pico]')
+    str | None,
+    typer.Option(
+        "--port",
+        metavar="PORT",
+        help="Connect to the board on this port. Give a serial port, a pyserial URL or the word emulator. "
+        "By default, t90 uses the only Raspberry Pi Pico that is plugged in.",
+    ),
 ]
+
+
+def plot_option(subject: str) -> Any:
+    """Make the option --plot, for a command whose plot shows this subject."""
+    help_text = f"Plot {subject}, and save the plot to this .png, .svg or .pdf file."
+    return typer.Option("--plot", metavar="PICTURE", help=help_text)
 
 
 def equipment_of(**flags: bool) -> str:
@@ -73,7 +163,9 @@ def equipment_of(**flags: bool) -> str:
 
 def checked_speed(speed: float) -> float:
     if not speed > 0:
-        raise InputError(f"--speed is {speed:g}: give a number above 0, such as 1 for real time, or inf")
+        raise InputError(
+            f"--speed is {speed:g}: give a number above 0, such as 1 for real time, or inf for full speed"
+        )
     return speed
 
 

@@ -1,4 +1,4 @@
-"""Where results and warnings go."""
+"""Printing results and warnings."""
 
 import json
 import os
@@ -17,7 +17,7 @@ def located(file: Path, message: str) -> str:
 
 @contextmanager
 def about(file: Path) -> Iterator[None]:
-    """The analysis knows no file, so name it in any refusal."""
+    """Add the file's name to any InputError in the block, because the analysis does not know that name."""
     try:
         yield
     except InputError as error:
@@ -25,9 +25,9 @@ def about(file: Path) -> Iterator[None]:
 
 
 def say(text: str, stream: TextIO | None) -> None:
-    """Print a line that may have nowhere to go: a closed pipe or terminal must not end a run that has heat on.
+    """Print a line, even to a closed pipe or terminal. A failed print must not end a run that has heat on.
 
-    What was meant for a dead stdout goes to stderr from then on, and what was meant for a dead stderr nowhere.
+    Once stdout has closed, its lines go to stderr. Once stderr has closed, its lines are discarded.
     """
     try:
         if stream:

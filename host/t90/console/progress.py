@@ -12,7 +12,7 @@ _TERMINAL_S, _LOG_S = 0.25, 10.0
 
 @contextmanager
 def progress(doing: str) -> Iterator[Callable[[float], None]]:
-    """Silent at first; then on stderr, with the share that is done wherever the work reports one."""
+    """Show on stderr that the block is still working, if it takes long. It may report the share that is done."""
     shares: list[float] = []
     ended, started_s, in_place = threading.Event(), time.monotonic(), sys.stderr.isatty()
 
@@ -20,7 +20,7 @@ def progress(doing: str) -> Iterator[Callable[[float], None]]:
         text, wait_s = "", PATIENCE_S
         while not ended.wait(wait_s):
             if not (in_place or shares or time.monotonic() - started_s > _LOG_S):
-                continue  # a script's log is spared news that says nothing
+                continue  # keep a script's log free of lines that give no share
             text = f"{doing}: {time.monotonic() - started_s:.0f} s" + "".join(
                 f", {share:.0%}" for share in shares
             )

@@ -8,11 +8,20 @@ import typer
 from t90.errors import InputError
 
 RunArgument = Annotated[
-    int | None, typer.Argument(metavar="[RUN]", help="The number of the run.  [default: the last]")
+    int | None,
+    typer.Argument(
+        metavar="RUN",
+        help="Use the run with this number, as `t90 runs` lists it. By default, t90 uses the last run that "
+        "had a job.",
+    ),
 ]
 RunOption = Annotated[
     int | None,
-    typer.Option("--run", metavar="RUN", help="The number of a stored run, in place of the argument."),
+    typer.Option(
+        "--run",
+        metavar="N",
+        help="Use the run with this number. This is another way to give the argument RUN.",
+    ),
 ]
 
 
@@ -23,7 +32,7 @@ def one_run(argument: int | None, option: int | None) -> int | None:
 
 
 def run_or_file(word: Path | None, option: int | None) -> tuple[int | None, Path | None]:
-    """Read an argument that is either. It is a run where it is a whole number that no file has as its name."""
+    """Read an argument that names a run or a file. A whole number names a run, unless a file has that name."""
     if word is not None and _is_number(str(word)) and not word.is_file():
         return one_run(int(str(word)), option), None
     return option, word
@@ -34,8 +43,9 @@ def run_and_new_name(
 ) -> tuple[int | None, str | None]:
     """Read two arguments, of which one may be a run and the other the name of something to write."""
     if first is None or second is None:
-        is_run = first is not None and option is None and _is_number(first)
-        return (int(first or 0), None) if is_run else (option, first)
+        if first is not None and option is None and _is_number(first):
+            return int(first), None
+        return option, first
     if not (_is_number(first) or _is_number(second)):
         raise InputError(f"neither {first!r:.40} nor {second!r:.40} is the number of a run. See `t90 runs`.")
     number, name = (first, second) if _is_number(first) else (second, first)

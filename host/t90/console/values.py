@@ -2,13 +2,16 @@
 
 from t90.errors import InputError
 
-# Lets -40 through as a value, without the -- before it.
+# With these settings, a command takes -40 as a value and not as an option.
 NEGATIVES = {"ignore_unknown_options": True}
 _NAMES = {"ohm": "ohms", "C": "°C", "um": "µm", None: "plain numbers"}
 
 
 def number(text: str, unit: str | None) -> float:
-    """In one of the table reader's units, or in K or Pa. The reader is loaded only where it is needed."""
+    """Read a number, and convert it to `unit`: one of the table reader's units, K or Pa.
+
+    The table reader is slow to load, so it is imported only for a number that is not plain.
+    """
     try:
         return float(text.replace("_", "?"))
     except ValueError:
@@ -16,9 +19,9 @@ def number(text: str, unit: str | None) -> float:
         from t90.files.units import Conversion, conversion
 
     try:
-        value, stated = parse_number(text, None if "," in text else ".")
-        if found := conversion(stated, unit) if stated else Conversion():
-            return value * found.scale + found.offset
+        value, given_unit = parse_number(text, None if "," in text else ".")
+        if to_unit := conversion(given_unit, unit) if given_unit else Conversion():
+            return value * to_unit.scale + to_unit.offset
     except ValueError:
         pass
     if text.startswith("--"):

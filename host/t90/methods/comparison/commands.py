@@ -44,11 +44,20 @@ class SetpointOrder(StrEnum):
 
 _ModelOption = Annotated[str, MODEL_OPTION]
 _R0Option = Annotated[
-    str | None, typer.Option("--r0", metavar="OHM|ice", help="Fix R0; ice is the mean reading there.")
+    str | None,
+    typer.Option(
+        "--r0",
+        metavar="OHM|ice",
+        help='Fix R0, the resistance at 0 °C, at this value in Ω instead of fitting it. Write "ice" to use '
+        "the mean reading at the ice point.",
+    ),
 ]
 _HysteresisOption = Annotated[
     Hysteresis | None,
-    typer.Option(help="If it is not measured: 0.2 % of the span, or rising temperatures only."),
+    typer.Option(
+        help='Say how to treat hysteresis that was not measured. With "span", it enters the uncertainty as '
+        '0.2 % of the temperature span. With "rising", the results hold for rising temperatures only.'
+    ),
 ]
 
 
@@ -58,7 +67,7 @@ def _fit(
     subranges: list[int] | None,
     degree: int,
     hysteresis: Hysteresis | None,
-    name: str | None,
+    tolerance_class: str | None,
 ) -> "FitOptions":
     from t90.files.checking import checked
     from t90.methods.comparison.job import FitOptions
@@ -66,22 +75,32 @@ def _fit(
     options = {"model": model, "r0_ohm": r0, "subranges": subranges or (), "degree": degree}
     return checked(
         FitOptions,
-        options | {"hysteresis": hysteresis and hysteresis.value, "tolerance_class": name and name.upper()},
+        options
+        | {
+            "hysteresis": hysteresis and hysteresis.value,
+            "tolerance_class": tolerance_class and tolerance_class.upper(),
+        },
     )
 
 
 @app.command("file")
 def from_file(
     file: Annotated[
-        Path, typer.Argument(help="A table of setpoint_C, standard_ohm, and resistance_ohm or indication_C.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Take the readings from this table. It has the columns setpoint_C and standard_ohm, which "
+            "is the reference thermometer's resistance. The reading of the unit under test (UUT) is in "
+            "resistance_ohm or indication_C.",
+        ),
     ],
-    standard: Annotated[
+    reference_probe: Annotated[
         Path,
         typer.Option(
             "--reference-probe",
             "--standard",
             metavar="PROBE.toml",
-            help="The probe file of the reference thermometer.",
+            help="Convert the reference thermometer's resistances to temperatures with this probe file.",
         ),
     ],
     readout: Annotated[
@@ -90,27 +109,38 @@ def from_file(
             "--readout-certificate",
             "--readout",
             metavar="FILE",
-            help="The readout's certificate, as a table.",
+            help="Correct the readings with this table from the readout's calibration certificate.",
         ),
     ] = None,
     regress: Annotated[
-        bool, typer.Option("--regress", help="Take a line through it, and do not interpolate.")
+        bool,
+        typer.Option(
+            "--regress",
+            help="Fit a straight line to the corrections of --readout-certificate, instead of "
+            "interpolating between them.",
+        ),
     ] = False,
-    standard_channel: Annotated[
+    reference_channel: Annotated[
         int,
         typer.Option(
             "--reference-channel",
             "--standard-channel",
             metavar="N",
-            help="The readout's channel for the reference. A UUT is on channel 2, unless the table has a "
-            "column for it.",
+            help="Give the readout's channel on which the reference thermometer was read. The UUT is taken "
+            'to be on channel 2, unless the table has the column "channel".',
         ),
     ] = 1,
     terms: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A budget table of what the readings cannot show.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Add the uncertainty terms in this table, such as the uniformity of the bath. It has the "
+            "same columns as a table for `t90 budget`.",
+        ),
     ] = None,
     resolution: Annotated[
-        float | None, typer.Option(metavar="K", min=0, help="Of a unit's own display.")
+        float | None,
+        typer.Option(metavar="K", min=0, help="Give the resolution of the UUT's own display, in K."),
     ] = None,
     model: _ModelOption = "cvd",
     r0: _R0Option = None,
@@ -121,13 +151,21 @@ def from_file(
     level: LevelOption = None,
     out: Annotated[
         Path | None,
-        typer.Option("--save-probe", "--out", metavar="PROBE.toml", help="Write the probe file of the UUT."),
+        typer.Option(
+            "--save-probe",
+            "--out",
+            metavar="PROBE.toml",
+            help="Save the UUT's coefficients to this probe file.",
+        ),
     ] = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Work a comparison out from its readings: temperatures, fit, hysteresis, stability and budget."""
+    """Calculate a calibration by comparison from a table of readings.
+
+    It gives the temperatures, the fitted curve, the hysteresis, the stability and the uncertainty budget.
+    """
     from t90.methods.comparison.files import compare_files
     from t90.methods.comparison.report import comparison_text, comparison_values
     from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
@@ -136,14 +174,14 @@ def from_file(
     options = _fit(model, r0, subranges, degree, hysteresis, tolerance_class).model_dump()
     options |= {
         "regress": regress,
-        "standard_channel": standard_channel,
+        "standard_channel": reference_channel,
         "resolution_K": resolution,
         "columns": columns,
         "sheet": sheet,
     }
-    units, warnings = compare_files(
+    comparisons, warnings = compare_files(
         file,
-        standard,
+        reference_probe,
         readout,
         terms,
         level_percent=USUAL_LEVEL_PERCENT if level is None else level,
@@ -151,55 +189,81 @@ def from_file(
     )
     warnings += [
         f"{serial or file}: {warning}"
-        for serial, found in units.items()
-        for warning in found.warnings + found.remarks
+        for serial, comparison in comparisons.items()
+        for warning in comparison.warnings + comparison.remarks
     ]
     if out:
-        (serial, found), *others = units.items()
+        (serial, comparison), *others = comparisons.items()
         if (
             others
-            or found.fit is None
-            or out.resolve() in [path.resolve() for path in (file, standard, readout, terms) if path]
+            or comparison.fit is None
+            or out.resolve() in [path.resolve() for path in (file, reference_probe, readout, terms) if path]
         ):
             raise InputError(
-                "--save-probe takes a new name, and a table of one resistance thermometer at three "
-                "temperatures or more."
+                "--save-probe needs a name that no input file has. It also needs a table of one resistance "
+                "thermometer at three temperatures or more."
             )
-        if backup := save_probe(out, found.fit, serial):
+        if backup := save_probe(out, comparison.fit, serial):
             warnings.append(f"{out}: was replaced. The earlier file is kept as {backup.name}.")
     texts = (
-        f"{serial}\n{comparison_text(found, budget=True)}".lstrip("\n") for serial, found in units.items()
+        f"{serial}\n{comparison_text(comparison, budget=True)}".lstrip("\n")
+        for serial, comparison in comparisons.items()
     )
-    values = {"comparisons": [comparison_values(*unit) for unit in units.items()]}
+    values = {
+        "comparisons": [comparison_values(serial, comparison) for serial, comparison in comparisons.items()]
+    }
     emit(values, lambda: "\n\n".join(texts), warnings, as_json=as_json)
 
 
 @app.command()
 @starts_run
 def run(
-    units: Annotated[
-        list[str], typer.Argument(metavar="SERIAL...", help="Thermometers and indicators of lab.toml.")
+    uuts: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SERIAL",
+            help="Give the serial numbers of the units under test (UUTs). Each is a thermometer or an "
+            "indicator in lab.toml.",
+        ),
     ],
-    standard: Annotated[
+    reference: Annotated[
         str,
         typer.Option(
             "--reference-thermometer",
             "--reference",
             "--standard",
             metavar="SERIAL",
-            help="The reference thermometer.",
+            help="Use the thermometer with this serial number in lab.toml as the reference thermometer.",
         ),
     ],
     setpoints: SetpointsOption,
     order: Annotated[
         SetpointOrder,
-        typer.Option("--setpoint-order", "--order", case_sensitive=False, help="BSN's, UME's, or as given."),
+        typer.Option(
+            "--setpoint-order",
+            "--order",
+            case_sensitive=False,
+            help='Measure the setpoints in this order. "bsn" follows BSN, Indonesia\'s national metrology '
+            "institute: the ice point, the setpoints from lowest to highest, the middle one again, and the "
+            'ice point. "ume" follows UME, Türkiye\'s institute: from the highest down to 0 °C, and then '
+            'from the lowest up to 0 °C. "given" keeps the order of --setpoints.',
+        ),
     ] = SetpointOrder.bsn,
     bath: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="[default: the first that reaches]")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Use the bath, dry block or cell that has this name in lab.toml. Repeat the option for "
+            "several. Each setpoint is measured in the first one that reaches it. By default, t90 chooses "
+            "from all but the cells.",
+        ),
     ] = None,
     cycles: Annotated[
-        int | None, typer.Option(metavar="N", help="Readings a setpoint.  [default: 5; 10 in a cell]")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Read each UUT this many times at each setpoint. By default, it is 5, or 10 in a cell.",
+        ),
     ] = None,
     drift: DriftOption = 1.0,
     scatter: ScatterOption = 10.0,
@@ -212,11 +276,11 @@ def run(
     hysteresis: _HysteresisOption = None,
     tolerance_class: ClassOption = None,
 ) -> "Job":
-    """Run a comparison in the lab's baths, blocks or multi-entrance cells."""
+    """Run a calibration by comparison in the lab's baths, dry blocks or multi-entrance cells."""
     from t90.files.checking import checked
     from t90.methods.comparison.job import ComparisonJob
 
-    job = {"units": units, "standard": standard, "order": order.value, "baths": bath or (), "cycles": cycles}
+    job = {"units": uuts, "standard": reference, "order": order.value, "baths": bath or (), "cycles": cycles}
     job |= {"fit": _fit(model, r0, subranges, degree, hysteresis, tolerance_class)}  # type: ignore[dict-item]
     return checked(ComparisonJob, job | stability(setpoints, drift, scatter, window, timeout))
 

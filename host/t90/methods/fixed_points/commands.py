@@ -8,27 +8,32 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from t90.console.command import Command, Topic, group, starts_run
-from t90.console.options import ColumnsOption, JsonFlag, PlotOption, SheetOption
+from t90.console.options import ColumnsOption, JsonFlag, SheetOption, plot_option
 from t90.console.output import about, emit
 from t90.errors import InputError, caught_warnings
 
 if TYPE_CHECKING:
     from t90.engine.job import Job
 
-non_uniqueness = group("Measure how ambiguous the scale is.")
+non_uniqueness = group("Calculate the non-uniqueness of the ITS-90 from your own thermometers.")
 
 
 @non_uniqueness.command()
 def type1(
     file: Annotated[
-        Path, typer.Argument(help="A probe file with several sub-ranges, or a fixed-point table.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Read the thermometer from this file. It is a probe file with several sub-ranges, or a "
+            "table of fixed-point readings as for `t90 fit`.",
+        ),
     ],
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, plot_option("the differences between the sub-ranges")] = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Compare one thermometer's sub-ranges where they overlap."""
+    """Compare one thermometer's sub-ranges where they overlap (type 1 non-uniqueness)."""
     from t90.methods.fixed_points.files import read_point_table
     from t90.methods.fixed_points.fit import fit_fixed_points
     from t90.metrology.scale.non_uniqueness import subrange_overlaps
@@ -53,28 +58,51 @@ def type1(
         coefficients = {fit.subrange: fit.coefficients for fit in fits}
         warnings += dict.fromkeys(warning for fit in fits for warning in fit.warnings)
     with about(file):
-        overlaps = {"{} less {}".format(*one.subranges): one for one in subrange_overlaps(coefficients)}
+        overlaps = {
+            "{} minus {}".format(*overlap.subranges): overlap for overlap in subrange_overlaps(coefficients)
+        }
     if plot:
-        _plot(plot, {name: (one.temperatures_C, one.differences_mK) for name, one in overlaps.items()})
-    rows = [[name, f"{one.largest_mK:+.3f}", f"{one.largest_at_C:.1f}"] for name, one in overlaps.items()]
+        _plot(
+            plot,
+            {name: (overlap.temperatures_C, overlap.differences_mK) for name, overlap in overlaps.items()},
+        )
+    rows = [
+        [name, f"{overlap.largest_mK:+.3f}", f"{overlap.largest_at_C:.1f}"]
+        for name, overlap in overlaps.items()
+    ]
     text = table_text(("Sub-ranges", "Largest, mK", "at °C"), rows, "<>>")
-    emit({"overlaps": [asdict(one) for one in overlaps.values()]}, lambda: text, warnings, as_json=as_json)
+    emit(
+        {"overlaps": [asdict(overlap) for overlap in overlaps.values()]},
+        lambda: text,
+        warnings,
+        as_json=as_json,
+    )
 
 
 @non_uniqueness.command()
 def type3(
     file: Annotated[
-        Path, typer.Argument(help="A table of setpoint, serial, and temperature_C or resistance_ohm.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help='Take the readings from this table. It has the columns "setpoint" and "serial", and the '
+            'column "temperature_C" or "resistance_ohm".',
+        ),
     ],
     probe: Annotated[
-        list[Path] | None, typer.Option(metavar="PROBE.toml", help="For ohms: one for each serial number.")
+        list[Path] | None,
+        typer.Option(
+            metavar="PROBE.toml",
+            help="Convert a thermometer's resistances with this probe file. For a table in ohms, repeat "
+            "the option for each serial number.",
+        ),
     ] = None,
-    plot: PlotOption = None,
+    plot: Annotated[Path | None, plot_option("the differences between the thermometers")] = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Compare several calibrated thermometers that were read at the same temperatures."""
+    """Compare several calibrated thermometers at the same temperatures (type 3 non-uniqueness)."""
     from t90.methods.fixed_points.files import read_thermometers_table
     from t90.metrology.scale.non_uniqueness import thermometer_spreads
     from t90.report.text import table_text
@@ -88,21 +116,24 @@ def type3(
         spreads = thermometer_spreads(readings)
     names = list(dict.fromkeys(name for _, name, _ in readings))
     if plot:
-        own = {name: [one for one in spreads if name in one.differences_mK] for name in names}
-        _plot(
-            plot,
-            {n: ([s.temperature_C for s in own[n]], [s.differences_mK[n] for s in own[n]]) for n in names},
-        )
+        curves = {}
+        for name in names:
+            measured = [spread for spread in spreads if name in spread.differences_mK]
+            curves[name] = (
+                [spread.temperature_C for spread in measured],
+                [spread.differences_mK[name] for spread in measured],
+            )
+        _plot(plot, curves)
     rows = [
         [
-            f"{one.temperature_C:.3f}",
-            f"{one.u_mK:.2f}",
-            *(f"{one.differences_mK[n]:+.2f}" if n in one.differences_mK else "" for n in names),
+            f"{spread.temperature_C:.3f}",
+            f"{spread.u_mK:.2f}",
+            *(f"{spread.differences_mK[n]:+.2f}" if n in spread.differences_mK else "" for n in names),
         ]
-        for one in spreads
+        for spread in spreads
     ]
     text = table_text(("t90, °C", "u, mK", *names), rows, ">" * (2 + len(names)))
-    emit({"spreads": [asdict(one) for one in spreads]}, lambda: text, notes + warnings, as_json=as_json)
+    emit({"spreads": [asdict(spread) for spread in spreads]}, lambda: text, notes + warnings, as_json=as_json)
 
 
 def _plot(path: Path, curves: dict[str, tuple[list[float], list[float]]]) -> None:
@@ -114,17 +145,47 @@ def _plot(path: Path, curves: dict[str, tuple[list[float], list[float]]]) -> Non
 @starts_run
 def run(
     thermometers: Annotated[
-        list[str], typer.Argument(metavar="SERIAL[:N,N]...", help="Thermometers, each with its sub-ranges.")
+        list[str],
+        typer.Argument(
+            metavar="SERIAL[:N,N]",
+            help="Give the serial numbers of the thermometers in lab.toml. Add each one's ITS-90 "
+            "sub-ranges after a colon, as in SPRT-1:8,5.",
+        ),
     ],
-    subrange: Annotated[list[int] | None, typer.Option(metavar="N", help="A sub-range for them all.")] = None,
-    point: Annotated[
-        list[str] | None, typer.Option(metavar="POINT", help="Measure this too, as a check.")
+    subrange: Annotated[
+        list[int] | None,
+        typer.Option(
+            metavar="N",
+            help="Calibrate all the thermometers over this ITS-90 sub-range, from 1 to 11. For example, 8 "
+            "covers 0 °C to the zinc point. The option may be repeated.",
+        ),
     ] = None,
-    repeats: Annotated[int, typer.Option(metavar="N", help="Realise each point this many times.")] = 1,
-    anneal: Annotated[bool, typer.Option("--anneal", help="First anneal until R(TPW) is stable.")] = False,
-    immersion: Annotated[str | None, typer.Option(metavar="POINT", help="Test the immersion there.")] = None,
+    point: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="POINT",
+            help="Measure this fixed point too, as a check. Give its symbol, such as Ga. The option may be "
+            "repeated.",
+        ),
+    ] = None,
+    repeats: Annotated[int, typer.Option(metavar="N", help="Realise each fixed point this many times.")] = 1,
+    anneal: Annotated[
+        bool,
+        typer.Option(
+            "--anneal",
+            help="First anneal the thermometers until R(TPW), their resistance at the triple point of "
+            "water, is stable.",
+        ),
+    ] = False,
+    immersion: Annotated[
+        str | None,
+        typer.Option(metavar="POINT", help="Measure the immersion profile at this fixed point, such as Zn."),
+    ] = None,
 ) -> "Job":
-    """Calibrate thermometers at the fixed points. One with no sub-range visits the water point alone."""
+    """Calibrate thermometers at the fixed points of the ITS-90.
+
+    A thermometer that has no sub-range is measured only at the triple point of water (TPW), and at any --point.
+    """
     from t90.files.checking import checked
     from t90.methods.fixed_points.job import FixedPointJob
     from t90.metrology.scale.point_names import point_name
@@ -132,13 +193,13 @@ def run(
     subranges: dict[str, list[int]] = {}
     for text in thermometers:
         match = re.fullmatch(r"(.+):(\d{1,2}(?:,\d{1,2})*)", text)
-        serial, own = (match[1], map(int, match[2].split(","))) if match else (text, [])
-        subranges[serial] = list(dict.fromkeys([*subranges.get(serial, []), *own, *(subrange or [])]))
+        serial, numbers = (match[1], map(int, match[2].split(","))) if match else (text, [])
+        subranges[serial] = list(dict.fromkeys([*subranges.get(serial, []), *numbers, *(subrange or [])]))
 
     def named(label: str) -> str:
         if name := point_name(label):
             return name
-        raise InputError(f"{label!r} is no fixed point. Write TPW, Ga, Sn or the like.")
+        raise InputError(f"{label!r} is not a fixed point. Write TPW, Ga, Sn or the like.")
 
     options = {"points": [*map(named, point or [])], "immersion": immersion and named(immersion)}
     return checked(FixedPointJob, {"subranges": subranges, "repeats": repeats, "anneal": anneal, **options})

@@ -29,19 +29,41 @@ from t90.errors import InputError
 if TYPE_CHECKING:
     from t90.engine.job import Job
 
-app = group("Infrared thermometers and blackbody cavities.")
+app = group("Calibrate infrared thermometers, and calculate the emissivity of blackbody cavities.")
 
-_AmbientOption = Annotated[float, typer.Option("--ambient", metavar="C", help="What the source reflects.")]
+_AmbientOption = Annotated[
+    float,
+    typer.Option(
+        "--ambient",
+        metavar="C",
+        help="Give the temperature of the surroundings, in °C. The source reflects their radiation.",
+    ),
+]
 _DetectorOption = Annotated[
     float | None,
-    typer.Option("--detector", metavar="C", help="The thermometer's own.  [default: the ambient]"),
+    typer.Option(
+        "--detector",
+        metavar="C",
+        help="Give the temperature of the infrared thermometer's detector, in °C. By default, it is the "
+        "ambient temperature.",
+    ),
 ]
 _DegreeOption = Annotated[
-    int, typer.Option("--correction-degree", "--degree", metavar="N", help="Of the corrections' regression.")
+    int,
+    typer.Option(
+        "--correction-degree",
+        "--degree",
+        metavar="N",
+        help="Fit a polynomial of this degree to the corrections, from 0 to 4.",
+    ),
 ]
 _ShortcutFlag = Annotated[
     bool,
-    typer.Option("--shortcut", help="Convert the emissivity's uncertainty by the published rule of thumb."),
+    typer.Option(
+        "--shortcut",
+        help="Convert the emissivity's uncertainty to kelvins with the approximation λ·(T/1200)²·100·Δε/ε, "
+        "instead of the exact derivative. Here λ is in µm, and T is in K.",
+    ),
 ]
 _NOTABLE_K = 0.5
 
@@ -49,35 +71,52 @@ _NOTABLE_K = 0.5
 @app.command(context_settings=NEGATIVES)
 def expected(
     values: Annotated[
-        list[str], typer.Argument(metavar="VALUE...", help="The source's temperatures, in °C.")
+        list[str], typer.Argument(metavar="VALUE", help="Give the temperatures of the source, in °C.")
     ],
-    band: Annotated[str, typer.Option(metavar="8-14", help="In µm; or one wavelength.")],
-    source_emissivity: Annotated[float, typer.Option(metavar="E")],
-    instrument_emissivity: Annotated[float, typer.Option(metavar="E", help="The thermometer's setting.")],
+    band: Annotated[
+        str,
+        typer.Option(
+            metavar="8-14",
+            help="Give the thermometer's spectral band in µm, as in 8-14, or its single wavelength, as in "
+            "1.6.",
+        ),
+    ],
+    source_emissivity: Annotated[
+        float, typer.Option(metavar="E", help="Give the emissivity of the source, which is at most 1.")
+    ],
+    instrument_emissivity: Annotated[
+        float, typer.Option(metavar="E", help="Give the emissivity that is set on the thermometer.")
+    ],
     ambient: _AmbientOption,
     detector: _DetectorOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """The reading to expect, by the Sakuma–Hattori equation, beside Planck's law over the band."""
+    """Calculate the reading that a perfect infrared thermometer would show.
+
+    It gives the result of the Sakuma–Hattori equation, and that of Planck's law integrated over the band.
+    """
     from t90.methods.infrared.signal import Band, Scene
     from t90.report.text import table_text
 
     ends = re.split(r"\s*(?:[-–—:]|\.\.|to)\s*", band.strip())
     if len(ends) > 2 or not all(ends):
-        raise InputError(f"--band {band[:40]!r} is no band. Write it in µm, as 8-14 or 1.6.")
-    unit = re.sub(r"[\d.,\s]", "", ends[-1]) * ends[0][-1].isdigit()
-    own = Band(number(ends[0] + unit, "um"), number(ends[-1], "um"))
+        raise InputError(f"--band {band[:40]!r} is not a band. Write it in µm, as 8-14 or 1.6.")
+    # In "8-14um", the unit of the second end applies to the first end too.
+    unit = re.sub(r"[\d.,\s]", "", ends[-1]) if ends[0][-1].isdigit() else ""
+    spectral_band = Band(number(ends[0] + unit, "um"), number(ends[-1], "um"))
     rest = source_emissivity, instrument_emissivity, ambient, ambient if detector is None else detector
-    scenes = [Scene(own, number(text, "C"), *rest) for text in values]
+    scenes = [Scene(spectral_band, number(text, "C"), *rest) for text in values]
     table = {
         "source_C": [scene.source_C for scene in scenes],
         "expected_C": [scene.expected_C() for scene in scenes],
         "planck_C": [scene.expected_C(planck=True) for scene in scenes],
     }
     rows = list(zip(*table.values(), strict=True))
-    warnings = [
-        f"the band {own} is too wide for the Sakuma–Hattori equation, so Planck's law was used."
-    ] * own.too_wide
+    warnings = []
+    if spectral_band.too_wide:
+        warnings.append(
+            f"the band {spectral_band} is too wide for the Sakuma–Hattori equation, so Planck's law was used."
+        )
     if (gap_K := max(abs(row[1] - row[2]) for row in rows)) > _NOTABLE_K:
         warnings.append(f"the equation departs from Planck's law by up to {gap_K:.1f} K here.")
     cells = [[f"{t_C:z.3f}" for t_C in row] for row in rows]
@@ -91,40 +130,97 @@ def expected(
 
 @app.command()
 def cavity(
-    diameter: Annotated[float, typer.Option(metavar="MM")],
-    wall_emissivity: Annotated[float, typer.Option(metavar="E")],
+    diameter: Annotated[
+        float, typer.Option(metavar="MM", help="Give the inner diameter of the cavity, in mm.")
+    ],
+    wall_emissivity: Annotated[
+        float, typer.Option(metavar="E", help="Give the emissivity of the wall's material, from 0.01 to 1.")
+    ],
     length: Annotated[
-        float | None, typer.Option(metavar="MM", help="From the deepest point to the opening.")
+        float | None,
+        typer.Option(
+            metavar="MM", help="Give the length of the cavity from its deepest point to its opening, in mm."
+        ),
     ] = None,
     cone_angle: Annotated[
-        float | None, typer.Option(metavar="DEG", help="A conical bottom's full angle.")
+        float | None,
+        typer.Option(
+            metavar="DEG",
+            help="Make the bottom a cone with this full angle at its apex, in degrees. By default, the "
+            "bottom is flat.",
+        ),
     ] = None,
     sphere: Annotated[
-        bool, typer.Option("--sphere", help="A sphere, with its --aperture or its --length.")
+        bool,
+        typer.Option(
+            "--sphere",
+            help="Make the cavity a sphere instead of a cylinder. Give its --aperture or its --length too.",
+        ),
     ] = False,
     aperture: Annotated[
-        float | None, typer.Option(metavar="MM", help="The diameter of the hole in a lid.")
+        float | None,
+        typer.Option(
+            metavar="MM",
+            help="Give the diameter of the opening, in mm, if a lid narrows it or the cavity is a sphere.",
+        ),
     ] = None,
-    specular: Annotated[float, typer.Option(metavar="SHARE", help="Of the reflectance, 0 to 1.")] = 0.0,
-    spot: Annotated[float, typer.Option(metavar="MM", help="The diameter that is seen.")] = 0.0,
+    specular: Annotated[
+        float,
+        typer.Option(
+            metavar="SHARE",
+            help="Give the share of the wall's reflectance that is specular, from 0 to 1. The rest is "
+            "diffuse.",
+        ),
+    ] = 0.0,
+    spot: Annotated[
+        float,
+        typer.Option(metavar="MM", help="Give the diameter of the spot that the thermometer sees, in mm."),
+    ] = 0.0,
     u_wall: Annotated[
-        float | None, typer.Option(metavar="U", help="The wall emissivity's standard uncertainty.")
+        float | None,
+        typer.Option(
+            metavar="U", help="Give the standard uncertainty of the wall's emissivity, from 0 to 0.5."
+        ),
     ] = None,
     profile: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A table of position_mm, from the bottom, and temperature_C."),
+        typer.Option(
+            metavar="FILE",
+            help="Read the wall's temperatures from this table. It has the columns position_mm, measured "
+            "from the bottom, and temperature_C. By default, the cavity is isothermal.",
+        ),
     ] = None,
-    wavelength: Annotated[float | None, typer.Option(metavar="UM", help="For a profile.")] = None,
-    target_u: Annotated[float, typer.Option(metavar="U", help="Stop at this standard error,")] = 2e-5,
-    rays: Annotated[int, typer.Option(metavar="N", help="or at this many rays.")] = 4_000_000,
+    wavelength: Annotated[
+        float | None,
+        typer.Option(
+            metavar="UM",
+            help="Give the wavelength at which the cavity is seen, in µm. It is required with --profile.",
+        ),
+    ] = None,
+    target_u: Annotated[
+        float,
+        typer.Option(
+            metavar="U",
+            help="Stop tracing rays when the standard error of the emissivity is below this value.",
+        ),
+    ] = 2e-5,
+    rays: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="Trace at most this many rays, even if --target-u has not been reached."
+        ),
+    ] = 4_000_000,
     seed: Annotated[
-        int, typer.Option("--ray-seed", "--seed", metavar="N", help="The seed of the random rays.")
+        int, typer.Option("--ray-seed", "--seed", metavar="N", help="Seed the random rays with this number.")
     ] = 0,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """A cavity's effective emissivity, seen along its axis, by Monte Carlo ray tracing."""
+    """Calculate the effective emissivity of a blackbody cavity.
+
+    The cavity is seen along its axis. The method is Monte Carlo ray tracing.
+    """
     from t90.methods.infrared.cavity import cavity_emissivity
     from t90.methods.infrared.files import read_profile
     from t90.methods.infrared.shapes import Cavity
@@ -134,7 +230,7 @@ def cavity(
     shape = Cavity(diameter, length, aperture, cone_angle, sphere)
     walls, warnings = read_profile(profile, columns, sheet) if profile else (None, [])
     with progress("Tracing rays") as report, about(profile) if profile else nullcontext():
-        found = cavity_emissivity(
+        result = cavity_emissivity(
             shape,
             wall_emissivity,
             specular=specular,
@@ -146,30 +242,44 @@ def cavity(
             seed=seed,
             progress=report,
         )
-    from_wall = None if u_wall is None else abs(found.sensitivity) * u_wall
+    from_wall = None if u_wall is None else abs(result.sensitivity) * u_wall
     lines = [
-        f"Effective emissivity  {found.emissivity:.6f}",
-        f"u of the tracing      {found.u:.1e}, from {found.rays} rays",
-        f"Sensitivity           {found.sensitivity:.4f} to the wall's emissivity",
-        f"u from the wall       {abs(found.sensitivity) * 0.01:.1e} for each 0.01 of its own (--u-wall)",
+        f"Effective emissivity  {result.emissivity:.6f}",
+        f"u of the tracing      {result.u:.1e}, from {result.rays} rays",
+        f"Sensitivity           {result.sensitivity:.4f} to the wall's emissivity",
+        f"u from the wall       {abs(result.sensitivity) * 0.01:.1e} for each 0.01 of its own (--u-wall)",
     ]
     if from_wall is not None:
         lines[-1:] = [
             f"u from the wall       {from_wall:.1e}",
-            f"u of both             {math.hypot(from_wall, found.u):.1e}",
+            f"u of both             {math.hypot(from_wall, result.u):.1e}",
         ]
-    if found.u > target_u:
-        warnings.append(f"u did not reach {target_u:g} in {found.rays} rays. Allow more with --rays.")
-    if found.emissivity > 1 + 3 * found.u:
-        warnings.append("it is above 1, since the walls are warmer than the bottom, to which it refers.")
-    emit(vars(found) | {"u_wall": from_wall}, lambda: "\n".join(lines), warnings, as_json=as_json)
+    if result.u > target_u:
+        warnings.append(f"u did not reach {target_u:g} in {result.rays} rays. Allow more with --rays.")
+    if result.emissivity > 1 + 3 * result.u:
+        warnings.append(
+            "the emissivity is above 1, because it refers to the bottom's temperature and the walls are warmer."
+        )
+    emit(vars(result) | {"u_wall": from_wall}, lambda: "\n".join(lines), warnings, as_json=as_json)
 
 
 @app.command("file")
 def from_file(
-    file: Annotated[Path, typer.Argument(help="A table of indication_C, and source_C or standard_ohm.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="Take the readings from this table. Its column indication_C holds the infrared "
+            "thermometer's readings. The reference thermometer's readings are in source_C or standard_ohm.",
+        ),
+    ],
     setup: Annotated[
-        Path, typer.Option(metavar="SETUP.toml", help="The source, the thermometer and the conditions.")
+        Path,
+        typer.Option(
+            metavar="SETUP.toml",
+            help="Read the description of the blackbody, the infrared thermometer and the conditions from "
+            "this file. `t90 examples` gives a sample, setup_ir.toml.",
+        ),
     ],
     degree: _DegreeOption = 1,
     shortcut: _ShortcutFlag = False,
@@ -178,7 +288,10 @@ def from_file(
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Work a calibration out from its readings: corrections, their regression, and the budgets."""
+    """Calculate the calibration of an infrared thermometer from a table of readings.
+
+    It gives the corrections, a curve that is fitted to them, and the uncertainty budgets.
+    """
     from t90.files.checking import checked
     from t90.methods.infrared.files import calibrate_infrared_files
     from t90.methods.infrared.job import InfraredOptions
@@ -187,13 +300,13 @@ def from_file(
 
     options = checked(InfraredOptions, {"degree": degree, "shortcut": shortcut})
     level = USUAL_LEVEL_PERCENT if level is None else level
-    found, warnings = calibrate_infrared_files(
+    calibration, warnings = calibrate_infrared_files(
         file, setup, options, level_percent=level, columns=columns, sheet=sheet
     )
     emit(
-        infrared_values("", found),
-        lambda: infrared_text(found, budgets=True),
-        warnings + found.warnings,
+        infrared_values("", calibration),
+        lambda: infrared_text(calibration, budgets=True),
+        warnings + calibration.warnings,
         as_json=as_json,
     )
 
@@ -201,23 +314,41 @@ def from_file(
 @app.command()
 @starts_run
 def run(
-    unit: Annotated[str, typer.Argument(metavar="SERIAL", help="One of lab.toml's pyrometers.")],
-    standard: Annotated[
+    uut: Annotated[
+        str,
+        typer.Argument(
+            metavar="SERIAL",
+            help="Give the serial number of the infrared thermometer, which is one of the pyrometers in "
+            "lab.toml.",
+        ),
+    ],
+    reference: Annotated[
         str,
         typer.Option(
             "--reference-thermometer",
             "--reference",
             "--standard",
             metavar="SERIAL",
-            help="The reference thermometer in the blackbody.",
+            help="Measure the blackbody's temperature with the reference thermometer that has this serial "
+            "number in lab.toml.",
         ),
     ],
-    blackbody: Annotated[str, typer.Option(metavar="NAME", help="One of lab.toml's blackbodies.")],
+    blackbody: Annotated[
+        str, typer.Option(metavar="NAME", help="Use the blackbody that has this name in lab.toml.")
+    ],
     setpoints: SetpointsOption,
-    distance: Annotated[float, typer.Option(metavar="MM", help="From the aperture.")],
+    distance: Annotated[
+        float,
+        typer.Option(
+            metavar="MM",
+            help="Give the distance from the infrared thermometer to the blackbody's aperture, in mm.",
+        ),
+    ],
     ambient: _AmbientOption,
     detector: _DetectorOption = None,
-    cycles: Annotated[int, typer.Option(metavar="N", help="Indications at each setpoint.")] = 5,
+    cycles: Annotated[
+        int, typer.Option(metavar="N", help="Read the infrared thermometer this many times at each setpoint.")
+    ] = 5,
     degree: _DegreeOption = 1,
     shortcut: _ShortcutFlag = False,
     drift: DriftOption = 10.0,
@@ -225,13 +356,16 @@ def run(
     window: WindowOption = 10.0,
     timeout: TimeoutOption = 360.0,
 ) -> "Job":
-    """Calibrate one at the lab's blackbody. Its indications are typed at a prompt."""
+    """Calibrate an infrared thermometer against the lab's blackbody.
+
+    t90 asks you to type each reading of the infrared thermometer.
+    """
     from t90.files.checking import checked
     from t90.methods.infrared.job import InfraredJob
 
     job = {
-        "unit": unit,
-        "standard": standard,
+        "unit": uut,
+        "standard": reference,
         "blackbody": blackbody,
         "cycles": cycles,
         "conditions": {"distance_mm": distance, "ambient_C": ambient, "detector_C": detector},

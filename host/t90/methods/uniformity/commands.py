@@ -23,26 +23,47 @@ if TYPE_CHECKING:
     from t90.engine.job import Job
     from t90.methods.uniformity.analysis import Uniformity
 
-app = group("Measure how uniform and how stable a bath, a block or a cell is.")
-_Figure = Annotated[float, typer.Option(metavar="MK", help="The largest difference seen.")]
+app = group("Measure the uniformity and the stability of a bath, a dry block or a cell.")
 
 
 @app.command()
 @starts_run
 def run(
-    bath: Annotated[str, typer.Argument(help="Its name in lab.toml.")],
-    first: Annotated[str, typer.Argument(help="The thermometer that stays at the bottom.")],
-    second: Annotated[str, typer.Argument(help="The one that is moved.")],
+    bath: Annotated[
+        str, typer.Argument(metavar="BATH", help="Give the name of the bath, dry block or cell in lab.toml.")
+    ],
+    first: Annotated[
+        str,
+        typer.Argument(
+            metavar="FIRST",
+            help="Give the serial number of the thermometer that is always at the bottom of a well.",
+        ),
+    ],
+    second: Annotated[
+        str,
+        typer.Argument(
+            metavar="SECOND",
+            help="Give the serial number of the other thermometer, which is raised in the axial test.",
+        ),
+    ],
     setpoints: SetpointsOption,
     raised: Annotated[
-        float, typer.Option("--raise", metavar="MM", help="The height of the working zone.")
+        float,
+        typer.Option(
+            "--raise",
+            metavar="MM",
+            help="Raise the second thermometer by up to this height above the bottom of its well, in mm.",
+        ),
     ] = 40.0,
     drift: DriftOption = 1.0,
     scatter: ScatterOption = 10.0,
     window: WindowOption = 10.0,
     timeout: TimeoutOption = 360.0,
 ) -> "Job":
-    """Measure the radial, axial and stability figures. Later comparisons take them into their budgets."""
+    """Measure the radial uniformity, the axial uniformity and the stability with two thermometers.
+
+    Later comparisons in that bath use the results in their uncertainty budgets.
+    """
     from t90.files.checking import checked
     from t90.methods.uniformity.job import UniformityJob
 
@@ -52,12 +73,20 @@ def run(
 
 @app.command("file")
 def from_file(
-    file: Annotated[Path, typer.Argument(help="A table of test, place, first_C and second_C.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help='Take the readings from this table. Its column "test" holds stability, radial, swapped or '
+            'axial. Its column "place" names the well or the height. The two thermometers\' readings are in '
+            '"first_C" and "second_C".',
+        ),
+    ],
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Work the figures out from readings."""
+    """Calculate the uniformity and the stability from a table of readings."""
     from t90.methods.uniformity.analysis import characterise_uniformity
     from t90.methods.uniformity.files import read_uniformity_table
 
@@ -67,17 +96,29 @@ def from_file(
 
 
 @app.command()
-def combine(radial: _Figure, axial: _Figure, stability: _Figure, as_json: JsonFlag = False) -> None:
-    """Give the standard uncertainty of a zone with these figures."""
+def combine(
+    radial: Annotated[
+        float,
+        typer.Option(metavar="MK", help="Give the largest temperature difference between the wells, in mK."),
+    ],
+    axial: Annotated[
+        float, typer.Option(metavar="MK", help="Give the largest temperature difference along a well, in mK.")
+    ],
+    stability: Annotated[
+        float, typer.Option(metavar="MK", help="Give the largest change of the temperature over time, in mK.")
+    ],
+    as_json: JsonFlag = False,
+) -> None:
+    """Combine known figures of uniformity and stability into one standard uncertainty."""
     from t90.methods.uniformity.analysis import Uniformity
 
     _show(Uniformity(radial, axial, stability), [], as_json)
 
 
-def _show(zone: "Uniformity", warnings: list[str], as_json: bool) -> None:
+def _show(uniformity: "Uniformity", warnings: list[str], as_json: bool) -> None:
     from t90.methods.uniformity.report import uniformity_text, uniformity_values
 
-    emit(uniformity_values(zone), lambda: uniformity_text([zone]), warnings, as_json=as_json)
+    emit(uniformity_values(uniformity), lambda: uniformity_text([uniformity]), warnings, as_json=as_json)
 
 
 COMMANDS = [Command("uniformity", Topic.CALIBRATE, app, old_name="zone")]
