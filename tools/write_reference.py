@@ -48,8 +48,9 @@ def commands() -> Iterator[str]:
             name, *older = parameter.opts
             meaning = parameter.help or ""
             if not name.startswith("--"):
-                arguments.append(parameter.metavar or name.upper())
-                rows.append(_row(f"`{arguments[-1].strip('[]')}`", meaning))
+                word = (parameter.metavar or name.upper()) + ("" if parameter.nargs == 1 else "...")
+                arguments.append(word if parameter.required else f"[{word}]")
+                rows.append(_row(f"`{word}`", meaning))
             elif name in _EVERYWHERE:
                 common.append(f"`{name}`")
             else:

@@ -33,6 +33,23 @@ def test_the_help_lists_every_command_once_under_a_heading(cli):
     assert len(listed) == 30 and "..." not in text.partition("\n")[2]
 
 
+def test_every_argument_and_option_has_a_help_text_of_whole_sentences():
+    faulty = [
+        f"{path}: {parameter.opts[0]}"
+        for path, command in every_command()
+        for parameter in command.params
+        if not re.fullmatch(r"[A-Z]\S* \S+ .+\.", parameter.help or "")
+    ]
+    assert faulty == []
+
+
+def test_a_list_of_subcommands_gives_the_whole_first_sentence_of_each(cli):
+    for path, command in every_command():
+        for below in getattr(command, "commands", {}).values() if path != "t90" else ():
+            sentence = below.help.partition("\n\n")[0]
+            assert "".join(sentence.split()) in "".join(cli(*path.split()[1:], "--help").out.split())
+
+
 def test_the_first_name_of_an_option_takes_one_kind_of_value_in_every_command():
     meanings = {}
     for _, command in every_command():

@@ -73,7 +73,7 @@ def test_a_session_reopens_a_socket_whose_cable_was_pulled(emulate):
         ('[[fault]]\nkind = "controller_silent"', "set controllers = true"),
         ("version = 2", "version: 2 will not do"),
         ("fault = [", "not valid TOML"),
-        (None, "none of the shipped scenarios: cable-pulled"),
+        (None, "nor one of the built-in scenarios: cable-pulled"),
     ],
 )
 def test_a_bad_scenario_is_refused(cli, tmp_path, text, words):

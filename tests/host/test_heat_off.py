@@ -249,7 +249,10 @@ def test_a_signal_is_reported_and_leaves_no_bath_hot_for_good(trial, name):
         process.send_signal(getattr(signal, name))
         err = process.communicate()[1]
     assert (process.returncode, lab.run().status, name in lab.run().reason) == (1, "interrupted", True)
-    assert name in err and "cold-bath has been sent to its idle setpoint, 25 °C. `t90 resume` goes on." in err
+    assert (
+        name in err
+        and "cold-bath has been sent to its idle setpoint, 25 °C. `t90 resume` continues the run." in err
+    )
 
 
 @posix

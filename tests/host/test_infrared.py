@@ -87,7 +87,7 @@ def test_one_wavelength_in_any_unit(cli):
         ("expected", {"--instrument-emissivity": 0}, "instrument emissivity 0"),
         ("expected", {"--band": "14-8"}, "reversed"),
         ("expected", {"--band": "8000-14000"}, "micrometres"),
-        ("expected", {"--band": "8-"}, "no band"),
+        ("expected", {"--band": "8-"}, "not a band"),
         ("expected", {"--ambient": "nan"}, "ambient temperature nan"),
         ("expected", {"--instrument-emissivity": 0.3}, "signal comes out negative"),
         ("cavity", {"--wall-emissivity": 1.1}, "wall emissivity 1.1"),

@@ -147,7 +147,7 @@ def test_a_cell_that_was_being_lifted_is_not_resumed(trial):
     )
     assert "left outside its furnace" in why_repeat(bench, stage, lifting, Progress(), restarted=False)
     assert why_repeat(bench, stage, lifting - 1, Progress(missed=True), restarted=False) == ""
-    assert "cannot be vouched for" in why_repeat(
+    assert "cannot confirm that the plateau held" in why_repeat(
         bench, stage, lifting + 1, Progress(missed=True), restarted=False
     )
 
@@ -194,7 +194,7 @@ def test_a_really_killed_host_takes_its_board_up_again_and_no_second_one_gets_in
     while "Wait for the plateau" not in process.stdout.readline():
         pass
     second = cli("run", "SIM-4", "--lab", folder)
-    assert (second.status, "another t90 is at work" in second.err) == (1, True)
+    assert (second.status, "another t90 is running" in second.err) == (1, True)
     assert cli("runs", "--lab", folder, "--json").json["runs"][0]["status"] == "running"
     kill_at(process, "Measure SIM-4")
     outcome = cli("resume", *options, "--json")

@@ -92,7 +92,7 @@ def wired(trial, monkeypatch):
 
 def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
     async def script(user):
-        await user.chooses("is no lab yet")
+        await user.chooses("is not a lab yet")
         await user.fills("n", *"12")
         await user.sees("#hint", "'12' is not allowed")
         await user.press("backspace", "1", "enter")
@@ -317,7 +317,7 @@ def test_the_quit_dialog_goes_once_it_is_untrue_and_sources_that_were_not_seen_a
         await user.until(lambda: not isinstance(user.app.screen, Choice))
 
     drive(app := LabApp(lab.lab.folder), script)
-    assert app.parting_words.startswith("t90 has not looked at cold-bath, oil-bath")
+    assert app.parting_words.startswith("t90 has not contacted cold-bath, oil-bath")
 
 
 @pytest.mark.parametrize(
@@ -358,7 +358,7 @@ def test_a_real_lab_is_set_up_in_the_editor_which_saves_only_what_is_sound(drive
     monkeypatch.setattr("t90.instruments.ports.comports", list)
 
     async def script(user):
-        await user.chooses("is no lab yet", 1)
+        await user.chooses("is not a lab yet", 1)
         editor = user.app.query_one(TextArea)
         await user.until(lambda: editor.text and user.app.worker)
         sound = editor.text
