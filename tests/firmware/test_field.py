@@ -125,7 +125,7 @@ def test_as_found_and_as_left_in_single_precision_through_to_a_certificate(cli, 
         panel.wait_for("4 open")
         site.menu("Run a plan", "Short", phase, "TT-1")
         for _ in plan["setpoints_C"]:
-            panel.wait_for("The unit shows", 3 * 3600)
+            panel.wait_for("The UUT shows", 3 * 3600)
             panel.enter(site.trial.emulator.indication_C())
         shown.append(panel.wait_for("Done"))
         assert "LOCAL cool" in shown[-1]
@@ -348,7 +348,7 @@ def test_a_question_that_nobody_answers_ends_the_job_and_its_heat(site, monkeypa
     monkeypatch.setattr("t90_fw.field.panel._UNATTENDED_MS", 2_400_000)
     site = site(plan={"setpoints_C": [60], "resolution_K": 0.1})
     site.start()
-    site.panel.wait_for("The unit shows", 2300)
+    site.panel.wait_for("The UUT shows", 2300)
     assert "LOCAL cool" in site.panel.wait_for("Nobody answered", 2400)
     assert site.lab.run(*site.fetch().runs).reason.startswith("Nobody answered")
 
@@ -481,7 +481,7 @@ def test_everything_runs_under_micropython(site, micropython):
     site.start()
     panel.wait_for("wait")
     assert site.host(lambda session: session.command("SYST:CONT?")) == "LOCAL"
-    panel.wait_for("The unit shows", 3600)
+    panel.wait_for("The UUT shows", 3600)
     panel.enter(40.1)
     panel.wait_for("Done")
     panel.press("ok")

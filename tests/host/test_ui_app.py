@@ -3,16 +3,17 @@
 import asyncio
 import importlib.util
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
 
-from t90 import Lab
+from t90 import Lab, Order
 from t90.config.template import lab_file_text
 from t90.engine.events import Typed
 from t90.lab.follow import Follower
 from t90.methods.registry import FOLDERS
-from t90.ui import worker
+from t90.ui import certify, worker
 from t90.ui.app import LabApp
 from t90.ui.dialogs import Choice, Form
 from t90.ui.watch import WatchApp
@@ -337,6 +338,8 @@ def test_the_heat_off_key_works_in_a_lab_that_cannot_be_opened(
         await user.sees("#verdict-line", broken)
         await user.press("f8")
         await user.until(lambda: any("heat is off" in note.message for note in user.app._notifications))
+        warned = any("check that nothing else is on" in note.message for note in user.app._notifications)
+        assert warned == (broken == "lab.toml")
 
     drive(LabApp(tmp_path, "pico"), script)
     assert rig.interpreter._app.furnace.powered is False
@@ -443,3 +446,17 @@ def test_a_method_in_the_registry_has_its_key_and_its_form(drive, trial, monkeyp
         await user.sees("#results-text", "R(0 °C) = 2")
 
     drive(fresh.LabApp(lab.lab.folder), script)
+
+
+def test_escape_at_the_reason_for_a_failed_check_issues_nothing(monkeypatch, stored):
+    draft = SimpleNamespace(files=["draft.pdf"], warnings=[], failures=["a check has failed"])
+    monkeypatch.setattr(certify, "draft_certificate", lambda order, lab: draft)
+    monkeypatch.setattr(certify, "issue_certificate", lambda *_, **__: pytest.fail("it was issued"))
+    answers = [Order(run=1), 1, None]  # the order, "Issue it", and Escape
+
+    async def answer(screen):
+        return answers.pop(0)
+
+    with Lab(stored) as lab:
+        asyncio.run(certify.certify(SimpleNamespace(push_screen_wait=answer), stored, lab.results(1)))
+    assert answers == []

@@ -357,7 +357,7 @@ def do_job(emulator, lab, phase, r0_ohm, shown_C, plan=PLAN):
     while "Tag of" in panel.text:
         panel.press("ok")
     for value_C in shown_C:
-        panel.wait_for("The unit shows", 3 * 3600)
+        panel.wait_for("The UUT shows", 3 * 3600)
         panel.enter(value_C)
     panel.wait_for("Done")
     panel.press("ok")

@@ -165,7 +165,7 @@ class SetpointRunner:
         steps = [size for size in (1000, 100, 10) if size > step] + [step]
         places = len(steps) - 1
         mC = yield from enter(
-            "The unit shows", round(expected_C) * 1000, steps, lambda n: f"{n / 1000:.{places}f}`C", 1000
+            "The UUT shows", round(expected_C) * 1000, steps, lambda n: f"{n / 1000:.{places}f}`C", 1000
         )
         self._raw, self._offsets_K, context.on_reading = [], {}, self._record
         end_ms = self._uptime_ms() + _LONGEST_FAULT_MS

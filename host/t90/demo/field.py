@@ -85,7 +85,7 @@ class FieldDemo(ComparisonDemo):
             panel.press("ok")
         for _ in self._plan.setpoints_C:
             self.show(self._wait_for("°C read", 4 * 3600))
-            self._wait_for("The unit shows", 4 * 3600)
+            self._wait_for("The UUT shows", 4 * 3600)
             panel.enter(self.emulator.indication_C())
         self.show(self._wait_for("Done", 300))
         panel.press("ok")

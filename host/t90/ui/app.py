@@ -247,8 +247,9 @@ class LabApp(App[None]):
             return
         outcome = switch_heat_off(self._folder, self._port, ask_holder=not (worker and worker.connected))
         advice = ["Switch it off by hand."] if outcome.failures else []
-        text = " ".join([*outcome.failures, *advice, *outcome.done])
-        self.notify(text, severity="error" if outcome.failures else "information", timeout=60, markup=False)
+        text = " ".join([*outcome.failures, *advice, *outcome.done, *outcome.warnings])
+        is_in_doubt = outcome.failures or outcome.warnings
+        self.notify(text, severity="error" if is_in_doubt else "information", timeout=60, markup=False)
 
     def action_done(self) -> None:
         if self.worker and self.worker.task and self.worker.task.between:

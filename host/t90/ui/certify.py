@@ -27,8 +27,11 @@ async def certify(app: App[None], folder: Path, results: Results) -> None:
         != 1
     ):
         return
-    despite: str | None = ""
+    despite = ""
     if draft.failures:
-        despite = await app.push_screen_wait(Form("A check has failed", {"Why issue it anyway?": ""}, str))
-    issued = await asyncio.to_thread(in_lab, lambda lab: issue_certificate(order, lab, despite=despite or ""))
+        reason = await app.push_screen_wait(Form("A check has failed", {"Why issue it anyway?": ""}, str))
+        if reason is None:
+            return
+        despite = reason
+    issued = await asyncio.to_thread(in_lab, lambda lab: issue_certificate(order, lab, despite=despite))
     await app.push_screen_wait(Choice("Issued", f"{issued.number}: {issued.files[0]}", ["Close"]))

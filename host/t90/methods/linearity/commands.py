@@ -50,9 +50,14 @@ def run(
             help="Measure at this many different currents for each gain, from 8 to 200.",
         ),
     ] = 24,
-    most_current: Annotated[
+    max_current_mA: Annotated[
         float,
-        typer.Option(metavar="MA", help="Never pass more than this current through the resistors, in mA."),
+        typer.Option(
+            "--max-current",
+            "--most-current",
+            metavar="MA",
+            help="Never pass more than this current through the resistors, in mA.",
+        ),
     ] = 15.0,
 ) -> "Job":
     """Calibrate the linearity of the t90 board with a network of four resistors.
@@ -63,7 +68,9 @@ def run(
     from t90.methods.linearity.job import LinearityJob
 
     gains = {"gains": list(dict.fromkeys(gain))} if gain else {}
-    return checked(LinearityJob, {"channel": channel, "currents": currents, "most_mA": most_current, **gains})
+    return checked(
+        LinearityJob, {"channel": channel, "currents": currents, "most_mA": max_current_mA, **gains}
+    )
 
 
 @app.command("file")
