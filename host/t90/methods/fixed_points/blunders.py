@@ -1,4 +1,4 @@
-"""Signs that a fixed-point calibration, though it can be computed, should not be signed.
+"""Checks for signs that a fixed-point calibration is wrong, although it can be computed.
 
 docs/fit.md lists the limits.
 """
@@ -16,7 +16,7 @@ from t90_core.its90 import reference_slope
 
 @dataclass(frozen=True)
 class Limits:
-    """How far readings that should agree may differ, and the most self-heating to expect."""
+    """The largest difference between readings that should agree, and the largest self-heating to expect."""
 
     agreement_mK: float
     self_heating_mK: float
@@ -28,13 +28,13 @@ _ROUNDING_MK = 0.02
 _NONLINEARITY_SHARE = 0.1
 _NONLINEARITY_MK = 0.2
 _CELL_OFFSET_MK = 50.0
-# Changes worth about 0.05 mK.
+# How far each condition may change within one realisation. Each change is worth about 0.05 mK.
 _STEADY = {"depth_mm": 10.0, "pressure_kPa": 1.0, "correction_mK": 0.05, "temperature_C": 5e-5}
 
 
 def unusual_conditions(readings: Sequence[PointReading]) -> list[Notice]:
-    """Values that are possible, but likelier to be in the wrong unit or column. One warning for each."""
-    found: dict[tuple[str, float], Notice] = {}
+    """Warn once of each value that is possible, but is more likely to be in the wrong unit or column."""
+    notices: dict[tuple[str, float], Notice] = {}
     for reading in readings:
         point = POINTS[reading.point]
         offset_mK = 0.0 if reading.temperature_C is None else 1000 * (reading.temperature_C - point.t90_C)
@@ -48,7 +48,7 @@ def unusual_conditions(readings: Sequence[PointReading]) -> list[Notice]:
         }
         for name in filter(unusual.get, unusual):
             value = getattr(reading, name)
-            found.setdefault(
+            notices.setdefault(
                 (name, value),
                 failed_check(
                     "unusual_condition",
@@ -60,11 +60,11 @@ def unusual_conditions(readings: Sequence[PointReading]) -> list[Notice]:
                     point=point.name,
                 ),
             )
-    return list(found.values())
+    return list(notices.values())
 
 
 def changing_conditions(readings: Sequence[PointReading]) -> Iterator[Notice]:
-    """A visit has one depth, pressure, correction and temperature. Rows that disagree are averaged."""
+    """Warn where the rows of one realisation differ in depth, pressure, correction or temperature."""
     for point, group in groupby(readings, lambda reading: reading.point):
         rows = list(group)
         for name, tolerance in _STEADY.items():
@@ -73,9 +73,8 @@ def changing_conditions(readings: Sequence[PointReading]) -> Iterator[Notice]:
                 yield (
                     failed_check(
                         "changing_condition",
-                        "row {row}: {key} runs from {lowest:.9g} to {highest:.9g} within one {point} "
-                        "visit, and its mean "
-                        "was used. Give one value, or leave the other rows blank.",
+                        "row {row}: {key} runs from {lowest:.9g} to {highest:.9g} within one realisation of {point}, "
+                        "and its mean was used. Give one value, or leave the other rows blank.",
                         row=rows[0].row,
                         key=name,
                         lowest=min(given),
@@ -85,13 +84,15 @@ def changing_conditions(readings: Sequence[PointReading]) -> Iterator[Notice]:
                 )
 
 
-def visit_warnings(visits: Sequence[Realisation], limits: Limits) -> Iterator[Notice]:
-    """What is wrong within each visit, and between visits that should agree."""
-    for visit in visits:
-        yield from _within(visit, limits)
-    yield from _mixed_currents(visits)
-    for name in dict.fromkeys(visit.point for visit in visits):
-        yield from _repeats([visit for visit in visits if visit.point == name], limits)
+def realisation_warnings(realisations: Sequence[Realisation], limits: Limits) -> Iterator[Notice]:
+    """Warn of what is wrong within each realisation, and between realisations that should agree."""
+    for realisation in realisations:
+        yield from _warnings_within(realisation, limits)
+    yield from _mixed_currents(realisations)
+    for name in dict.fromkeys(realisation.point for realisation in realisations):
+        yield from _repeat_warnings(
+            [realisation for realisation in realisations if realisation.point == name], limits
+        )
 
 
 def check_warnings(checks_mK: Mapping[str, float], limits: Limits) -> Iterator[Notice]:
@@ -109,29 +110,31 @@ def check_warnings(checks_mK: Mapping[str, float], limits: Limits) -> Iterator[N
             )
 
 
-def spread_mK(visits: Sequence[Realisation]) -> float:
-    """How far apart the repeats of one point lie: TPW by its value, any other by its W."""
-    slope = reference_slope(visits[0].temperature_C)
-    if visits[0].point == "TPW":
-        offsets_K = [visit.corrected / visits[-1].corrected / slope for visit in visits]
+def spread_mK(realisations: Sequence[Realisation]) -> float:
+    """Give the spread of the repeats of one point. The TPW is judged by its value, and any other point by its W."""
+    slope = reference_slope(realisations[0].temperature_C)
+    if realisations[0].point == "TPW":
+        offsets_K = [
+            realisation.corrected / realisations[-1].corrected / slope for realisation in realisations
+        ]
     else:
-        offsets_K = [visit.w / slope - visit.temperature_C for visit in visits]
+        offsets_K = [realisation.w / slope - realisation.temperature_C for realisation in realisations]
     return 1000 * (max(offsets_K) - min(offsets_K))
 
 
-def _within(visit: Realisation, limits: Limits) -> Iterator[Notice]:
-    if visit.scatter_mK > limits.agreement_mK:
+def _warnings_within(realisation: Realisation, limits: Limits) -> Iterator[Notice]:
+    if realisation.scatter_mK > limits.agreement_mK:
         yield (
             failed_check(
                 "readings_scatter",
                 "row {row}: readings of {point} differ by {scatter_mK:.1f} mK, and were averaged. Check their "
                 "digits and currents, and that the plateau had not ended.",
-                row=visit.row,
-                point=visit.point,
-                scatter_mK=visit.scatter_mK,
+                row=realisation.row,
+                point=realisation.point,
+                scatter_mK=realisation.scatter_mK,
             )
         )
-    heating_mK = visit.self_heating_mK
+    heating_mK = realisation.self_heating_mK
     if heating_mK is None:
         return
     if heating_mK < -_ROUNDING_MK:
@@ -140,8 +143,8 @@ def _within(visit: Realisation, limits: Limits) -> Iterator[Notice]:
                 "negative_self_heating",
                 "row {row}: negative self-heating at {point}, {heating_mK:.2f} mK: the higher current must read "
                 "higher. Check for swapped or mistyped readings, and for a drifting plateau.",
-                row=visit.row,
-                point=visit.point,
+                row=realisation.row,
+                point=realisation.point,
                 heating_mK=heating_mK,
             )
         )
@@ -151,36 +154,38 @@ def _within(visit: Realisation, limits: Limits) -> Iterator[Notice]:
                 "large_self_heating",
                 "row {row}: self-heating at {point} is {heating_mK:.1f} mK, where {limit_mK:g} mK is the most to "
                 "expect. Check the readings' digits and currents.",
-                row=visit.row,
-                point=visit.point,
+                row=realisation.row,
+                point=realisation.point,
                 heating_mK=heating_mK,
                 limit_mK=limits.self_heating_mK,
             )
         )
-    if visit.nonlinearity_mK > _NONLINEARITY_MK + _NONLINEARITY_SHARE * abs(heating_mK):
+    if realisation.nonlinearity_mK > _NONLINEARITY_MK + _NONLINEARITY_SHARE * abs(heating_mK):
         yield (
             failed_check(
                 "self_heating_not_linear",
                 "row {row}: readings of {point} depart by {nonlinearity_mK:.2f} mK from a line against the square"
                 " of the current. Check the currents, and let each one settle.",
-                row=visit.row,
-                point=visit.point,
-                nonlinearity_mK=visit.nonlinearity_mK,
+                row=realisation.row,
+                point=realisation.point,
+                nonlinearity_mK=realisation.nonlinearity_mK,
             )
         )
 
 
-def _mixed_currents(visits: Sequence[Realisation]) -> Iterator[Notice]:
-    currents = [visit.effective_current_mA for visit in visits]
+def _mixed_currents(realisations: Sequence[Realisation]) -> Iterator[Notice]:
+    currents = [realisation.effective_current_mA for realisation in realisations]
     known = [current for current in currents if current is not None]
     if known and (len(known) < len(currents) or max(known) > 1.05 * min(known)):
-        odd = next(visit for visit in visits if visit.effective_current_mA != min(known))
+        odd = next(
+            realisation for realisation in realisations if realisation.effective_current_mA != min(known)
+        )
         other = "extrapolated to zero current" if min(known) == 0 else f"at {min(known):.4g} mA"
         yield (
             failed_check(
                 "mixed_currents",
-                "row {row}: {point} has only one current, while other visits are {other}, so W holds "
-                "self-heating. Measure every visit at two currents, or all at the same one.",
+                "row {row}: {point} has only one current, while other realisations are {other}. So W includes "
+                "self-heating. Measure every realisation at two currents, or all of them at the same current.",
                 row=odd.row,
                 point=odd.point,
                 other=other,
@@ -188,12 +193,12 @@ def _mixed_currents(visits: Sequence[Realisation]) -> Iterator[Notice]:
         )
 
 
-def _repeats(visits: Sequence[Realisation], limits: Limits) -> Iterator[Notice]:
-    spread = spread_mK(visits)
+def _repeat_warnings(realisations: Sequence[Realisation], limits: Limits) -> Iterator[Notice]:
+    spread = spread_mK(realisations)
     if spread <= limits.agreement_mK:
         return
-    rows = f"rows {', '.join(str(visit.row) for visit in visits[:12])}"
-    if visits[0].point == "TPW":
+    rows = f"rows {', '.join(str(realisation.row) for realisation in realisations[:12])}"
+    if realisations[0].point == "TPW":
         yield (
             failed_check(
                 "tpw_drift",
@@ -211,7 +216,7 @@ def _repeats(visits: Sequence[Realisation], limits: Limits) -> Iterator[Notice]:
                 "{rows}: repeats of {point} differ by {spread_mK:.1f} mK, and were averaged. Check the readings, "
                 "or measure the point again.",
                 rows=rows,
-                point=visits[0].point,
+                point=realisations[0].point,
                 spread_mK=spread,
             )
         )

@@ -1,7 +1,7 @@
-"""Each fixed point's budget, from a run's sets and the lab's settings.
+"""The budget at each fixed point, from a run's sets of readings and the lab's settings.
 
-W is a reading at the point over one at the TPW, so a budget has two sides. Each cause of error is made once,
-however many sides and points it touches, and the correlations follow from that.
+W is the reading at the point divided by the reading at the triple point of water (TPW), so a budget has two sides.
+Each cause of error is created once, however many sides and points it affects. The correlations follow from that.
 """
 
 import datetime
@@ -26,17 +26,18 @@ from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
 
 _YEAR_S = 365.25 * 86400
-_EXTRAPOLATION_SHARE = 0.01  # of the self-heating: what 0.25 % in the ratio of the currents does
+# An error of 0.25 % in the ratio of the currents changes the self-heating by this share.
+_EXTRAPOLATION_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class _Stay:
-    """A visit, its sets, and what each weighs in the value at zero current."""
+class _Measured:
+    """A realisation with its sets of readings, and the weight of each set in the value at zero current."""
 
-    visit: Realisation
+    realisation: Realisation
     sets: list[ReadingSet]
     weights: list[float]
-    held_mK: list[float]
+    held_mK: list[float]  # how far the plateau moved during the measurements
 
     @property
     def time_s(self) -> float:
@@ -44,7 +45,7 @@ class _Stay:
 
 
 class PointBudgets:
-    """For one thermometer's calibration, from the sets that it was fitted to."""
+    """The budgets of one thermometer's calibration, from the sets that it was fitted to."""
 
     def __init__(
         self,
@@ -62,40 +63,48 @@ class PointBudgets:
         self._immersion = immersion
         self._errors: dict[Hashable, Uncertain] = {}
         self._linearity = dict(zip(map(id, sets), linearity_errors(sets), strict=True))
-        groups = [list(group) for _, group in groupby(sets, lambda one: one.event.point)]
-        self._stays = []
-        for visit, own in zip(calibration.visits, groups, strict=True):
-            held_mK = [event.change_mK for stage, event in held if stage in {one.stage for one in own}]
-            self._stays.append(_Stay(visit, own, zero_current_weights(own), held_mK))
-        self._waters = [stay for stay in self._stays if stay.visit.point == "TPW"]
+        groups = [list(group) for _, group in groupby(sets, lambda reading_set: reading_set.event.point)]
+        self._measured = []
+        for realisation, group in zip(calibration.realisations, groups, strict=True):
+            held_mK = [
+                event.change_mK
+                for stage, event in held
+                if stage in {reading_set.stage for reading_set in group}
+            ]
+            self._measured.append(_Measured(realisation, group, zero_current_weights(group), held_mK))
+        self._waters = [measured for measured in self._measured if measured.realisation.point == "TPW"]
 
     def uncertainty(self) -> Uncertainty:
         last = self._waters[-1:]
-        lines = {"TPW": [*self._side(last), self._standard_drift(last, None), *self._thermometer_terms()]}
+        lines = {"TPW": [*self._side(last), self._resistor_drift(last, None), *self._thermometer_terms()]}
         for point in self._calibration.w:
-            own = [stay for stay in self._stays if stay.visit.point == point]
-            water = [next((w for w in self._waters if w.time_s > stay.time_s), last[0]) for stay in own]
+            at_point = [measured for measured in self._measured if measured.realisation.point == point]
+            water = [self._water_after(measured) for measured in at_point]
             lines[point] = [
-                *self._side(own),
+                *self._side(at_point),
                 *on_water_side(self._side(water), water_sensitivity(self._calibration, point)),
-                self._standard_drift(own, water),
-                self._scatter_of_w(own),
+                self._resistor_drift(at_point, water),
+                self._scatter_of_w(at_point),
                 *self._thermometer_terms(point),
             ]
         return Uncertainty(self._calibration, lines, self._config.level_percent)
 
-    def _side(self, stays: list[_Stay]) -> Lines:
-        """The terms of the mean of these visits to one cell, in mK there."""
-        config, point = self._config, stays[0].visit.point
-        standard, per_ppm = ("standards", config.standard), self._mK_per_ppm(stays)
+    def _water_after(self, measured: _Measured) -> _Measured:
+        """Give the next realisation of the TPW, or the last one if none follows."""
+        return next((water for water in self._waters if water.time_s > measured.time_s), self._waters[-1])
+
+    def _side(self, repeats: list[_Measured]) -> Lines:
+        """Give the terms of the mean of these realisations of one point, in mK at that point."""
+        config, point = self._config, repeats[0].realisation.point
+        resistor_keys, per_ppm = ("standards", config.standard), self._mK_per_ppm(repeats)
         alpha = config.standard_resistor.alpha_ppm_per_K
         certificate = term_from_config(
-            config, "standard resistor", *standard, "U_ppm", unit="ppm", k=2, sensitivity=per_ppm
+            config, "standard resistor", *resistor_keys, "U_ppm", unit="ppm", k=2, sensitivity=per_ppm
         )
         bath = term_from_config(
             config,
             "standard's temperature",
-            *standard,
+            *resistor_keys,
             "u_bath_K",
             label="standard resistor: temperature",
             unit="K",
@@ -103,17 +112,17 @@ class PointBudgets:
         )
         interference = term_from_config(config, "interference", "readout", "u_interference_mK")
         lines = [
-            self._reading(stays, per_ppm),
-            self._mean([(stay, self._self_heating(stay.visit)) for stay in stays]),
-            self._mean([(stay, _plateau_span(stay)) for stay in stays]),
-            self._bridge(stays, per_ppm),
-            self._mean([(stay, interference) for stay in stays]),
+            self._reading(repeats, per_ppm),
+            self._mean([(measured, self._self_heating(measured.realisation)) for measured in repeats]),
+            self._mean([(measured, _plateau_span(measured)) for measured in repeats]),
+            self._bridge(repeats, per_ppm),
+            self._mean([(measured, interference) for measured in repeats]),
             self._once(None, certificate),
-            self._mean([(stay, bath) for stay in stays]),
+            self._mean([(measured, bath) for measured in repeats]),
             *(self._once(point, term) for term in self._cell_terms(point)),
         ]
         if point == "TPW":
-            lines.append(self._mean([(stay, self._water_repeatability()) for stay in stays]))
+            lines.append(self._mean([(measured, self._water_repeatability()) for measured in repeats]))
         return lines
 
     def _cell_terms(self, name: str) -> list[Term]:
@@ -159,7 +168,7 @@ class PointBudgets:
         return terms
 
     def _thermometer_terms(self, point: str = "TPW") -> Lines:
-        """The TPW has its strain alone: its repeatability shows the rest."""
+        """Give the thermometer's own terms. At the TPW only strain counts, since the repeatability covers the rest."""
         names = ["strain"] if point == "TPW" else ["oxidation", "strain", "leakage"]
         terms = [
             term_from_config(self._config, name, "thermometers", self._serial, f"u_{name}_mK")
@@ -167,19 +176,20 @@ class PointBudgets:
         ]
         return [self._once(point, term) for term in terms]
 
-    def _reading(self, stays: list[_Stay], per_ppm: float) -> tuple[Term, Uncertain]:
+    def _reading(self, repeats: list[_Measured], per_ppm: float) -> tuple[Term, Uncertain]:
         error = 0.0
-        for stay in stays:
-            for one, weight in zip(stay.sets, stay.weights, strict=True):
-                u_mK = one.scatter_ohm / math.sqrt(one.kept) / one.mean_ohm * 1e6 * per_ppm
-                error += weight / len(stays) * self._once(id(one), Term("", u_mK, dof=one.kept - 1))[1]
-        count = sum(one.kept for stay in stays for one in stay.sets)
+        for measured in repeats:
+            for reading_set, weight in zip(measured.sets, measured.weights, strict=True):
+                u_ohm = reading_set.scatter_ohm / math.sqrt(reading_set.kept)
+                term = Term("", u_ohm / reading_set.mean_ohm * 1e6 * per_ppm, dof=reading_set.kept - 1)
+                error += weight / len(repeats) * self._once(id(reading_set), term)[1]
+        count = sum(reading_set.kept for measured in repeats for reading_set in measured.sets)
         return _described(Term("reading", 0, unit="mK", source=f"the scatter of {count} readings"), error)
 
-    def _bridge(self, stays: list[_Stay], per_ppm: float) -> tuple[Term, Uncertain]:
-        """The weights that take the readings to zero current amplify this error too."""
-        sets = [one for stay in stays for one in stay.sets]
-        if any(one.conversion is None for one in sets):
+    def _bridge(self, repeats: list[_Measured], per_ppm: float) -> tuple[Term, Uncertain]:
+        """Give the readout's linearity term. The extrapolation to zero current amplifies this error too."""
+        sets = [reading_set for measured in repeats for reading_set in measured.sets]
+        if any(reading_set.conversion is None for reading_set in sets):
             term = term_from_config(
                 self._config,
                 "bridge linearity",
@@ -188,44 +198,62 @@ class PointBudgets:
                 unit="ppm",
                 sensitivity=per_ppm,
             )
-            return self._once(stays[0].visit.point, term)
-        weights = [weight / len(stays) for stay in stays for weight in stay.weights]
+            return self._once(repeats[0].realisation.point, term)
+        weights = [weight / len(repeats) for measured in repeats for weight in measured.weights]
         error = sum(
-            1e6 * weight * self._linearity[id(one)] for one, weight in zip(sets, weights, strict=True)
+            1e6 * weight * self._linearity[id(reading_set)]
+            for reading_set, weight in zip(sets, weights, strict=True)
         )
         term = Term("bridge linearity", 0, sensitivity=per_ppm, unit="ppm", source=linearity_source(sets))
         return _described(term, error)
 
-    def _self_heating(self, visit: Realisation) -> Term:
-        if (heating_mK := visit.self_heating_mK) is None:
-            return Term("self-heating", 0.0, unit="mK", source="not removed: the result holds at the current")
+    def _self_heating(self, realisation: Realisation) -> Term:
+        if (heating_mK := realisation.self_heating_mK) is None:
+            return Term(
+                "self-heating",
+                0.0,
+                unit="mK",
+                source="not removed: the result holds at the measuring current",
+            )
         source = f"1 % of the measured {heating_mK:.2f} mK, and the departure from a line against I²"
-        half_width_mK = _EXTRAPOLATION_SHARE * abs(heating_mK) + visit.nonlinearity_mK
+        half_width_mK = _EXTRAPOLATION_SHARE * abs(heating_mK) + realisation.nonlinearity_mK
         return Term("self-heating", half_width_mK, "rectangular", unit="mK", source=source)
 
     def _water_repeatability(self) -> Term:
-        per_mK = self._waters[-1].visit.corrected * reference_slope(0.01) / 1000
-        values_mK = [stay.visit.corrected / per_mK for stay in self._waters]
+        per_mK = self._waters[-1].realisation.corrected * reference_slope(0.01) / 1000
+        values_mK = [measured.realisation.corrected / per_mK for measured in self._waters]
         if len(values_mK) < 2:
             return term_from_config(self._config, "repeatability", "cells", "TPW", "u_repeatability_mK")
-        source = f"the scatter of {len(values_mK)} visits"
+        source = f"the scatter of {len(values_mK)} realisations"
         return Term("repeatability", stdev(values_mK), dof=len(values_mK) - 1, unit="mK", source=source)
 
-    def _scatter_of_w(self, stays: list[_Stay]) -> tuple[Term, Uncertain]:
-        visit, count = stays[0].visit, len(stays)
-        term = term_from_config(self._config, "scatter of W", "cells", visit.point, "u_repeatability_mK")
+    def _scatter_of_w(self, repeats: list[_Measured]) -> tuple[Term, Uncertain]:
+        realisation, count = repeats[0].realisation, len(repeats)
+        term = term_from_config(
+            self._config, "scatter of W", "cells", realisation.point, "u_repeatability_mK"
+        )
         if count > 1:
-            u_mK = stdev(stay.visit.w for stay in stays) / reference_slope(visit.temperature_C) * 1000
+            scatter = stdev(measured.realisation.w for measured in repeats)
+            u_mK = scatter / reference_slope(realisation.temperature_C) * 1000
             term = Term(
                 term.name, u_mK / math.sqrt(count), dof=count - 1, unit="mK", source=f"{count} realisations"
             )
-        return self._once(visit.point, term)
+        return self._once(realisation.point, term)
 
-    def _standard_drift(self, own: list[_Stay], water: list[_Stay] | None) -> tuple[Term, Uncertain]:
-        """One value serves the whole run. So W has the drift between its two visits, and R(TPW) all of it."""
-        config, standard = self._config, self._config.standard_resistor
-        years = (fmean(s.time_s for s in own) - (fmean(s.time_s for s in water) if water else 0)) / _YEAR_S
-        years += 0 if water else (self._day - standard.certified_on).days / 365.25
+    def _resistor_drift(
+        self, at_point: list[_Measured], water: list[_Measured] | None
+    ) -> tuple[Term, Uncertain]:
+        """Give the drift of the standard resistor, for which one value serves the whole run.
+
+        So W includes only the drift between its two realisations, while R(TPW) includes all since the resistor's
+        certificate.
+        """
+        config, resistor = self._config, self._config.standard_resistor
+        time_s = fmean(measured.time_s for measured in at_point)
+        if water:
+            years = (time_s - fmean(measured.time_s for measured in water)) / _YEAR_S
+        else:
+            years = time_s / _YEAR_S + (self._day - resistor.certified_on).days / 365.25
         place = "standards", config.standard, "u_drift_ppm_per_year"
         term = term_from_config(
             config,
@@ -233,36 +261,38 @@ class PointBudgets:
             *place,
             label="standard resistor: drift",
             unit="ppm/a",
-            sensitivity=years * self._mK_per_ppm(own),
+            sensitivity=years * self._mK_per_ppm(at_point),
         )
         if term.value is not None and water:
-            term = replace(term, value=math.hypot(term.value, standard.drift_ppm_per_year))
+            term = replace(term, value=math.hypot(term.value, resistor.drift_ppm_per_year))
         return self._once(bool(water), term)
 
-    def _mK_per_ppm(self, stays: list[_Stay]) -> float:
-        return fmean(stay.visit.w for stay in stays) / reference_slope(stays[0].visit.temperature_C) / 1000
+    def _mK_per_ppm(self, repeats: list[_Measured]) -> float:
+        mean_w = fmean(measured.realisation.w for measured in repeats)
+        return mean_w / reference_slope(repeats[0].realisation.temperature_C) / 1000
 
     def _once(self, key: Hashable, term: Term) -> tuple[Term, Uncertain]:
-        """The same error each time that it is asked for."""
+        """Give a term with its error. The same key and name always give the same error, so its uses are correlated."""
         if (key, term.name) not in self._errors:
             self._errors[key, term.name] = error_of(term)
         return term, self._errors[key, term.name]
 
-    def _mean(self, terms: list[tuple[_Stay, Term]]) -> tuple[Term, Uncertain]:
-        """Of errors that each visit has of its own."""
-        lines = [self._once(stay, term) for stay, term in terms]
+    def _mean(self, terms: list[tuple[_Measured, Term]]) -> tuple[Term, Uncertain]:
+        """Give the mean of a term whose error is independent in each realisation."""
+        lines = [self._once(measured, term) for measured, term in terms]
         if len(lines) == 1 or lines[0][0].value is None:
             return lines[0]
         return _described(lines[0][0], sum(error for _, error in lines) / len(lines))
 
 
 def _described(term: Term, error: Uncertain) -> tuple[Term, Uncertain]:
+    """Give a term the standard uncertainty and the degrees of freedom of a combined error."""
     dof = max(1.0, error.df) if error.u else math.inf
     return replace(term, value=float(error.u), distribution="normal", k=1.0, dof=dof), error
 
 
-def _plateau_span(stay: _Stay) -> Term:
-    span_mK = max(map(abs, stay.held_mK), default=None)
+def _plateau_span(measured: _Measured) -> Term:
+    span_mK = max(map(abs, measured.held_mK), default=None)
     source = "the plateau's change from before the measurements to after them"
     if span_mK is None:
         source = "end the recipe's currents with the usual one, so that the plateau's change is measured"

@@ -35,14 +35,16 @@ _MAX_ROWS = 100_000
 def read_point_table(
     path: str | PathLike[str], names: str | None = None, sheet: str | None = None
 ) -> tuple[list[PointReading], list[str]]:
-    """The readings in a file, and the reader's warnings."""
+    """Read a table of fixed-point readings. It gives the readings and the warnings about the file."""
     table = read_table(path, _COLUMNS, names=names, sheet=sheet)
     if len(table) > _MAX_ROWS:
         raise InputError(f"{table.source}: has more than the limit of {_MAX_ROWS} rows. Average each set.")
     points = table.text("point")
     quantity = table.require(*QUANTITIES)
     if others := [name for name in QUANTITIES if name in table and name != quantity]:
-        table.warnings.append(f"{table.source}: {quantity} was fitted, and {' and '.join(others)} not used.")
+        table.warnings.append(
+            f"{table.source}: {quantity} was fitted, and t90 did not use {' and '.join(others)}."
+        )
     columns = {column.name: table.optional_numbers(column.name) for column in _CONDITIONS}
     columns[quantity] = table.numbers(quantity).tolist()
     readings = [
@@ -55,7 +57,7 @@ def read_point_table(
 def read_thermometers_table(
     path: str | PathLike[str], probes: Sequence[Sensor], names: str | None, sheet: str | None
 ) -> tuple[list[tuple[str, str, float]], list[str]]:
-    """Rows of setpoint, serial number and °C. Ohms are converted by the probe of that serial number."""
+    """Read rows of setpoint, serial number and °C. A resistance is converted by the probe with that serial number."""
     columns = (
         Column("setpoint", ("set point", "point", "nominal"), Column.ANY),
         SERIAL,
@@ -66,19 +68,22 @@ def read_thermometers_table(
     serials, by_serial = table.text("serial"), {probe.serial: probe for probe in probes}
     quantity = table.require(*([] if probes else ["temperature_C"]), "resistance_ohm")
     values = table.numbers(quantity).tolist()
-    for index, serial in enumerate(serials if quantity == "resistance_ohm" else ()):
-        if serial not in by_serial:
-            raise table.error(index, "serial", "has no probe file. Give one with that serial, with --probe.")
-        try:
-            values[index] = by_serial[serial].temperature(values[index])
-        except InputError as error:
-            raise InputError(f"{table.where(index)}: {error}") from None
+    if quantity == "resistance_ohm":
+        for index, serial in enumerate(serials):
+            if serial not in by_serial:
+                raise table.error(
+                    index, "serial", "has no probe file. Use --probe to give one with that serial number."
+                )
+            try:
+                values[index] = by_serial[serial].temperature(values[index])
+            except InputError as error:
+                raise InputError(f"{table.where(index)}: {error}") from None
     labels = [f"{value:g}" for value in table.numbers("setpoint")]
     return list(zip(labels, serials, values, strict=True)), table.warnings
 
 
 def read_point_uncertainties(path: str | PathLike[str]) -> tuple[dict[str, list[Term]], list[str]]:
-    """Terms in mK by point: one row for each point, or a whole budget."""
+    """Read the terms of each point, in mK. The table has one row for each point, or a whole budget for each."""
     size = Column("value", ("u", "uncertainty", "expanded uncertainty"), "mK")
     table = read_table(path, (Column("point", ("fixed point", "fp", "cell")), TERM_NAME, size, *TERM_SHAPE))
     heading = table.heading("value")
@@ -87,13 +92,13 @@ def read_point_uncertainties(path: str | PathLike[str]) -> tuple[dict[str, list[
         table.warnings.append(
             f"{table.source}: {heading!r} was taken at k = {usual_k:g}. Add a column k to say so."
         )
-    found: dict[str, list[Term]] = {}
+    by_point: dict[str, list[Term]] = {}
     for index, (label, term) in enumerate(
         zip(table.text("point"), terms_in(table, "value", usual_k, "mK"), strict=True)
     ):
         if (point := point_name(label)) is None:
             raise table.error(index, "point", "is not a fixed point. Write TPW, Ga, Sn or the like.")
-        if term.name in [other.name for other in found.setdefault(point, [])]:
+        if term.name in [other.name for other in by_point.setdefault(point, [])]:
             raise table.error(index, "point", "has this term twice. Keep one row, or give each a name.")
-        found[point].append(term)
-    return found, table.warnings
+        by_point[point].append(term)
+    return by_point, table.warnings

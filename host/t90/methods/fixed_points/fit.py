@@ -1,4 +1,4 @@
-"""Deviation coefficients from readings at the fixed points."""
+"""Fitting the ITS-90 deviation function to readings at the fixed points."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -20,13 +20,13 @@ from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_slope
 from t90_core.subranges import SubRange
 
-# The ITS-90's criteria for an SPRT: W at least this, or at mercury at most this.
+# The ITS-90's criteria for an SPRT: W must be at least this at gallium and silver, and at most this at mercury.
 _PURITY = {"Ga": 1.11807, "Hg": 0.844235, "Ag": 4.2844}
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """One of the ITS-90's purity criteria. `w` was `measured`, or else comes from the fitted curve."""
+    """One of the ITS-90's purity criteria. `measured` is False where `w` comes from the fitted curve."""
 
     point: str
     w: float
@@ -45,11 +45,38 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The result of `fit_fixed_points`.
+    """The calibration of one platinum thermometer over one sub-range of the ITS-90.
 
-    `w` holds at `temperatures_C`, by point. `checks_mK` is what the thermometer reads, less the true
-    temperature, at each measured point that is inside the sub-range and not used by it. `quantity` is what
-    the `visits` are in: "resistance_ohm", "ratio" or "w". `r_tpw_ohm` is None unless that is ohms.
+    `fit_fixed_points` gives one, and so does a run at the fixed points. W is the thermometer's resistance divided
+    by its resistance at the triple point of water (TPW).
+
+    Args:
+        subrange: The number of the sub-range, from 1 to 11.
+        r_tpw_ohm: The resistance at the TPW in ohms, from its last realisation. It is None if the readings are not
+            in ohms.
+        w: W at each measured point but the TPW, by the point's name.
+        temperatures_C: The temperature at which each W holds, in °C, by the point's name.
+        coefficients: The coefficients of the deviation function, by name, such as "a" and "b".
+        checks_mK: The error at each check point in mK, which is the thermometer's reading minus the true
+            temperature. A check point is a measured point that lies inside the sub-range and is not used in the
+            fit.
+        purity: The ITS-90's purity criteria that apply. Each has its `point`, `w` and `limit`, and whether it
+            `passed`.
+        is_sprt: Whether the thermometer meets the purity criteria for a standard platinum resistance thermometer.
+        quantity: The quantity of the readings: "resistance_ohm", "ratio" or "w".
+        visits: The realisations of the fixed points, in the order of time. `realisations` is its plainer name.
+        warnings: The checks that the calibration failed.
+
+    Example:
+        >>> readings = [
+        ...     t90.PointReading("Ga", resistance_ohm=28.561074),
+        ...     t90.PointReading("TPW", resistance_ohm=25.544261),
+        ... ]
+        >>> calibration = t90.fit_fixed_points(readings, subrange=11)
+        >>> round(calibration.w["Ga"], 6), calibration.is_sprt
+        (1.118101, True)
+        >>> round(calibration.probe.temperature(28.561074), 4)
+        29.7646
     """
 
     subrange: int
@@ -65,26 +92,50 @@ class Calibration:
     warnings: list[Notice]
 
     @property
+    def realisations(self) -> list[Realisation]:
+        """The realisations of the fixed points, in the order of time. It is the same list as `visits`.
+
+        A realisation is a series of consecutive readings at one point. Each has its `point`, its mean `reading`, its
+        `self_heating_mK`, its `corrected` value and its `w`.
+        """
+        return self.visits
+
+    @property
     def current_mA(self) -> float | None:
-        """The current at which the result holds: 0 after extrapolation, None if unknown or mixed."""
-        currents = {visit.effective_current_mA for visit in self.visits}
+        """The measuring current at which the result holds, in mA.
+
+        It is 0 if the readings were extrapolated to zero current, and None if the current is unknown or not the
+        same throughout.
+        """
+        currents = {realisation.effective_current_mA for realisation in self.realisations}
         return currents.pop() if len(currents) == 1 else None
 
     @property
     def tpw_spread_mK(self) -> float | None:
-        """From the lowest TPW to the highest, or None with fewer than two."""
-        water = [visit for visit in self.visits if visit.point == "TPW"]
+        """The difference between the highest and the lowest realisation of the TPW, in mK.
+
+        It is None if the TPW was realised less than twice.
+        """
+        water = [realisation for realisation in self.realisations if realisation.point == "TPW"]
         return blunders.spread_mK(water) if len(water) > 1 else None
 
     @property
     def document(self) -> dict[str, object]:
-        """The keys of its probe file. Raises InputError where `r_tpw_ohm` is not known."""
+        """The keys and values of the thermometer's probe file.
+
+        Raises:
+            InputError: `r_tpw_ohm` is not known.
+        """
         coefficients = {str(number): values for number, values in self.probe.subranges.items()}
         return {"r_tpw_ohm": self.r_tpw_ohm, "current_mA": self.current_mA, "its90": coefficients}
 
     @cached_property
     def probe(self) -> Probe:
-        """The calibrated thermometer. Raises InputError where `r_tpw_ohm` is not known."""
+        """The calibrated thermometer, as a `Probe` that converts between resistance and temperature.
+
+        Raises:
+            InputError: `r_tpw_ohm` is not known.
+        """
         if self.r_tpw_ohm is None:
             remedy = (
                 "the standard resistor's value (--standard-resistor)"
@@ -100,10 +151,33 @@ class Calibration:
 def fit_fixed_points(
     readings: Sequence[PointReading], subrange: int, standard_ohm: float | None = None
 ) -> Calibration:
-    """Calibrate over one sub-range, from readings in time order. `standard_ohm` turns ratios into ohms.
+    """Fit the ITS-90 deviation function of one sub-range to a thermometer's readings at the fixed points.
 
-    Raises InputError for a missing point or a row that cannot be what it says. Lesser doubts are in the
-    result's `warnings`.
+    Consecutive readings at one point form one realisation. If they were taken at two or more currents, they are
+    extrapolated to zero current. Each realisation is corrected for the depth, pressure and cell correction that its
+    readings give. Its W uses the next realisation of the triple point of water (TPW), or the last one if none
+    follows.
+
+    Args:
+        readings: The `PointReading`s, in the order in which they were taken.
+        subrange: The number of the ITS-90 sub-range, from 1 to 11.
+        standard_ohm: The value of the standard resistor in ohms, which turns bridge ratios into resistances.
+
+    Returns:
+        A `Calibration`. Its `warnings` list whatever is doubtful but does not prevent the fit.
+
+    Raises:
+        InputError: A point of the sub-range is missing, or a reading cannot belong to the point that it names.
+
+    Example:
+        >>> readings = [  # from a sample certificate of Isothermal Technology Ltd
+        ...     t90.PointReading("Ga", resistance_ohm=28.561074),
+        ...     t90.PointReading("Hg", resistance_ohm=21.563901),
+        ...     t90.PointReading("TPW", resistance_ohm=25.544261),
+        ... ]
+        >>> calibration = t90.fit_fixed_points(readings, subrange=5)
+        >>> {name: f"{value:.3e}" for name, value in calibration.coefficients.items()}
+        {'a': '-2.797e-04', 'b': '-3.199e-04'}
     """
     span = subrange_by_number(subrange)
     readings, quantity = checked_readings(readings)
@@ -112,24 +186,37 @@ def fit_fixed_points(
         if not 1e-3 <= standard_ohm <= 1e5:
             raise InputError(f"the standard resistor cannot be {standard_ohm:g} Ω. Give its value in ohms.")
         if quantity == "ratio":
-            readings = [replace(r, ratio=None, resistance_ohm=r.value * standard_ohm) for r in readings]
+            readings = [
+                replace(reading, ratio=None, resistance_ohm=reading.value * standard_ohm)
+                for reading in readings
+            ]
             quantity = "resistance_ohm"
         else:
             notes.append(
                 failed_check(
                     "standard_resistor_unused",
-                    "the standard resistor's value was not used: the readings are {quantity}, not ratio.",
+                    "the standard resistor's value was not used, because the readings are {quantity} and not ratio.",
                     quantity=quantity,
                 )
             )
 
-    visits = reduce_realisations(readings)
+    realisations = reduce_realisations(readings)
     notes += _mistaken_quantity(readings, quantity)
-    names = [name for name in POINTS if name != "TPW" and any(visit.point == name for visit in visits)]
-    w = {name: fmean(v.w for v in visits if v.point == name) for name in names}
-    temperatures_C = {name: fmean(v.temperature_C for v in visits if v.point == name) for name in names}
+    names = [
+        name
+        for name in POINTS
+        if name != "TPW" and any(realisation.point == name for realisation in realisations)
+    ]
+    w = {
+        name: fmean(realisation.w for realisation in realisations if realisation.point == name)
+        for name in names
+    }
+    temperatures_C = {
+        name: fmean(realisation.temperature_C for realisation in realisations if realisation.point == name)
+        for name in names
+    }
     _check_points(span, w)
-    water = [visit.corrected for visit in visits if visit.point == "TPW"]
+    water = [realisation.corrected for realisation in realisations if realisation.point == "TPW"]
     r_tpw_ohm = water[-1] if quantity == "resistance_ohm" else None
 
     try:
@@ -150,14 +237,16 @@ def fit_fixed_points(
 
     purity = _purity(w, temperatures_C, fitted_w, checks_mK)
     pure = any(criterion.passed for criterion in purity if criterion.point != "Ag")
-    failed = [c for c in purity if not c.passed and (c.point == "Ag" or not pure)]
+    failed = [
+        criterion for criterion in purity if not criterion.passed and (criterion.point == "Ag" or not pure)
+    ]
     limits = blunders.SPRT_LIMITS if pure else blunders.INDUSTRIAL_LIMITS
-    notes += blunders.visit_warnings(visits, limits)
+    notes += blunders.realisation_warnings(realisations, limits)
     notes += blunders.check_warnings(checks_mK, limits)
     notes += [
         failed_check(
             "implausible_coefficients",
-            "the result cannot belong to a sound platinum thermometer: {doubt}. Check the readings' digits.",
+            "the result cannot belong to a platinum thermometer in good order: {doubt}. Check the readings' digits.",
             doubt=doubt,
         )
         for doubt in its90_doubts(r_tpw_ohm, {subrange: coefficients})
@@ -166,8 +255,8 @@ def fit_fixed_points(
         notes.append(
             failed_check(
                 "not_an_sprt",
-                "the thermometer fails the ITS-90's purity criteria for an SPRT: {criteria}. The fit holds, but "
-                "do not certify it as an SPRT.",
+                "the thermometer fails the ITS-90's purity criteria for an SPRT: {criteria}. The fit is valid, but "
+                "do not certify the thermometer as an SPRT.",
                 criteria="; ".join(map(str, failed)),
             )
         )
@@ -181,7 +270,7 @@ def fit_fixed_points(
         purity=purity,
         is_sprt=not failed,
         quantity=quantity,
-        visits=visits,
+        visits=realisations,
         warnings=notes,
     )
 
@@ -217,7 +306,7 @@ def _check_points(span: SubRange, w: Mapping[str, float]) -> None:
             f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing: "
             f"sub-range {span.number} needs {', '.join(span.points)}. Add the readings{instead}."
         )
-    # Below oxygen the points lie too close in W for each row to be recognised on its own.
+    # Below oxygen, the points lie so close in W that only their order can show a wrong label.
     for colder, warmer in pairwise(w):
         if w[colder] >= w[warmer]:
             raise InputError(
@@ -234,7 +323,7 @@ def _purity(
 ) -> list[Criterion]:
     criteria = []
     for name, limit in _PURITY.items():
-        # A check point that is off proves nothing about purity, and silver matters only for use up to it.
+        # A check point with a large error proves nothing about purity. Silver counts only if the sub-range reaches it.
         trusted = name in w and abs(checks_mK.get(name, 0.0)) <= blunders.SPRT_LIMITS.agreement_mK
         if trusted and (name != "Ag" or name in fitted_w):
             defined_C = POINTS[name].t90_C

@@ -18,26 +18,40 @@ from t90_core.its90 import reference_slope
 
 @dataclass(frozen=True)
 class StoredRealisation:
-    """One thermometer's visit to a cell. `water` is the visit to the TPW that gives its W; none, at the TPW."""
+    """One thermometer's realisation of a point, with the sets of readings behind it.
+
+    `water` holds the sets at the TPW that give its W. It is empty where the point is the TPW itself.
+    """
 
     sets: list[ReadingSet]
     water: list[ReadingSet]
-    visit: Realisation
+    realisation: Realisation
 
     @classmethod
     def of(cls, config: LabConfig, sets: list[ReadingSet], water: list[ReadingSet]) -> Self:
-        return cls(sets, water, reduce_realisations([row_of(one, config) for one in (*sets, *water)])[0])
+        return cls(
+            sets,
+            water,
+            reduce_realisations([row_of(reading_set, config) for reading_set in (*sets, *water)])[0],
+        )
 
     @property
     def value(self) -> float:
-        """R(TPW) in ohms, or W."""
-        return self.visit.w if self.water else self.visit.corrected
+        """R(TPW) in ohms at the water point, and W at any other."""
+        return self.realisation.w if self.water else self.realisation.corrected
 
 
 def realisations_of(results: Results, serial: str) -> Iterator[StoredRealisation]:
-    """A point goes with the water point that follows it, and is left out where the run stopped short of that."""
-    sets = [one for one in results.sets if one.event.serial == serial and one.event.purpose != "immersion"]
-    stages = [list(group) for _, group in groupby(sets, lambda one: one.stage)]
+    """Give a thermometer's realisations in a run.
+
+    Each point is paired with the water point that follows it. It is left out if the run stopped before that.
+    """
+    sets = [
+        reading_set
+        for reading_set in results.sets
+        if reading_set.event.serial == serial and reading_set.event.purpose != "immersion"
+    ]
+    stages = [list(group) for _, group in groupby(sets, lambda reading_set: reading_set.stage)]
     for stage, following in zip_longest(stages, stages[1:]):
         if stage[0].event.point == "TPW":
             yield StoredRealisation.of(results.run.config, stage, [])
@@ -46,14 +60,14 @@ def realisations_of(results: Results, serial: str) -> Iterator[StoredRealisation
 
 
 def chart_values_of(results: Results) -> Iterator[ChartValue]:
-    """There is a chart of each thermometer at the water point, and of each cell as each thermometer saw it."""
+    """Give the values for the charts of each thermometer's R(TPW), and of its W in each cell."""
     config, started = results.run.config, datetime.datetime.fromisoformat(results.run.started_utc)
     mark = " (simulated)" if results.simulated else ""
-    for serial in dict.fromkeys(found.event.serial for found in results.sets):
-        for found in realisations_of(results, serial):
-            point = found.visit.point
+    for serial in dict.fromkeys(reading_set.event.serial for reading_set in results.sets):
+        for stored in realisations_of(results, serial):
+            point = stored.realisation.point
             cell = f"{point} cell {config.cells[point].serial}".strip()
             title = f"{serial}: R(TPW)" if point == "TPW" else f"{cell}: W of {serial}"
-            when = started + datetime.timedelta(seconds=found.sets[0].event.time_s)
-            per_K = reference_slope(POINTS[point].t90_C) * (found.value if point == "TPW" else 1)
-            yield ChartValue(title + mark, when.isoformat(timespec="seconds"), found.value, per_K)
+            when = started + datetime.timedelta(seconds=stored.sets[0].event.time_s)
+            per_K = reference_slope(POINTS[point].t90_C) * (stored.value if point == "TPW" else 1)
+            yield ChartValue(title + mark, when.isoformat(timespec="seconds"), stored.value, per_K)

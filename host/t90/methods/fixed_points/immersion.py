@@ -1,4 +1,4 @@
-"""The immersion test: as a thermometer is raised, it should follow the hydrostatic line."""
+"""The immersion test. As a thermometer is raised, its reading should follow the line of the hydrostatic head."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class Immersion:
     raised_mm: list[float]
     departures_mK: list[float]  # from the hydrostatic line through the first reading
     heat_flux_mK: float  # their scatter, which is the standard uncertainty
-    passed: bool  # within 1 mK over the first 4 cm
+    passed: bool  # whether they agree within 1 mK over the first 4 cm
 
 
 def judge_immersion(point: str, raised_mm: Sequence[float], resistances_ohm: Sequence[float]) -> Immersion:

@@ -1,4 +1,4 @@
-"""Judging a thermometer's visit to a cell while the plateau lasts, against all else that is known of it."""
+"""Judging a realisation against all else that is known of the thermometer, while the plateau still lasts."""
 
 import math
 from collections.abc import Sequence
@@ -27,23 +27,29 @@ from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
 
 _SIGMAS = 3.5
-_NOISE_MK = 1.0  # in a self-heating
+_NOISE_MK = 1.0  # of a measured self-heating
 _SEATING = "Check that it is at the bottom of the cell's well, and that it is the thermometer on channel {}."
 
 
 @dataclass(frozen=True)
 class _Earlier:
-    """An R(TPW) in ohms or a W, with the readings behind it or else the uncertainty of its certificate."""
+    """An earlier R(TPW) in ohms, or an earlier W.
+
+    One from a run has the readings behind it, in `stored`. One from a certificate has its uncertainty instead.
+    """
 
     source: str
     value: float
     current_mA: float | None
-    found: StoredRealisation | None = None
+    stored: StoredRealisation | None = None
     u_mK: float = 0.0
 
 
 class RealisationJudge:
-    """Call it with the sets of one visit. It raises DoubtfulReadings, and warns of a lesser change."""
+    """Judges the sets of one realisation when it is called.
+
+    It raises DoubtfulReadings for a large disagreement, and warns of a smaller one.
+    """
 
     def __init__(self, past: Past, job: FixedPointJob) -> None:
         self._past = past
@@ -52,7 +58,7 @@ class RealisationJudge:
 
     def __call__(self, context: PointContext, events: Sequence[SetMeasured]) -> None:
         serial, point = events[0].serial, events[0].point
-        if serial not in self._job.subranges:  # a monitor only steers
+        if serial not in self._job.subranges:  # a monitor that is not being calibrated is not judged
             return
         run = self._past.this_run()
         sets = [
@@ -60,18 +66,18 @@ class RealisationJudge:
             for event in events
         ]
         before = list(realisations_of(run, serial))
-        waters = [found for found in before if found.visit.point == "TPW"]
+        waters = [stored for stored in before if stored.realisation.point == "TPW"]
         thermometer = run.run.config.thermometers[serial]
         try:
-            now = StoredRealisation.of(run.run.config, sets, waters[-1].sets if point != "TPW" else [])
+            present = StoredRealisation.of(run.run.config, sets, waters[-1].sets if point != "TPW" else [])
         except InputError as error:
             raise DoubtfulReadings(serial, f"{serial} at {point} cannot be worked out: {error}") from None
         if point == "TPW" and waters:
-            problem = _water_moved(thermometer, now, waters[-1])
+            problem = _water_moved(thermometer, present, waters[-1])
         else:
-            problem = self._unlike_history(context, run, thermometer, now, before)
-        problem = problem or _unlike_an_sprt(now, waters) or self._fails_a_check_point(run, serial, sets)
-        if problem := problem or _odd_self_heating(thermometer, now):
+            problem = self._unlike_history(context, run, thermometer, present, before)
+        problem = problem or _unlike_an_sprt(present, waters) or self._fails_a_check_point(run, serial, sets)
+        if problem := problem or _odd_self_heating(thermometer, present):
             raise DoubtfulReadings(serial, f"{serial} {problem} {_SEATING.format(thermometer.channel)}")
 
     def _unlike_history(
@@ -79,46 +85,49 @@ class RealisationJudge:
         context: PointContext,
         run: Results,
         thermometer: Thermometer,
-        now: StoredRealisation,
+        present: StoredRealisation,
         before: list[StoredRealisation],
     ) -> str:
-        """It must agree with this run's last repeat, or else with one of its latest results."""
-        point, recipe = now.visit.point, run.run.config.recipe(now.visit.point)
-        repeats = [_earlier("this run", found) for found in before if found.visit.point == point]
+        """Check against the last repeat in this run or, if there is none, against the latest earlier results."""
+        point, recipe = present.realisation.point, run.run.config.recipe(present.realisation.point)
+        repeats = [_earlier("this run", stored) for stored in before if stored.realisation.point == point]
         what = "an R(TPW)" if point == "TPW" else f"a W at {point}"
         factor = INDUSTRIAL_FACTOR if is_industrial(thermometer.nominal_ohm) else 1
         most_mK = recipe.tpw_history_within_mK if point == "TPW" else recipe.history_within_mK
         problems = []
         for earlier in repeats[-1:] or self._history(thermometer, point):
-            change_mK = _change_mK(now, earlier.value)
-            chance_mK = _SIGMAS * _u_of_change_mK(run, now, earlier)
-            same_current = earlier.current_mA == now.visit.effective_current_mA
-            heating_mK = 0.0 if same_current else _limits(thermometer).agreement_mK  # in one of the two
+            change_mK = _change_mK(present, earlier.value)
+            chance_mK = _SIGMAS * _u_of_change_mK(run, present, earlier)
+            same_current = earlier.current_mA == present.realisation.effective_current_mA
+            # At different currents, one of the two values includes more self-heating than the other.
+            heating_mK = 0.0 if same_current else _limits(thermometer).agreement_mK
             allowed_mK, usual_mK = (
                 math.hypot(limit_mK * factor, chance_mK) + heating_mK
                 for limit_mK in (most_mK, recipe.history_within_mK)
             )
-            found = f"has {what} that is {change_mK:+.1f} mK from that of {earlier.source}"
+            change = f"has {what} that is {change_mK:+.1f} mK from that of {earlier.source}"
             if abs(change_mK) <= allowed_mK:
                 if abs(change_mK) > usual_mK:
                     context.note(
-                        f"{thermometer.serial} {found}. A knock can do that, but check that it is the "
+                        f"{thermometer.serial} {change}. A knock can do that, but check that it is the "
                         f"thermometer on channel {thermometer.channel}.",
                         warning=True,
                     )
                 return ""
-            problems.append(f"{found}, where {allowed_mK:.1f} mK is allowed.")
-        return next(iter(problems), "")
+            problems.append(f"{change}, where {allowed_mK:.1f} mK is allowed.")
+        return problems[0] if problems else ""
 
     def _history(self, thermometer: Thermometer, point: str) -> list[_Earlier]:
-        """Newest first. With none in the records, its certificate serves."""
+        """Give the earlier values, newest first. If the records have none, give the value from the certificate."""
         serial = thermometer.serial
         if serial not in self._histories:
             self._histories[serial] = list(self._past.earlier(serial, FixedPointJob))
         history = []
         for results in self._histories[serial]:
-            visits = [found for found in realisations_of(results, serial) if found.visit.point == point]
-            history += [_earlier(f"run {results.run.number}", found) for found in visits[-1:]]
+            at_point = [
+                stored for stored in realisations_of(results, serial) if stored.realisation.point == point
+            ]
+            history += [_earlier(f"run {results.run.number}", stored) for stored in at_point[-1:]]
             if len(history) == RUNS_REMEMBERED:
                 break
         return history or self._certified(thermometer, point)
@@ -141,21 +150,23 @@ class RealisationJudge:
 
     def _fails_a_check_point(self, run: Results, serial: str, sets: list[ReadingSet]) -> str:
         point, measured = sets[0].event.point, [*calibration_sets(run.sets, serial), *sets]
-        points = {one.event.point for one in measured}
+        points = {reading_set.event.point for reading_set in measured}
         for subrange in self._job.subranges[serial]:
-            own = SUBRANGES[subrange].points
-            if point == "TPW" or not points >= {"TPW", *own}:
+            fitted_points = SUBRANGES[subrange].points
+            if point == "TPW" or not points >= {"TPW", *fitted_points}:
                 continue
             try:
-                fit = fit_fixed_points([row_of(one, run.run.config) for one in measured], subrange)
+                fit = fit_fixed_points(
+                    [row_of(reading_set, run.run.config) for reading_set in measured], subrange
+                )
             except InputError as error:
                 return f"cannot be fitted over sub-range {subrange}: {error}"
             limit_mK = (blunders.SPRT_LIMITS if fit.is_sprt else blunders.INDUSTRIAL_LIMITS).agreement_mK
             for name, error_mK in fit.checks_mK.items():
-                if abs(error_mK) > limit_mK and point in (name, *own):
+                if abs(error_mK) > limit_mK and point in (name, *fitted_points):
                     return (
                         f"is {error_mK:+.1f} mK from its curve at the check point {name}, where {limit_mK:g} mK is "
-                        f"allowed, so that point or {' or '.join(own)} is wrong."
+                        f"allowed, so that point or {' or '.join(fitted_points)} is wrong."
                     )
         return ""
 
@@ -164,68 +175,78 @@ def _limits(thermometer: Thermometer) -> blunders.Limits:
     return blunders.INDUSTRIAL_LIMITS if is_industrial(thermometer.nominal_ohm) else blunders.SPRT_LIMITS
 
 
-def _earlier(source: str, found: StoredRealisation) -> _Earlier:
-    return _Earlier(source, found.value, found.visit.effective_current_mA, found)
+def _earlier(source: str, stored: StoredRealisation) -> _Earlier:
+    return _Earlier(source, stored.value, stored.realisation.effective_current_mA, stored)
 
 
-def _change_mK(now: StoredRealisation, earlier: float) -> float:
-    return (now.value / earlier - 1) * _mK_per_share(now)
+def _change_mK(present: StoredRealisation, earlier: float) -> float:
+    return (present.value / earlier - 1) * _mK_per_share(present)
 
 
-def _mK_per_share(found: StoredRealisation) -> float:
-    t_C = found.visit.temperature_C
+def _mK_per_share(stored: StoredRealisation) -> float:
+    t_C = stored.realisation.temperature_C
     return 1000 * reference_ratio(t_C) / reference_slope(t_C)
 
 
-def _water_moved(thermometer: Thermometer, now: StoredRealisation, last: StoredRealisation) -> str:
-    change_mK, allowed_mK = _change_mK(now, last.value), _limits(thermometer).agreement_mK
-    annealed = now.sets[0].event.purpose == "stability"  # which is meant to move it
+def _water_moved(thermometer: Thermometer, present: StoredRealisation, last: StoredRealisation) -> str:
+    change_mK, allowed_mK = _change_mK(present, last.value), _limits(thermometer).agreement_mK
+    annealed = present.sets[0].event.purpose == "stability"  # annealing is meant to change R(TPW)
     if annealed or abs(change_mK) <= allowed_mK:
         return ""
     return (
         f"has an R(TPW) that is {change_mK:+.1f} mK from its last one in this run, where {allowed_mK:g} mK is "
-        "allowed. If that is true, it needs annealing."
+        "allowed. If the change is real, it needs annealing."
     )
 
 
-def _unlike_an_sprt(now: StoredRealisation, waters: list[StoredRealisation]) -> str:
-    t_C = now.visit.temperature_C
-    if not now.water or t_C < POINTS["Ar"].t90_C:  # below argon, real SPRTs stray further
+def _unlike_an_sprt(present: StoredRealisation, waters: list[StoredRealisation]) -> str:
+    t_C = present.realisation.temperature_C
+    if not present.water or t_C < POINTS["Ar"].t90_C:  # below argon, real SPRTs stray further
         return ""
     wr = reference_ratio(t_C)
-    if not is_too_far_for_an_sprt(waters[-1].value, (now.value - wr) / (wr - 1)):
+    if not is_too_far_for_an_sprt(waters[-1].value, (present.value - wr) / (wr - 1)):
         return ""
-    return f"reads {_change_mK(now, wr) / 1000:+.2f} K from the {now.visit.point} point, which is too far for an SPRT."
+    error_K = _change_mK(present, wr) / 1000
+    return f"reads {error_K:+.2f} K from the {present.realisation.point} point, which is too far for an SPRT."
 
 
-def _odd_self_heating(thermometer: Thermometer, now: StoredRealisation) -> str:
-    """It shows a disturbance of the one set at the higher current."""
-    heating_mK, most_mK = now.visit.self_heating_mK, _limits(thermometer).self_heating_mK
+def _odd_self_heating(thermometer: Thermometer, present: StoredRealisation) -> str:
+    """Check the self-heating, which shows whether the single set at the higher current was disturbed."""
+    heating_mK, most_mK = present.realisation.self_heating_mK, _limits(thermometer).self_heating_mK
     if heating_mK is None:
         return ""
-    usual = [one.current_mA == min(other.current_mA for other in now.sets) for one in now.sets]
-    weights = [
-        at / sum(usual) - weight for at, weight in zip(usual, zero_current_weights(now.sets), strict=True)
+    usual = [
+        reading_set.current_mA == min(other.current_mA for other in present.sets)
+        for reading_set in present.sets
     ]
-    allowance_mK = _SIGMAS * _u_linearity(now.sets, weights) * _mK_per_share(now)
+    weights = [
+        is_usual / sum(usual) - weight
+        for is_usual, weight in zip(usual, zero_current_weights(present.sets), strict=True)
+    ]
+    allowance_mK = _SIGMAS * _u_linearity(present.sets, weights) * _mK_per_share(present)
     if -allowance_mK - _NOISE_MK <= heating_mK <= most_mK + allowance_mK:
         return ""
-    return f"shows {heating_mK:.1f} mK of self-heating at {now.visit.point}, where 0 to {most_mK:g} mK is expected."
+    point = present.realisation.point
+    return f"shows {heating_mK:.1f} mK of self-heating at {point}, where 0 to {most_mK:g} mK is expected."
 
 
-def _u_of_change_mK(run: Results, now: StoredRealisation, earlier: _Earlier) -> float:
-    """What the readout can put between the two. One board with one correction has the same error in both."""
-    signed = [(now.sets, 1), (now.water, -1)]
-    signed += [(earlier.found.sets, -1), (earlier.found.water, 1)] if earlier.found else []
-    sets = [one for visit, _ in signed for one in visit]
-    weights = [sign * weight for visit, sign in signed if visit for weight in zero_current_weights(visit)]
+def _u_of_change_mK(run: Results, present: StoredRealisation, earlier: _Earlier) -> float:
+    """Give the standard uncertainty of the difference between the two values.
+
+    One board with one linearity correction has the same error in both, so that error cancels.
+    """
+    signed = [(present.sets, 1), (present.water, -1)]
+    if earlier.stored:
+        signed += [(earlier.stored.sets, -1), (earlier.stored.water, 1)]
+    sets = [reading_set for group, _ in signed for reading_set in group]
+    weights = [sign * weight for group, sign in signed if group for weight in zero_current_weights(group)]
     u_share = _u_linearity(sets, weights)
-    if any(one.conversion is None for one in sets):
+    if any(reading_set.conversion is None for reading_set in sets):
         u_share = math.hypot(u_share, 2e-6 * (run.run.config.readout.u_linearity_ppm or 0))
-    return math.hypot(u_share * _mK_per_share(now), earlier.u_mK)
+    return math.hypot(u_share * _mK_per_share(present), earlier.u_mK)
 
 
 def _u_linearity(sets: Sequence[ReadingSet], weights: Sequence[float]) -> float:
-    """Of a weighted sum of the sets' relative errors."""
+    """Give the standard uncertainty of a weighted sum of the sets' relative linearity errors."""
     first, *others = (weight * error for weight, error in zip(weights, linearity_errors(sets), strict=True))
     return float(sum(others, first).u)

@@ -1,4 +1,4 @@
-"""The calibration at the fixed points, as the registry has it."""
+"""The entry in the registry for calibration at the fixed points, and its form in the terminal UI."""
 
 from t90.config.lab import LabConfig
 from t90.errors import InputError
@@ -44,13 +44,11 @@ def _form(config: LabConfig) -> JobForm:
 
 def _subrange_choices(config: LabConfig) -> dict[str, str]:
     """Offer the sub-ranges for which the lab has the cells."""
-    choices = {
-        str(
-            number
-        ): f"Sub-range {number}: {span.low_C:z.5g} °C to {span.high_C:.5g} °C ({', '.join(span.points)})"
-        for number, span in reversed(SUBRANGES.items())
-        if set(span.points) <= set(config.cells)
-    }
+    choices = {}
+    for number, span in reversed(SUBRANGES.items()):
+        if set(span.points) <= set(config.cells):
+            ends = f"{span.low_C:z.5g} °C to {span.high_C:.5g} °C"
+            choices[str(number)] = f"Sub-range {number}: {ends} ({', '.join(span.points)})"
     return choices | {"TPW": "Only a check at the water point"}
 
 

@@ -1,4 +1,4 @@
-"""From a job to its stages: the points from the hottest down, with the water point after each."""
+"""The plan of a fixed-point calibration: the points from the hottest down, with the water point after each."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -39,9 +39,8 @@ def fixed_point_stages(job: FixedPointJob, config: LabConfig, past: Past) -> lis
     if job.anneal:
         stages += planner.anneals(points[0] if points else "TPW", uuts)
     if monitor and monitor not in uuts:
-        stages += planner.water(
-            [monitor], "at the start", "stability"
-        )  # all that it needs, to steer a furnace
+        # To steer a furnace, the monitor needs only its R(TPW).
+        stages += planner.water([monitor], "at the start", "stability")
     for point in points:
         for repeat in range(1, job.repeats + 1):
             key, immersion = f"{point} {repeat}", job.immersion == point and repeat == 1
@@ -81,14 +80,14 @@ class _Planner:
     def water(
         self, thermometers: Sequence[Thermometer], when: str, purpose: str, immersion: bool = False
     ) -> list[Stage]:
-        """Each thermometer has a realisation of the water point to itself."""
+        """Plan a separate realisation of the water point for each thermometer."""
         return [
             self.point(f"TPW {when}: {thermometer.serial}", "TPW", [thermometer], purpose, immersion)
             for thermometer in thermometers
         ]
 
     def anneals(self, hottest: str, uuts: list[Thermometer]) -> list[Stage]:
-        """Each cycle after the first is skipped once the thermometers are stable."""
+        """Plan the cycles of annealing. Each one after the first is skipped once the thermometers are stable."""
         anneal, cycles = _anneal(self.config, hottest, uuts), self.config.recipe(hottest).anneal_cycles
         stages = []
         for cycle in range(1, cycles + 1):
@@ -108,8 +107,8 @@ def _is_stable(memory: FixedPointMemory) -> bool:
 def _thermometers_by_point(config: LabConfig, job: FixedPointJob) -> dict[str, list[Thermometer]]:
     measured_at: dict[str, list[Thermometer]] = {}
     for serial, subranges in job.subranges.items():
-        own = [point for number in subranges for point in SUBRANGES[number].points]
-        for point in dict.fromkeys(["TPW", *own, *job.points, *filter(None, [job.immersion])]):
+        fitted_points = [point for number in subranges for point in SUBRANGES[number].points]
+        for point in dict.fromkeys(["TPW", *fitted_points, *job.points, *filter(None, [job.immersion])]):
             measured_at.setdefault(point, []).append(config.thermometer(serial))
     if missing := [point for point in measured_at if point not in config.cells]:
         raise InputError(f"lab.toml lacks cells that this job needs: {', '.join(missing)}. Add their tables.")
@@ -121,7 +120,7 @@ def _monitor(config: LabConfig, points: list[str]) -> Thermometer | None:
         return None
     if config.monitor is None:
         raise InputError(
-            "a freeze needs an SPRT to steer it. Name one as monitor in lab.toml; the job's own will do."
+            "a freeze needs an SPRT to steer it. Name one as `monitor` in lab.toml. It may be one of the job's own."
         )
     return config.thermometers[config.monitor]
 
@@ -134,26 +133,28 @@ def _check_thermometers(
         if thermometer.kind is not Probe:
             raise InputError(
                 f"{thermometer.serial} is a {thermometer.kind.NAME}, and the ITS-90's sub-ranges are for platinum "
-                "ones. Calibrate it by comparison."
+                "thermometers. Calibrate it by comparison."
             )
         if thermometer.usual_mA * factor > largest_mA:
             raise InputError(
                 f"{thermometer.serial} would need {thermometer.usual_mA * factor:.1f} mA, and the readout gives "
-                f"{largest_mA:g}. Lower its current_mA, or the recipe's currents."
+                f"at most {largest_mA:g} mA. Lower its current_mA, or the recipe's currents."
             )
 
 
-def _anneal(config: LabConfig, hottest: str, units: list[Thermometer]) -> Anneal:
+def _anneal(config: LabConfig, hottest: str, uuts: list[Thermometer]) -> Anneal:
     recipe = config.recipe(hottest)
     anneal_C = max(POINTS[hottest].t90_C + recipe.anneal_above_K, 50.0)
-    own = config.cells[hottest].furnace
-    able = [
+    cells_furnace = config.cells[hottest].furnace
+    suitable = [
         furnace
         for furnace in config.furnaces.values()
         if furnace.limit_C > anneal_C + 5 and furnace.driver != MANUAL
     ]
-    if not able:
+    if not suitable:
         raise InputError(
-            f"no furnace in lab.toml that t90 drives reaches {anneal_C + 5:.0f} °C for annealing. Add one."
+            f"annealing needs a furnace that t90 drives and that reaches {anneal_C + 5:.0f} °C. Add one to lab.toml."
         )
-    return Anneal(hottest, anneal_C, min(able, key=lambda furnace: furnace.name != own), recipe, units)
+    return Anneal(
+        hottest, anneal_C, min(suitable, key=lambda furnace: furnace.name != cells_furnace), recipe, uuts
+    )

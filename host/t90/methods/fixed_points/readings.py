@@ -1,4 +1,4 @@
-"""One row of a fixed-point table, and the checks that it is what it says it is."""
+"""One row of a table of fixed-point readings, and the checks that it can belong to the point that it names."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from t90_core.its90 import reference_ratio
 QUANTITIES = ("resistance_ohm", "ratio", "w")
 
 
-# Each optional column: the values that are possible at all, and the remedy.
+# For each optional column: its lowest and highest possible value, and the remedy for a value outside them.
 _LIMITS = {
     "current_mA": (0.0, 100.0, "Give the measuring current in mA."),
     "depth_mm": (0.0, 1000.0, "Give the depth from the liquid's surface down to the sensor's middle, in mm."),
@@ -25,11 +25,34 @@ _TEMPERATURE_LIMIT_K = 1.0
 
 @dataclass(frozen=True)
 class PointReading:
-    """A reading, or the mean of a set, in a fixed-point cell. Give one of `resistance_ohm`, `ratio` and `w`.
+    """One reading of a thermometer in a fixed-point cell, or the mean of a set of readings.
 
-    `temperature_C` is the cell's, where it differs from the defined value. `depth_mm` reaches to the sensor's
-    middle. `correction_mK` is added to the reading. `row` is what messages call this reading; by default
-    they count from 1.
+    Give exactly one of `resistance_ohm`, `ratio` and `w`, and give the same one in all the readings of a
+    calibration.
+
+    Args:
+        point: The name of the fixed point, such as "TPW", "Ga" or "Zn".
+        resistance_ohm: The thermometer's resistance, in ohms.
+        ratio: The bridge ratio, which is the thermometer's resistance divided by that of the standard resistor.
+        w: The thermometer's resistance divided by its resistance at the triple point of water.
+        current_mA: The measuring current, up to 100 mA. Readings at two or more currents are extrapolated to zero.
+        temperature_C: The temperature of the cell in °C, if it differs from the defined value. It may differ by up
+            to 1 K.
+        depth_mm: The depth from the liquid's surface to the middle of the sensor, up to 1000 mm. It gives the
+            correction for the hydrostatic head.
+        pressure_kPa: The absolute gas pressure in a cell that melts or freezes, up to 300 kPa.
+        correction_mK: A correction to add to the reading, within ±1000 mK.
+        row: The number by which messages name this reading. By default, the readings are counted from 1.
+
+    Example:
+        >>> readings = [
+        ...     t90.PointReading("Ga", resistance_ohm=28.5611, current_mA=1),
+        ...     t90.PointReading("Ga", resistance_ohm=28.5614, current_mA=2),
+        ...     t90.PointReading("TPW", resistance_ohm=25.5443, current_mA=1),
+        ...     t90.PointReading("TPW", resistance_ohm=25.5446, current_mA=2),
+        ... ]
+        >>> round(t90.fit_fixed_points(readings, subrange=11).r_tpw_ohm, 5)  # at zero current
+        25.5442
     """
 
     point: str
@@ -45,12 +68,15 @@ class PointReading:
 
     @property
     def value(self) -> float:
-        """Whichever of the resistance, the ratio and W was given."""
+        """The resistance, the ratio or W, whichever was given."""
         return self.resistance_ohm or self.ratio or self.w or 0.0
 
 
 def checked_readings(readings: Sequence[PointReading]) -> tuple[list[PointReading], str]:
-    """The readings with standard names and row numbers, and which of QUANTITIES they hold."""
+    """Check the readings, and give them with t90's names of points and with row numbers.
+
+    It also gives which of QUANTITIES they hold.
+    """
     if not readings:
         raise InputError("there are no readings. Give one row for each.")
     named = [_named(reading, reading.row or number) for number, reading in enumerate(readings, 1)]
@@ -106,7 +132,7 @@ def _check_values(reading: PointReading, quantity: str) -> None:
 
 
 def _check_labels(readings: Sequence[PointReading], quantity: str) -> None:
-    """Refuse rows whose W belongs to another point. Any row may be the wrong one, a TPW too."""
+    """Refuse rows whose W belongs to another point. Any row may be the wrong one, even a row at the TPW."""
     by_point: dict[str, list[float]] = {"TPW": []}
     for reading in readings:
         by_point.setdefault(reading.point, []).append(reading.value)
@@ -122,8 +148,10 @@ def _check_labels(readings: Sequence[PointReading], quantity: str) -> None:
             for name, values in by_point.items()
             for value in (median_low(values), min(values), max(values))
         ]
-    # The value at the water point is the one that makes the most rows right.
-    scale = max(scales, key=lambda scale: sum(_could_be(r.point, r.value / scale) for r in readings))
+    # Take as the value at the water point the one with which the most rows fit their labels.
+    scale = max(
+        scales, key=lambda scale: sum(_could_be(reading.point, reading.value / scale) for reading in readings)
+    )
     wrong = [reading for reading in readings if not _could_be(reading.point, reading.value / scale)]
     if not wrong:
         return
@@ -151,6 +179,6 @@ def _defined_ratio(name: str) -> float:
 
 
 def _could_be(name: str, w: float) -> bool:
-    # Wide enough for the least pure industrial wire, and for a cell at its stated temperature.
+    # The limit allows for the least pure industrial wire, and for a cell that is off its defined temperature.
     wr = _defined_ratio(name)
     return abs(w - wr) <= 0.05 * abs(wr - 1) + 0.005

@@ -1,4 +1,4 @@
-"""From the rows of one visit to a cell, to its corrected value at zero current and its W."""
+"""Reducing the rows of each realisation of a point to its corrected value at zero current, and to its W."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,18 +10,22 @@ from t90.methods.fixed_points.readings import PointReading
 from t90_core.fixed_points import POINTS, STANDARD_PRESSURE_PA
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
 
-# Measured currents scatter. Extrapolating between two this close would only amplify noise.
+# Currents within this ratio count as one, because an extrapolation from them would only amplify noise.
 _SAME_CURRENT = 1.05
 
 
 @dataclass(frozen=True)
 class Realisation:
-    """Consecutive readings of one point. Values are in the readings' own quantity: ohms, ratio or W.
+    """Consecutive readings at one fixed point. Values are in the quantity of the readings: ohms, ratio or W.
 
-    `reading` is the mean at the lowest current, `current_mA`. `zero_current` and `self_heating_mK` (at that
-    current) are None with only one current. `scatter_mK` is the widest spread of rows at one current, and
-    `nonlinearity_mK` the worst departure from a line against I². The four corrections, added to the reading,
-    give `corrected`, which holds at `temperature_C`.
+    `reading` is the mean at the lowest current, which is `current_mA`. `self_heating_mK` is the self-heating at
+    that current. It and `zero_current` are None if there was only one current.
+
+    `scatter_mK` is the widest spread of the rows at one current. `nonlinearity_mK` is their largest departure from
+    a straight line against I².
+
+    Adding the four corrections to the reading gives `corrected`, which holds at `temperature_C`. The last of them,
+    `stated_temperature_mK`, brings a TPW cell at another given temperature to 0.01 °C.
     """
 
     point: str
@@ -47,23 +51,27 @@ class Realisation:
 
 
 def reduce_realisations(readings: Sequence[PointReading]) -> list[Realisation]:
-    """Reduce checked readings. Each W uses the TPW that follows it, or the one before where none does."""
+    """Reduce checked readings to realisations. Each W uses the next TPW, or the last one if none follows."""
     water = [reading.value for reading in readings if reading.point == "TPW"]
     scale = median(water) if water else 1.0
-    visits = [_reduce(list(rows), scale) for _, rows in groupby(readings, lambda reading: reading.point)]
-    tpw = next((visit.corrected for visit in reversed(visits) if visit.point == "TPW"), 1.0)
-    for index in reversed(range(len(visits))):
-        visit = visits[index]
-        if visit.point == "TPW":
-            tpw = visit.corrected
-        visits[index] = replace(visit, w=visit.corrected / tpw)
-    return visits
+    realisations = [
+        _reduce(list(rows), scale) for _, rows in groupby(readings, lambda reading: reading.point)
+    ]
+    tpw = next(
+        (realisation.corrected for realisation in reversed(realisations) if realisation.point == "TPW"), 1.0
+    )
+    for index in reversed(range(len(realisations))):
+        realisation = realisations[index]
+        if realisation.point == "TPW":
+            tpw = realisation.corrected
+        realisations[index] = replace(realisation, w=realisation.corrected / tpw)
+    return realisations
 
 
 def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
     point = POINTS[rows[0].point]
-    stated_C = _stated(rows, "temperature_C", point.t90_C)
-    per_mK = tpw_value * reference_slope(stated_C) / 1000
+    given_C = _given(rows, "temperature_C", point.t90_C)
+    per_mK = tpw_value * reference_slope(given_C) / 1000
 
     sets = _by_current(rows)
     values = [fmean(row.value for row in rows) for rows in sets]
@@ -74,20 +82,20 @@ def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
         nonlinearity = max(abs(zero_current + slope * x - y) for x, y in zip(squares, values, strict=True))
     scatter = max(max(row.value for row in rows) - min(row.value for row in rows) for rows in sets)
 
-    head_mK = -point.head_K_per_m * _stated(rows, "depth_mm", 0.0)
+    head_mK = -point.head_K_per_m * _given(rows, "depth_mm", 0.0)
     pressure_mK = 0.0
     if point.kind in ("melt", "freeze"):
-        excess_Pa = 1000 * _stated(rows, "pressure_kPa", STANDARD_PRESSURE_PA / 1000) - STANDARD_PRESSURE_PA
+        excess_Pa = 1000 * _given(rows, "pressure_kPa", STANDARD_PRESSURE_PA / 1000) - STANDARD_PRESSURE_PA
         pressure_mK = -1000 * point.pressure_K_per_Pa * excess_Pa
-    cell_mK = _stated(rows, "correction_mK", 0.0)
-    # Other points are fitted at their stated temperature, but W is defined by 0.01 °C itself.
-    stated_mK, temperature_C = 0.0, stated_C
+    cell_mK = _given(rows, "correction_mK", 0.0)
+    # Other points are fitted at their given temperature, but W is defined by exactly 0.01 °C.
+    to_tpw_mK, temperature_C = 0.0, given_C
     if point.name == "TPW":
-        stated_mK = 1000 * (reference_ratio(TPW_C) - reference_ratio(stated_C)) / reference_slope(stated_C)
+        to_tpw_mK = 1000 * (reference_ratio(TPW_C) - reference_ratio(given_C)) / reference_slope(given_C)
         temperature_C = TPW_C
 
     uncorrected = values[0] if zero_current is None else zero_current
-    corrected = uncorrected + (head_mK + pressure_mK + cell_mK + stated_mK) * per_mK
+    corrected = uncorrected + (head_mK + pressure_mK + cell_mK + to_tpw_mK) * per_mK
     if corrected <= 0:
         raise InputError(
             f"row {rows[0].row}: {point.name} comes to {corrected:.6g} at zero current and after its "
@@ -106,23 +114,23 @@ def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
         head_mK=head_mK,
         pressure_mK=pressure_mK,
         cell_mK=cell_mK,
-        stated_temperature_mK=stated_mK,
+        stated_temperature_mK=to_tpw_mK,
         corrected=corrected,
     )
 
 
-def _stated(rows: Sequence[PointReading], name: str, default: float) -> float:
-    """A condition of the whole visit. People write it on one row, or on all."""
+def _given(rows: Sequence[PointReading], name: str, default: float) -> float:
+    """Give a condition of the whole realisation. Users write it in one row, or in all of them."""
     given = [value for row in rows if (value := getattr(row, name)) is not None]
     return fmean(given) if given else default
 
 
 def _by_current(rows: Sequence[PointReading]) -> list[list[PointReading]]:
-    """The rows in sets of one current, lowest first."""
+    """Group the rows by their current, with the lowest current first."""
     blank = [row for row in rows if row.current_mA is None]
     if 0 < len(blank) < len(rows):
         raise InputError(
-            f"row {blank[0].row}: current_mA is blank, but other rows of this {blank[0].point} visit "
+            f"row {blank[0].row}: current_mA is blank, but other rows of this realisation of {blank[0].point} "
             "have one. Fill it in."
         )
     sets: list[list[PointReading]] = []

@@ -21,11 +21,11 @@ _CORRECTIONS = {
 
 
 def calibration_text(calibration: Calibration) -> str:
-    """The visits, W at each point, the purity criteria and the coefficients. Warnings are not included."""
+    """Show the realisations, W at each point, the purity criteria and the coefficients, without the warnings."""
     span = SUBRANGES[calibration.subrange]
     parts = [
         [f"ITS-90 sub-range {span.number}, {span.low_C:.7g} °C to {span.high_C:.7g} °C"],
-        _visits(calibration),
+        _realisations(calibration),
         _points(calibration),
         [
             f"SPRT purity criteria: {'met' if calibration.is_sprt else 'NOT MET'}",
@@ -36,19 +36,23 @@ def calibration_text(calibration: Calibration) -> str:
     return "\n\n".join("\n".join(lines) for lines in parts)
 
 
-def _visits(calibration: Calibration) -> list[str]:
-    visits = calibration.visits
+def _realisations(calibration: Calibration) -> list[str]:
+    realisations = calibration.realisations
     unit = {"resistance_ohm": "Ω", "ratio": "ratio", "w": "W"}[calibration.quantity]
-    columns = {("Visit", ""): [visit.point for visit in visits]}
-    columns["reading", unit] = [f"{visit.reading:#.9g}" for visit in visits]
-    if any(visit.self_heating_mK is not None for visit in visits):
-        columns["self-heating", "mK"] = [_optional(visit.self_heating_mK, ".3f") for visit in visits]
+    columns = {("Realisation", ""): [realisation.point for realisation in realisations]}
+    columns["reading", unit] = [f"{realisation.reading:#.9g}" for realisation in realisations]
+    if any(realisation.self_heating_mK is not None for realisation in realisations):
+        columns["self-heating", "mK"] = [
+            _optional(realisation.self_heating_mK, ".3f") for realisation in realisations
+        ]
     for heading, name in _CORRECTIONS.items():
-        if any(values := [getattr(visit, name) for visit in visits]):
+        if any(values := [getattr(realisation, name) for realisation in realisations]):
             columns[heading, "mK"] = [_optional(value or None, "+.3f") for value in values]
     if len(columns) > 2:
-        columns["corrected", unit] = [f"{visit.corrected:#.9g}" for visit in visits]
-    columns["W", ""] = ["" if visit.point == "TPW" else f"{visit.w:.8f}" for visit in visits]
+        columns["corrected", unit] = [f"{realisation.corrected:#.9g}" for realisation in realisations]
+    columns["W", ""] = [
+        "" if realisation.point == "TPW" else f"{realisation.w:.8f}" for realisation in realisations
+    ]
     return _aligned([[*heading, *cells] for heading, cells in columns.items()])
 
 
@@ -65,12 +69,12 @@ def _points(calibration: Calibration) -> list[str]:
 def _result(calibration: Calibration) -> list[str]:
     lines = []
     if calibration.tpw_spread_mK is not None:
-        lines.append(f"The TPW visits span {calibration.tpw_spread_mK:.2f} mK.")
+        lines.append(f"The realisations of the TPW span {calibration.tpw_spread_mK:.2f} mK.")
     if (current_mA := calibration.current_mA) is not None:
         lines.append(f"The result holds at {f'{current_mA:.4g} mA' if current_mA else 'zero current'}.")
     r_tpw_ohm = calibration.r_tpw_ohm
     lines.append("R_tpw is not known" if r_tpw_ohm is None else f"R_tpw = {r_tpw_ohm:#.9g} Ω")
-    # Sub-range 1's terms cancel to a part in thousands, so its coefficients need this many digits.
+    # The terms of sub-range 1 almost cancel each other, so its coefficients need this many digits.
     return lines + [f"{name:<5} = {value: .9e}" for name, value in calibration.coefficients.items()]
 
 
@@ -79,7 +83,7 @@ def _optional(value: float | None, style: str) -> str:
 
 
 def _aligned(columns: Sequence[Sequence[str]]) -> list[str]:
-    """Columns side by side: the first set left, the others right."""
+    """Put columns side by side. The first is aligned to the left, and the others to the right."""
     padded = [
         [(cell.rjust if place else cell.ljust)(max(map(len, column))) for cell in column]
         for place, column in enumerate(columns)
@@ -100,8 +104,9 @@ def points_text(uncertainty: Uncertainty) -> str:
     rows = []
     for point, budget in uncertainty.budgets.items():
         largest = max(zip(budget.shares, [term.title for term in budget.terms], strict=True))[1]
-        lacks = f"; {len(budget.missing)} terms MISSING" * bool(budget.missing)
-        rows.append([point, uncertainty_text(budget.U), f"{budget.k:.2f}", largest + lacks])
+        if budget.missing:
+            largest += f"; {len(budget.missing)} terms MISSING"
+        rows.append([point, uncertainty_text(budget.U), f"{budget.k:.2f}", largest])
     return table_text(("Point", "U, mK", "k", "Largest term"), rows, "<>>")
 
 
@@ -126,7 +131,7 @@ def curve_text(uncertainty: Uncertainty) -> str:
 def uncertainty_curve(uncertainty: Uncertainty) -> UncertaintyCurve:
     points = uncertainty.curve()
     return UncertaintyCurve(
-        ([p.temperature_C for p in points], [p.U_mK for p in points]), uncertainty.marks()
+        ([point.temperature_C for point in points], [point.U_mK for point in points]), uncertainty.marks()
     )
 
 
@@ -137,5 +142,5 @@ def immersion_text(serial: str, test: Immersion) -> str:
     verdict = "passed" if test.passed else "FAILED"
     return (
         f"{serial}, immersion at {test.point}: {verdict}; heat flux {test.heat_flux_mK:.2f} mK\n"
-        f"From the hydrostatic line, mK: {departures}"
+        f"Departures from the hydrostatic line, in mK: {departures}"
     )

@@ -1,4 +1,4 @@
-"""The results of a calibration at the fixed points, from a run's sets and the settings that it kept."""
+"""The results of a calibration at the fixed points, from a run's sets of readings and its stored settings."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
@@ -51,13 +51,11 @@ class FixedPointResults(Results):
 
     def add_measurements(self, records: RunRecords) -> None:
         super().add_measurements(records)
-        tested = (found for found in self.sets if found.event.purpose == "immersion")
-        for serial, group in groupby(tested, lambda found: found.event.serial):
+        tested = (reading_set for reading_set in self.sets if reading_set.event.purpose == "immersion")
+        for serial, group in groupby(tested, lambda reading_set: reading_set.event.serial):
             sets = list(group)
-            raised_mm, means_ohm = (
-                [found.event.raised_mm for found in sets],
-                [found.mean_ohm for found in sets],
-            )
+            raised_mm = [reading_set.event.raised_mm for reading_set in sets]
+            means_ohm = [reading_set.mean_ohm for reading_set in sets]
             test = self.immersions[serial] = judge_immersion(sets[0].event.point, raised_mm, means_ohm)
             if not test.passed:
                 wording = "fails the immersion test at {point}. Immerse it further."
@@ -65,7 +63,9 @@ class FixedPointResults(Results):
 
     def evaluate(self, records: RunRecords) -> None:
         for serial, subranges in self.job.subranges.items():
-            rows = [row_of(found, self.run.config) for found in calibration_sets(self.sets, serial)]
+            rows = [
+                row_of(reading_set, self.run.config) for reading_set in calibration_sets(self.sets, serial)
+            ]
             for subrange in subranges:
                 try:
                     calibration = fit_fixed_points(rows, subrange)
@@ -80,7 +80,8 @@ class FixedPointResults(Results):
 
     def is_complete(self) -> bool:
         return all(
-            len(self.calibrations.get(serial, ())) == len(own) for serial, own in self.job.subranges.items()
+            len(self.calibrations.get(serial, ())) == len(subranges)
+            for serial, subranges in self.job.subranges.items()
         )
 
     def paragraphs(self) -> list[str]:
@@ -91,8 +92,13 @@ class FixedPointResults(Results):
         paragraphs += [immersion_text(serial, test) for serial, test in self.immersions.items()]
         if self.sets and not self.calibrations:
             rows = [
-                [found.event.serial, found.event.point, f"{found.current_mA:.3f}", f"{found.mean_ohm:.6f}"]
-                for found in self.sets
+                [
+                    reading_set.event.serial,
+                    reading_set.event.point,
+                    f"{reading_set.current_mA:.3f}",
+                    f"{reading_set.mean_ohm:.6f}",
+                ]
+                for reading_set in self.sets
             ]
             paragraphs.append(table_text(("Thermometer", "Point", "mA", "Ω"), rows))
         return paragraphs
@@ -111,14 +117,11 @@ class FixedPointResults(Results):
 
     def report_budgets(self, report: BudgetReport) -> dict[str, Any]:
         entries = []
-        budgets: dict[
-            str, dict[str, Any]
-        ] = {}  # by serial number, since its sub-ranges all have the same points
+        # The budgets are kept by serial number, because all the sub-ranges of a thermometer share their points.
+        budgets: dict[str, dict[str, Any]] = {}
         for serial, calibration in self._each_calibration():
-            name, uncertainty = (
-                f"{serial}, sub-range {calibration.subrange}",
-                self.uncertainty(serial, calibration.subrange),
-            )
+            name = f"{serial}, sub-range {calibration.subrange}"
+            uncertainty = self.uncertainty(serial, calibration.subrange)
             if serial not in budgets:
                 budgets[serial] = {
                     point: report.add(budget, f"{serial} at {point}", "mK")

@@ -23,8 +23,11 @@ def row_of(reading_set: ReadingSet, config: LabConfig) -> PointReading:
 
 
 def zero_current_weights(sets: Sequence[ReadingSet]) -> list[float]:
-    """The sets at one current are averaged, and a line through those means is taken to zero current."""
-    currents_mA = [one.current_mA for one in sets]
+    """Give the weight of each set in the value at zero current.
+
+    The sets at each current are averaged, and a straight line against I² is fitted to those means.
+    """
+    currents_mA = [reading_set.current_mA for reading_set in sets]
     levels = sorted(set(currents_mA))
     design = np.vander(np.square(levels), min(2, len(levels)), increasing=True)
     of_level = dict(zip(levels, np.linalg.pinv(design)[0].tolist(), strict=True))
@@ -33,4 +36,8 @@ def zero_current_weights(sets: Sequence[ReadingSet]) -> list[float]:
 
 def calibration_sets(sets: Iterable[ReadingSet], serial: str) -> list[ReadingSet]:
     """Pick the sets of one thermometer that its calibration is fitted to."""
-    return [found for found in sets if (found.event.serial, found.event.purpose) == (serial, "calibration")]
+    return [
+        reading_set
+        for reading_set in sets
+        if (reading_set.event.serial, reading_set.event.purpose) == (serial, "calibration")
+    ]

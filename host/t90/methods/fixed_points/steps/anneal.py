@@ -1,4 +1,4 @@
-"""Annealing, until the thermometers' values at the water point stay put."""
+"""Annealing, until the thermometers' resistances at the water point are stable."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -35,15 +35,15 @@ class Anneal:
         recipe, first = self._recipe, self._thermometers[0]
         heating_s = self._anneal_C * 60 / recipe.heating_K_per_min + recipe.anneal_min * 60
         cooling_s = max(0.0, self._anneal_C - recipe.anneal_withdraw_C) * 60  # as a furnace cools by itself
-        hot = partial(Step, tolerates_gaps=True, limit_C=self._limit_C)
+        heated_step = partial(Step, tolerates_gaps=True, limit_C=self._limit_C)
         return [
             Step("load", "Load the thermometers", 600, first, self._load, tolerates_gaps=True),
-            hot("anneal", f"Anneal at {self._anneal_C:.0f} °C", heating_s, first, self._heat),
-            hot("cool", "Cool slowly", cooling_s, first, self._cool),
+            heated_step("anneal", f"Anneal at {self._anneal_C:.0f} °C", heating_s, first, self._heat),
+            heated_step("cool", "Cool slowly", cooling_s, first, self._cool),
         ]
 
     def verdict(self, last: bool) -> Step:
-        """The step that follows the next visit to the water point."""
+        """Make the step that judges the stability, after the next realisation of the water point."""
 
         def judge(context: PointContext) -> None:
             unstable = []
@@ -52,14 +52,16 @@ class Anneal:
                 ratio = context.memory.r_tpw_ohm[serial] / context.memory.before_anneal_ohm[serial]
                 change_mK = (ratio - 1) / reference_slope(TPW_C) * 1000
                 context.note(
-                    f"Annealing moved {serial} by {change_mK:+.2f} mK; at most {limit_mK} mK is stable."
+                    f"Annealing moved {serial} by {change_mK:+.2f} mK. "
+                    f"A change of up to {limit_mK} mK counts as stable."
                 )
                 if abs(change_mK) > limit_mK:
                     unstable.append(serial)
             context.memory.stable = not unstable
             if unstable and last:
                 raise T90Error(
-                    f"{', '.join(unstable)} did not become stable in {self._recipe.anneal_cycles} anneals."
+                    f"{', '.join(unstable)} did not become stable in {self._recipe.anneal_cycles} anneals. "
+                    "Check for damage, or raise anneal_cycles in the recipe."
                 )
 
         return Step("judge", "Judge the stability", 0, self._thermometers[-1], judge, tolerates_gaps=True)
@@ -84,9 +86,9 @@ class Anneal:
         for thermometer in self._thermometers:
             context.operator.request("withdraw", self._point, thermometer)
 
-    def _reach(self, context: PointContext, goal_C: float, way: int) -> None:
+    def _reach(self, context: PointContext, goal_C: float, direction: int) -> None:
         end_s = context.now_s + (self._anneal_C * 60 + self._recipe.longest_wait_h * 3600)
-        while (main_C := context.zones().zones_C[0]) is None or (goal_C - main_C) * way > 0:
+        while (main_C := context.zones().zones_C[0]) is None or (goal_C - main_C) * direction > 0:
             if context.now_s > end_s:
                 raise PointFailed(
                     f"The furnace did not reach {goal_C:.0f} °C. Check it, and its thermocouple."

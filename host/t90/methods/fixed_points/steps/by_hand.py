@@ -61,13 +61,13 @@ def by_hand_steps(
         ),
         *(
             Step(
-                f"measure {one.serial}",
-                f"Measure {one.serial}",
+                f"measure {thermometer.serial}",
+                f"Measure {thermometer.serial}",
                 1800,
-                one,
-                partial(measure, one),
+                thermometer,
+                partial(measure, thermometer),
                 tolerates_gaps=True,
             )
-            for one in thermometers
+            for thermometer in thermometers
         ),
     ]

@@ -1,4 +1,4 @@
-"""What a thermometer's readings must look like, as they are taken. Each check gives what is wrong, or ""."""
+"""Checks on a thermometer's readings, as they are taken. Each check says what is wrong, or gives "" if nothing is."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from t90.sensors.platinum import is_industrial
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_ratio, reference_slope
 
-INDUSTRIAL_FACTOR = 10  # on the recipe's limits, which are an SPRT's
+INDUSTRIAL_FACTOR = 10  # widens the recipe's limits, which are meant for an SPRT
 _SIGMAS = 6
 _DRIFT_FACTOR = 2  # a plateau steepens as it goes on
 
@@ -32,7 +32,7 @@ def misplaced(thermometer: Thermometer, ohm: float, point: str, r_tpw_ohm: float
 def moved(
     thermometer: Thermometer, point: str, recipe: Recipe, earlier: Sequence[Reading], later: Sequence[Reading]
 ) -> str:
-    """Of two runs of readings at one current: two sets, or the halves of one."""
+    """Check that two series of readings at one current agree. They are two sets, or the two halves of one set."""
     t90_C = POINTS[point].t90_C
     before_ohm, after_ohm = ([reading.resistance_ohm for reading in part] for part in (earlier, later))
     mK_per_ohm = 1000 * reference_ratio(t90_C) / reference_slope(t90_C) / fmean(after_ohm)
@@ -53,7 +53,7 @@ def moved(
 
 
 def _chance_ohm(before: Sequence[float], after: Sequence[float]) -> float:
-    """The most that noise and the readout's last digit can put between two means."""
+    """Give the largest difference between two means that noise and the readout's last digit can explain."""
     steps = [second - first for part in (before, after) for first, second in pairwise(part)]
     noise = math.sqrt(fmean(step**2 for step in steps) / 2)  # from neighbours, so that a drift adds little
     levels = sorted({*before, *after})

@@ -26,7 +26,8 @@ _LOAD_BELOW_K = 10.0
 _MOVE_S = 300.0
 _TILT_S = 900.0
 _TILT_TRIES = 3
-_FIRST_GAIN = 0.4  # of the well's difference, for a kelvin more at the top and a kelvin less at the bottom
+# The change of the well's axial difference, for 1 K more at the top and 1 K less at the bottom.
+_FIRST_GAIN = 0.4
 _LARGEST_OFFSET_K = 5.0
 _NUCLEATION_WAIT_S = 600.0
 _DEEPER_K = 0.5
@@ -52,7 +53,7 @@ class Freeze:
         self._furnace = furnace
         self._recipe = recipe
         self._monitor = monitor
-        self._visitors = [thermometer for thermometer in thermometers if thermometer != monitor]
+        self._other_thermometers = [thermometer for thermometer in thermometers if thermometer != monitor]
         self._plateau = OnPlateau(point, recipe, thermometers, monitor, judge, immersion=immersion)
 
     def steps(self) -> list[Step]:
@@ -106,7 +107,7 @@ class Freeze:
         steps += [step("chill", "Form the inner front", 400, monitor, self._chill), *self._plateau.steps()]
         return [
             Step("load", "Load the cell", 2400, monitor, self._load, tolerates_gaps=True),
-            *(replace(hot, limit_C=self._limit_C) for hot in steps),
+            *(replace(heated_step, limit_C=self._limit_C) for heated_step in steps),
             Step(
                 "ramp down",
                 "Start cooling",
@@ -117,7 +118,7 @@ class Freeze:
             ),
         ]
 
-    def _aim(self, context: PointContext, offset_K: float, rate_K_per_min: float) -> None:
+    def _ramp_to(self, context: PointContext, offset_K: float, rate_K_per_min: float) -> None:
         context.heat.source.ramp(self._point_C + offset_K + context.memory.trim_K, rate_K_per_min)
 
     def _wait(self, context: PointContext, duration_s: float) -> None:
@@ -125,7 +126,7 @@ class Freeze:
             pass
 
     def _trim_checked(self, context: PointContext, samples: Iterator[Sample]) -> Iterator[Sample]:
-        """Liquid metal comes to its furnace's temperature, so it shows whether the trim still holds."""
+        """Pass the samples on, and check the trim. Liquid metal takes its furnace's temperature, so it shows that."""
         stall, liquid_C = Stall(_TRIM_LOST_K), context.memory.melt_C + _LIQUID_K
         for sample in samples:
             t_C, zone_C = sample.temperature_C, context.heat.main_C
@@ -133,8 +134,9 @@ class Freeze:
                 trimmed_C = min(t_C, zone_C - context.memory.trim_K)
                 if stall.check(sample.reading.time_s, trimmed_C, t_C):
                     raise PointFailed(
-                        f"{self._monitor.serial} stays at {t_C:.1f} °C in the liquid, while the furnace says "
-                        f"{zone_C:.1f} °C. Its thermocouple has begun to read too low: look for a chafed cable. "
+                        f"{self._monitor.serial} stays at {t_C:.1f} °C in the liquid, while the furnace reads "
+                        f"{zone_C:.1f} °C. The furnace's thermocouple has begun to read too low: "
+                        "look for a chafed cable. "
                         f"Check too that {self._monitor.serial} is still the thermometer on channel "
                         f"{self._monitor.channel}."
                     )
@@ -145,15 +147,13 @@ class Freeze:
             context, self._furnace, self._point_C - _LOAD_BELOW_K, self._recipe.cooling_K_per_min
         )
         context.operator.request("load", self._point, self._monitor)
-        context.memory.loaded, context.memory.trim_K = (
-            LoadedCell(furnace=self._furnace.name, point_C=self._point_C),
-            0.0,
-        )
+        context.memory.loaded = LoadedCell(furnace=self._furnace.name, point_C=self._point_C)
+        context.memory.trim_K = 0.0
         prepare_furnace(context, self._furnace, self._limit_C)
         context.operator.request("insert", self._point, self._monitor)
 
     def _trim(self, context: PointContext) -> None:
-        """The zone's sensor is wrong by a kelvin or two: measure that just below the point."""
+        """Measure the error of the main heater zone's sensor, just below the point. It may be a kelvin or two."""
         recipe = self._recipe
         context.sampler.end_replay()
         soak_C, trend = self._point_C - recipe.soak_below_K, Trend(_SOAK_WINDOW_S)
@@ -173,14 +173,16 @@ class Freeze:
         trim_K = soak_C - trend.mean
         if abs(trim_K) > _LARGEST_TRIM_K:
             raise PointFailed(
-                f"The furnace says {soak_C:.1f} °C, and {self._monitor.serial} says {trend.mean:.1f} °C. "
-                "Check that it is in the well, and the type of the furnace's thermocouples."
+                f"The furnace reads {soak_C:.1f} °C, but {self._monitor.serial} reads {trend.mean:.1f} °C. "
+                "Check that it is in the well. Then check the type of the furnace's thermocouples."
             )
         context.memory.trim_K = trim_K
-        context.note(f"The main zone reads {trim_K:+.2f} K from the monitor; setpoints are trimmed by that.")
+        context.note(
+            f"The main heater zone reads {trim_K:+.2f} K from the monitor. The setpoints are trimmed by that much."
+        )
 
     def _uniformity(self, context: PointContext) -> None:
-        """Tilting the end zones against each other evens the well out, and leaves its mean alone."""
+        """Even out the well, by raising one end heater zone and lowering the other. That leaves its mean unchanged."""
         recipe, offsets, gain = self._recipe, offsets_K(context, self._furnace), _FIRST_GAIN
         context.heat.source.set_offsets(*offsets)
         difference_K = self._axial_difference_K(context)
@@ -195,13 +197,14 @@ class Freeze:
             context.sampler.wait(_TILT_S)
             before_K, difference_K = difference_K, self._axial_difference_K(context)
             gain = max(0.05, (difference_K - before_K) / tilt_K)
-        found = f"The well differs by {difference_K:+.3f} K over {recipe.uniformity_mm:g} mm"
+        finding = f"The well differs by {difference_K:+.3f} K over {recipe.uniformity_mm:g} mm"
         if abs(difference_K) > recipe.uniformity_limit_K:
             raise PointFailed(
-                f"{found}, and {recipe.uniformity_limit_K:g} K is allowed. Check the end zones."
+                f"{finding}, and {recipe.uniformity_limit_K:g} K is allowed. Check the top and bottom heater zones."
             )
-        ends = f", with the ends at {offsets[0]:+.2f} K and {offsets[1]:+.2f} K" * (self._furnace.zones == 3)
-        context.note(f"{found}{ends}.")
+        if self._furnace.zones == 3:
+            finding += f", with the end heater zones at {offsets[0]:+.2f} K and {offsets[1]:+.2f} K"
+        context.note(f"{finding}.")
 
     def _axial_difference_K(self, context: PointContext) -> float:
         levels_C = []
@@ -213,7 +216,7 @@ class Freeze:
 
     def _melt(self, context: PointContext) -> None:
         recipe, tracker = self._recipe, PlateauTracker(MELT)
-        self._aim(context, recipe.melt_above_K, recipe.melting_K_per_min)
+        self._ramp_to(context, recipe.melt_above_K, recipe.melting_K_per_min)
         for sample in samples_inside(context, self._monitor, recipe.longest_wait_h * 3600):
             tracker.add(sample.reading.time_s, sample.temperature_C)
             if sample.temperature_C > self._point_C + recipe.melt_above_K / 2:
@@ -229,7 +232,7 @@ class Freeze:
                 f"No melt was seen near {self._point_C:.1f} °C. Check that the cell is {self._point}, "
                 f"and that {self._monitor.serial} is in its well."
             )
-        # The melt is the point itself, so it shows what the monitor's missing coefficients cost.
+        # The melt is at the fixed point itself, so it shows the error of a monitor that is read without coefficients.
         context.memory.melt_C = melt.value
         context.memory.trim_K += melt.value - self._point_C
         context.note(f"{self._point} melted in {melt.duration_s / 60:.0f} min.")
@@ -239,29 +242,29 @@ class Freeze:
         return (abs(recipe.melt_above_K - recipe.hold_above_K) / recipe.slow_K_per_min + recipe.hold_min) * 60
 
     def _hold(self, context: PointContext) -> None:
-        self._aim(context, self._recipe.hold_above_K, self._recipe.slow_K_per_min)
+        self._ramp_to(context, self._recipe.hold_above_K, self._recipe.slow_K_per_min)
         self._wait(context, self._hold_s())
 
     def _cooling_s(self) -> float:
         return (self._recipe.hold_above_K + self._recipe.freeze_below_K) / self._recipe.slow_K_per_min * 60
 
     def _cool(self, context: PointContext) -> None:
-        self._aim(context, -self._recipe.freeze_below_K, self._recipe.slow_K_per_min)
+        self._ramp_to(context, -self._recipe.freeze_below_K, self._recipe.slow_K_per_min)
         self._wait(context, self._cooling_s())
 
     def _lift(self, context: PointContext) -> None:
-        """Tin supercools by far more than a furnace can follow."""
+        """Have the cell lifted out to nucleate. Tin supercools by far more than a furnace can follow."""
         context.operator.request("lift", self._point, self._monitor)
         lowest_C = self._recalescence(context, PlateauTracker(FREEZE), 2 * _NUCLEATION_WAIT_S)
         context.operator.request("lower", self._point, self._monitor)
         self._nucleated(context, lowest_C)
 
     def _supercool(self, context: PointContext) -> None:
-        """A melt may supercool by more than the recipe's offset, so go on down in small steps."""
+        """Cool until the metal nucleates. It may supercool by more than the recipe expects, so go on in small steps."""
         recipe, tracker, lowest_C = self._recipe, PlateauTracker(FREEZE), None
         below_K, ramp_K = recipe.nucleate_below_K, recipe.hold_above_K + recipe.nucleate_below_K
         while lowest_C is None and below_K <= max(recipe.deepest_supercool_K, recipe.nucleate_below_K):
-            self._aim(context, -below_K, recipe.slow_K_per_min)
+            self._ramp_to(context, -below_K, recipe.slow_K_per_min)
             lowest_C = self._recalescence(
                 context, tracker, ramp_K / recipe.slow_K_per_min * 60 + _NUCLEATION_WAIT_S
             )
@@ -275,12 +278,12 @@ class Freeze:
                 f"The {self._point} did not nucleate within {deepest_K:g} K of its point, or "
                 f"{self._monitor.serial} is not in the well."
             )
-        self._aim(context, -self._recipe.freeze_below_K, _RETURN_K_PER_MIN)
+        self._ramp_to(context, -self._recipe.freeze_below_K, _RETURN_K_PER_MIN)
         supercool_K = context.memory.melt_C - lowest_C
         context.note(f"{self._point} has nucleated; the monitor saw {supercool_K:.2f} K of supercool.")
 
     def _recalescence(self, context: PointContext, tracker: PlateauTracker, limit_s: float) -> float | None:
-        """The lowest temperature before the metal nucleated, or None where it did not."""
+        """Give the lowest temperature before the metal nucleated, or None if it did not nucleate."""
         melt_C = context.memory.melt_C
         lowest_C, trend = melt_C, Trend(_ARREST_S)
         for sample in self._trim_checked(context, context.sampler.samples(limit_s)):
@@ -298,6 +301,6 @@ class Freeze:
         return None
 
     def _chill(self, context: PointContext) -> None:
-        for thermometer in self._visitors[:1]:
-            context.operator.request("preheat", self._point, thermometer)
+        if self._other_thermometers:
+            context.operator.request("preheat", self._point, self._other_thermometers[0])
         context.operator.request("chill", self._point, self._monitor)

@@ -1,4 +1,4 @@
-"""What freezes and anneals share: making the furnace ready for something else."""
+"""Preparing a furnace for its next load. Freezes and anneals share this."""
 
 from t90.config.equipment import Furnace
 from t90.methods.common.heating import cool_to
@@ -11,7 +11,7 @@ def cool_for_loading(
     context: PointContext, furnace: Furnace, highest_C: float, rate_K_per_min: float
 ) -> None:
     """Wait until the last cell is frozen, and this furnace is no hotter than `highest_C`. Then switch off."""
-    # A cell in a furnace with another controller is cooling there, and is in nobody's way.
+    # A cell in a furnace with another controller can go on cooling there, so there is no need to wait for it.
     if (last := context.memory.loaded) and context.heat.is_using(last["furnace"]):
         frozen_C = last["point_C"] - _FROZEN_BELOW_K
         highest_C = min(highest_C, frozen_C) if last["furnace"] == furnace.name else frozen_C
@@ -19,7 +19,7 @@ def cool_for_loading(
 
 
 def offsets_K(context: PointContext, furnace: Furnace) -> list[float]:
-    """Give the offsets of the top and bottom zones: the lab's own, until a uniformity check has refined them."""
+    """Give the offsets of the end heater zones. They are lab.toml's, until a uniformity check refines them."""
     return context.memory.offsets_K.setdefault(furnace.name, [furnace.top_offset_K, furnace.bottom_offset_K])
 
 

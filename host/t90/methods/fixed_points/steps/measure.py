@@ -34,7 +34,7 @@ def _mean_ohm(readings: Sequence[Reading]) -> float:
 
 
 class OnPlateau:
-    """The steps from the wait for a plateau to its confirmation. `monitor` is in the well at first."""
+    """The steps from the wait for a plateau to the confirmation that it held. `monitor` is in the well at first."""
 
     def __init__(
         self,
@@ -91,7 +91,7 @@ class OnPlateau:
                         f"immersion {serial}",
                         f"Immersion of {serial}",
                         testing_s,
-                        run=partial(self._raise, thermometer),
+                        run=partial(self._test_immersion, thermometer),
                     )
                 )
         if self._thermometers != [monitor]:
@@ -132,7 +132,7 @@ class OnPlateau:
                     return
         raise PointFailed(
             f"No flat {point} plateau in {recipe.longest_wait_h:g} h: the drift is {trend.drift_per_s * 3.6e6:+.2f} "
-            f"mK/h, and at most {recipe.plateau_drift_mK_per_h:g} is allowed. Check the cell and the immersion."
+            f"mK/h, and at most {recipe.plateau_drift_mK_per_h:g} mK/h is allowed. Check the cell and the immersion."
         )
 
     def _change(self, thermometer: Thermometer, context: PointContext) -> None:
@@ -142,7 +142,7 @@ class OnPlateau:
         context.sampler.wait(self._recipe.thermometer_wait_min * 60)
 
     def _put_right(self, thermometer: Thermometer, context: PointContext) -> None:
-        """The monitor's level, from before the measurements, may have been wrong too."""
+        """Have the thermometer inserted again. For the monitor, measure the plateau's level again too."""
         context.operator.request("insert", self._point, thermometer)
         context.sampler.wait(self._recipe.thermometer_wait_min * 60)
         if thermometer == self._monitor:
@@ -154,11 +154,12 @@ class OnPlateau:
         )
 
     def _preheat_next(self, context: PointContext, present: Thermometer) -> None:
-        for thermometer in self._thermometers[self._thermometers.index(present) + 1 :][:1]:
-            context.operator.request("preheat", self._point, thermometer)
+        waiting = self._thermometers[self._thermometers.index(present) + 1 :]
+        if waiting:
+            context.operator.request("preheat", self._point, waiting[0])
 
     def _measure(self, thermometer: Thermometer, context: PointContext) -> None:
-        """Currents that read the same both ways, such as I, √2·I and I, cancel the plateau's drift."""
+        """Take a set at each current. A symmetrical order, such as I, √2·I and I, cancels the plateau's drift."""
         recipe, sets, means_ohm = self._recipe, [], []
         first_at: dict[float, list[Reading]] = {}  # by multiple of the current
         settled = not context.sampler.is_replaying  # a resumed step may have been at another current
@@ -168,7 +169,7 @@ class OnPlateau:
                 context.sampler.watch(thermometer, factor)
                 context.sampler.wait(recipe.current_wait_min * 60)
             settled = False
-            event, readings = self._set(context, thermometer, self._purpose)
+            event, readings = self._take_set(context, thermometer, self._purpose)
             earlier = first_at.setdefault(factor, readings)
             if moved := checks.moved(thermometer, self._point, recipe, earlier, readings):
                 raise BadReadings(moved)
@@ -184,12 +185,12 @@ class OnPlateau:
         )
         self._judge(context, sets)
 
-    def _raise(self, thermometer: Thermometer, context: PointContext) -> None:
+    def _test_immersion(self, thermometer: Thermometer, context: PointContext) -> None:
         heights_mm = range(0, round(self._recipe.immersion_mm) + 1, _IMMERSION_STEP_MM)
         means_ohm = []
         for raised_mm in heights_mm:
             self._hold_at(context, thermometer, raised_mm)
-            means_ohm.append(_mean_ohm(self._set(context, thermometer, "immersion", raised_mm)[1]))
+            means_ohm.append(_mean_ohm(self._take_set(context, thermometer, "immersion", raised_mm)[1]))
         self._hold_at(context, thermometer, 0)
         result = judge_immersion(self._point, heights_mm, means_ohm)
         verdict = "passes" if result.passed else "fails"
@@ -201,10 +202,13 @@ class OnPlateau:
         context.operator.request("hold_at", self._point, thermometer, raised_mm)
         context.sampler.wait(self._recipe.immersion_wait_min * 60)
 
-    def _set(
+    def _take_set(
         self, context: PointContext, thermometer: Thermometer, purpose: str, raised_mm: float = 0.0
     ) -> tuple[SetMeasured, list[Reading]]:
-        """Take a set that is in the cell and steady. It gives the readings that are no outliers."""
+        """Take a set of readings, and check that it is steady and at the cell's temperature.
+
+        It gives the set's event, and the readings that are not outliers.
+        """
         count, point = self._recipe.readings, self._point
         for _ in range(_SET_TRIES):
             readings = context.sampler.readings(count)
@@ -229,10 +233,8 @@ class OnPlateau:
 
     def _confirm(self, context: PointContext) -> None:
         context.sampler.end_replay()
-        change_mK, limit_mK = (
-            (level_C(context) - context.memory.plateau_C) * 1000,
-            self._recipe.held_within_mK,
-        )
+        change_mK = (level_C(context) - context.memory.plateau_C) * 1000
+        limit_mK = self._recipe.held_within_mK
         if abs(change_mK) > limit_mK:
             raise PointFailed(
                 f"The {self._point} plateau did not hold: {self._monitor.serial} reads {change_mK:+.1f} mK from "

@@ -18,13 +18,13 @@ class LoadedCell(TypedDict):
 @dataclass
 class FixedPointMemory(RunMemory):
     loaded: LoadedCell | None = None  # the cell that was last put into a furnace
-    offsets_K: dict[str, list[float]] = field(default_factory=dict)  # of each furnace's top and bottom zones
-    trim_K: float = math.nan  # by how much the main zone's sensor reads too high
+    offsets_K: dict[str, list[float]] = field(default_factory=dict)  # of each furnace's end heater zones
+    trim_K: float = math.nan  # by how much the main heater zone's sensor reads too high
     melt_C: float = math.nan  # the point, as the monitor read it during the melt
     plateau_C: float = math.nan  # what the monitor read before the measurements
     measured_tpw_ohm: float = math.nan  # it becomes the R(TPW) once the plateau is confirmed
-    before_anneal_ohm: dict[str, float] = field(default_factory=dict)  # each R(TPW)
-    stable: bool = False  # whether annealing has done its work
+    before_anneal_ohm: dict[str, float] = field(default_factory=dict)  # each R(TPW), by serial number
+    stable: bool = False  # whether annealing has made the thermometers stable
 
 
 PointContext = RunContext[FixedPointMemory]

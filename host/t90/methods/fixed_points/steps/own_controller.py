@@ -1,4 +1,4 @@
-"""Melts and triple points. They sit in apparatus with its own controller, so t90 only watches."""
+"""Points with their own controller: melts and triple points. t90 reads the thermometers, and drives no heater."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ def own_controller_steps(
     purpose: str,
     immersion: bool,
 ) -> list[Step]:
-    """The first thermometer is the monitor too."""
+    """Give the steps of such a point. The first thermometer also serves as the monitor."""
     first = thermometers[0]
     title, action, estimate_s = {
         "TPW": ("Free the mantle", "free_mantle", 300),
