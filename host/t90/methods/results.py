@@ -1,4 +1,4 @@
-"""The results of a run. They are worked out afresh each time, from its raw readings and the settings it kept."""
+"""The results of a run. They are worked out again each time, from its raw readings and its stored settings."""
 
 from __future__ import annotations
 
@@ -34,20 +34,48 @@ if TYPE_CHECKING:
 class Export:
     """What a method adds to the export of a run."""
 
-    coefficients: list[tuple[str, object, str, float | None]] = field(
-        default_factory=list
-    )  # serial, curve, name
+    # Each row is a serial number, the name of a curve, and the name and value of one of its coefficients.
+    coefficients: list[tuple[str, object, str, float | None]] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
-    probes: list[tuple[str, str, Fitted]] = field(
-        default_factory=list
-    )  # serial, and the end of the file's name
+    # Each row is a serial number, the end of the probe file's name, and the fit to write there.
+    probes: list[tuple[str, str, Fitted]] = field(default_factory=list)
 
 
 @dataclass
 class Results:
-    """`calibrations`, `comparisons`, `infrared` and `immersions` are by serial number. Only a finished run has results.
+    """The results of one run, as `Lab.results` and `Station.run` give them.
 
-    `failures` are those of the `warnings` that stand in the way of a certificate, by serial number.
+    They are worked out from the run's raw readings and the settings that were stored with it. Only a finished run
+    has calibrations. Each kind of run fills in its own fields, and leaves the others empty.
+
+    Args:
+        run: The run, with its `number`, `status`, `job` and settings.
+        boards: The readouts that took the readings. Despite the name, they may be another maker's instruments.
+        duration_s: How long the run took, in seconds.
+        last_day: The date on which the measurements ended.
+        warnings: Every notice about the run and its results.
+        sets: The sets of readings of the finished stages, each with its mean and its scatter.
+        held: Each confirmation that a plateau held, with the index of its stage.
+        failures: The failed checks that stop a certificate, by serial number. They are among the `warnings` too.
+        calibrations: The fixed-point calibrations, by serial number. A thermometer has one `Calibration` for each
+            sub-range.
+        immersions: The results of the immersion tests, by serial number.
+        linearity: The correction of the board's non-linearity, from a linearity run.
+        comparisons: The `Comparison` of each unit under test, by serial number.
+        infrared: The `InfraredCalibration` of each infrared thermometer, by serial number.
+        reference_error_mK: From a check on site, the reference thermometer's reading minus the temperature of the
+            ice or water point, in mK.
+        zones: The `Uniformity` of the bath at each setpoint, from a uniformity run. `uniformities` is its plainer
+            name.
+
+    Example:
+        >>> with t90.Lab("practice") as lab:
+        ...     results = lab.results(1)
+        >>> results.succeeded, results.simulated, results.serials
+        (True, True, ['SIM-4'])
+        >>> [calibration] = results.calibrations["SIM-4"]
+        >>> calibration.subrange, round(calibration.w["Ga"], 4)
+        (11, 1.1181)
     """
 
     run: Run
@@ -58,7 +86,7 @@ class Results:
     sets: list[ReadingSet] = field(default_factory=list)
     held: list[tuple[int, PlateauHeld]] = field(default_factory=list)
     failures: dict[str, list[Notice]] = field(default_factory=dict)
-    # Release 0.1.0 gave the results of every run all of these. A new method keeps its own in its subclass.
+    # Release 0.1.0 has these fields in the results of every run. A new method keeps its fields in its subclass.
     calibrations: dict[str, list[Calibration]] = field(default_factory=dict)
     immersions: dict[str, Immersion] = field(default_factory=dict)
     linearity: AdcLinearity | None = None
@@ -97,24 +125,48 @@ class Results:
         return results
 
     @property
+    def uniformities(self) -> list[Uniformity]:
+        """The uniformity of the bath at each setpoint, from a uniformity run. It is the same list as `zones`."""
+        return self.zones
+
+    @property
     def simulated(self) -> bool:
+        """Whether any of the readings came from the emulator."""
         return any(board.connected.simulated for board in self.boards)
 
     @property
     def serials(self) -> list[str]:
-        """The thermometers that have a result."""
+        """The serial numbers of the thermometers that have a result."""
         return [*self.calibrations, *self.comparisons, *self.infrared]
 
     @property
     def succeeded(self) -> bool:
+        """Whether the run finished, and gave a result for everything that its job asked for."""
         return self.run.status == "finished" and self.is_complete()
 
     def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
-        """The budgets of one of the calibrations, and U(T)."""
+        """Give the uncertainty of one of the run's fixed-point calibrations.
+
+        Args:
+            serial: The serial number of the thermometer.
+            subrange: The number of the ITS-90 sub-range, from 1 to 11.
+
+        Returns:
+            An `Uncertainty`, with the budget at each fixed point and U at any temperature of the sub-range.
+
+        Raises:
+            InputError: The run has no calibration of that thermometer over that sub-range.
+
+        Example:
+            >>> with t90.Lab("practice") as lab:
+            ...     uncertainty = lab.results(1).uncertainty("SIM-4", 11)
+            >>> list(uncertainty.budgets)
+            ['TPW', 'Ga']
+        """
         raise InputError(f"run {self.run.number} has no result for {serial} over sub-range {subrange}.")
 
     def add(self, serial: str, *notices: Notice) -> None:
-        """Take in notices about one thermometer. Those that are blocking become its failures."""
+        """Add notices about one thermometer. The blocking ones also become its failures."""
         for notice in notices:
             if notice.severity is Severity.BLOCKING and notice not in self.failures.setdefault(serial, []):
                 self.failures[serial].append(notice)
@@ -123,10 +175,10 @@ class Results:
             if notice not in self.warnings:
                 self.warnings.append(notice)
 
-    # Each method's subclass overrides what it needs of the rest.
+    # Each method's subclass overrides those of the following that it needs.
 
     def add_measurements(self, records: RunRecords) -> None:
-        """Take in what the finished stages measured, whether or not the run is finished."""
+        """Collect what the finished stages measured, whether or not the run is finished."""
         self.sets = records.sets
         self.held = [(stage, event) for stage, event in records.findings if isinstance(event, PlateauHeld)]
 

@@ -1,1 +1,1 @@
-"""What several methods share: setpoints, heating, the reference thermometer, and terms from lab.toml."""
+"""Code that several methods share: setpoints, heating, the reference thermometer, and terms from lab.toml."""

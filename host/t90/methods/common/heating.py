@@ -11,9 +11,10 @@ from t90_core.cross_check import Stall
 from t90_core.stability import Trend
 
 _ROOM_C = 23.0
-# Of the way up from the room. The first is safe with a thermocouple that reads only 40 % of the rise.
+# Heating pauses at these shares of the way up from room temperature. The first pause is safe even with a
+# thermocouple that reads only 40 % of the rise.
 _PAUSE_SHARES = (0.4, 0.8)
-PAUSES_S = 1500.0  # about what they add
+PAUSES_S = 1500.0  # about how long the pauses take
 _ARRIVED_K = 2.0
 _AGREEING_K = 15.0  # a melt is up to 10 K below its furnace, whose sensor may be wrong by 4 K
 _CAUGHT_UP_K_PER_S = 0.7 / 60
@@ -21,7 +22,7 @@ _CAUGHT_UP_WINDOW_S = 60.0
 
 
 def cool_to(context: RunContext[RunMemory], highest_C: float, rate_K_per_min: float) -> None:
-    """Wait until the source in use is no hotter than `highest_C`, and then switch it off."""
+    """Wait until the heat source in use is no hotter than `highest_C`, and then switch it off."""
     context.heat.source.cool(rate_K_per_min)
     while (zone_C := context.zones().zones_C[0]) is not None and zone_C > highest_C:
         pass
@@ -31,10 +32,11 @@ def cool_to(context: RunContext[RunMemory], highest_C: float, rate_K_per_min: fl
 def approach(
     context: RunContext[RunMemory], inside: Thermometer, goal_C: float, rate_K_per_min: float, limit_s: float
 ) -> None:
-    """Set off for a goal below a cell's point, pausing on the way until the thermometer in the cell has caught up.
+    """Start heating to a goal below a cell's fixed point, with pauses for the thermometer in the cell to catch up.
 
-    On a ramp it lags by tens of kelvins, and once the cell melts it shows nothing. Only in these pauses can
-    the heat guard see a thermocouple that reads low, while the cell is still far from its point.
+    On a ramp, that thermometer lags by tens of kelvins, and once the cell melts its reading stops rising. So only
+    in these pauses can the heat guard see that a thermocouple reads low, while the cell is still far from its
+    point.
     """
     zones = context.zones()
     if zones.driver != MANUAL:
@@ -47,7 +49,10 @@ def approach(
 
 
 def samples_inside(context: RunContext[RunMemory], inside: Thermometer, limit_s: float) -> Iterator[Sample]:
-    """Those of a thermometer that should be in the furnace, and without which the furnace has no guard."""
+    """Give the samples of a thermometer that should be in the furnace, and fail if it does not follow the furnace.
+
+    Without that thermometer, nothing guards the furnace.
+    """
     stall = Stall(_AGREEING_K)
     for sample in context.sampler.samples(limit_s):
         t_C, zone_C = sample.temperature_C, context.heat.main_C
@@ -57,8 +62,8 @@ def samples_inside(context: RunContext[RunMemory], inside: Thermometer, limit_s:
             and stall.check(sample.reading.time_s, zone_C, t_C)
         ):
             raise PointFailed(
-                f"The furnace says {zone_C:.1f} °C, and {inside.serial} stays at {t_C:.1f} °C. Check that it is in "
-                "the well, that the cell is the right one, and the type of the furnace's thermocouples."
+                f"The furnace reads {zone_C:.1f} °C, but {inside.serial} stays at {t_C:.1f} °C. Check that it is in "
+                "the well and that the cell is the right one. Then check the type of the furnace's thermocouples."
             )
         yield sample
 

@@ -1,4 +1,4 @@
-"""What the jobs that work at setpoints have in common."""
+"""The settings that all jobs with setpoints share."""
 
 from typing import Annotated
 
@@ -12,9 +12,11 @@ ReferenceSerial = Annotated[str, Field(validation_alias=AliasChoices("standard",
 
 
 class SetpointJob(Job):
-    """A setpoint is stable once the reference thermometer has kept within both limits for the window.
+    """A job that works at setpoints.
 
-    A channel is left for `settle_s` before it is read, to warm to its current.
+    A setpoint is stable once the reference thermometer has kept within the limits of drift and scatter for
+    `window_min`. Before a thermometer is read, it carries its current for `settle_s`, so that its self-heating
+    settles.
     """
 
     setpoints_C: tuple[Annotated[float, Field(ge=-200, le=1200)], ...] = Field(min_length=1, max_length=200)

@@ -1,4 +1,4 @@
-"""What the front-end's non-linearity leaves in a run's sets."""
+"""The errors that the board's non-linearity leaves in a run's sets of readings."""
 
 from collections.abc import Sequence
 
@@ -9,15 +9,15 @@ from t90.records.reduction import ReadingSet
 
 
 def linearity_errors(sets: Sequence[ReadingSet]) -> list[Uncertain]:
-    """Each set's relative error. Sets whose voltages lie close together on one board's curve share most of it."""
+    """Give the relative error of each set. Sets with similar voltages on one board share most of their error."""
     errors = [error_of(Term("", 0.0)) for _ in sets]
     boards: dict[tuple[str, int | None], list[int]] = {}
-    for index, one in enumerate(sets):
-        if one.conversion:
-            connected = one.board.connected
+    for index, reading_set in enumerate(sets):
+        if reading_set.conversion:
+            connected = reading_set.board.connected
             boards.setdefault((connected.serial, connected.linearity_run), []).append(index)
     for places in boards.values():
-        conversions = [at for index in places if (at := sets[index].conversion)]
+        conversions = [conversion for index in places if (conversion := sets[index].conversion)]
         sizes, vectors = np.linalg.eigh(sets[places[0]].board.linearity.covariance_of(conversions))
         for size, vector in zip(sizes.tolist(), vectors.T.tolist(), strict=True):
             if size > 1e-9 * sizes[-1]:
@@ -29,11 +29,12 @@ def linearity_errors(sets: Sequence[ReadingSet]) -> list[Uncertain]:
 
 def linearity_source(sets: Sequence[ReadingSet]) -> str:
     sources = []
-    for one in sets:
-        if one.conversion and one.conversion.gain in one.board.linearity.errors_ppm:
+    for reading_set in sets:
+        if reading_set.conversion and reading_set.conversion.gain in reading_set.board.linearity.errors_ppm:
+            number = reading_set.board.connected.linearity_run
+            sources.append(f"the error that remains after the linearity calibration of run {number}")
+        elif reading_set.conversion:
             sources.append(
-                f"what the linearity calibration of run {one.board.connected.linearity_run} leaves"
+                f"UNCORRECTED at gain {reading_set.conversion.gain}: the ADC data sheet's typical curve"
             )
-        elif one.conversion:
-            sources.append(f"UNCORRECTED at gain {one.conversion.gain}: the ADC data sheet's typical curve")
     return "; ".join(dict.fromkeys(sources))

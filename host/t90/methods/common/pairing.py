@@ -9,13 +9,14 @@ import numpy as np
 from t90.metrology.uncertainty.budget import Term
 from t90.sensors.sensor import Sensor
 
-Timed = Sequence[tuple[float, float]]  # each a time, and a value
+Timed = Sequence[tuple[float, float]]  # pairs of a time in seconds and a value
 
 
 def pair_up(reference_C: Timed, uut: Timed, sensor: type[Sensor]) -> tuple[float, float, list[Term]]:
-    """The mean temperature, the mean reading, and the terms that their scatter gives.
+    """Give the mean temperature, the mean reading, and the repeatability terms that follow from their scatter.
 
-    The reference is interpolated to the time of each of the UUT's readings, so a bath that drifts leaves no bias.
+    The reference temperature is interpolated to the time of each of the UUT's readings, so that a drifting bath
+    causes no bias.
     """
     (times_s, temperatures_C), (uut_s, readings) = np.array(reference_C).T, np.array(uut).T
     paired_C = np.interp(np.array(uut_s), times_s, temperatures_C)
@@ -36,11 +37,9 @@ def pair_up(reference_C: Timed, uut: Timed, sensor: type[Sensor]) -> tuple[float
         )
     if (count := len(times_s)) > 2 and np.ptp(times_s):
         elapsed_s = times_s - times_s[0]
-        misses_K = temperatures_C - np.polyval(np.polyfit(elapsed_s, temperatures_C, 1), elapsed_s)
-        scatter_K, source = (
-            math.sqrt(misses_K @ misses_K / (count - 2)),
-            f"the scatter of {count} readings about a line",
-        )
+        residuals_K = temperatures_C - np.polyval(np.polyfit(elapsed_s, temperatures_C, 1), elapsed_s)
+        scatter_K = math.sqrt(residuals_K @ residuals_K / (count - 2))
+        source = f"the scatter of {count} readings about a line"
         terms.append(
             Term(
                 "standard repeatability",

@@ -11,7 +11,7 @@ from t90.notices import failed_check
 
 
 def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tuple[str, str]]) -> Provenance:
-    """`used` is the equipment besides the readout, each with its certificate."""
+    """Give the provenance of a run. `used` names each piece of equipment but the readout, with its certificate."""
     run, config = results.run, results.run.config
     described = config.item(serial)
     item = order.item.model_copy(
@@ -37,7 +37,7 @@ def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tu
         standards.append(f"Readout {readout.connected.identity.replace(',', ' ')}{linearity}")
     note = f"The readings are kept as the laboratory's record {run.number}."
     if order.fill_missing:
-        note += " Some terms of the uncertainty were stated after the measurements."
+        note += " Some terms of the uncertainty were entered after the measurements."
     days = run.day, max(run.day, results.last_day)
     return Provenance(item, days, list(dict.fromkeys(standards)), failures, results.simulated, note)
 

@@ -22,7 +22,10 @@ class ReadoutCorrection:
         return certificate.corrected_ohm(reading_set.mean) if certificate else reading_set.mean
 
     def terms(self, side: str, reading_set: ReadingSet) -> list[Term]:
-        """`side` begins the name of each term. It is "standard" for the reference, and "unit" for the UUT."""
+        """Give the terms of the channel that took this set.
+
+        `side` begins the key of each term. It is "standard" for the reference thermometer, and "unit" for the UUT.
+        """
         terms = self._board_terms(reading_set) if reading_set.conversion else self._other_terms(reading_set)
         return [replace(term, name=f"{side} channel {term.name}") for term in terms]
 
@@ -65,7 +68,7 @@ class ReadoutCorrection:
         readout = self._config.readout
         if reading_set.conversion or not isinstance(readout.corrections, dict):
             return None
-        rows = {channel: list(own) for channel, own in readout.corrections.items()}
+        rows = {channel: list(channel_rows) for channel, channel_rows in readout.corrections.items()}
         return channel_certificate(rows, reading_set.event.channel, readout.regress)
 
 

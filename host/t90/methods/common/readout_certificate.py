@@ -11,11 +11,14 @@ from t90.files.tables import read_table
 from t90.metrology.uncertainty.budget import Term
 
 ReadoutRows = dict[int, list[tuple[float, float, float]]]
-_REACH = 0.05  # past the certificate's last reading
+_REACH = 0.05  # a reading may lie this share beyond the certificate's first or last one
 
 
 class ChannelCertificate:
-    """From rows of reading, correction and U at k = 2, all in ohms. They are interpolated, or else regressed."""
+    """The corrections of one channel, from rows of reading, correction and U (k = 2), all in ohms.
+
+    The corrections are interpolated between the rows. With `regress`, they come from a straight line through them.
+    """
 
     def __init__(self, rows: Sequence[Sequence[float]], regress: bool = False) -> None:
         self._readings, self._corrections, self._U = (
@@ -54,16 +57,21 @@ class ChannelCertificate:
 
 
 def read_readout_certificate(path: str | PathLike[str], warnings: list[str]) -> ReadoutRows:
-    """Rows of reading, correction and U, by channel. Without that column they are under 0, and serve for all."""
-    sizes = [
+    """Read the rows of reading, correction and U for each channel.
+
+    If the table has no column for the channel, its rows are put under channel 0 and serve for every channel.
+    """
+    in_ohms = [
         Column("reading_ohm", ("nominal",), "ohm"),
         Column("correction_ohm", (), "ohm"),
         Column("U_ohm", (), "ohm"),
     ]
-    table = read_table(path, (Column("channel", ("ch",)), *sizes))
+    table = read_table(path, (Column("channel", ("ch",)), *in_ohms))
     rows: ReadoutRows = {}
     for channel, *row in zip(
-        table.optional_numbers("channel"), *(table.numbers(c.name).tolist() for c in sizes), strict=True
+        table.optional_numbers("channel"),
+        *(table.numbers(column.name).tolist() for column in in_ohms),
+        strict=True,
     ):
         rows.setdefault(round(channel or 0), []).append((row[0], row[1], row[2]))
     warnings += table.warnings
@@ -71,6 +79,6 @@ def read_readout_certificate(path: str | PathLike[str], warnings: list[str]) -> 
 
 
 def channel_certificate(rows: ReadoutRows, channel: int, regress: bool) -> ChannelCertificate:
-    if not (own := rows.get(channel) or rows.get(0)):
+    if not (channel_rows := rows.get(channel) or rows.get(0)):
         raise InputError(f"the readout's certificate has no channel {channel}. Add its rows.")
-    return ChannelCertificate(own, regress)
+    return ChannelCertificate(channel_rows, regress)

@@ -9,7 +9,11 @@ from t90.sensors.probe_file import probe_from
 
 
 class ReferenceThermometer:
-    """One that is `scanned` carries its current only briefly, so its self-heating is uncertain and not corrected."""
+    """The reference thermometer of a run.
+
+    A `scanned` thermometer carries its current only briefly. Its self-heating is therefore not corrected, and
+    counts as an uncertainty.
+    """
 
     def __init__(self, run: Run, serial: str, scanned: bool = False) -> None:
         self._scanned = scanned
@@ -20,7 +24,7 @@ class ReferenceThermometer:
         self.probe = probe_from(self.thermometer.probe)
 
     def temperature_C(self, reading_set: ReadingSet) -> float:
-        """A thermometer that was calibrated at zero current reads high by its self-heating."""
+        """Give the temperature of a set. If the calibration holds at zero current, self-heating is subtracted."""
         t_C = self.probe.temperature(self.readout.corrected(reading_set))
         if self.probe.current_mA != 0 or self._scanned:
             return float(t_C)
@@ -36,7 +40,7 @@ class ReferenceThermometer:
             term_from_config(config, "standard short-term drift", *place, "u_short_drift_mK"),
         ]
         if self.probe.current_mA == 0 or self._scanned:
-            # Where it is corrected, half remains, since one bath carries the heat off better than another.
+            # Even after the correction, half of it is uncertain, because baths differ in how they remove the heat.
             share = self.probe.self_heating_factor(self.temperature_C(reading_set)) / (
                 1000 if self._scanned else 2000
             )

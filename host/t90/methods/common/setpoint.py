@@ -22,17 +22,17 @@ from t90_core.stability import Trend
 BURST_READINGS = 2
 _NEAR_K = 4.0  # a block's own sensor may be wrong by a kelvin or two
 _NEAR_ICE_K = 0.1
-_NEAR_NOMINAL_K = 15.0  # by its nominal resistance, a thermometer is kelvins off
+_NEAR_NOMINAL_K = 15.0  # a thermometer without a calibration may be wrong by several kelvins
 _ON_PLATEAU_K = 0.3
 _FROZEN_BELOW_K = 6.0
-_ALLOWANCE = 5  # times the limits, for the whole of the reading
+_ALLOWANCE = 5  # during the readings, the temperature may move by this many times the limits of stability
 
 
 @dataclass
 class SetpointMemory(RunMemory):
     bath: str | None = None  # where the thermometers are
     level_C: float = math.nan  # what the reference thermometer read once the bath was stable
-    stable_s: float = math.nan  # when that was
+    stable_s: float = math.nan  # when the bath became stable
     trim_K: float = math.nan  # by how much the block's own sensor reads too high, near a cell's plateau
 
 
@@ -43,16 +43,16 @@ def reference_of(config: LabConfig, serial: str, calibrated: bool) -> Thermomete
     reference = config.thermometer(serial)
     if calibrated and not reference.probe:
         raise InputError(
-            f"{serial} cannot be the reference thermometer, because lab.toml names no probe file for it. Add its "
-            "probe."
+            f"{serial} cannot be the reference thermometer, because lab.toml names no probe file for it. Enter the "
+            "file under its key `probe`."
         )
-    if isinstance(reference.probe, dict) and not isinstance(
-        probe := probe_from(reference.probe), reference.kind
-    ):
-        raise InputError(
-            f"the probe file of {serial} is that of a {probe.NAME}, and lab.toml has it as a "
-            f"{reference.kind.NAME}. Correct its probe or its sensor."
-        )
+    if isinstance(reference.probe, dict):
+        probe = probe_from(reference.probe)
+        if not isinstance(probe, reference.kind):
+            raise InputError(
+                f"the probe file of {serial} is that of a {probe.NAME}, but lab.toml describes it as a "
+                f"{reference.kind.NAME}. Correct its key `probe` or its key `sensor`."
+            )
     return reference
 
 
@@ -61,12 +61,13 @@ def check_reference_reaches(reference: Thermometer, setpoint_C: float) -> None:
         low_C, high_C = probe_from(reference.probe).range_C
         if not low_C - 3 <= setpoint_C <= high_C + 3:
             raise InputError(
-                f"{reference.serial} is calibrated from {low_C:g} °C to {high_C:g} °C, and not at {setpoint_C:g} °C."
+                f"{reference.serial} is calibrated from {low_C:g} °C to {high_C:g} °C, and not at {setpoint_C:g} °C. "
+                "Change the setpoint, or use another reference thermometer."
             )
 
 
 def bath_for(baths: Sequence[Bath], setpoint_C: float) -> Bath:
-    """The ice point for 0 °C, and otherwise the first that reaches."""
+    """Choose the ice bath for 0 °C, and otherwise the first bath that reaches the setpoint."""
     for bath in sorted(baths, key=lambda bath: not bath.ice):
         if bath.reaches(setpoint_C):
             return bath
@@ -77,7 +78,10 @@ def bath_for(baths: Sequence[Bath], setpoint_C: float) -> Bath:
 
 
 class Setpoint:
-    """One setpoint of a run. `wired` are the thermometers on the readout, and `serials` all that go into the bath."""
+    """One setpoint of a run, with the steps that bring the bath to it.
+
+    `wired` are the thermometers on the readout. `serials` names all the thermometers that go into the bath.
+    """
 
     def __init__(
         self,
@@ -98,11 +102,8 @@ class Setpoint:
 
     def steps(self, from_C: float) -> list[Step]:
         bath, reference = self.bath, self._reference
-        estimate_s = (
-            abs(self.setpoint_C - from_C) / bath.rate_K_per_min * 60 * (not bath.ice)
-            + self._limits.window_min * 60
-            + 900
-        )
+        ramp_s = 0.0 if bath.ice else abs(self.setpoint_C - from_C) / bath.rate_K_per_min * 60
+        estimate_s = ramp_s + self._limits.window_min * 60 + 900
         steps = [
             Step(
                 "place",
@@ -113,10 +114,10 @@ class Setpoint:
                 tolerates_gaps=True,
             )
         ]
-        hot = partial(Step, watches=reference, tolerates_gaps=True, limit_C=bath.limit_C)
+        heated_step = partial(Step, watches=reference, tolerates_gaps=True, limit_C=bath.limit_C)
         if bath.plateau_C is not None:
-            steps.append(hot("freeze", "Freeze the cell", estimate_s + 3600, run=self._freeze))
-        return [*steps, hot("settle", "Wait until it is stable", estimate_s, run=self._settle)]
+            steps.append(heated_step("freeze", "Freeze the cell", estimate_s + 3600, run=self._freeze))
+        return [*steps, heated_step("settle", "Wait until it is stable", estimate_s, run=self._settle)]
 
     def reading_step(
         self,
@@ -126,7 +127,7 @@ class Setpoint:
         run: Callable[[SetpointContext], None],
         not_resumable_because: str = "it may have moved",
     ) -> Step:
-        """One of those that follow, once it is stable."""
+        """Make a step that takes readings, once the setpoint is stable."""
         return Step(
             key,
             title,
@@ -144,9 +145,10 @@ class Setpoint:
         bursts: Mapping[str, Sequence[float]],
         judge: Callable[[str, float, float], None] = lambda serial, signal, reference_C: None,
     ) -> None:
-        """Each thermometer must have been steady, and at about the temperature of the reference.
+        """Check that each thermometer was steady, and at about the temperature of the reference thermometer.
 
-        `bursts` are the means of its readings, by serial number. `judge` may raise DoubtfulReadings too.
+        `bursts` has the mean of each burst of readings, by serial number. `judge` makes further checks on each UUT,
+        and may raise DoubtfulReadings.
         """
         allowed_mK = self._allowed_mK(context)
         for serial, signals in bursts.items():
@@ -163,7 +165,7 @@ class Setpoint:
                 judge(serial, fmean(signals), reference_C)
 
     def reference_C(self, context: SetpointContext, signal: float) -> float:
-        """The setpoint stands in where the reference thermometer has no calibration."""
+        """Give the reference thermometer's temperature, or the setpoint if that thermometer has no calibration."""
         if self._probe is None:
             return self.setpoint_C
         return self._celsius(signal, context.scale.curve_of(self._reference).temperature_C(signal))
@@ -173,18 +175,21 @@ class Setpoint:
         if not curve.could_read(signal, reference_C):
             raise DoubtfulReadings(
                 uut.serial,
-                f"{uut.serial} reads about {curve.temperature_C(signal):.0f} °C, and {self.bath.name} is at "
+                f"{uut.serial} reads about {curve.temperature_C(signal):.0f} °C, but {self.bath.name} is at "
                 f"{reference_C:.0f} °C. Check that it is in there, that it is the thermometer on channel "
-                f"{uut.channel}, and its nominal_ohm in lab.toml.",
+                f"{uut.channel}, and that its nominal_ohm in lab.toml is right.",
             )
 
     def moved(self, context: SetpointContext) -> str:
-        """Why the readings since it was stable cannot be used, or ""."""
+        """Say how the bath has moved too far since it became stable. It gives "" if the bath has held."""
         if context.sampler.by_hand:
             return ""
         context.sampler.watch(self._reference)
         change_mK = 1000 * (
-            fmean(self._celsius(s.reading.value, s.temperature_C) for s in context.sampler.samples(20))
+            fmean(
+                self._celsius(sample.reading.value, sample.temperature_C)
+                for sample in context.sampler.samples(20)
+            )
             - context.memory.level_C
         )
         allowed_mK = self._allowed_mK(context) if self.bath.plateau_C is None else self.bath.plateau_within_mK
@@ -192,7 +197,7 @@ class Setpoint:
             return ""
         return (
             f"{self.bath.name} moved by {change_mK:+.1f} mK during the readings, and {allowed_mK:.1f} mK is allowed. "
-            f"Check it, and that {self._reference.serial} is still in it."
+            f"Check the bath, and that {self._reference.serial} is still in it."
         )
 
     def _allowed_mK(self, context: SetpointContext) -> float:
@@ -225,7 +230,7 @@ class Setpoint:
         self._settle(context)
 
     def _freeze(self, context: SetpointContext) -> None:
-        """Just below the plateau, the reference also shows what the block's own sensor is wrong by."""
+        """Freeze the cell just below its plateau, and measure the error of the block's own sensor there."""
         below_C = self.setpoint_C - _FROZEN_BELOW_K
         if context.sampler.by_hand:
             context.heat.source.ramp(below_C, self.bath.rate_K_per_min)
@@ -238,7 +243,8 @@ class Setpoint:
         context.memory.trim_K = below_C - level_C
 
     def _settle(self, context: SetpointContext) -> None:
-        bath, target_C, near_K = self.bath, self.setpoint_C, _NEAR_ICE_K if self.bath.ice else _NEAR_K
+        bath, target_C = self.bath, self.setpoint_C
+        near_K = _NEAR_ICE_K if bath.ice else _NEAR_K
         if bath.plateau_C is not None:
             target_C, near_K = target_C + bath.melt_above_K + context.memory.trim_K, _ON_PLATEAU_K
         near_K = near_K if self._probe else _NEAR_NOMINAL_K
@@ -271,36 +277,37 @@ class Setpoint:
                 f"{self._reference.serial} reads {t_C:.2f} °C after {limits.timeout_min:g} min, while "
                 f"{self.bath.name} should bring it within {near_K:g} K of {goal_C:g} °C. {self._remedy(suspect)}"
             )
-        found = _figures(trend) if trend.full else f"the reference reads {t_C:.2f} °C"
+        last_state = _figures(trend) if trend.full else f"the reference reads {t_C:.2f} °C"
         raise PointFailed(
-            f"{self.bath.name} was not stable at {goal_C:g} °C within {limits.timeout_min:g} min: {found}, where "
-            f"{limits.drift_mK_per_min:g} mK/min and {limits.scatter_mK:g} mK are allowed."
+            f"{self.bath.name} was not stable at {goal_C:g} °C within {limits.timeout_min:g} min: {last_state}, where "
+            f"{limits.drift_mK_per_min:g} mK/min and {limits.scatter_mK:g} mK are allowed. Allow more time, "
+            "or widen the limits."
         )
 
     def _check_that_it_follows(
         self, context: SetpointContext, stall: Stall, time_s: float, t_C: float
     ) -> None:
         bath, serial = self.bath, self._reference.serial
-        own_C = 0.0 if bath.ice else context.heat.main_C
+        bath_C = 0.0 if bath.ice else context.heat.main_C
         on_plateau = bath.plateau_C is not None and abs(t_C - bath.plateau_C) < _ON_PLATEAU_K
-        if own_C is not None and not on_plateau and stall.check(time_s, own_C, t_C):
+        if bath_C is not None and not on_plateau and stall.check(time_s, bath_C, t_C):
             verb = "is at" if bath.ice else "reads"
             raise PointFailed(
-                f"{serial} stays at {t_C:.2f} °C, while {bath.name} {verb} {own_C:.2f} °C. "
+                f"{serial} stays at {t_C:.2f} °C, while {bath.name} {verb} {bath_C:.2f} °C. "
                 + self._remedy("sensor")
             )
 
     def _remedy(self, suspect: str) -> str:
-        """For a reference that is not at the bath's temperature. `suspect` is the part of the bath to check."""
+        """Say what to check when the reference is not at the bath's temperature. `suspect` is a part of the bath."""
         reference, bath = self._reference, self.bath
-        then = "the ice" if bath.ice else f"the {suspect} of {bath.name}, and its heater"
+        parts = "the ice" if bath.ice else f"the {suspect} of {bath.name}, and its heater"
         return (
             f"Check that {reference.serial} is in it and is the thermometer on channel {reference.channel}; "
-            f"then check {then}."
+            f"then check {parts}."
         )
 
     def _celsius(self, signal: float, provisional_C: float) -> float:
-        """By the reference's own curve, where that reaches."""
+        """Convert a signal by the reference thermometer's own calibration, if that covers the temperature."""
         if self._probe and self._probe.range_C[0] < provisional_C < self._probe.range_C[1] - 0.5:
             return float(self._probe.temperature(signal))
         return provisional_C
@@ -318,7 +325,7 @@ def read_burst(
     purpose: str,
     raised_mm: float = 0.0,
 ) -> float:
-    """A few readings, once the thermometer has warmed to its current. It gives their mean."""
+    """Take a few readings once the thermometer's self-heating has settled, and give their mean."""
     context.sampler.watch(thermometer)
     if context.sampler.by_hand:
         readings = [context.typed_reading(thermometer)]

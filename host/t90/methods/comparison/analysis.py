@@ -1,4 +1,4 @@
-"""From a UUT's points to its curve or its corrections, with its hysteresis, its stability and a budget at each."""
+"""Working out a comparison: the UUT's curve or corrections, its hysteresis and stability, and its budgets."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -26,10 +26,34 @@ _LARGEST_CHANGE_K = 0.1
 
 @dataclass(frozen=True)
 class Comparison:
-    """`budgets` go with `points`, and are in kelvin. A unit that is not `in_ohms` has corrections, and no `fit`.
+    """The result of calibrating one unit under test (UUT) by comparison with a reference thermometer.
 
-    `hysteresis_mK` and `stability_mK` are the unit's changes, between two stays at one setpoint and between
-    its first and last ice point.
+    `compare_files` gives one for each UUT, and so does a comparison run. A UUT whose signal was measured has a
+    fitted curve. A UUT with its own display has corrections instead.
+
+    Args:
+        points: The test points, in the order of time. Each has its `setpoint_C`, the reference temperature
+            `temperature_C`, and the UUT's mean `reading`.
+        budgets: The uncertainty `Budget` at each of the points, in kelvins.
+        in_ohms: Whether the UUT's readings are resistances.
+        fit: The `CurveFit`. It is None for a display, and where there are fewer than three different temperatures.
+        hysteresis_mK: The UUT's largest change between two test points at the same setpoint, in mK. It is None if
+            no setpoint but 0 °C was repeated.
+        stability_mK: The UUT's change from its first ice point to its last, in mK. It is None with fewer than two.
+        hysteresis_statement: What the certificate says about hysteresis.
+        conformity: The verdict against a tolerance, if one was asked for.
+        warnings: The notices about the result. A blocking one stops a certificate.
+        remarks: Notices that the certificate must state, although no check has failed.
+        sensor: The class of the UUT's kind of sensor. For a platinum thermometer it is `Probe`.
+
+    Example:
+        >>> comparisons, warnings = t90.compare_files("examples/comparison_bsn.csv", "examples/probe_bsn.toml")
+        >>> comparison = comparisons[""]  # the table names no serial number
+        >>> point = comparison.points[1]
+        >>> point.setpoint_C, round(point.temperature_C, 3), point.reading
+        (-40.0, -40.073, 84.205402)
+        >>> round(comparison.hysteresis_mK, 1)
+        -3.1
     """
 
     points: list[ComparisonPoint]
@@ -41,15 +65,15 @@ class Comparison:
     hysteresis_statement: str
     conformity: Conformity | None = None
     warnings: list[Notice] = field(default_factory=list)
-    remarks: list[Notice] = field(default_factory=list)  # to be stated, though no check has failed
+    remarks: list[Notice] = field(default_factory=list)
     sensor: type[Sensor] = Probe
 
     def __post_init__(self) -> None:
         if not self.in_ohms and self.sensor.QUANTITY is RESISTANCE:
-            object.__setattr__(self, "sensor", DirectReading)  # release 0.1.0 said so by `in_ohms` alone
+            object.__setattr__(self, "sensor", DirectReading)  # callers of release 0.1.0 give only `in_ohms`
 
     def add_doubts(self, about_the_reference: Iterable[Notice]) -> None:
-        """A reference thermometer may be used a few kelvin past its range, so long as that is said."""
+        """Add notices about the reference thermometer. Use a few kelvins beyond its range is only a remark."""
         for notice in about_the_reference:
             if notice.code == EXTRAPOLATED:
                 self.remarks.append(notice.within("The reference thermometer was {notice}", Severity.REMARK))
@@ -58,7 +82,10 @@ class Comparison:
 
     @property
     def corrections_K(self) -> list[float] | None:
-        """The reference temperature less the indication, at each point. Only a direct-reading UUT has them."""
+        """The correction at each point in kelvins, which is the reference temperature minus the indication.
+
+        It is None unless the UUT has its own display.
+        """
         if self.sensor is not DirectReading:
             return None
         return [point.temperature_C - point.reading for point in self.points]
@@ -72,7 +99,7 @@ class Comparison:
 
     @property
     def U_K(self) -> float:
-        """The largest, at any point."""
+        """The largest expanded uncertainty at any of the points, in kelvins."""
         return max(budget.U for budget in self.budgets)
 
 
@@ -89,11 +116,14 @@ def calibrate_by_comparison(
     tolerance_class: str | None = None,
     level_percent: float = USUAL_LEVEL_PERCENT,
 ) -> Comparison:
-    """`points` are in the order of time. `terms` hold at all of them, and give way to what was measured.
+    """Work out the comparison of one UUT from its `points`, which are in the order of time.
 
-    A `model` of another kind of sensor gives way to the usual one of this kind. Where hysteresis is neither
-    measured nor among the terms, `hysteresis` makes it 0.2 % of the "span", or limits the result to "rising"
-    temperatures. With `r0_ohm` "ice", R₀ is the mean reading at the ice point.
+    `terms` apply at every point, unless a measured term has the same name. If `model` is for another kind of
+    sensor, the usual model of this kind is fitted instead. With `r0_ohm` "ice", R₀ is the mean reading at the ice
+    point.
+
+    `hysteresis` matters only where hysteresis was not measured. "span" takes it as 0.2 % of the span, and "rising"
+    limits the result to rising temperatures.
     """
     is_wired = sensor is not DirectReading
     warnings = _far_from_setpoints(points)
@@ -126,10 +156,8 @@ def calibrate_by_comparison(
     )
     conformity = None
     if tolerance_class and is_wired:
-        temperatures_C, readings = (
-            [point.temperature_C for point in points],
-            [point.reading for point in points],
-        )
+        temperatures_C = [point.temperature_C for point in points]
+        readings = [point.reading for point in points]
         conformity = sensor.judge_class(
             tolerance_class, temperatures_C, readings, [budget.U for budget in budgets]
         )
@@ -161,7 +189,7 @@ def _stability_terms(change_K: float | None, point_count: int) -> list[Term]:
     if change_K is not None:
         return [Term(name, abs(change_K) / 2, "rectangular", unit="K", source="the two ice points")]
     if point_count == 1:
-        return [Term(name, 0.0, source="one point: it holds for that moment")]
+        return [Term(name, 0.0, source="there is one point, so the result holds for that moment")]
     return []
 
 
@@ -177,21 +205,23 @@ def _curve_terms(fit: CurveFit | None, r0_ohm: float | Literal["ice"] | None) ->
             Term("regression", fit.see_ohm, dof=max(fit.dof, 1), unit=fit.sensor.QUANTITY.unit, source=source)
         ]
     if r0_ohm != "ice":
-        terms.append(Term("ice point", 0.0, source="not taken as 0 °C: the reference measures it"))
+        terms.append(
+            Term("ice point", 0.0, source="the reference thermometer measures it, so it is not taken as 0 °C")
+        )
     return terms
 
 
 def _usual_terms(sensor: type[Sensor]) -> list[Term]:
     return [
         Term(
-            own.name,
-            own.usual,
-            own.distribution,
-            unit=own.setting_unit,
+            sensor_term.name,
+            sensor_term.usual,
+            sensor_term.distribution,
+            unit=sensor_term.setting_unit,
             source="not measured: the usual figure",
         )
-        for own in sensor.TERMS
-        if own.usual is not None
+        for sensor_term in sensor.TERMS
+        if sensor_term.usual is not None
     ]
 
 
@@ -219,6 +249,8 @@ def _hysteresis(
     choice: str | None,
     is_counted: bool,
 ) -> tuple[list[Term], str]:
+    """Give the hysteresis term, if there is one, and the certificate's statement about it."""
+
     def term(half_width_K: float, source: str) -> list[Term]:
         return [Term("unit hysteresis", half_width_K, "rectangular", unit="K", source=source)]
 
@@ -229,15 +261,19 @@ def _hysteresis(
     if not is_counted:
         return [], "Hysteresis was not measured, and is not in the uncertainty."
     if choice == "rising":
-        return term(
-            0.0, "left out"
-        ), "Hysteresis was not measured. The results hold for rising temperatures only."
+        words = "Hysteresis was not measured. The results hold for rising temperatures only."
+        return term(0.0, "left out"), words
     if choice == "span":
-        span_K = max(p.temperature_C for p in points) - min(p.temperature_C for p in points)
+        span_K = max(point.temperature_C for point in points) - min(point.temperature_C for point in points)
         words = "Hysteresis was not measured. It is in the uncertainty as 0.2 % of the span."
         return term(_SPAN_SHARE * span_K / 2, "0.2 % of the span"), words
-    if any(one.name == "unit hysteresis" and one.value is not None for one in (*terms, *points[0].terms)):
-        return [], "Hysteresis was not measured. A stated figure is in the uncertainty."
+    if any(
+        given.name == "unit hysteresis" and given.value is not None for given in (*terms, *points[0].terms)
+    ):
+        return (
+            [],
+            "Hysteresis was not measured. A figure that the laboratory has given for it is in the uncertainty.",
+        )
     return [], "Hysteresis was not measured, and is not in the uncertainty."
 
 

@@ -19,7 +19,11 @@ from t90.sensors.sensor import Sensor
 
 @dataclass(frozen=True)
 class ComparisonPoint:
-    """`reading` is the UUT's signal, or the °C on its display. `terms` are what is known of this point's budget."""
+    """One test point of a comparison.
+
+    `reading` is the UUT's signal, or the °C on its display. `terms` are the terms that are known for this point
+    alone.
+    """
 
     setpoint_C: float
     temperature_C: float
@@ -37,8 +41,8 @@ class _Line(NamedTuple):
     """A term that the budget must have."""
 
     label: str
-    unit: str  # what a table of terms means where it states no unit
-    of: Literal["reference", "UUT", "both"]  # whose reading it is an error of
+    unit: str  # it applies where a table of terms gives no unit
+    of: Literal["reference", "UUT", "both"]  # whose reading the error affects
 
 
 def _channel_lines(side: str, of: Literal["reference", "UUT"]) -> dict[str, _Line]:
@@ -62,14 +66,17 @@ _UNIFORMITY_REACH_K = 50.0
 
 
 def bath_terms(bath: Bath, temperature_C: float) -> list[Term]:
-    """From the larger of the bath's figures on either side of this temperature."""
+    """Give a bath's terms, from the larger of its figures on either side of this temperature."""
     rows = sorted(bath.zone or ())
-    near = [row for row in rows if row[0] <= temperature_C][-1:] + [
-        row for row in rows if row[0] > temperature_C
-    ][:1]
+    below = [row for row in rows if row[0] <= temperature_C]
+    above = [row for row in rows if row[0] > temperature_C]
+    near = below[-1:] + above[:1]
     near = [row for row in near if abs(row[0] - temperature_C) < 5] or near
     if not near or (len(near) == 1 and abs(near[0][0] - temperature_C) > _UNIFORMITY_REACH_K):
-        source = f"measure {bath.name} near this temperature with `t90 uniformity run`, or enter its zone in lab.toml"
+        source = (
+            f"measure {bath.name} near this temperature with `t90 uniformity run`, or enter its uniformity under "
+            "its key `zone` in lab.toml"
+        )
         return [Term(name, None, source=source) for name in ("bath stability", "bath uniformity")]
     source = f"the uniformity of {bath.name}"
     uniformity_mK, stability_mK = max(math.hypot(*row[1:3]) for row in near), max(row[3] for row in near)
@@ -80,14 +87,14 @@ def bath_terms(bath: Bath, temperature_C: float) -> list[Term]:
 
 
 def _lines(sensor: type[Sensor]) -> dict[str, _Line]:
-    own = {term.name: _Line(term.label, term.unit, "UUT") for term in sensor.TERMS}
+    of_the_sensor = {term.name: _Line(term.label, term.unit, "UUT") for term in sensor.TERMS}
     if sensor is DirectReading:
-        return _REFERENCE | own | _BATH
+        return _REFERENCE | of_the_sensor | _BATH
     of_the_curve = {
         "ice point": _Line("ice point", "K", "both"),
         "regression": _Line("regression", sensor.QUANTITY.unit, "both"),
     }
-    return _REFERENCE | own | _channel_lines("unit", "UUT") | _BATH | of_the_curve
+    return _REFERENCE | of_the_sensor | _channel_lines("unit", "UUT") | _BATH | of_the_curve
 
 
 def _every_line() -> dict[str, _Line]:
@@ -95,7 +102,7 @@ def _every_line() -> dict[str, _Line]:
 
 
 def term_name(text: str) -> str:
-    """Give the key of a term that a table names as BSN's guide or t90's reports do. Any other is left as it is."""
+    """Give the key of a term that a table names as BSN's guide or t90's reports do. Any other name is kept."""
     wanted = _plainly(text)
     for theirs, ours in (
         ("channel 1", "standard channel"),
@@ -122,7 +129,8 @@ def point_budget(
 ) -> Budget:
     """Give the budget in kelvins. `sensitivity` is the change of the UUT's reading per kelvin.
 
-    Of the `known` terms with one name, the first that has a value counts. Those with other names are added.
+    If several of the `known` terms have the same name, the first that has a value counts. Terms with names that the
+    budget does not list are added to it.
     """
     chosen: dict[str, Term] = {}
     for term in known:

@@ -1,4 +1,4 @@
-"""A whole comparison from a user's files."""
+"""Working out a whole comparison from a user's files."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,16 +31,49 @@ def compare_files(
     sheet: str | None = None,
     **options: Any,
 ) -> tuple[Mapping[str, Comparison], list[str]]:
-    """Each unit's result by serial number, and the files' warnings. `options` are `calibrate_by_comparison`'s."""
+    """Work out a calibration by comparison from a table of readings.
+
+    Args:
+        readings: The path of the table. It has the columns `setpoint_C`, `standard_ohm` for the resistance of the
+            reference thermometer, and `resistance_ohm` or `indication_C` for the unit under test (UUT). With
+            several UUTs, it has a column `serial` too.
+        standard: The path of the reference thermometer's probe file.
+        readout: The path of the readout's certificate, as a table of `channel`, `reading_ohm`, `correction_ohm` and
+            `U_ohm`. Without it, the readings are not corrected.
+        terms: The path of a budget table, with the uncertainty terms that the readings cannot show.
+        regress: Whether to fit a straight line to the readout's corrections. By default they are interpolated.
+        standard_channel: The readout's channel for the reference thermometer. A UUT is on channel 2, unless the
+            table has a column `channel`.
+        resolution_K: The last digit of a UUT's own display, in kelvins.
+        columns: The names of the table's columns in their order, separated by commas, if its headings do not give
+            them.
+        sheet: The name of the sheet to read, if the table is in a workbook.
+        **options: Any of the fields of `FitOptions`, and `level_percent`, which is the coverage probability of U.
+
+    Returns:
+        The `Comparison` of each UUT by its serial number, and a list of warnings about the files. The serial number
+        is "" if the table names none.
+
+    Raises:
+        InputError: A file cannot be read, or the readings cannot be used. The message names the file.
+
+    Example:
+        >>> comparisons, warnings = t90.compare_files(  # the example of Indonesia's national metrology institute
+        ...     "examples/comparison_bsn.csv", "examples/probe_bsn.toml", terms="examples/budget_bsn.csv", r0_ohm="ice"
+        ... )
+        >>> coefficients = comparisons[""].fit.coefficients
+        >>> round(coefficients["r0"], 5), f"{coefficients['a']:.4e}"
+        (99.98976, '3.9133e-03')
+    """
     notes: list[str] = []
-    stated: list[Term] = []
+    given: list[Term] = []
     if resolution_K is not None:
-        stated.append(
+        given.append(
             Term("unit resolution", resolution_K / 2, "rectangular", unit="K", source="half a digit")
         )
     if terms:
         rows, notes = read_budget_table(terms)
-        stated += [
+        given += [
             replace(term, name=term_name(term.name), source=term.source or "the table of terms")
             for term in rows
         ]
@@ -48,27 +81,29 @@ def compare_files(
     with caught_warnings() as doubts:
         probe = load_probe(standard)
         sensor = kind_with_model(options["model"]) if options.get("model") else usual_kind()
-        units, more = read_comparison_table(
+        uuts, table_notes = read_comparison_table(
             readings,
             probe,
             sensor,
             certificate,
             regress=regress,
-            standard_channel=standard_channel,
+            reference_channel=standard_channel,
             names=columns,
             sheet=sheet,
         )
-    notes += more
+    notes += table_notes
     if probe.current_mA == 0:
         notes.append(
-            f"{standard}: holds at zero current. Unless the readings do too, its self-heating is an error."
+            f"{standard}: this calibration holds at zero current. Unless the readings were extrapolated to zero "
+            "current too, the reference thermometer's self-heating is an error in the results."
         )
-    found = {}
-    for serial, unit in units.items():
+    comparisons = {}
+    for serial, uut in uuts.items():
         try:
-            found[serial] = calibrate_by_comparison(unit.points, unit.sensor, stated, **options)
+            comparisons[serial] = calibrate_by_comparison(uut.points, uut.sensor, given, **options)
         except InputError as error:
-            raise InputError(f"{readings}{f', {serial}' if serial else ''}: {error}") from None
-    for one in found.values():
-        one.add_doubts(doubts)
-    return found, notes
+            where = f"{readings}, {serial}" if serial else readings
+            raise InputError(f"{where}: {error}") from None
+    for comparison in comparisons.values():
+        comparison.add_doubts(doubts)
+    return comparisons, notes

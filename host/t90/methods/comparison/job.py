@@ -1,4 +1,4 @@
-"""What a comparison is asked to do."""
+"""The job of a calibration by comparison."""
 
 from typing import Literal
 
@@ -11,30 +11,84 @@ from t90.sensors.kinds import class_names, model_names
 
 
 class FitOptions(Table):
-    """How a comparison is worked out."""
+    """The choices that decide how a comparison is worked out.
 
-    model: str = Field("cvd", description=f"one of {', '.join(model_names())}")
-    r0_ohm: float | Literal["ice"] | None = Field(None, description='to fix it: ohms, or "ice"')
-    subranges: tuple[int, ...] = Field((), description="for its90")
-    degree: int = Field(3, ge=1, le=6, description="for a polynomial")
-    hysteresis: Literal["span", "rising"] | None = Field(
-        None, description='"span" or "rising", if it is not measured'
+    Args:
+        model: The curve to fit: "cvd" for Callendar–Van Dusen, "its90" or "polynomial".
+        r0_ohm: A value in ohms at which to fix R₀, or "ice" to fix it at the mean reading at the ice point. By
+            default R₀ is fitted. For "its90", a value fixes the resistance at the triple point of water.
+        subranges: The ITS-90 sub-ranges to fit with "its90". By default, they are the narrowest that cover the
+            points.
+        degree: The degree of a "polynomial", from 1 to 6.
+        hysteresis: What to do if hysteresis was not measured. "span" takes it as 0.2 % of the temperature span, and
+            "rising" limits the result to rising temperatures.
+        tolerance_class: The class of IEC 60751 to judge the thermometer against: "AA", "A", "B" or "C".
+
+    Example:
+        >>> options = t90.FitOptions(model="polynomial", degree=2)
+        >>> comparisons, warnings = t90.compare_files(
+        ...     "examples/comparison_bsn.csv", "examples/probe_bsn.toml", **options.model_dump()
+        ... )
+        >>> list(comparisons[""].fit.coefficients)
+        ['r0', 'c1', 'c2']
+    """
+
+    model: str = Field("cvd", description=f"the curve to fit: one of {', '.join(model_names())}")
+    r0_ohm: float | Literal["ice"] | None = Field(
+        None, description='fixes R0: a value in ohms, or "ice" for the mean reading at the ice point'
     )
-    tolerance_class: str | None = Field(None, description=f"one of {', '.join(class_names())}")
+    subranges: tuple[int, ...] = Field((), description="the ITS-90 sub-ranges to fit, for the model its90")
+    degree: int = Field(3, ge=1, le=6, description="the degree, for the model polynomial")
+    hysteresis: Literal["span", "rising"] | None = Field(
+        None,
+        description='if not measured: "span" adds 0.2 % of the span; '
+        '"rising" limits the result to rising temperatures',
+    )
+    tolerance_class: str | None = Field(
+        None, description=f"the class to judge against: one of {', '.join(class_names())}"
+    )
 
     @field_validator("model", "tolerance_class")
     @classmethod
-    def _is_known(cls, name: str | None, about: ValidationInfo) -> str | None:
-        known = model_names() if about.field_name == "model" else class_names()
+    def _is_known(cls, name: str | None, context: ValidationInfo) -> str | None:
+        known = model_names() if context.field_name == "model" else class_names()
         if name is not None and name not in known:
             raise ValueError(f"{name!r:.40} is not allowed. Use one of: {', '.join(known)}")
         return name
 
 
 class ComparisonJob(SetpointJob):
-    """Each setpoint is done in the first of the `baths` that reaches it: by default, of all but the cells.
+    """A job that calibrates thermometers by comparison with a reference thermometer, in baths or blocks.
 
-    A unit is read `cycles` times: by default 5, and 10 in a cell.
+    At each setpoint, the run waits until the temperature is stable. It then reads each unit under test (UUT)
+    between two readings of the reference thermometer. Give the job to `Station.run` to run it, or to `Lab.plan` to
+    see its stages.
+
+    Args:
+        setpoints_C: Up to 200 setpoints, each from −200 °C to 1200 °C.
+        drift_mK_per_min: The largest drift of the reference thermometer at a stable setpoint, in mK/min.
+        scatter_mK: The largest scatter of its readings at a stable setpoint, in mK.
+        window_min: For how many minutes it must keep within both limits, from 1 to 600.
+        timeout_min: After how many minutes a setpoint fails if it is not stable, from 2 to 6000.
+        settle_s: For how many seconds a thermometer carries its current before it is read, up to 600.
+        standard: The serial number of the reference thermometer, which needs a probe file in lab.toml. It may be
+            given by its plainer name, `reference=`.
+        units: The serial numbers of the UUTs, which are thermometers or indicators in lab.toml. They may be given
+            by their plainer name, `uuts=`.
+        order: The order of the setpoints. "bsn" is that of BSN, Indonesia's national metrology institute: the ice
+            point, the setpoints from the lowest up, the middle one again, and the ice point. "ume" is that of UME,
+            Türkiye's institute: from the highest down to 0 °C, and then from the lowest up to 0 °C. "given" keeps
+            the order of `setpoints_C`.
+        baths: The names of the baths to use. Each setpoint goes to the first that reaches it. By default, all the
+            baths in lab.toml may be used, except the multi-entrance cells.
+        cycles: How many times each UUT is read at a setpoint, from 2 to 100. The default is 5, or 10 in a cell.
+        fit: The `FitOptions`.
+
+    Example:
+        >>> job = t90.ComparisonJob(reference="SIM-4", uuts=["SIM-4-A"], setpoints_C=[30, 60, 90])
+        >>> with t90.Lab("baths") as lab:
+        ...     [stage.point for stage in lab.plan(job)]
+        ['0 °C', '30 °C', '60 °C', '90 °C', '60 °C', '0 °C']
     """
 
     kind: Literal["comparison"] = "comparison"
@@ -47,10 +101,12 @@ class ComparisonJob(SetpointJob):
 
     @property
     def reference(self) -> str:
+        """The serial number of the reference thermometer."""
         return self.standard
 
     @property
     def uuts(self) -> tuple[str, ...]:
+        """The serial numbers of the units under test."""
         return self.units
 
     def __str__(self) -> str:
@@ -62,15 +118,14 @@ def baths_of(job: ComparisonJob, config: LabConfig) -> list[Bath]:
 
 
 def setpoints_of(job: ComparisonJob, config: LabConfig) -> list[float]:
-    """BSN rises from the lowest, and comes back to mid-range. UME falls to 0 °C, and rises to it from below."""
+    """Give the setpoints in the order in which they are measured, with the ice points and repeats of that order."""
     has_ice = any(bath.ice for bath in baths_of(job, config))
-    others, ice = sorted(set(job.setpoints_C) - {0}), [0.0] * (has_ice or 0 in job.setpoints_C)
+    others = sorted(set(job.setpoints_C) - {0})
+    ice = [0.0] if has_ice or 0 in job.setpoints_C else []
     if job.order == "bsn":
-        middle = (
-            [min(others[1:-1], key=lambda t: abs(t - (others[0] + others[-1]) / 2))]
-            if len(others) > 2
-            else []
-        )
+        middle = []
+        if len(others) > 2:
+            middle.append(min(others[1:-1], key=lambda t: abs(t - (others[0] + others[-1]) / 2)))
         return [*ice, *others, *middle, *ice]
     if job.order == "ume":
         above, below = [t for t in others if t > 0], [t for t in others if t < 0]

@@ -1,4 +1,4 @@
-"""Judging the readings of a unit under test against its earlier comparisons, while the bath still holds."""
+"""Judging the readings of a unit under test against its earlier comparisons, while the bath is still stable."""
 
 from itertools import islice
 
@@ -8,12 +8,13 @@ from t90.methods.comparison.job import ComparisonJob
 from t90.methods.past import RUNS_REMEMBERED, Past
 from t90.sensors.direct_reading import DirectReading
 
-_DRIFT_K = 0.2  # beyond U. An industrial thermometer in good order drifts by less between two calibrations
+# This much is allowed on top of U. An industrial thermometer in good order drifts less between calibrations.
+_DRIFT_K = 0.2
 _SAME_POINT_K = 5.0
 
 
 class UutJudge:
-    """Call it with a UUT's signal and the reference temperature. It raises DoubtfulReadings."""
+    """Judges a UUT's signal at a reference temperature when it is called. It may raise DoubtfulReadings."""
 
     def __init__(self, past: Past, job: ComparisonJob) -> None:
         self._past = past
@@ -46,7 +47,7 @@ class UutJudge:
 
 
 def _change_K(earlier: Comparison, signal: float, t_C: float) -> float | None:
-    """It is None where that comparison says nothing about this temperature."""
+    """Give the UUT's change since an earlier comparison, or None if that says nothing about this temperature."""
     if earlier.sensor is DirectReading:
         return None
     for point, sensitivity in zip(earlier.points, earlier.sensitivities, strict=True):

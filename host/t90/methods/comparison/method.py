@@ -1,4 +1,4 @@
-"""The comparison, as the registry has it."""
+"""The entry in the registry for calibration by comparison, and its form in the terminal UI."""
 
 from t90.config.lab import LabConfig
 from t90.files.checking import checked
@@ -14,7 +14,14 @@ from t90.sensors.kinds import class_names
 
 def _form(config: LabConfig) -> JobForm:
     def job(
-        reference: str, uuts: str, setpoints: str, order: str, baths: str, name: str, drift: str, scatter: str
+        reference: str,
+        uuts: str,
+        setpoints: str,
+        order: str,
+        baths: str,
+        class_name: str,
+        drift: str,
+        scatter: str,
     ) -> ComparisonJob:
         document = {
             "reference": reference,
@@ -22,7 +29,7 @@ def _form(config: LabConfig) -> JobForm:
             "setpoints_C": words_in(setpoints),
             "order": order.lower(),
             "baths": names_in(baths),
-            "fit": {"tolerance_class": name.upper() or None},
+            "fit": {"tolerance_class": class_name.upper() or None},
             "drift_mK_per_min": number_in("Drift", drift, 0.001, 1000),
             "scatter_mK": number_in("Scatter", scatter, 0.001, 1000),
         }
@@ -35,7 +42,7 @@ def _form(config: LabConfig) -> JobForm:
         "Units under test": ", ".join(others),
         "Setpoints, °C": "",
         "Order of the setpoints": "bsn",
-        "Baths, if not any": "",
+        "Baths (blank for any)": "",
         "Tolerance class": "",
         "Stable: drift, mK/min": "1",
         "Stable: scatter, mK": "10",

@@ -21,7 +21,7 @@ from t90.methods.comparison.job import ComparisonJob, baths_of, setpoints_of
 from t90.methods.comparison.judge import UutJudge
 from t90.methods.past import Past
 
-_PLAUSIBLE_K = 15.0  # a typed value further from the setpoint is a slip of the finger
+_PLAUSIBLE_K = 15.0  # a typed value further than this from the setpoint is a typing error
 
 
 def comparison_stages(job: ComparisonJob, config: LabConfig, past: Past) -> list[Stage]:

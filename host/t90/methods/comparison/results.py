@@ -1,4 +1,4 @@
-"""The results of a comparison, from a run's sets and the settings that it kept."""
+"""The results of a comparison, from a run's sets of readings and its stored settings."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -35,41 +35,47 @@ class ComparisonResults(Results):
     def compare_each(self, serials: Iterable[str], comparison_of: Callable[[str], Comparison]) -> None:
         for serial in serials:
             try:
-                found = self.comparisons[serial] = comparison_of(serial)
+                comparison = self.comparisons[serial] = comparison_of(serial)
             except InputError as error:
                 self.add(serial, not_worked_out(error))
             else:
-                self.add(serial, *found.remarks, *found.warnings)
+                self.add(serial, *comparison.remarks, *comparison.warnings)
 
     def is_complete(self) -> bool:
         return self.run.job is not None and len(self.comparisons) == len(self.run.job.uuts)
 
     def paragraphs(self) -> list[str]:
-        return [f"{serial}\n{comparison_text(found)}" for serial, found in self.comparisons.items()]
+        return [f"{serial}\n{comparison_text(comparison)}" for serial, comparison in self.comparisons.items()]
 
     def json_values(self) -> dict[str, Any]:
         return {
-            "comparisons": [comparison_values(serial, found) for serial, found in self.comparisons.items()]
+            "comparisons": [
+                comparison_values(serial, comparison) for serial, comparison in self.comparisons.items()
+            ]
         }
 
     def report_budgets(self, report: BudgetReport) -> dict[str, Any]:
         entries = []
-        for serial, found in self.comparisons.items():
-            for point, budget in zip(found.points, found.budgets, strict=True):
+        for serial, comparison in self.comparisons.items():
+            for point, budget in zip(comparison.points, comparison.budgets, strict=True):
                 values = report.add(budget, f"{serial} at {point.setpoint_C:g} °C", "K")
                 entries.append({"serial": serial, "setpoint_C": point.setpoint_C, **values})
-            report.warnings += [f"{serial}: {warning}" for warning in found.warnings]
+            report.warnings += [f"{serial}: {warning}" for warning in comparison.warnings]
         return {"comparisons": entries}
 
     def export(self) -> Export:
         export, rows = Export(), []
-        quantities = [RESISTANCE, INDICATION, *(found.sensor.QUANTITY for found in self.comparisons.values())]
+        quantities = [
+            RESISTANCE,
+            INDICATION,
+            *(comparison.sensor.QUANTITY for comparison in self.comparisons.values()),
+        ]
         keys = list(dict.fromkeys(quantity.key for quantity in quantities))
-        for serial, found in self.comparisons.items():
-            for point, budget in zip(found.points, found.budgets, strict=True):
-                readings = [point.reading if key == found.sensor.QUANTITY.key else None for key in keys]
+        for serial, comparison in self.comparisons.items():
+            for point, budget in zip(comparison.points, comparison.budgets, strict=True):
+                readings = [point.reading if key == comparison.sensor.QUANTITY.key else None for key in keys]
                 rows.append((serial, point.setpoint_C, point.temperature_C, *readings, budget.U))
-            if fit := found.fit:
+            if fit := comparison.fit:
                 export.coefficients += [
                     (serial, fit.model, name, value) for name, value in fit.coefficients.items()
                 ]
@@ -94,7 +100,8 @@ def compare(
 ) -> Comparison:
     """Work out the comparison of one UUT.
 
-    `on_site`, the channels are scanned, and what is certified is the error at each point, there and then.
+    With `on_site`, the channels were scanned and no curve is fitted. The result is the error at each point, at the
+    time and place of the test.
     """
     config = records.run.config
     sensor = config.kind_of(serial)
@@ -110,24 +117,26 @@ def compare(
     terms = [
         term_from_config(
             config,
-            own.name,
+            sensor_term.name,
             group,
             serial,
-            own.setting,
-            unit=own.setting_unit,
-            distribution=own.distribution,
-            k=own.k,
+            sensor_term.setting,
+            unit=sensor_term.setting_unit,
+            distribution=sensor_term.distribution,
+            k=sensor_term.k,
         )
-        for own in sensor.TERMS
-        if own.setting
+        for sensor_term in sensor.TERMS
+        if sensor_term.setting
     ]
     settings = options.model_dump()
     if on_site:
         settings["model"] = None
         terms.insert(0, Term("unit stability at 0 C", 0.0, source="not part of a test on site"))
-    found = calibrate_by_comparison(points, sensor, terms, level_percent=config.level_percent, **settings)
-    found.add_doubts(doubts)
-    return found
+    comparison = calibrate_by_comparison(
+        points, sensor, terms, level_percent=config.level_percent, **settings
+    )
+    comparison.add_doubts(doubts)
+    return comparison
 
 
 def _point(
@@ -138,16 +147,24 @@ def _point(
     setpoint_C: float,
     measured: Measurements,
 ) -> ComparisonPoint:
-    reference_sets = [found for found in measured.sets if found.event.serial == reference.thermometer.serial]
-    own_sets = [found for found in measured.sets if found.event.serial == serial]
-    readings = [(found.time_s, reference.readout.corrected(found)) for found in own_sets]
+    reference_sets = [
+        reading_set
+        for reading_set in measured.sets
+        if reading_set.event.serial == reference.thermometer.serial
+    ]
+    uut_sets = [reading_set for reading_set in measured.sets if reading_set.event.serial == serial]
+    readings = [(reading_set.time_s, reference.readout.corrected(reading_set)) for reading_set in uut_sets]
     readings += [(event.time_s, event.value) for event in measured.typed if event.serial == serial]
-    temperatures_C = [(found.time_s, reference.temperature_C(found)) for found in reference_sets]
+    temperatures_C = [
+        (reading_set.time_s, reference.temperature_C(reading_set)) for reading_set in reference_sets
+    ]
     t_C, reading, terms = pair_up(temperatures_C, readings, config.kind_of(serial))
-    if own_sets:
-        terms += reference.readout.terms("unit", own_sets[0])
+    if uut_sets:
+        terms += reference.readout.terms("unit", uut_sets[0])
     elif len(readings) == 1:
-        terms.append(Term("unit repeatability", 0.0, source="one indication, whose resolution stands for it"))
+        terms.append(
+            Term("unit repeatability", 0.0, source="there is one indication, so its resolution covers this")
+        )
     terms += reference.own_terms(reference_sets[0]) + reference.channel_terms(reference_sets[0])
     terms += bath_terms(config.baths[measured.sets[0].event.point], setpoint_C)
     label = f"setpoint {number}, {setpoint_C:g} °C"

@@ -34,11 +34,14 @@ def read_comparison_table(
     readout: ReadoutRows | None = None,
     *,
     regress: bool = False,
-    standard_channel: int = 1,
+    reference_channel: int = 1,
     names: str | None = None,
     sheet: str | None = None,
 ) -> tuple[dict[str, UutPoints], list[str]]:
-    """The units by serial number, which is "" where the table names none; and the warnings."""
+    """Read the points of each UUT, by serial number, and the warnings about the file.
+
+    The serial number is "" if the table names none.
+    """
     table = read_table(path, _columns(sensor.QUANTITY), names=names, sheet=sheet)
     if len(table) > _MOST_ROWS:
         raise InputError(
@@ -46,23 +49,24 @@ def read_comparison_table(
         )
     table.require("standard_ohm")
     table.require(sensor.QUANTITY.key, "indication_C")
-    rows = _Rows(table, reference, sensor, readout, regress, standard_channel)
-    units: dict[str, UutPoints] = {}
-    for visit in rows.visits():
+    rows = _Rows(table, reference, sensor, readout, regress, reference_channel)
+    uuts: dict[str, UutPoints] = {}
+    for test_point in rows.test_points():
         for serial in dict.fromkeys(
-            rows.serials[index] for index in visit if rows.readings[index] is not None
+            rows.serials[index] for index in test_point if rows.readings[index] is not None
         ):
-            point, kind = rows.point(visit, serial)
-            if units.setdefault(serial, UutPoints([], kind)).sensor is not kind:
+            point, kind = rows.point(test_point, serial)
+            if uuts.setdefault(serial, UutPoints([], kind)).sensor is not kind:
                 raise InputError(
-                    f"{table.where(visit[0])}: the UUT has both readings and indications. Give each a serial."
+                    f"{table.where(test_point[0])}: the UUT has both readings and indications. "
+                    "Give each UUT its own serial."
                 )
-            units[serial].points.append(point)
-    if not units:
+            uuts[serial].points.append(point)
+    if not uuts:
         raise InputError(
             f"{table.source}: has no reading of a UUT. Fill in {sensor.QUANTITY.key} or indication_C."
         )
-    return units, table.warnings
+    return uuts, table.warnings
 
 
 def _columns(quantity: Quantity) -> tuple[Column, ...]:
@@ -102,7 +106,7 @@ class _Rows:
         self._signals = table.optional_numbers(quantity.key)
         self.readings = table.optional_numbers("indication_C")
         self._reference_C: dict[int, float] = {}
-        stated_C = table.optional_numbers("temperature_C")
+        given_C = table.optional_numbers("temperature_C")
         for index, (ohm, signal) in enumerate(
             zip(table.optional_numbers("standard_ohm"), self._signals, strict=True)
         ):
@@ -113,7 +117,8 @@ class _Rows:
                         or self.readings[index] is not None
                     ):
                         raise InputError(
-                            f"the UUT's {signal:g} {quantity.unit} is a fault, or has an indication too. Correct it."
+                            f"the UUT's reading of {signal:g} {quantity.unit} is a fault, or the row has an "
+                            "indication too. Correct the row."
                         )
                     self.readings[index] = self._corrected(self._channels[index], signal)
                 if ohm is not None:
@@ -122,14 +127,19 @@ class _Rows:
                 raise InputError(f"{table.where(index)}: {error}") from None
         if any(
             t_C is not None and abs(t_C - self._reference_C.get(i, t_C)) > 0.05
-            for i, t_C in enumerate(stated_C)
+            for i, t_C in enumerate(given_C)
         ):
             table.warnings.append(
-                f"{table.source}: temperature_C is not used, and differs from the reference's. Check the probe file."
+                f"{table.source}: the column temperature_C is not used, and differs from the reference thermometer's "
+                "temperatures. Check the probe file."
             )
 
-    def visits(self) -> list[list[int]]:
-        """Consecutive rows of one setpoint; but where most setpoints have one row, each row is a visit."""
+    def test_points(self) -> list[list[int]]:
+        """Group the rows into test points.
+
+        Consecutive rows at one setpoint form one test point. But if most setpoints have only one row, each row is a
+        test point of its own.
+        """
         keys: list[object] = []
         for index, (name, setpoint_C) in enumerate(
             zip(self._table.optional_text("visit"), self._setpoints, strict=True)
@@ -149,48 +159,51 @@ class _Rows:
         ]
         if "visit" in self._table or median(counts) > 1 or len(self._reference_C) < len(keys):
             return groups
-        visits: list[list[int]] = []
+        test_points: list[list[int]] = []
         for group in groups:
-            visits.append([])
+            test_points.append([])
             for index in group:
-                if self.serials[index] in [self.serials[other] for other in visits[-1]]:
-                    visits.append([])
-                visits[-1].append(index)
-        return visits
+                if self.serials[index] in [self.serials[other] for other in test_points[-1]]:
+                    test_points.append([])
+                test_points[-1].append(index)
+        return test_points
 
-    def point(self, visit: list[int], serial: str) -> tuple[ComparisonPoint, type[Sensor]]:
+    def point(self, test_point: list[int], serial: str) -> tuple[ComparisonPoint, type[Sensor]]:
         table = self._table
-        own = [
-            (i, value) for i in visit if self.serials[i] == serial and (value := self.readings[i]) is not None
+        uut_readings = [
+            (i, value)
+            for i in test_point
+            if self.serials[i] == serial and (value := self.readings[i]) is not None
         ]
-        standard = [
-            (self._times[i] + 1e-9 * i, self._reference_C[i]) for i in visit if i in self._reference_C
+        reference_C = [
+            (self._times[i] + 1e-9 * i, self._reference_C[i]) for i in test_point if i in self._reference_C
         ]
-        first = own[0][0]
-        if not standard:
+        first = uut_readings[0][0]
+        if not reference_C:
             raise InputError(f"{table.where(first)}: this setpoint has no reading of the reference. Add one.")
-        if (span_K := max(t for _, t in standard) - min(t for _, t in standard)) > _NEW_SETPOINT_K:
+        if (span_K := max(t for _, t in reference_C) - min(t for _, t in reference_C)) > _NEW_SETPOINT_K:
             raise InputError(
                 f"{table.where(first)}: the reference moves by {span_K:.1f} K at this setpoint. Check its rows."
             )
         kind = DirectReading if self._signals[first] is None else self._sensor
         temperature_C, reading, terms = pair_up(
-            sorted(standard), [(self._times[i] + 1e-9 * i, x) for i, x in own], kind
+            sorted(reference_C), [(self._times[i] + 1e-9 * i, x) for i, x in uut_readings], kind
         )
         sides = [("standard", self._channel, self._reference.signal(temperature_C))]
         if kind is not DirectReading:
             sides.append(("unit", self._channels[first], reading))
-        for side, channel, ohm in sides if self._certificates else ():
-            terms += [
-                replace(t, name=f"{side} channel {t.name}") for t in self._certificates[channel].terms(ohm)
-            ]
+        if self._certificates:
+            for side, channel, ohm in sides:
+                terms += [
+                    replace(term, name=f"{side} channel {term.name}")
+                    for term in self._certificates[channel].terms(ohm)
+                ]
         setpoint_C = next(
-            (t_C for i in visit if (t_C := self._setpoints[i]) is not None), float(round(temperature_C))
+            (t_C for i in test_point if (t_C := self._setpoints[i]) is not None), float(round(temperature_C))
         )
         slope = self._reference.sensitivity(temperature_C)
-        return ComparisonPoint(
-            setpoint_C, temperature_C, reading, slope, f"row {table.row(first)}", terms
-        ), kind
+        point = ComparisonPoint(setpoint_C, temperature_C, reading, slope, f"row {table.row(first)}", terms)
+        return point, kind
 
     def _corrected(self, channel: int, ohm: float) -> float:
         return self._certificates[channel].corrected_ohm(ohm) if self._certificates else ohm

@@ -1,4 +1,4 @@
-"""How even and how steady the working zone of a bath or a block is."""
+"""Working out how uniform and how stable a bath or a block is."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,20 @@ TESTS = ("stability", "radial", "swapped", "axial")
 
 @dataclass(frozen=True)
 class Uniformity:
-    """The largest differences seen: between wells, along a well, and over time."""
+    """The uniformity and stability of a bath, a block or a cell, at one temperature.
+
+    Each figure is the largest difference that was seen, so it is 0 or more.
+
+    Args:
+        radial_mK: The largest difference between the wells, in mK.
+        axial_mK: The largest difference along a well, in mK.
+        stability_mK: The largest difference over time, in mK.
+        temperature_C: The temperature at which the figures were measured, in °C.
+
+    Example:
+        >>> round(t90.Uniformity(radial_mK=6, axial_mK=2, stability_mK=15).u_mK, 2)
+        4.7
+    """
 
     radial_mK: float
     axial_mK: float
@@ -22,11 +35,16 @@ class Uniformity:
     def __post_init__(self) -> None:
         if not all(0 <= mK < 1e6 for mK in (self.radial_mK, self.axial_mK, self.stability_mK)):
             raise InputError(
-                "a zone's figures are the largest differences seen. Give each in mK, as 0 or more."
+                "the figures of uniformity are the largest differences seen. Give each in mK, as 0 or more."
             )
 
     @property
     def u_mK(self) -> float:
+        """The combined standard uncertainty, in mK.
+
+        Each figure is taken as the full width of a rectangular distribution, so u = √(radial² + axial² +
+        stability²)/(2√3).
+        """
         return math.hypot(self.radial_mK, self.axial_mK, self.stability_mK) / (2 * math.sqrt(3))
 
 
@@ -34,8 +52,8 @@ class Uniformity:
 class UniformityReading:
     """What two thermometers read in one of the `TESTS`. The first stays at the bottom of the first well.
 
-    "radial": the second is in the well `place`. "swapped": the same two wells, with the thermometers exchanged.
-    "axial": the second is raised by `place`. "stability": only the first is read.
+    In "radial", the second is in the well `place`. "swapped" uses the same two wells, with the thermometers
+    exchanged. In "axial", the second is raised by `place`. In "stability", only the first is read.
     """
 
     test: str
@@ -49,22 +67,26 @@ def characterise_uniformity(readings: Sequence[UniformityReading]) -> Uniformity
     radial, swapped, axial = (_differences_mK(readings, test) for test in TESTS[1:])
     if len(steady_C) < 2 or len(axial) < 2 or not radial or set(radial) != set(swapped):
         raise InputError(
-            "a zone needs two or more readings of stability, two or more heights as axial, and each well both as "
-            "radial and as swapped. Add what is missing."
+            "uniformity needs two or more readings in the test stability, two or more heights in the test axial, and "
+            "each well in both the tests radial and swapped. Add what is missing."
         )
     # The thermometers' own difference is the same both ways round, and so drops out.
     wells_mK = [0.0, *((radial[well] - swapped[well]) / 2 for well in radial)]
-    spans = (max(values) - min(values) for values in (wells_mK, list(axial.values())))
-    return Uniformity(next(spans), next(spans), 1000 * (max(steady_C) - min(steady_C)), fmean(steady_C))
+    return Uniformity(
+        radial_mK=max(wells_mK) - min(wells_mK),
+        axial_mK=max(axial.values()) - min(axial.values()),
+        stability_mK=1000 * (max(steady_C) - min(steady_C)),
+        temperature_C=fmean(steady_C),
+    )
 
 
 def _differences_mK(readings: Sequence[UniformityReading], test: str) -> dict[str, float]:
-    found: dict[str, list[float]] = {}
+    by_place: dict[str, list[float]] = {}
     for reading in readings:
         if reading.test == test:
             if reading.second_C is None:
                 raise InputError(
                     f"{test} at {reading.place!r:.40} lacks the second thermometer's reading. Add it."
                 )
-            found.setdefault(reading.place, []).append(1000 * (reading.second_C - reading.first_C))
-    return {place: fmean(values) for place, values in found.items()}
+            by_place.setdefault(reading.place, []).append(1000 * (reading.second_C - reading.first_C))
+    return {place: fmean(values) for place, values in by_place.items()}

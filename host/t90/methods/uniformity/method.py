@@ -1,4 +1,4 @@
-"""The measurement of uniformity, as the registry has it."""
+"""The entry in the registry for the measurement of uniformity, and its form in the terminal UI."""
 
 from t90.config.lab import LabConfig
 from t90.files.checking import checked

@@ -1,4 +1,4 @@
-"""Characterising a working zone with two thermometers: over time, between wells both ways round, and along one."""
+"""The plan of a measurement of uniformity. Two thermometers are compared over time, between wells and along a well."""
 
 from functools import partial
 
@@ -11,8 +11,8 @@ from t90.methods.past import Past
 from t90.methods.uniformity.job import UniformityJob
 
 _PAIRS = 6
-_HAND_READINGS = 10
-_Bursts = dict[str, list[float]]  # the mean of each, by serial number
+_TYPED_READINGS = 10
+_Bursts = dict[str, list[float]]  # the mean of each burst of readings, by serial number
 
 
 def uniformity_stages(job: UniformityJob, config: LabConfig, past: Past) -> list[Stage]:
@@ -38,8 +38,13 @@ def uniformity_stages(job: UniformityJob, config: LabConfig, past: Past) -> list
                 partial(_record, job, first, setpoint),
             ),
             *(
-                step(f"radial {n}", f"Well {n}, both ways round", 2 * pair_s, partial(_radial, *pair, n))
-                for n in range(2, bath.wells + 1)
+                step(
+                    f"radial {well}",
+                    f"Well {well}, both ways round",
+                    2 * pair_s,
+                    partial(_radial, *pair, well),
+                )
+                for well in range(2, bath.wells + 1)
             ),
             step("axial", "Along the well", 3 * pair_s, partial(_axial, *pair)),
         ]
@@ -50,7 +55,7 @@ def uniformity_stages(job: UniformityJob, config: LabConfig, past: Past) -> list
 
 def _record(job: UniformityJob, first: Thermometer, setpoint: Setpoint, context: SetpointContext) -> None:
     if context.sampler.by_hand:
-        readings = [context.typed_reading(first) for _ in range(_HAND_READINGS)]
+        readings = [context.typed_reading(first) for _ in range(_TYPED_READINGS)]
     else:
         readings = [sample.reading for sample in context.sampler.samples(job.record_min * 60)]
     context.keep_set(readings, first, "", "stability")

@@ -7,16 +7,24 @@ from t90.methods.uniformity.analysis import Uniformity
 from t90.report.text import table_text
 
 
-def uniformity_values(zone: Uniformity) -> dict[str, Any]:
-    return asdict(zone) | {"u_mK": zone.u_mK}
+def uniformity_values(uniformity: Uniformity) -> dict[str, Any]:
+    return asdict(uniformity) | {"u_mK": uniformity.u_mK}
 
 
-def uniformity_text(zones: list[Uniformity]) -> str:
+def uniformity_text(uniformities: list[Uniformity]) -> str:
     rows = [
         [
-            "" if z.temperature_C is None else f"{z.temperature_C:z.1f}",
-            *(f"{mK:.2f}" for mK in (z.radial_mK, z.axial_mK, z.stability_mK, z.u_mK)),
+            "" if uniformity.temperature_C is None else f"{uniformity.temperature_C:z.1f}",
+            *(
+                f"{mK:.2f}"
+                for mK in (
+                    uniformity.radial_mK,
+                    uniformity.axial_mK,
+                    uniformity.stability_mK,
+                    uniformity.u_mK,
+                )
+            ),
         ]
-        for z in zones
+        for uniformity in uniformities
     ]
     return table_text(("°C", "Radial, mK", "Axial, mK", "Stability, mK", "u, mK"), rows, ">>>>>")

@@ -1,4 +1,4 @@
-"""The uniformity of a bath from a run's sets, and its way into the settings of later runs."""
+"""The uniformity of a bath from a run's sets of readings, and how later runs take it into their settings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,13 +24,13 @@ class UniformityResults(Results):
         assert isinstance(job, UniformityJob)
         for setpoint_C, measured in zip(job.setpoints_C, records.stages(), strict=True):
             record = records.readings_of(measured.sets[0].event)
-            self.zones.append(_uniformity(job, self.run.config, setpoint_C, measured.sets, record))
+            self.uniformities.append(_uniformity(job, self.run.config, setpoint_C, measured.sets, record))
 
     def paragraphs(self) -> list[str]:
-        return [uniformity_text(self.zones)] if self.zones else []
+        return [uniformity_text(self.uniformities)] if self.uniformities else []
 
     def json_values(self) -> dict[str, Any]:
-        return {"zones": [uniformity_values(found) for found in self.zones]}
+        return {"zones": [uniformity_values(uniformity) for uniformity in self.uniformities]}
 
 
 def add_measured_uniformity(settings: dict[str, Any], lab: LabRecords) -> None:
@@ -45,14 +45,14 @@ def add_measured_uniformity(settings: dict[str, Any], lab: LabRecords) -> None:
             results = lab.results(run.number)
             if lab.config.port == EMULATOR or not results.simulated:
                 measured.setdefault(run.job.bath, {}).update(
-                    {found.temperature_C: found for found in results.zones}
+                    {uniformity.temperature_C: uniformity for uniformity in results.uniformities}
                 )
     for name, by_temperature in measured.items():
         bath = settings["baths"][name]
         bath["zone"] = [row for row in bath["zone"] or () if row[0] not in by_temperature]
         bath["zone"] += [
-            (t_C, found.radial_mK, found.axial_mK, found.stability_mK)
-            for t_C, found in by_temperature.items()
+            (t_C, uniformity.radial_mK, uniformity.axial_mK, uniformity.stability_mK)
+            for t_C, uniformity in by_temperature.items()
         ]
 
 
@@ -64,7 +64,7 @@ def _uniformity(
     record: Sequence[Reading],
 ) -> Uniformity:
     """Work out one setpoint. Only differences count, so the thermometers need no calibration."""
-    origins = {found.event.serial: found.mean for found in reversed(sets)}
+    origins = {reading_set.event.serial: reading_set.mean for reading_set in reversed(sets)}
 
     def celsius(serial: str, signal: float) -> float:
         sensitivity = config.kind_of(serial).rough_sensitivity(origins[serial], about_C)
@@ -73,18 +73,22 @@ def _uniformity(
     readings = [
         UniformityReading("stability", "", celsius(job.first, mean)) for mean in _ten_second_means(record)
     ]
-    for (test, place), group in groupby(sets, lambda found: (found.event.purpose, found.event.point)):
+    for (test, place), group in groupby(
+        sets, lambda reading_set: (reading_set.event.purpose, reading_set.event.point)
+    ):
         if test != "stability":
             timed: dict[str, list[tuple[float, float]]] = {job.first: [], job.second: []}
-            for found in group:
-                timed[found.event.serial].append((found.time_s, celsius(found.event.serial, found.mean)))
+            for reading_set in group:
+                timed[reading_set.event.serial].append(
+                    (reading_set.time_s, celsius(reading_set.event.serial, reading_set.mean))
+                )
             first_C, second_C, _ = pair_up(timed[job.first], timed[job.second], DirectReading)
             readings.append(UniformityReading(test, place, first_C, second_C))
     return replace(characterise_uniformity(readings), temperature_C=about_C)
 
 
 def _ten_second_means(record: Sequence[Reading]) -> list[float]:
-    """Averaging keeps the readout's own noise from being taken for the bath's. Short chunks are left out."""
+    """Average the readings, so that the readout's noise is not taken for the bath's. Short chunks are left out."""
     chunks = [list(chunk) for _, chunk in groupby(record, lambda reading: reading.time_s // 10)]
     fewest = len(chunks[len(chunks) // 2]) - 1
     return [sum(reading.value for reading in chunk) / len(chunk) for chunk in chunks if len(chunk) >= fewest]
