@@ -24,7 +24,7 @@ from t90_core.cvd import IEC_60751
 
 @dataclass
 class Fetched:
-    """The numbers of the new runs, and how many jobs the lab had already."""
+    """What a fetch brought: the numbers of the new `runs`, and how many jobs were `known` to the lab already."""
 
     runs: list[int] = field(default_factory=list)
     known: int = 0
@@ -32,25 +32,47 @@ class Fetched:
 
 
 def fetch_field(session: Session, lab: LabRecords, keep: bool = False) -> Fetched:
-    """A job leaves the board only once it is in the records; with `keep`, not even then."""
+    """Copy the jobs that the board did on site into a lab's records, as runs.
+
+    Each job is stored only once, however often it is fetched. It is deleted from the board only when it is safely
+    in the records. A job that cannot be read is left on the board, with a warning.
+
+    Args:
+        session: The session with the board, as `connect` gives it.
+        lab: The `Lab` that receives the runs.
+        keep: Whether to leave the jobs on the board after they are stored.
+
+    Returns:
+        An object with the numbers of the new `runs`, the count of jobs that were `known` to the lab already, and a
+        list of `warnings`.
+
+    Example:
+        >>> with t90.connect("emulator") as session, t90.Lab("baths") as lab:
+        ...     fetched = t90.fetch_field(session, lab)
+        >>> fetched.runs, fetched.known  # this board has done no job yet
+        ([], 0)
+    """
     fetched = Fetched()
     with opened_flash(session) as flash:
         for number in flash.numbers("job"):
             data = flash.read(f"job{number}")
             try:
-                run = import_job(lab, data) if data else None  # the power went before its first record
+                # A job is empty if the power failed before its first record.
+                run = import_job(lab, data) if data else None
             except InputError as error:
                 fetched.warnings.append(f"the board's job {number} {error} It is left on the board.")
                 continue
-            fetched.runs += [run] if run else []
-            fetched.known += bool(data and not run)
+            if run:
+                fetched.runs.append(run)
+            elif data:
+                fetched.known += 1
             if not keep:
                 flash.delete(f"job{number}", data)
     return fetched
 
 
 def import_job(lab: LabRecords, data: bytes) -> int | None:
-    """Its run's number, or None where the lab has it already."""
+    """Store a job's log as a run. It gives the number of the run, or None if the lab has that job already."""
     log = parse_log(data)
     if any(isinstance(run.job, FieldJob) and run.job.identity == log.identity for run in lab.runs()):
         return None
@@ -77,7 +99,7 @@ def import_job(lab: LabRecords, data: bytes) -> int | None:
 
 
 def _names(log: JobLog) -> dict[int, str]:
-    """By channel, which is 0 for a unit with its own display."""
+    """Give the name of the thermometer on each channel. Channel 0 stands for a UUT with its own display."""
     names: dict[int, str] = {}
     tags: list[tuple[int, str]] = [(1, ""), *log.header["units"]]
     for channel, tag in tags:
@@ -88,18 +110,20 @@ def _names(log: JobLog) -> dict[int, str]:
 
 
 def _settings(lab: LabRecords, log: JobLog, names: dict[int, str]) -> tuple[LabConfig, str]:
-    """Today's lab.toml, with the thermometers as the board had them; and the block's name."""
+    """Give today's settings with the thermometers as the board had them, and the name of the block."""
     document = lab.measured_settings()
     known, wired = document["thermometers"], {}
     for channel, name in names.items():
         if channel:
-            first = next((r for point in log.points for r in point["readings"] if r[1] == channel), None)
-            large = first is not None and log.header["standard_nohm"] * first[4] / first[5] >= 400e9
-            iec = {"cvd": {"r0": 1000 if large else 100, **dict(zip("abc", IEC_60751, strict=True))}}
+            first = next(
+                (raw for point in log.points for raw in point["readings"] if raw[1] == channel), None
+            )
+            is_pt1000 = first is not None and log.header["standard_nohm"] * first[4] / first[5] >= 400e9
+            iec = {"cvd": {"r0": 1000 if is_pt1000 else 100, **dict(zip("abc", IEC_60751, strict=True))}}
             loaded = log.probes.get(channel)
-            # A lab's certificate for this serial number says nothing of the IEC curve.
-            own = known.get(name, {}) if loaded or channel != 1 else {}
-            wired[name] = own | {"channel": channel, "probe": loaded["file"] if loaded else iec}
+            # If the reference was read by the IEC 60751 curve, the lab's certificate for it does not apply.
+            in_lab_toml = known.get(name, {}) if loaded or channel != 1 else {}
+            wired[name] = in_lab_toml | {"channel": channel, "probe": loaded["file"] if loaded else iec}
     displays = {names[0]: {"resolution_K": (log.plan or {}).get("resolution_K", 1)}} if 0 in names else {}
     blocks = [bath.name for bath in lab.config.immersion_baths if bath.driver == BOARD]
     bath = (log.plan or {}).get("bath") or (blocks[0] if len(blocks) == 1 else "the block")

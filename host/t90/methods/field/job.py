@@ -8,7 +8,11 @@ from t90.methods.field.plan_file import FieldPlan
 
 
 class FieldJob(Job):
-    """From the standalone calibrator. `setpoints_C` are those that it got through, and `log` is its own record."""
+    """A job that the board did on site.
+
+    `standard` names the reference thermometer, and `units` the units under test. `setpoints_C` are the setpoints
+    that the job completed, and `log` is the board's own record of it.
+    """
 
     kind: Literal["field"] = "field"
     identity: str

@@ -14,7 +14,7 @@ VERSION = 1
 
 @dataclass
 class JobLog:
-    """`ending` is "" for a job that was finished, and otherwise says why it was not."""
+    """The log of one job. `ending` is "" if the job finished, and otherwise says why it did not."""
 
     header: dict[str, Any]
     probes: dict[int, dict[str, Any]] = field(default_factory=dict)
@@ -33,11 +33,9 @@ class JobLog:
         )
 
     def date_doubt(self, fetched: datetime.datetime) -> Notice | None:
-        """The operator may have typed the date, so it must lie between the loading of the board and the fetch."""
-        loaded, day = (
-            datetime.datetime.fromtimestamp(self.header["loaded_s"], datetime.UTC),
-            datetime.timedelta(1),
-        )
+        """Check that the date lies between the loading of the board and the fetch. The operator may have typed it."""
+        loaded = datetime.datetime.fromtimestamp(self.header["loaded_s"], datetime.UTC)
+        day = datetime.timedelta(1)
         if loaded - 2 * day < self.started < fetched + day:
             return None
         wording = "Its date, {date}, is not between the loading of the board and the fetching of the job."
@@ -45,7 +43,7 @@ class JobLog:
 
 
 def parse_log(data: bytes) -> JobLog:
-    """A damaged or missing record leaves the job unfinished, with all that is sound kept."""
+    """Read a log. If a record is damaged or missing, the job counts as unfinished, and all intact records are kept."""
     log, damaged = None, False
     for expected, line in enumerate(data.splitlines()):
         frame = frames.decode(line)
@@ -72,8 +70,9 @@ def parse_log(data: bytes) -> JobLog:
         elif kind == "shown" and log.points and not damaged:
             log.points[-1]["shown"] = value
         elif kind == "end":
-            log.ending = value.replace("`", "°")  # as the panel's font has it
+            log.ending = value.replace("`", "°")  # the panel's font has the degree sign in that place
     if log is None:
-        raise InputError("has no sound first record.")
-    log.ending = "a record of its log is damaged" if damaged else log.ending
+        raise InputError("has no intact first record.")
+    if damaged:
+        log.ending = "a record of its log is damaged"
     return log

@@ -27,22 +27,46 @@ def load_field(
     standard_ohm: float | None = None,
     lab: LabRecords | None = None,
 ) -> list[str]:
-    """Store each and read it back, and say what was done.
+    """Store on the board what it needs to calibrate on site, without a PC.
 
-    `probes` are files, or their keys, by channel; None clears one.
-    `plans` replace all those on the board. From `lab` come its standard resistor and this board's linearity.
+    Everything is read back after it is stored. For each probe, the board's temperatures must agree with the host's
+    within 0.5 mK.
+
+    Args:
+        session: The session with the board, as `connect` gives it.
+        probes: A probe for each channel to change, by the channel's number. Give the path of a probe file, or its
+            keys as a mapping. None removes the probe, so that the channel takes the curve of IEC 60751. The
+            reference thermometer is on channel 1.
+        plans: Up to 12 `FieldPlan`s. If any are given, they replace all the plans on the board.
+        standard_ohm: The value of the standard resistor, from 0.1 Ω to 2000 Ω.
+        lab: A `Lab`. Its linearity correction for this board is stored. So is today's value of its standard
+            resistor, unless `standard_ohm` is given.
+
+    Returns:
+        A line of text for each thing that was stored.
+
+    Raises:
+        InputError: The board cannot take one of the probes, the plans or the value of the resistor.
+
+    Example:
+        >>> plan = t90.FieldPlan(name="Pt100s", setpoints_C=[50, 100], tolerance_K=0.3)
+        >>> with t90.connect("emulator") as session:
+        ...     t90.load_field(session, plans=[plan], standard_ohm=100.0012)
+        ['Standard resistor: 100.0012000 Ω.', 'Plan 1: Pt100s.']
     """
-    read = {
-        n: read_probe_keys(own) if isinstance(own, str | PathLike) else own
-        for n, own in (probes or {}).items()
+    keys_by_channel = {
+        channel: read_probe_keys(probe) if isinstance(probe, str | PathLike) else probe
+        for channel, probe in (probes or {}).items()
     }
-    documents = {channel: keys and _probe_document(channel, keys) for channel, keys in read.items()}
+    documents = {
+        channel: keys and _probe_document(channel, keys) for channel, keys in keys_by_channel.items()
+    }
     if len(plans) > _MOST_PLANS:
         raise InputError(f"the board holds up to {_MOST_PLANS} plans. Load fewer.")
     if lab and standard_ohm is None:
         standard_ohm = lab.config.standard_resistor.value_ohm(datetime.date.today())
     if standard_ohm is not None and not 0.1 <= standard_ohm <= 2000:
-        raise InputError(f"the standard resistor cannot be {standard_ohm:g} Ω. Give 0.1 to 2000.")
+        raise InputError(f"the standard resistor cannot be {standard_ohm:g} Ω. Give 0.1 Ω to 2000 Ω.")
     done = []
     with opened_flash(session) as flash:
         if standard_ohm is not None:
@@ -54,8 +78,9 @@ def load_field(
         for number, plan in enumerate(plans, 1):
             flash.write(f"plan{number}", plan.model_dump())
             done.append(f"Plan {number}: {plan.name}.")
-        for number in flash.numbers("plan")[len(plans) :] if plans else ():
-            flash.delete(f"plan{number}")
+        if plans:
+            for number in flash.numbers("plan")[len(plans) :]:
+                flash.delete(f"plan{number}")
     return done
 
 
@@ -79,7 +104,7 @@ def field_status(session: Session) -> dict[str, Any]:
 
 
 def _probe_document(channel: int, keys: Mapping[str, Any]) -> dict[str, Any]:
-    """What the board needs, and under "file" the probe in full precision, which comes home with each job."""
+    """Give what the board needs of a probe. The key "file" has it in full precision, and returns with each job."""
     probe = probe_from(keys)
     if channel not in BOARD_CHANNELS:
         raise InputError(
@@ -88,23 +113,30 @@ def _probe_document(channel: int, keys: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(probe, Probe) or not (probe.subranges or probe.cvd_coefficients):
         raise InputError("the board takes ITS-90 and Callendar–Van Dusen probes. Fit one of those.")
     ohm = probe.reference_ohm
-    usual_mA = 10.0 if ohm < 1 else 5.0 if ohm < 10 else 0.3 if ohm > 400 else 1.0
     plain = unicodedata.normalize("NFKD", probe.serial).encode("ascii", "ignore").decode()
     document: dict[str, Any] = {
         "name": probe.serial[:80],
         "serial": "".join(c if " " <= c <= "z" and c not in "^`" else "?" for c in plain)[:18]
         or "(no serial)",
         "scale_nohm": round(ohm * 1e9),
-        "current_nA": round(min(LARGEST_CURRENT_MA, max(0.05, probe.current_mA or usual_mA)) * 1e6),
+        "current_nA": round(min(LARGEST_CURRENT_MA, max(0.05, probe.current_mA or _usual_mA(ohm))) * 1e6),
     }
-    file: dict[str, Any] = {"range_C": list(probe.range_C)} | (
-        {} if probe.current_mA is None else {"current_mA": probe.current_mA}
-    )
+    file: dict[str, Any] = {"range_C": list(probe.range_C)}
+    if probe.current_mA is not None:
+        file["current_mA"] = probe.current_mA
     if probe.subranges:
-        own = {str(number): values for number, values in probe.subranges.items()}
-        return document | {"its90": own, "file": file | {"r_tpw_ohm": ohm, "its90": own}}
+        by_subrange = {str(number): values for number, values in probe.subranges.items()}
+        return document | {"its90": by_subrange, "file": file | {"r_tpw_ohm": ohm, "its90": by_subrange}}
     named = dict(zip("abc", probe.cvd_coefficients, strict=True))
     return document | {"cvd": probe.cvd_coefficients, "file": file | {"cvd": {"r0": ohm, **named}}}
+
+
+def _usual_mA(ohm: float) -> float:
+    if ohm < 1:
+        return 10.0
+    if ohm < 10:
+        return 5.0
+    return 0.3 if ohm > 400 else 1.0
 
 
 def _load_probe(flash: Flash, channel: int, document: Mapping[str, Any] | None) -> str:
@@ -119,14 +151,15 @@ def _load_probe(flash: Flash, channel: int, document: Mapping[str, Any] | None) 
     if worst_K > _AGREEMENT_K:
         flash.delete(f"probe{channel}")
         raise T90Error(
-            f"the board converts this probe {worst_K * 1000:.3g} mK from the host, so it was taken off again."
+            f"the board's temperatures for this probe differ by {worst_K * 1000:.3g} mK from the host's, so the probe "
+            "was taken off the board again."
         )
     return f"Channel {channel}: {document['name'] or 'a probe'}; the board agrees within {worst_K * 1000:.2f} mK."
 
 
 def _load_linearity(flash: Flash, identity: str, lab: LabRecords) -> str:
     number = lab.linearity_run(identity.rpartition(",")[0]) if lab.config.readout.correct_linearity else None
-    errors_ppm = found.errors_ppm if number and (found := lab.linearity(number)) else {}
+    errors_ppm = linearity.errors_ppm if number and (linearity := lab.linearity(number)) else {}
     for gain in BOARD_GAINS:
         if gain in errors_ppm:
             flash.write(

@@ -1,4 +1,4 @@
-"""Jobs from the field, as the registry has them. They have no plan here, since the board runs them."""
+"""The entry in the registry for jobs done on site. It has no plan, because the board runs those jobs itself."""
 
 from t90.methods.field.job import FieldJob
 from t90.methods.field.results import FieldResults

@@ -12,7 +12,33 @@ _Label = Annotated[
 
 
 class FieldPlan(Table):
-    """A unit passes where |error| + `guard_K` is within `tolerance_K` + `tolerance_per_K`·|t|."""
+    """A test plan that the board follows on site, without a PC. `load_field` stores it on the board.
+
+    On site, a unit under test (UUT) passes at a setpoint t if |error| + `guard_K` ≤ `tolerance_K` +
+    `tolerance_per_K`·|t|. When the job is fetched, it is judged again with its true expanded uncertainty in place
+    of `guard_K`. Each name may have up to 20 plain letters, digits and signs, so that the board's display can show
+    it.
+
+    Args:
+        name: The name of the plan in the board's menu.
+        setpoints_C: Up to 15 setpoints, each from 25 °C to 1000 °C.
+        tolerance_K: The constant part of the tolerance, up to 100 K.
+        tolerance_per_K: The part of the tolerance that grows with temperature, in kelvins per °C, up to 0.1.
+        guard_K: The guard band, in kelvins. It must be less than `tolerance_K`.
+        drift_mK_per_min: The largest drift of the reference thermometer at a stable setpoint, in mK/min.
+        scatter_mK: The largest scatter of its readings at a stable setpoint, in mK.
+        window_min: For how many minutes it must keep within both limits, from 2 to 60.
+        timeout_min: After how many minutes a setpoint fails if it is not stable, from 3 to 420.
+        cycles: How many times each UUT is read at a setpoint, from 2 to 8.
+        resolution_K: The last digit of a UUT's own display, from 0.001 K to 1 K, if a UUT has one.
+        tags: Up to 30 names of UUTs, from which the operator picks on site.
+        bath: The name of the block in lab.toml. It is needed only if the board drives several blocks there.
+
+    Example:
+        >>> plan = t90.FieldPlan(name="Class A", setpoints_C=[50, 100], tolerance_K=0.15, tolerance_per_K=0.002)
+        >>> [round(plan.tolerance_K + plan.tolerance_per_K * t_C, 2) for t_C in plan.setpoints_C]
+        [0.25, 0.35]
+    """
 
     version: Literal[1] = 1
     name: _Label
@@ -25,9 +51,9 @@ class FieldPlan(Table):
     window_min: float = Field(5.0, ge=2, le=60)
     timeout_min: float = Field(180.0, ge=3, le=420)
     cycles: int = Field(5, ge=2, le=8)
-    resolution_K: float | None = Field(None, ge=0.001, le=1)  # of a unit's own display, if there is one
+    resolution_K: float | None = Field(None, ge=0.001, le=1)
     tags: tuple[_Label, ...] = Field((), max_length=30)
-    bath: _Label | None = None  # the block's name in lab.toml, where that has several
+    bath: _Label | None = None
 
     @model_validator(mode="after")
     def _can_be_passed(self) -> Self:

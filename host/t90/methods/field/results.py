@@ -24,7 +24,7 @@ from t90.sensors.probe_file import probe_from
 
 
 class FieldResults(ComparisonResults):
-    """A job with no unit under test is a check of the reference thermometer."""
+    """The results of a job on site. A job with no unit under test is a check of the reference thermometer."""
 
     _date_doubt: Notice | None = None
 
@@ -42,8 +42,8 @@ class FieldResults(ComparisonResults):
         job = self.job
 
         def comparison_of(serial: str) -> Comparison:
-            found = compare(records, serial, job.reference, job.setpoints_C, job.fit, on_site=True)
-            return _with_verdict(found, serial, self.run.config, job)
+            comparison = compare(records, serial, job.reference, job.setpoints_C, job.fit, on_site=True)
+            return _with_verdict(comparison, serial, self.run.config, job)
 
         self.compare_each(job.uuts, comparison_of)
         if not job.uuts:
@@ -74,7 +74,7 @@ class FieldResults(ComparisonResults):
             and serial in earlier.comparisons
         ):
             raise InputError(
-                f"as_found_run must be a job of {serial} as found, and run one as left. See `t90 runs`."
+                f"as_found_run must be a job of {serial} as found, and `run` must be a job as left. See `t90 runs`."
             )
         return _with_as_found(findings, earlier.comparisons[serial], earlier._provenance(serial, order))
 
@@ -88,27 +88,28 @@ class FieldResults(ComparisonResults):
         )
 
 
-def _with_verdict(found: Comparison, serial: str, config: LabConfig, job: FieldJob) -> Comparison:
-    """A UUT's error is by the curve that the board had for it, and is judged against the plan with the true U."""
+def _with_verdict(comparison: Comparison, serial: str, config: LabConfig, job: FieldJob) -> Comparison:
+    """Judge a UUT against the plan's tolerance, with its true U. Its error follows from the board's curve for it."""
     assert job.plan is not None
-    indicated_C = [point.reading for point in found.points]
-    by = "as shown"
-    if found.in_ohms and isinstance(keys := config.thermometers[serial].probe, dict):
+    indicated_C = [point.reading for point in comparison.points]
+    basis = "as shown"
+    if comparison.in_ohms and isinstance(keys := config.thermometers[serial].probe, dict):
         indicated_C = probe_from(keys).temperature(indicated_C).tolist()
-        by = "by its own coefficients" if "range_C" in keys else "by IEC 60751"
+        basis = "by its own coefficients" if "range_C" in keys else "by IEC 60751"
     rows = [
         (point.temperature_C, t_C - point.temperature_C, budget.U)
-        for point, t_C, budget in zip(found.points, indicated_C, found.budgets, strict=True)
+        for point, t_C, budget in zip(comparison.points, indicated_C, comparison.budgets, strict=True)
     ]
     growth = f" + {job.plan.tolerance_per_K:g}·|t|" if job.plan.tolerance_per_K else ""
-    specification = f"the tolerance of {job.plan.tolerance_K:g} K{growth}, {by}, {job.phase}"
+    specification = f"the tolerance of {job.plan.tolerance_K:g} K{growth}, {basis}, {job.phase}"
     return replace(
-        found, conformity=judge_errors(specification, rows, job.plan.tolerance_K, job.plan.tolerance_per_K)
+        comparison,
+        conformity=judge_errors(specification, rows, job.plan.tolerance_K, job.plan.tolerance_per_K),
     )
 
 
 def _with_as_found(as_left: Findings, as_found: Comparison, origin: Provenance) -> Findings:
-    """The same UUT's results from before it was adjusted or replaced come first. Their checks count too."""
+    """Put the UUT's results from before its adjustment or replacement first. Their failed checks count too."""
     assert as_found.conformity is not None
     before = [
         replace(section, title=f"As found: {section.title.lower()}")

@@ -1,6 +1,7 @@
-"""An infrared thermometer's corrections, their regression, and the budget at each temperature.
+"""Working out an infrared thermometer's corrections, their regression, and the budget at each temperature.
 
-The terms are those of Wiriadinata and others, with the surroundings and the approximation added.
+The terms are those of the paper by H. Wiriadinata and others on the uncertainty of infrared-thermometer
+calibration. t90 adds terms for the surroundings, and for the Sakuma–Hattori approximation.
 """
 
 import math
@@ -19,15 +20,15 @@ from t90.metrology.uncertainty.missing import missing_terms
 from t90.notices import Notice, Severity, failed_check
 from t90_core.its90 import ZERO_CELSIUS_K
 
-_REACH_K = 10.0  # past the ends of a table by temperature
+_REACH_K = 10.0  # how far beyond its ends a table against temperature may be used
 _SUSPECT_K, _SUSPECT_SHARE = 10.0, 0.05
 
 
 @dataclass(frozen=True)
 class InfraredReadings:
-    """One stay at a temperature: each indication, with the source's temperature at that time.
+    """The readings at one test point: each indication, with the source's temperature at that time.
 
-    `terms` are in kelvins of the source, and stand in for the set-up's of the same name.
+    `terms` are in kelvins at the source. Each replaces the set-up's term of the same name.
     """
 
     source_C: Sequence[float]
@@ -37,7 +38,7 @@ class InfraredReadings:
 
 @dataclass(frozen=True)
 class InfraredPoint:
-    """`wall_U_K` is what U would be with the wall's emissivity in place of the cavity's."""
+    """The result at one test point. `wall_U_K` is U with the wall's emissivity in place of the cavity's."""
 
     source_C: float
     expected_C: float
@@ -53,7 +54,28 @@ class InfraredPoint:
 
 @dataclass(frozen=True)
 class InfraredCalibration:
-    """The correction is Σ `coefficients`[i]·tⁱ, where t is the indication in °C. Too few points have none."""
+    """The result of calibrating an infrared thermometer at a blackbody source.
+
+    `calibrate_infrared_files` gives one, and so does an infrared run. A correction is the expected reading minus
+    the indication, so it is added to the indication.
+
+    Args:
+        setup: The description of the `blackbody`, the thermometer (`pyrometer`) and the `conditions`.
+        options: The `InfraredOptions` with which it was worked out.
+        points: The test points, in the order of time. Each has its `source_C`, `expected_C`, `indication_C`,
+            `correction_K` and `budget`, and the correction from the regression, `fitted_K`.
+        coefficients: The coefficients cᵢ of the regression. The correction in kelvins is Σ cᵢ·tⁱ, where t is the
+            indication in °C. The list is empty if there are too few points.
+        see_K: The standard error of the regression in kelvins, or None if there is no regression.
+        dof: The degrees of freedom of the regression.
+        warnings: The checks that the calibration failed.
+
+    Example:
+        >>> calibration, warnings = t90.calibrate_infrared_files("examples/synthetic_ir.csv", "examples/setup_ir.toml")
+        >>> point = calibration.points[0]
+        >>> round(point.expected_C, 1), point.indication_C, round(point.correction_K, 1), round(point.budget.U, 1)
+        (51.3, 52.0, -0.7, 2.3)
+    """
 
     setup: InfraredSetup
     options: InfraredOptions
@@ -69,6 +91,7 @@ class InfraredCalibration:
 
     @property
     def source_emissivity(self) -> float:
+        """The emissivity of the source that was used: the cavity's, or the wall's if the cavity's is not given."""
         return _emissivities(self.setup.blackbody)[0][0]
 
 
@@ -79,36 +102,40 @@ def calibrate_infrared(
     level_percent: float = USUAL_LEVEL_PERCENT,
 ) -> InfraredCalibration:
     options = options or InfraredOptions()
-    if not readings or not all(len(one.source_C) == len(one.indications_C) > 0 for one in readings):
+    if not readings or not all(
+        len(test_point.source_C) == len(test_point.indications_C) > 0 for test_point in readings
+    ):
         raise InputError("each temperature needs its indications, each with the source's temperature.")
-    best, *others = (
+    calibration, *others = (
         _calibrate(readings, setup, options, *emissivity, level_percent)
         for emissivity in _emissivities(setup.blackbody)
     )
-    for wall in others:
-        best.points[:] = [
+    if others:
+        with_the_wall = others[0]
+        calibration.points[:] = [
             replace(point, wall_U_K=None if "emissivity" in other.budget.missing else other.budget.U)
-            for point, other in zip(best.points, wall.points, strict=True)
+            for point, other in zip(calibration.points, with_the_wall.points, strict=True)
         ]
-    best.warnings.extend(
-        missing_terms((f"{point.source_C:.0f} °C", point.budget.terms) for point in best.points)
+    calibration.warnings.extend(
+        missing_terms((f"{point.source_C:.0f} °C", point.budget.terms) for point in calibration.points)
     )
-    best.warnings.extend(
+    calibration.warnings.extend(
         failed_check(
             "far_from_expected",
-            "at {source_C:.1f} °C it shows {indication_C:g} °C, where {expected_C:.1f} °C is expected. "
-            "Check the readings, their unit, its aim and its emissivity setting.",
+            "at {source_C:.1f} °C the thermometer shows {indication_C:g} °C, where {expected_C:.1f} °C is expected. "
+            "Check the readings and their unit. Then check the thermometer's aim and its emissivity setting.",
             source_C=point.source_C,
             indication_C=point.indication_C,
             expected_C=point.expected_C,
         )
-        for point in best.points
+        for point in calibration.points
         if abs(point.correction_K) > _SUSPECT_K + _SUSPECT_SHARE * abs(point.source_C)
     )
-    return best
+    return calibration
 
 
 def _emissivities(source: Blackbody) -> list[tuple[float, float | None]]:
+    """Give the cavity's emissivity and then the wall's, each with its half-width, where they are given."""
     both = (
         (source.emissivity, source.emissivity_within),
         (source.wall_emissivity, source.wall_emissivity_within),
@@ -124,35 +151,42 @@ def _calibrate(
     within: float | None,
     level_percent: float,
 ) -> InfraredCalibration:
-    unit, room = setup.pyrometer, setup.conditions
+    pyrometer, room = setup.pyrometer, setup.conditions
     detector_C = room.ambient_C if room.detector_C is None else room.detector_C
     scenes = [
         Scene(
-            Band(*unit.band_um),
-            fmean(one.source_C),
+            Band(*pyrometer.band_um),
+            fmean(test_point.source_C),
             emissivity,
-            unit.emissivity_setting,
+            pyrometer.emissivity_setting,
             room.ambient_C,
             detector_C,
         )
-        for one in readings
+        for test_point in readings
     ]
     expected_C = np.array([scene.expected_C() for scene in scenes])
-    shown_C = np.array([fmean(one.indications_C) for one in readings])
+    shown_C = np.array([fmean(test_point.indications_C) for test_point in readings])
     coefficients, see_K, dof = [], None, len(readings) - options.degree - 1
-    regression = Term("regression", 0.0, source="too few temperatures for one: U holds at each alone")
-    if dof > 0 and min(len({round(s.source_C / 5) for s in scenes}), len(set(shown_C))) > options.degree:
+    regression = Term(
+        "regression",
+        0.0,
+        source="there are too few temperatures for a regression, so U holds only at each point",
+    )
+    if (
+        dof > 0
+        and min(len({round(scene.source_C / 5) for scene in scenes}), len(set(shown_C))) > options.degree
+    ):
         coefficients = np.polynomial.polynomial.polyfit(
             shown_C, expected_C - shown_C, options.degree
         ).tolist()
-        misses_K = expected_C - shown_C - np.polyval(coefficients[::-1], shown_C)
-        see_K = math.sqrt(misses_K @ misses_K / dof)
+        residuals_K = expected_C - shown_C - np.polyval(coefficients[::-1], shown_C)
+        see_K = math.sqrt(residuals_K @ residuals_K / dof)
         regression = Term("regression", see_K, dof=dof, unit="K", source="the standard error of the fit")
     points = []
-    for one, scene, t_C, indication_C in zip(
+    for test_point, scene, t_C, indication_C in zip(
         readings, scenes, expected_C.tolist(), shown_C.tolist(), strict=True
     ):
-        terms = [*_terms(one, scene, setup, within, options.shortcut), regression]
+        terms = [*_terms(test_point, scene, setup, within, options.shortcut), regression]
         fitted_K = float(np.polyval(coefficients[::-1], indication_C)) if coefficients else None
         points.append(
             InfraredPoint(
@@ -167,30 +201,27 @@ def _terms(
 ) -> list[Term]:
     to_source, given = scene.sensitivity("source_C"), {term.name: term for term in readings.terms}
 
-    def stated(name: str, place: str, sensitivity: float = to_source) -> Term:
+    def setup_term(name: str, place: str, sensitivity: float = to_source) -> Term:
         if name in given:
             return replace(given[name], sensitivity=sensitivity)
         table, key = place.split(".")
-        value = _at(getattr(getattr(setup, table), key), scene.source_C)
+        value = _figure_at(getattr(getattr(setup, table), key), scene.source_C)
         distribution, k = ("normal", 2.0) if key.startswith("U_") else ("rectangular", 1.0)
         source = place if value is not None else f"enter {place}, or extend its table"
         return Term(name, value, distribution, k, sensitivity, unit="K", source=source)
 
     to_emissivity = scene.sensitivity("source_emissivity")
+    how = "by the derivative"
     if shortcut:
+        how = "by the shortcut"
         to_emissivity = (
             scene.band.middle_um
             * ((scene.source_C + ZERO_CELSIUS_K) / 1200) ** 2
             * 100
             / scene.source_emissivity
         )
-    how = (
-        "enter the blackbody's emissivity_within or wall_emissivity_within"
-        if within is None
-        else "by the shortcut"
-        if shortcut
-        else "by the derivative"
-    )
+    if within is None:
+        how = "enter the blackbody's emissivity_within or wall_emissivity_within"
     repeatability = Term("repeatability", None, source="take two indications or more")
     if (count := len(readings.source_C)) > 1:
         differences_K = [
@@ -203,25 +234,25 @@ def _terms(
         )
     approximation_K = abs(scene.expected_C() - scene.expected_C(planck=True))
     return [
-        stated("expected reading", "standard.U_K"),
+        setup_term("expected reading", "standard.U_K"),
         Term("emissivity", within, "rectangular", sensitivity=to_emissivity, source=how),
-        stated("ohmmeter", "standard.U_ohmmeter_K"),
-        stated("source gradient", "blackbody.gradient_K"),
-        stated("gradient thermometer", "blackbody.U_gradient_thermometer_K"),
-        stated("source homogeneity", "blackbody.homogeneity_K"),
-        stated("source stability", "blackbody.stability_K"),
-        stated("ambient temperature", "conditions.ambient_within_K", scene.sensitivity("ambient_C")),
-        stated("detector temperature", "conditions.detector_within_K", scene.sensitivity("detector_C")),
+        setup_term("ohmmeter", "standard.U_ohmmeter_K"),
+        setup_term("source gradient", "blackbody.gradient_K"),
+        setup_term("gradient thermometer", "blackbody.U_gradient_thermometer_K"),
+        setup_term("source homogeneity", "blackbody.homogeneity_K"),
+        setup_term("source stability", "blackbody.stability_K"),
+        setup_term("ambient temperature", "conditions.ambient_within_K", scene.sensitivity("ambient_C")),
+        setup_term("detector temperature", "conditions.detector_within_K", scene.sensitivity("detector_C")),
         Term(
             "approximation", approximation_K, "rectangular", unit="K", source="Sakuma–Hattori against Planck"
         ),
         Term("resolution", setup.pyrometer.resolution_K / 2, "rectangular", unit="K", source="half a digit"),
         repeatability,
-        stated("size of source", "pyrometer.size_of_source_K", 1.0),
+        setup_term("size of source", "pyrometer.size_of_source_K", 1.0),
     ]
 
 
-def _at(figure: ByTemperature, temperature_C: float) -> float | None:
+def _figure_at(figure: ByTemperature, temperature_C: float) -> float | None:
     if not isinstance(figure, tuple):
         return figure
     temperatures_C, figures = np.array(sorted(figure)).T

@@ -1,7 +1,8 @@
-"""A cavity's effective emissivity, by tracing rays backwards from the observer.
+"""The effective emissivity of a cavity, by tracing rays backwards from the observer.
 
-Each wall that a ray meets adds its own emission, and passes on the share that it reflects. A ray's weight so
-depends only on how often it has bounced, and the same rays give the derivative by the wall's emissivity.
+Each wall that a ray meets adds its own emission, and passes on the share that it reflects. A ray's weight therefore
+depends only on how often it has been reflected, and the same rays give the derivative with respect to the wall's
+emissivity.
 """
 
 import math
@@ -20,12 +21,16 @@ _Array = NDArray[np.float64]
 _BATCH_RAYS = 8192
 _LEAST_BATCHES = 32
 _USUAL_MOST_RAYS = 4_000_000
-_FAINT = 0.05  # of the first reflection. Fainter rays are thinned out, and the rest count for more.
+_FAINT = 0.05  # of the first reflection; of fainter rays only some are traced, and those get more weight
 
 
 @dataclass(frozen=True)
 class CavityEmissivity:
-    """`u` is the standard error of the tracing, and `sensitivity` the derivative by the wall's emissivity."""
+    """The effective emissivity of a cavity.
+
+    `u` is the standard error of the ray tracing, and `sensitivity` is the derivative with respect to the wall's
+    emissivity.
+    """
 
     emissivity: float
     u: float
@@ -46,9 +51,36 @@ def cavity_emissivity(
     seed: int = 0,
     progress: Callable[[float], None] = lambda share: None,
 ) -> CavityEmissivity:
-    """Seen along the axis, over a spot of this diameter. `specular` is that share of the walls' reflectance.
+    """Calculate the effective emissivity of a cavity, seen along its axis, by Monte Carlo ray tracing.
 
-    `profile` has the wall's °C by millimetres from the bottom, whose own temperature the result refers to.
+    Args:
+        cavity: The shape, as a `Cavity`.
+        wall_emissivity: The emissivity of the wall's material, from 0.01 to 1.
+        specular: The share of the wall's reflectance that is specular, from 0 to 1. The rest is diffuse.
+        spot_mm: The diameter of the spot that is seen, in mm. With 0, only the centre of the bottom is seen.
+        profile: The wall's temperatures, as pairs of the distance from the bottom in mm and the temperature in °C.
+            They must cover the whole depth, and the result refers to the temperature of the bottom. By default, the
+            cavity is isothermal.
+        wavelength_um: The wavelength at which the cavity is seen, in µm. Only a `profile` needs it.
+        target_u: The tracing stops once the standard error is this small.
+        most_rays: The tracing stops at this number of rays, even if `target_u` is not reached. It must be 32000 or
+            more.
+        seed: The seed of the random rays, 0 or more. The same seed gives the same result.
+        progress: A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        An object with the effective `emissivity`, its standard error `u`, its `sensitivity` to the wall's
+        emissivity, and the number of `rays` that were traced.
+
+    Raises:
+        InputError: An argument is outside its range, or the profile does not cover the cavity.
+
+    Example:
+        >>> sphere = t90.Cavity(diameter_mm=100, length_mm=90, sphere=True)  # the opening takes 10 % of its area
+        >>> round(t90.cavity_emissivity(sphere, wall_emissivity=0.8, target_u=1e-4).emissivity, 3)
+        0.976
+        >>> round(0.8 / (0.8 + 0.1 * (1 - 0.8)), 3)  # the closed form for a diffuse sphere
+        0.976
     """
     for wrong, problem in (
         (not 0.01 <= wall_emissivity <= 1, f"the wall emissivity {wall_emissivity:g} is outside 0.01 to 1"),
@@ -82,7 +114,7 @@ def cavity_emissivity(
 def _excess_radiance(
     cavity: Cavity, profile: Sequence[tuple[float, float]], wavelength_um: float | None
 ) -> Callable[[_Array], _Array]:
-    """By height: the wall's blackbody radiance over the bottom's, less 1."""
+    """Give a function of height: the blackbody radiance of the wall divided by that of the bottom, minus 1."""
     if wavelength_um is None:
         raise InputError("a profile needs the wavelength at which the cavity is seen. Give it, in µm.")
     um = checked_wavelength(wavelength_um)
@@ -114,16 +146,19 @@ def _trace(
     count: int,
     random: np.random.Generator,
 ) -> tuple[float, float]:
-    """One batch's emissivity, and its derivative. An isothermal cavity lacks only what escapes."""
+    """Trace one batch of rays, and give its emissivity and the derivative of that.
+
+    An isothermal cavity differs from a blackbody only by the rays that escape.
+    """
     reflectance = 1 - emissivity
-    points, ways = np.zeros((3, count)), np.zeros((3, count))
-    # A hair off the axis, since a cone's apex has no normal.
+    points, directions = np.zeros((3, count)), np.zeros((3, count))
+    # Rays start slightly off the axis, because the apex of a cone has no normal.
     points[0] = np.maximum(spot_mm / 2 * np.sqrt(random.random(count)), 1e-6 * cavity.opening_mm)
-    points[2], ways[2] = cavity.depth_mm, -1
+    points[2], directions[2] = cavity.depth_mm, -1
     total, slope, bounces = float(count), 0.0, 0
     weight, weight_slope = 1.0, 0.0
     while True:
-        points, normals, escaped = cavity.meet(points, ways)
+        points, normals, escaped = cavity.meet(points, directions)
         total, slope = total - weight * escaped.sum(), slope - weight_slope * escaped.sum()
         staying = ~escaped
         if excess:
@@ -132,7 +167,7 @@ def _trace(
                 total + weight * emissivity * more,
                 slope + (weight + weight_slope * emissivity) * more,
             )
-        # Over the first reflectance, so that black walls keep their derivative.
+        # The strength is relative to the first reflection, so that black walls keep their derivative.
         strength = weight if bounces else 1.0
         bounces, weight, weight_slope = bounces + 1, weight * reflectance, weight_slope * reflectance - weight
         if (kept := strength / _FAINT) < 1:
@@ -140,18 +175,23 @@ def _trace(
             weight, weight_slope = (weight / kept, weight_slope / kept) if kept else (0.0, 0.0)
         if not staying.any():
             return total / count, slope / count
-        points, normals, ways = (part.compress(staying, axis=1) for part in (points, normals, ways))
-        ways = _reflected(ways, normals, specular, random)
+        points, normals, directions = (
+            part.compress(staying, axis=1) for part in (points, normals, directions)
+        )
+        directions = _reflected(directions, normals, specular, random)
 
 
-def _reflected(ways: _Array, normals: _Array, specular: float, random: np.random.Generator) -> _Array:
-    """The normal plus a random unit vector follows Lambert's law. Its heights are stratified, to cut the noise."""
-    count = ways.shape[1]
+def _reflected(directions: _Array, normals: _Array, specular: float, random: np.random.Generator) -> _Array:
+    """Give the new directions. The normal plus a random vector of length 1 follows Lambert's law.
+
+    The heights of those vectors are stratified, which reduces the noise.
+    """
+    count = directions.shape[1]
     z = 2 * (random.permutation(count) + random.random(count)) / count - 1
     radius, turn = np.sqrt(1 - z * z), math.tau * random.random(count)
     diffuse = normals + np.array([radius * np.cos(turn), radius * np.sin(turn), z])
     diffuse /= np.maximum(np.sqrt((diffuse * diffuse).sum(0)), 1e-300)
     if not specular:
         return np.asarray(diffuse)
-    mirrored = ways - 2 * (ways * normals).sum(0) * normals
+    mirrored = directions - 2 * (directions * normals).sum(0) * normals
     return np.asarray(np.where(random.random(count) < specular, mirrored, diffuse))

@@ -20,7 +20,9 @@ from t90.sensors.sensor import PER_DEGREE
 
 
 class InfraredSource(InfraredOptions, FileSource):
-    setup: Text = Field(min_length=1, description="as for t90 ir file")
+    setup: Text = Field(
+        min_length=1, description="the file that describes the set-up, as for `t90 ir file --setup`"
+    )
 
 
 def from_run(results: Results, serial: str, order: OrderDetails) -> Findings:
@@ -32,22 +34,22 @@ def from_run(results: Results, serial: str, order: OrderDetails) -> Findings:
 
 def from_files(source: InfraredSource, order: FileOrder) -> Findings:
     options = InfraredOptions(degree=source.degree, shortcut=source.shortcut)
-    found, notes = calibrate_infrared_files(
+    calibration, notes = calibrate_infrared_files(
         order.folder / source.readings,
         order.folder / source.setup,
         options,
         level_percent=order.level_percent,
     )
     order.warnings.extend(notes)
-    item, described = order.details.item, found.setup.pyrometer
+    item, described = order.details.item, calibration.setup.pyrometer
     item = item.model_copy(
         update={"maker": item.maker or described.maker, "model": item.model or described.model}
     )
-    return _findings(found, replace(of_files(source, order.details, found.warnings), item=item))
+    return _findings(calibration, replace(of_files(source, order.details, calibration.warnings), item=item))
 
 
-def _findings(found: InfraredCalibration, origin: Provenance) -> Findings:
-    points = found.points
+def _findings(calibration: InfraredCalibration, origin: Provenance) -> Findings:
+    points = calibration.points
     U_K, k = [point.budget.U for point in points], [point.budget.k for point in points]
 
     def column(label: str, key: str, role: str = "") -> Series:
@@ -62,9 +64,13 @@ def _findings(found: InfraredCalibration, origin: Provenance) -> Findings:
         Series.measured("Correction", [point.correction_K for point in points], "K", U_K, k),
     ]
     sections = [
-        Section("Corrections", "In the order measured. Add the correction to the indication.", series)
+        Section(
+            "Corrections",
+            "The points are in the order measured. Add the correction to the indication.",
+            series,
+        )
     ]
-    if found.see_K is not None:
+    if calibration.see_K is not None:
         ordered = sorted(points, key=lambda point: point.indication_C)
         shown_C = [point.indication_C for point in ordered]
         curves = {
@@ -76,19 +82,28 @@ def _findings(found: InfraredCalibration, origin: Provenance) -> Findings:
         sections.append(
             Section(
                 "Regression",
-                f"Between the points, t is the indication. The standard error, {found.see_K:.2g} K, is part of U.",
-                [Series(f"c{i}", [f"{value:.6e}"], units[i]) for i, value in enumerate(found.coefficients)],
+                "The formula gives the correction between the points, where t is the indication. "
+                f"The standard error, {calibration.see_K:.2g} K, is part of U.",
+                [
+                    Series(f"c{i}", [f"{value:.6e}"], units[i])
+                    for i, value in enumerate(calibration.coefficients)
+                ],
                 Plot("indication / °C", "K", curves, marks),
                 formula="Delta t = sum_i c_i t^i",
             )
         )
-    name = found.setup.blackbody.name
-    law = "Planck's law" if Band(*found.setup.pyrometer.band_um).too_wide else "the Sakuma–Hattori equation"
+    name = calibration.setup.blackbody.name
+    source = f"a blackbody source, {name}," if name else "a blackbody source"
+    law = (
+        "Planck's law"
+        if Band(*calibration.setup.pyrometer.band_um).too_wide
+        else "the Sakuma–Hattori equation"
+    )
     return origin.findings(
         description="Infrared thermometer",
-        method=f"The thermometer was aimed at a blackbody source{name and f', {name},'} whose temperature "
-        f"on the ITS-90 was measured with a platinum resistance thermometer. The reading to expect follows "
-        f"from {law}. " + conditions_text(found),
+        method=f"The thermometer was aimed at {source} whose temperature "
+        "on the ITS-90 was measured with a platinum resistance thermometer. The expected reading follows "
+        f"from {law}. " + conditions_text(calibration),
         sections=sections,
         statements=["The corrections hold at this emissivity setting, distance and size of source."],
         level_percent=points[0].budget.level_percent,

@@ -1,4 +1,4 @@
-"""What an infrared calibration is asked to do, and the set-up file that describes one made elsewhere."""
+"""The job of an infrared calibration, and the set-up file that describes a calibration made without t90."""
 
 from typing import Literal
 
@@ -10,25 +10,63 @@ from t90.methods.common.job import ReferenceSerial, SetpointJob
 
 
 class Conditions(Table):
-    """Where an infrared thermometer stands. A figure `within` is a half-width."""
+    """The conditions in which an infrared thermometer is calibrated.
 
-    distance_mm: float = Field(gt=0, le=1e5, description="from the aperture")
+    Args:
+        distance_mm: The distance from the thermometer to the aperture of the source, in mm.
+        ambient_C: The temperature of the surroundings, which the source reflects, from −50 °C to 80 °C.
+        ambient_within_K: How far that temperature may be wrong either way, up to 20 K.
+        detector_C: The temperature of the thermometer's detector, from −200 °C to 100 °C. By default it is
+            `ambient_C`.
+        detector_within_K: How far that temperature may be wrong either way, up to 20 K.
+
+    Example:
+        >>> conditions = t90.Conditions(distance_mm=300, ambient_C=23)
+        >>> conditions.ambient_within_K, conditions.detector_within_K
+        (1.0, 2.0)
+    """
+
+    distance_mm: float = Field(gt=0, le=1e5, description="the distance from the aperture of the source")
     ambient_C: float = Field(ge=-50, le=80)
     ambient_within_K: float = Field(1.0, ge=0, le=20)
-    detector_C: float | None = Field(None, ge=-200, le=100, description="if not the room's")
+    detector_C: float | None = Field(
+        None, ge=-200, le=100, description="the detector's temperature, if it is not the room's"
+    )
     detector_within_K: float = Field(2.0, ge=0, le=20)
 
 
 class InfraredOptions(Table):
-    """How an infrared calibration is worked out."""
+    """The choices that decide how an infrared calibration is worked out.
 
-    degree: int = Field(1, ge=0, le=4, description="of the corrections' regression")
-    shortcut: bool = Field(False, description="convert the emissivity's uncertainty by λ(T/1200)²·100·Δε/ε")
+    Args:
+        degree: The degree of the polynomial that is fitted to the corrections, from 0 to 4.
+        shortcut: Whether to convert the uncertainty of the emissivity to kelvins by the published rule
+            λ(T/1200)²·100·Δε/ε, with λ in µm and T in kelvins. That rule ignores reflected radiation. By default,
+            t90 uses the derivative of the measurement equation.
+
+    Example:
+        >>> calibration, warnings = t90.calibrate_infrared_files(
+        ...     "examples/synthetic_ir.csv", "examples/setup_ir.toml", t90.InfraredOptions(degree=2)
+        ... )
+        >>> len(calibration.coefficients)
+        3
+    """
+
+    degree: int = Field(
+        1, ge=0, le=4, description="the degree of the polynomial that is fitted to the corrections"
+    )
+    shortcut: bool = Field(
+        False, description="true converts the emissivity's uncertainty by the rule λ(T/1200)²·100·Δε/ε"
+    )
 
 
 class SourceThermometer(Table):
-    probe: Text = Field("", description="its probe file, where the readings are in ohms")
-    U_K: ByTemperature = Field(None, description="from its certificate, with its drift")
+    """The reference thermometer in the blackbody source."""
+
+    probe: Text = Field("", description="its probe file, which is needed if the readings are in ohms")
+    U_K: ByTemperature = Field(
+        None, description="its expanded uncertainty from its certificate, including its drift"
+    )
     U_ohmmeter_K: ByTemperature = None
 
 
@@ -41,7 +79,39 @@ class InfraredSetup(Table):
 
 
 class InfraredJob(SetpointJob):
-    """A pyrometer is read `cycles` times at each setpoint, in the order given. The `standard` is in the source."""
+    """A job that calibrates an infrared thermometer at a blackbody source.
+
+    At each setpoint, the run waits until the source is stable. The operator then types the thermometer's
+    indications, and the reference thermometer in the source is read before and after each. The lab's lab.toml needs
+    a table `[blackbodies.NAME]` and a table `[pyrometers.SERIAL]`.
+
+    Args:
+        setpoints_C: Up to 200 setpoints, each from −200 °C to 1200 °C. They are measured in the order given.
+        drift_mK_per_min: The largest drift of the reference thermometer at a stable setpoint, in mK/min.
+        scatter_mK: The largest scatter of its readings at a stable setpoint, in mK.
+        window_min: For how many minutes it must keep within both limits, from 1 to 600.
+        timeout_min: After how many minutes a setpoint fails if it is not stable, from 2 to 6000.
+        settle_s: It has no effect in this job, because the reference thermometer carries its current all the time.
+        standard: The serial number of the reference thermometer, which needs a probe file in lab.toml. It may be
+            given by its plainer name, `reference=`.
+        unit: The serial number of the infrared thermometer, which is the unit under test (UUT). It may be given by
+            its plainer name, `uut=`.
+        blackbody: The name of the source in lab.toml.
+        conditions: The `Conditions`.
+        options: The `InfraredOptions`.
+        cycles: How many indications are typed at each setpoint, from 2 to 100.
+
+    Example:
+        >>> job = t90.InfraredJob(
+        ...     reference="SIM-4",
+        ...     uut="SIM-4-IR",
+        ...     blackbody="cavity",
+        ...     setpoints_C=[50, 200, 350],
+        ...     conditions=t90.Conditions(distance_mm=300, ambient_C=23),
+        ... )
+        >>> print(job)
+        SIM-4-IR at cavity
+    """
 
     kind: Literal["infrared"] = "infrared"
     standard: ReferenceSerial
@@ -55,10 +125,12 @@ class InfraredJob(SetpointJob):
 
     @property
     def reference(self) -> str:
+        """The serial number of the reference thermometer."""
         return self.standard
 
     @property
     def uuts(self) -> tuple[str]:
+        """The serial number of the infrared thermometer, as the only unit under test."""
         return (self.unit,)
 
     def __str__(self) -> str:

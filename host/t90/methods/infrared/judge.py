@@ -1,7 +1,7 @@
-"""Judging the reference in a blackbody against earlier runs, with the infrared thermometer as a witness.
+"""Judging the reference thermometer in a blackbody against earlier runs, with the help of the infrared thermometer.
 
-That thermometer may truly have changed, and so may the blackbody's own sensor. Where they still agree with each
-other, and the reference no longer does, it is the reference that is in doubt.
+The infrared thermometer may really have changed, and so may the blackbody's own sensor. But if those two still
+agree with each other, and the reference thermometer does not, then the reference thermometer is in doubt.
 """
 
 from functools import cached_property
@@ -12,11 +12,11 @@ from t90.methods.infrared.analysis import InfraredPoint
 from t90.methods.infrared.job import InfraredJob
 from t90.methods.past import RUNS_REMEMBERED, Past
 
-_DRIFT_K = 0.2  # beyond U
+_DRIFT_K = 0.2  # allowed on top of U
 
 
 class BlackbodyJudge:
-    """Call it with a setpoint, the reference's temperature and the indication. It raises DoubtfulReadings."""
+    """Judges the reference temperature and the indication at a setpoint. It may raise DoubtfulReadings."""
 
     def __init__(self, past: Past, job: InfraredJob) -> None:
         self._past = past
@@ -27,9 +27,9 @@ class BlackbodyJudge:
         """The earlier points at this blackbody, each with the number of its run and its setpoint."""
         job, history = self._job, []
         for results in islice(self._past.earlier(job.unit, InfraredJob), RUNS_REMEMBERED):
-            earlier, found = results.run.job, results.infrared.get(job.unit)
-            if found and isinstance(earlier, InfraredJob) and earlier.blackbody == job.blackbody:
-                for setpoint_C, point in zip(earlier.setpoints_C, found.points, strict=False):
+            earlier, calibration = results.run.job, results.infrared.get(job.unit)
+            if calibration and isinstance(earlier, InfraredJob) and earlier.blackbody == job.blackbody:
+                for setpoint_C, point in zip(earlier.setpoints_C, calibration.points, strict=False):
                     history.append((results.run.number, setpoint_C, point))
         return history
 

@@ -1,4 +1,4 @@
-"""The calibration of an infrared thermometer, as the registry has it."""
+"""The entry in the registry for the calibration of an infrared thermometer, and its form in the terminal UI."""
 
 from t90.config.lab import LabConfig
 from t90.files.checking import checked

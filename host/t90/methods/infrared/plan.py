@@ -1,4 +1,4 @@
-"""An infrared thermometer at a blackbody: at each setpoint, wait until it is stable, then have it read."""
+"""The plan of an infrared calibration. At each setpoint, the run waits for stability and then asks for indications."""
 
 from functools import partial
 from statistics import fmean
@@ -22,7 +22,7 @@ from t90.methods.infrared.judge import BlackbodyJudge
 from t90.methods.infrared.signal import Band, Scene
 from t90.methods.past import Past
 
-_PLAUSIBLE_K, _PLAUSIBLE_SHARE = 15.0, 0.08  # a typed value further from the expected one is a slip
+_PLAUSIBLE_K, _PLAUSIBLE_SHARE = 15.0, 0.08  # a value further from the expected one is a typing error
 
 
 def infrared_stages(job: InfraredJob, config: LabConfig, past: Past) -> list[Stage]:
@@ -32,23 +32,23 @@ def infrared_stages(job: InfraredJob, config: LabConfig, past: Past) -> list[Sta
             raise InputError(
                 f"lab.toml has no [{group}.{name}]. Add it, or choose from: {', '.join(known) or 'none yet'}."
             )
-    source, unit, room_C = (
-        config.blackbodies[job.blackbody],
-        config.pyrometers[job.unit],
-        job.conditions.ambient_C,
-    )
+    source = config.blackbodies[job.blackbody]
+    pyrometer = config.pyrometers[job.unit]
+    room_C = job.conditions.ambient_C
     bath, emissivity = config.bath(source.bath or ""), source.emissivity or source.wall_emissivity or 1.0
-    aim = f"Aim {job.unit} along the axis of {job.blackbody}, {job.conditions.distance_mm:g} mm from its aperture, "
-    aim += f"with its emissivity set to {unit.emissivity_setting:g}."
+    instruction = (
+        f"Aim {job.unit} along the axis of {job.blackbody}, {job.conditions.distance_mm:g} mm from its "
+    )
+    instruction += f"aperture, with its emissivity set to {pyrometer.emissivity_setting:g}."
     judge = BlackbodyJudge(past, job)
     stages, last_C = [], 23.0
     for number, setpoint_C in enumerate(job.setpoints_C, 1):
         check_reference_reaches(reference, setpoint_C)
         setpoint = Setpoint(bath_for([bath], setpoint_C), setpoint_C, reference, job, [reference], [])
-        near_C = Scene(
-            Band(*unit.band_um), setpoint_C, emissivity, unit.emissivity_setting, room_C, room_C
+        expected_C = Scene(
+            Band(*pyrometer.band_um), setpoint_C, emissivity, pyrometer.emissivity_setting, room_C, room_C
         ).expected_C()
-        read = partial(_read, job, setpoint, reference, aim, near_C, judge)
+        read = partial(_read, job, setpoint, reference, instruction, expected_C, judge)
         step = setpoint.reading_step("read", f"Read {job.unit}", 60 + 20 * job.cycles, read)
         stages.append(
             Stage(
@@ -66,18 +66,18 @@ def _read(
     job: InfraredJob,
     setpoint: Setpoint,
     reference: Thermometer,
-    aim: str,
-    near_C: float,
+    instruction: str,
+    expected_C: float,
     judge: BlackbodyJudge,
     context: SetpointContext,
 ) -> None:
     burst = partial(read_burst, context, reference, 0.0, setpoint.bath.name, "infrared")
-    reach_K = _PLAUSIBLE_K + _PLAUSIBLE_SHARE * abs(near_C)
-    context.operator.prompt(Task("aim", words=aim))
+    reach_K = _PLAUSIBLE_K + _PLAUSIBLE_SHARE * abs(expected_C)
+    context.operator.prompt(Task("aim", words=instruction))
     bursts, indications_C = [burst()], []
     for _ in range(job.cycles):
         value = context.operator.request_number(
-            "read_pyrometer", job.unit, (near_C - reach_K, near_C + reach_K)
+            "read_pyrometer", job.unit, (expected_C - reach_K, expected_C + reach_K)
         )
         context.emit(Typed(context.now_s, job.unit, value))
         indications_C.append(value)

@@ -9,7 +9,7 @@ from t90.report.budget import budget_text, budget_values
 from t90.report.text import table_text
 
 
-def infrared_values(serial: str, found: InfraredCalibration) -> dict[str, Any]:
+def infrared_values(serial: str, calibration: InfraredCalibration) -> dict[str, Any]:
     keys = ("source_C", "expected_C", "indication_C", "correction_K", "fitted_K", "wall_U_K")
     points = [
         {
@@ -17,29 +17,29 @@ def infrared_values(serial: str, found: InfraredCalibration) -> dict[str, Any]:
             "U_K": point.budget.U,
             "budget": budget_values(point.budget),
         }
-        for point in found.points
+        for point in calibration.points
     ]
     return {
         "serial": serial,
         "points": points,
-        "coefficients": found.coefficients,
-        "see_K": found.see_K,
-        "dof": found.dof,
+        "coefficients": calibration.coefficients,
+        "see_K": calibration.see_K,
+        "dof": calibration.dof,
     }
 
 
-def conditions_text(found: InfraredCalibration) -> str:
-    setup = found.setup
+def conditions_text(calibration: InfraredCalibration) -> str:
+    setup = calibration.setup
     return (
         f"Spectral band {Band(*setup.pyrometer.band_um)}; emissivity setting {setup.pyrometer.emissivity_setting:g}; "
         f"{setup.conditions.distance_mm:g} mm from an aperture of {setup.blackbody.aperture_mm:g} mm; source "
-        f"emissivity {found.source_emissivity:g}; surroundings at {setup.conditions.ambient_C:g} °C."
+        f"emissivity {calibration.source_emissivity:g}; surroundings at {setup.conditions.ambient_C:g} °C."
     )
 
 
-def infrared_text(found: InfraredCalibration, budgets: bool = False) -> str:
+def infrared_text(calibration: InfraredCalibration, budgets: bool = False) -> str:
     rows = []
-    for point in found.points:
+    for point in calibration.points:
         U = point.budget.U
         values = point.source_C, point.expected_C, point.indication_C, point.correction_K, point.fitted_K
         rows.append(
@@ -50,7 +50,7 @@ def infrared_text(found: InfraredCalibration, budgets: bool = False) -> str:
                 uncertainty_text(point.wall_U_K) if point.wall_U_K else "",
             ]
         )
-    walls = any(row[-1] for row in rows)
+    has_wall_U = any(row[-1] for row in rows)
     headings = (
         "Source, °C",
         "Expected",
@@ -59,19 +59,22 @@ def infrared_text(found: InfraredCalibration, budgets: bool = False) -> str:
         "Fitted",
         "U",
         "k",
-        "U by the wall" * walls,
+        "U by the wall" if has_wall_U else "",
     )
-    parts = [conditions_text(found), table_text(headings, rows, ">" * 8)]
-    if found.see_K is not None:
+    parts = [conditions_text(calibration), table_text(headings, rows, ">" * 8)]
+    if calibration.see_K is not None:
         powers = ("", "·t", "·t²", "·t³", "·t⁴")
-        sum_ = " ".join(
-            f"{value:+.6g}{power}" for value, power in zip(found.coefficients, powers, strict=False)
+        polynomial = " ".join(
+            f"{value:+.6g}{power}" for value, power in zip(calibration.coefficients, powers, strict=False)
         )
         parts.append(
-            f"Correction/K = {sum_}, where t is the indication in °C. SEE {found.see_K:.2g} K, dof {found.dof}."
+            f"Correction/K = {polynomial}, where t is the indication in °C. "
+            f"The standard error is {calibration.see_K:.2g} K, with {calibration.dof} degrees of freedom."
         )
-    if walls:
+    if has_wall_U:
         parts.append("The last column is U with the wall's emissivity in place of the cavity's.")
     if budgets:
-        parts += [f"At {point.source_C:.1f} °C\n{budget_text(point.budget, 'K')}" for point in found.points]
+        parts += [
+            f"At {point.source_C:.1f} °C\n{budget_text(point.budget, 'K')}" for point in calibration.points
+        ]
     return "\n\n".join(parts)

@@ -1,4 +1,4 @@
-"""The results of an infrared calibration, from a run's sets and the settings that it kept."""
+"""The results of an infrared calibration, from a run's sets of readings and its stored settings."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -27,39 +27,44 @@ class InfraredResults(Results):
         job = self.run.job
         assert isinstance(job, InfraredJob)
         try:
-            found = self.infrared[job.unit] = _calibration(records, job)
+            calibration = self.infrared[job.unit] = _calibration(records, job)
         except InputError as error:
             self.add(job.unit, not_worked_out(error))
         else:
-            self.add(job.unit, *found.warnings)
+            self.add(job.unit, *calibration.warnings)
 
     def is_complete(self) -> bool:
         return bool(self.infrared)
 
     def paragraphs(self) -> list[str]:
-        return [f"{serial}\n{infrared_text(found)}" for serial, found in self.infrared.items()]
+        return [f"{serial}\n{infrared_text(calibration)}" for serial, calibration in self.infrared.items()]
 
     def json_values(self) -> dict[str, Any]:
-        return {"infrared": [infrared_values(serial, found) for serial, found in self.infrared.items()]}
+        return {
+            "infrared": [
+                infrared_values(serial, calibration) for serial, calibration in self.infrared.items()
+            ]
+        }
 
     def report_budgets(self, report: BudgetReport) -> dict[str, Any]:
         entries = []
-        for serial, found in self.infrared.items():
-            for point in found.points:
+        for serial, calibration in self.infrared.items():
+            for point in calibration.points:
                 values = report.add(point.budget, f"{serial} at {point.source_C:.1f} °C", "K")
                 entries.append({"serial": serial, "source_C": point.source_C, **values})
-            report.warnings += [f"{serial}: {warning}" for warning in found.warnings]
+            report.warnings += [f"{serial}: {warning}" for warning in calibration.warnings]
         return {"infrared": entries}
 
     def export(self) -> Export:
         export = Export()
-        for serial, found in self.infrared.items():
+        for serial, calibration in self.infrared.items():
             export.coefficients += [
-                (serial, "correction", f"c{power}", value) for power, value in enumerate(found.coefficients)
+                (serial, "correction", f"c{power}", value)
+                for power, value in enumerate(calibration.coefficients)
             ]
             rows = [
                 (serial, *(getattr(point, key) for key in _POINT_KEYS), point.budget.U)
-                for point in found.points
+                for point in calibration.points
             ]
             export.sheets.append(("points", ["serial", *_POINT_KEYS, "U_K"], rows))
         return export
@@ -78,16 +83,16 @@ def _calibration(records: RunRecords, job: InfraredJob) -> InfraredCalibration:
         pyrometer=config.pyrometers[job.unit],
         conditions=job.conditions,
     )
-    found = calibrate_infrared(readings, setup, job.options, config.level_percent)
-    found.add_doubts(doubts)
-    return found
+    calibration = calibrate_infrared(readings, setup, job.options, config.level_percent)
+    calibration.add_doubts(doubts)
+    return calibration
 
 
 def _readings(reference: ReferenceThermometer, measured: Measurements) -> InfraredReadings:
     sets, typed = measured
     source_C = np.interp(
         [event.time_s for event in typed],
-        [found.time_s for found in sets],
+        [reading_set.time_s for reading_set in sets],
         [*map(reference.temperature_C, sets)],
     ).tolist()
     kelvins = {"mK": 1e-3, "Ω": 1 / reference.probe.sensitivity(source_C[0])}
@@ -99,7 +104,7 @@ def _readings(reference: ReferenceThermometer, measured: Measurements) -> Infrar
 
 
 def _total(name: str, terms: Sequence[Term], kelvins: dict[str, float]) -> Term:
-    """Combine terms into one. `kelvins` has the size of each of their units."""
+    """Combine several terms into one. `kelvins` gives the size of each of their units in kelvins."""
     if remedies := dict.fromkeys(term.source for term in terms if term.value is None):
         return Term(name, None, source="; ".join(remedies))
     u_K = math.hypot(*(term.contribution * kelvins[term.unit] for term in terms))

@@ -13,10 +13,26 @@ _Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Cavity:
-    """A cylinder, with a conical bottom where it has the cone's full angle; or a `sphere`, cut off at the top.
+    """The shape of a blackbody cavity: a cylinder with a flat or conical bottom, or a sphere with an opening.
 
-    `length_mm` runs from the deepest point to the opening. `aperture_mm` is the hole in a lid; a sphere needs
-    only one of the two.
+    Each length must be from 0.01 mm to 100 m.
+
+    Args:
+        diameter_mm: The inner diameter, in mm.
+        length_mm: The distance from the deepest point to the opening, in mm. A cylinder needs it. A sphere needs
+            either this or `aperture_mm`.
+        aperture_mm: The diameter of the hole in a lid, or of a sphere's opening, in mm. By default there is no lid.
+        cone_angle_deg: The full angle at the apex of a conical bottom, from 1° to less than 180°. By default the
+            bottom is flat.
+        sphere: Whether the cavity is a sphere.
+
+    Raises:
+        InputError: These dimensions do not make a cavity.
+
+    Example:
+        >>> sphere = t90.Cavity(diameter_mm=100, aperture_mm=60, sphere=True)
+        >>> sphere.depth_mm, sphere.opening_mm
+        (90.0, 60)
     """
 
     diameter_mm: float
@@ -36,11 +52,13 @@ class Cavity:
             if mm is not None and not 0.01 <= mm <= 1e5:
                 raise InputError(f"the {name} {mm:g} mm is outside 0.01 mm to 100 m. Correct it.")
         if length is None and not (self.sphere and aperture):
-            raise InputError(
-                f"the cavity needs its length{', or its aperture' * self.sphere}. Give it, in mm."
-            )
+            needed = "its length, or its aperture" if self.sphere else "its length"
+            raise InputError(f"the cavity needs {needed}. Give it, in mm.")
         if self.sphere and (angle is not None or (length or 0) >= diameter):
-            raise InputError("a sphere has no cone, and its length is less than its diameter. Correct one.")
+            raise InputError(
+                "a sphere has no cone, and its length must be less than its diameter. Leave the cone out, or correct "
+                "the length."
+            )
         if aperture and aperture > (widest := diameter if length is None else self._mouth_mm) * (1 + 1e-9):
             raise InputError(
                 f"the aperture of {aperture:g} mm is wider than the {widest:g} mm that it closes. Correct it."
@@ -55,6 +73,7 @@ class Cavity:
 
     @property
     def depth_mm(self) -> float:
+        """The distance from the deepest point to the opening, in mm."""
         return (
             self.length_mm
             or (self.diameter_mm + math.sqrt(max(0, self.diameter_mm**2 - self.opening_mm**2))) / 2
@@ -62,10 +81,14 @@ class Cavity:
 
     @property
     def opening_mm(self) -> float:
+        """The diameter of the opening, in mm."""
         return self.aperture_mm or self._mouth_mm
 
     def meet(self, points: _Array, ways: _Array) -> tuple[_Array, _Array, NDArray[np.bool_]]:
-        """Where rays end, the inward normals there, and which have left through the opening. A ray is a column."""
+        """Find where rays end. It gives those points, the inward normals there, and which rays have escaped.
+
+        Each column of `points` and `ways` is the start and the direction of one ray.
+        """
         (x, y, z), (dx, dy, dz), radius = points, ways, self.diameter_mm / 2
         a, b, c = dx * dx + dy * dy, x * dx + y * dy, x * x + y * y
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -84,7 +107,7 @@ class Cavity:
         distance = np.minimum(np.minimum(side, bottom), top)
         x, y, z = ends = points + distance * ways
         off_axis = np.maximum(np.sqrt(x * x + y * y), 1e-300)
-        # Each normal is so much towards the axis, and so much upwards.
+        # Each normal has one component towards the axis, and one upwards.
         inward, upward = (
             (off_axis / radius, 1 - z / radius) if self.sphere else (np.ones(len(z)), np.zeros(len(z)))
         )
@@ -109,7 +132,10 @@ class Cavity:
 
 
 def _leaving(a: _Array, b: _Array, c: _Array, discriminant: _Array | None = None) -> _Array:
-    """The distance ahead at which a·t² + 2b·t + c turns positive, or infinity. From inside, it has real roots."""
+    """Give the distance ahead at which a·t² + 2b·t + c turns positive, or infinity if it never does.
+
+    For a ray that starts inside the cavity, the roots are real.
+    """
     root = np.sqrt(np.maximum(0, b * b - a * c if discriminant is None else discriminant))
     t = np.where(b > 0, -c / (b + root), (root - b) / a)
     return np.where(t > -1e-9, t, np.inf)

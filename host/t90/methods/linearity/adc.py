@@ -24,16 +24,21 @@ class Sweep:
     """The mean of `count` ratios of one combination at one current, and their standard deviation."""
 
     combination: str
-    at: Conversion
+    conversion: Conversion
     scatter: float
     count: int
 
 
 def fit_adc(sweeps: Sequence[Sweep]) -> AdcLinearity:
-    """Raises InputError where the readings do not fit their combinations, and names the worst."""
-    conversions, names = [sweep.at for sweep in sweeps], [sweep.combination for sweep in sweeps]
-    gains = sorted({at.gain for at in conversions})
-    of_gain, x, s = np.array([(at.gain, at.thermometer, at.standard) for at in conversions]).T
+    """Fit the ADC's error curve at each gain, together with the network's resistors.
+
+    It raises InputError if the readings do not fit their combinations, and names the worst combination.
+    """
+    conversions, names = [sweep.conversion for sweep in sweeps], [sweep.combination for sweep in sweeps]
+    gains = sorted({conversion.gain for conversion in conversions})
+    of_gain, x, s = np.array(
+        [(conversion.gain, conversion.thermometer, conversion.standard) for conversion in conversions]
+    ).T
     ratios, network = x / s, Network(names)
     per_ppm = 1e-6 * ratios * np.hypot(1 / x, 1 / s)  # of full scale, on each voltage
     scatter_ppm = np.array([sweep.scatter for sweep in sweeps]) / per_ppm
@@ -45,8 +50,8 @@ def fit_adc(sweeps: Sequence[Sweep]) -> AdcLinearity:
     basis = error_basis(conversions, gains) * ratios[:, None]
     misfit_ppm = _LEAST_MISFIT_PPM
     for _ in range(2):
-        found = solve(network, ratios, basis, per_ppm * np.hypot(noise_ppm, misfit_ppm), prior)
-        squares = np.sum((found.residuals / per_ppm) ** 2) / found.dof
+        solution = solve(network, ratios, basis, per_ppm * np.hypot(noise_ppm, misfit_ppm), prior)
+        squares = np.sum((solution.residuals / per_ppm) ** 2) / solution.dof
         misfit_ppm = float(np.sqrt(max(squares - np.mean(noise_ppm**2), _LEAST_MISFIT_PPM**2)))
     plain_ppm = 1e6 * (1 - network.values(network.estimate(ratios)) / ratios)
     if misfit_ppm > _LARGEST_MISFIT_PPM:
@@ -61,20 +66,20 @@ def fit_adc(sweeps: Sequence[Sweep]) -> AdcLinearity:
         weights = {gain: (of_gain == gain) & (np.minimum(x, s) > 0.1) for gain in gains}
         return {gain: float(np.sqrt(np.mean(errors_ppm[rows] ** 2))) for gain, rows in weights.items()}
 
-    curves = found.curve.reshape(len(gains), -1).tolist()
+    curves = solution.curve.reshape(len(gains), -1).tolist()
     return AdcLinearity(
         {gain: [0.0, *curve, 0.0] for gain, curve in zip(gains, curves, strict=True)},
-        found.covariance,
+        solution.covariance,
         misfit_ppm,
-        dict(zip(network.resistors, found.resistors.tolist(), strict=True)),
-        rms_by_gain(1e6 * (1 - network.values(found.resistors) / ratios)),
-        rms_by_gain(1e6 * found.residuals / ratios),
+        dict(zip(network.resistors, solution.resistors.tolist(), strict=True)),
+        rms_by_gain(1e6 * (1 - network.values(solution.resistors) / ratios)),
+        rms_by_gain(1e6 * solution.residuals / ratios),
     )
 
 
 def sweeps_of(readings: Sequence[Reading], combination: str, gains: Sequence[int]) -> Iterator[Sweep]:
     for _, group in groupby(readings, lambda reading: (reading.current_mA, reading.raw and reading.raw[0])):
         alike = list(group)
-        if len(alike) > 2 and (at := conversion_of(alike)) and at.gain in gains:
+        if len(alike) > 2 and (conversion := conversion_of(alike)) and conversion.gain in gains:
             ratios = [raw[1] / raw[2] for reading in alike if (raw := reading.raw)]
-            yield Sweep(combination, at, stdev(ratios), len(ratios))
+            yield Sweep(combination, conversion, stdev(ratios), len(ratios))

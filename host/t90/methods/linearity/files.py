@@ -12,8 +12,7 @@ from t90.methods.linearity.network import parse_combination
 def read_calibrator_table(
     path: str | PathLike[str], names: str | None, sheet: str | None
 ) -> tuple[list[str], list[float], list[str]]:
-    """Combinations, their readings, and the reader's warnings."""
-
+    """Read the table. It gives the combinations, their readings, and the warnings about the file."""
     reading = Column("reading", ("ratio", "resistance", "value"), Column.ANY)
     table = read_table(
         path, (Column("combination", ("network", "setting")), reading), names=names, sheet=sheet

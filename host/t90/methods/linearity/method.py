@@ -1,4 +1,4 @@
-"""The calibration of the board's linearity, as the registry has it."""
+"""The entry in the registry for the calibration of the board's linearity, and its form in the terminal UI."""
 
 from t90.config.lab import LabConfig
 from t90.files.checking import checked

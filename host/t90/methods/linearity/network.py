@@ -28,12 +28,12 @@ class Network:
         return np.array([value(named) for value in self._distinct])[self._rows]
 
     def slopes(self, resistors: Any) -> Any:
-        """Each value's derivative by each resistor, exact to rounding: by a complex step."""
+        """Give the derivative of each value with respect to each resistor. A complex step makes it exact."""
         steps = np.eye(len(self.resistors)) * 1e-30j
         return np.column_stack([self.values(resistors + step).imag * 1e30 for step in steps])
 
     def estimate(self, readings: Any) -> Any:
-        """The resistors that best explain the readings, with no correction."""
+        """Give the resistors that best explain the readings, with no correction."""
         from scipy.optimize import least_squares
 
         start = np.full(len(self.resistors), np.log(np.median(readings)))
@@ -44,7 +44,10 @@ class Network:
 
 
 def parse_combination(text: str) -> tuple[_Value, list[str]]:
-    """Its value as a function of the resistors by name, and those names. Parallel binds before series."""
+    """Read a combination. It gives a function from the resistors to its value, and the names of those resistors.
+
+    Parallel binds more tightly than series.
+    """
     plain = re.sub(r"//|‖|∥", "||", "".join(text.upper().split()))
     tokens = re.findall(r"\|\||R\d{1,2}|.", plain.removeprefix("1/"))[::-1]
     names = [token for token in tokens if len(token) > 1 and token[0] == "R"]
@@ -81,7 +84,7 @@ def parse_combination(text: str) -> tuple[_Value, list[str]]:
             raise IndexError
     except IndexError:
         raise InputError(
-            f"{text[:60]!r} is no combination. Name each resistor at most once, as in R1, R1+R2, R1||R2 or "
-            "(R1+R2)||R3; write 1/(R1) where it changed places with the standard."
+            f"{text[:60]!r} is not a combination. Name each resistor at most once, as in R1, R1+R2, R1||R2 or "
+            "(R1+R2)||R3; write 1/(R1) where it changed places with the standard resistor."
         ) from None
     return (lambda named: 1 / value(named)) if plain.startswith("1/") else value, names

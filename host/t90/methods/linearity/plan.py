@@ -1,4 +1,4 @@
-"""The linearity calibration: each combination of a network, with the current swept across each gain's range."""
+"""The plan of a linearity calibration. For each combination of the network, the current sweeps each gain's range."""
 
 import math
 from functools import partial
@@ -60,7 +60,9 @@ class _Network(Thermometer):
 
 def sweep_stages(job: LinearityJob, config: LabConfig, past: Past) -> list[Stage]:
     if config.readout.driver != BOARD:
-        raise InputError("this calibrates the t90 board. For another readout, see `t90 linearity file`.")
+        raise InputError(
+            "this job calibrates only the t90 board. For another readout, see `t90 linearity file`."
+        )
     network = _Network(serial="the network", channel=job.channel, current_mA=0.5)
     estimate_s = 60 + len(job.gains) * job.currents * (2 * _READINGS + 0.2)
     stages = []
@@ -79,7 +81,7 @@ def _sweep(
     ohm = context.sampler.readings(1)[0].resistance_ohm
     larger_ohm = max(ohm, standard_ohm)
     most_mA = min(_CURRENTS_MA[1], job.most_mA, _COMPLIANCE_MV / (larger_ohm + _SWITCHES_OHM))
-    # Each combination takes its own places along the range.
+    # The shift gives each combination different voltages, so that together they cover the range closely.
     shift = (_COMBINATIONS.index(name) * 0.618) % 1
     shares = [
         _SHARES[1] - (_SHARES[1] - _SHARES[0]) * (i + shift) / job.currents for i in range(job.currents)
@@ -92,7 +94,10 @@ def _sweep(
                 context.sampler.watch(network, current_mA / network.usual_mA, gain)
                 count += len(context.sampler.readings(_READINGS))
     if not count:
-        raise PointFailed(f"No current up to {most_mA:.3g} mA takes {ohm:.4g} Ω across these gains' ranges.")
+        raise PointFailed(
+            f"No current up to {most_mA:.3g} mA brings the voltage across {ohm:.4g} Ω into the range of these gains. "
+            "Choose higher gains, or allow more current."
+        )
     context.emit(
         SetMeasured(context.now_s, first_s, context.now_s, network.serial, job.channel, name, "linearity")
     )

@@ -10,54 +10,56 @@ from t90.methods.linearity.bridge import BridgeLinearity
 from t90.report.text import table_text
 
 
-def adc_text(found: AdcLinearity) -> str:
+def adc_text(linearity: AdcLinearity) -> str:
     rows = [
         [
             str(gain),
             f"{max(map(abs, errors)):.2f}",
-            f"{found.before_ppm[gain]:.2f}",
-            f"{found.after_ppm[gain]:.2f}",
+            f"{linearity.before_ppm[gain]:.2f}",
+            f"{linearity.after_ppm[gain]:.2f}",
         ]
-        for gain, errors in found.errors_ppm.items()
+        for gain, errors in linearity.errors_ppm.items()
     ]
     headings = "Gain", "Peak, ppm of range", "Ratio error before, ppm rms", "after, with noise"
     return f"{table_text(headings, rows, '>>>>')}\n\nLater runs on this board are corrected at these gains."
 
 
-def bridge_text(found: BridgeLinearity, combinations: Sequence[str], readings: Sequence[float]) -> str:
+def bridge_text(linearity: BridgeLinearity, combinations: Sequence[str], readings: Sequence[float]) -> str:
     rows = [
-        [name, f"{x:.10g}", f"{miss:+.2e}"]
-        for name, x, miss in zip(combinations, readings, found.residuals, strict=True)
+        [name, f"{x:.10g}", f"{residual:+.2e}"]
+        for name, x, residual in zip(combinations, readings, linearity.residuals, strict=True)
     ]
     terms = [
-        [str(power), f"{c:+.3e}", f"{found.u_correction[power]:.1e}"] for power, c in found.correction.items()
+        [str(power), f"{c:+.3e}", f"{linearity.u_correction[power]:.1e}"]
+        for power, c in linearity.correction.items()
     ]
-    scale = (
-        ""
-        if 1 in found.correction
-        else "\nThe scale error is not known: that needs a reciprocal, such as 1/(R1)."
-    )
+    scale = ""
+    if 1 not in linearity.correction:
+        scale = "\nThe scale error is not known: that needs a reciprocal, such as 1/(R1)."
     return "\n\n".join(
         [
             table_text(("Combination", "Reading", "Residual"), rows, "<>>"),
-            ", ".join(f"{name} = {value:.10g}" for name, value in found.resistors.items()),
+            ", ".join(f"{name} = {value:.10g}" for name, value in linearity.resistors.items()),
             "The correction, to add to a reading x, is Σ c·x^power:\n"
             + table_text(("power", "c", "u(c)"), terms, ">>>")
             + scale,
-            f"u = {found.u:.2e} with the correction ({found.dof} degrees of freedom), "
-            f"{found.u_uncorrected:.2e} without.",
+            f"u = {linearity.u:.2e} with the correction ({linearity.dof} degrees of freedom), "
+            f"{linearity.u_uncorrected:.2e} without.",
         ]
     )
 
 
-def save_bridge_plot(path: Path, found: BridgeLinearity, readings: Sequence[float]) -> None:
+def save_bridge_plot(path: Path, linearity: BridgeLinearity, readings: Sequence[float]) -> None:
     from t90.report.figures import curves_figure, save_figure
 
     def error(x: float) -> float:
-        return -sum(c * x**power for power, c in found.correction.items())
+        return -sum(c * x**power for power, c in linearity.correction.items())
 
     grid = np.linspace(0, max(readings), 100).tolist()
-    dots = list(readings), [error(x) + miss for x, miss in zip(readings, found.residuals, strict=True)]
+    dots = (
+        list(readings),
+        [error(x) + residual for x, residual in zip(readings, linearity.residuals, strict=True)],
+    )
     save_figure(
         curves_figure({"fit": (grid, [*map(error, grid)])}, "reading", "error", {"readings": dots}), path
     )

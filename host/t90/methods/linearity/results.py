@@ -16,7 +16,7 @@ from t90.records.run_records import RunRecords
 
 class LinearityResults(Results):
     def add_measurements(self, records: RunRecords) -> None:
-        """A sweep goes through many currents, so its mean would say nothing."""
+        """Collect no sets, because a sweep goes through many currents and its mean would say nothing."""
 
     def evaluate(self, records: RunRecords) -> None:
         job = self.run.job
@@ -27,7 +27,7 @@ class LinearityResults(Results):
                 sweeps += sweeps_of(records.readings_of(event), event.point, job.gains)
         try:
             if len({board.connected.serial for board in self.boards}) > 1:
-                raise InputError("the run was resumed on another board. Calibrate again, on one.")
+                raise InputError("the run was resumed on another board. Calibrate again, on one board.")
             self.linearity = fit_adc(sweeps)
         except InputError as error:
             self.warnings.append(

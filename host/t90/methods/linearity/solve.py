@@ -13,13 +13,16 @@ from t90.methods.linearity.network import Network
 class Solution:
     resistors: Any
     curve: Any  # the error curve's parameters
-    covariance: Any  # of those
+    covariance: Any  # of those parameters
     residuals: Any
     dof: float
 
 
 def solve(network: Network, readings: Any, basis: Any, noise: Any, prior: Any | None = None) -> Solution:
-    """reading = the network's value + basis · curve. `prior` is the curve's covariance before any reading."""
+    """Fit the model: reading = the network's value + basis · curve.
+
+    `prior` is the covariance of the curve before any reading.
+    """
     count = len(network.resistors)
     resistors = network.estimate(readings)
     root = np.eye(basis.shape[1]) if prior is None else np.linalg.cholesky(prior)
@@ -30,7 +33,7 @@ def solve(network: Network, readings: Any, basis: Any, noise: Any, prior: Any | 
         scale = np.sqrt(normal.diagonal())
         if not scale.all() or np.linalg.cond(normal := normal / scale / scale[:, None]) > 1e13:
             raise InputError(
-                "these readings do not settle the resistors and the curve. Add combinations in series and in "
+                "these readings do not determine the resistors and the curve. Add combinations in series and in "
                 "parallel, or lower the degree."
             )
         covariance = np.linalg.inv(normal) / scale / scale[:, None]
