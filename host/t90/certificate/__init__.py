@@ -1,1 +1,1 @@
-"""Certificates: what one says, the files that say it, and the register of those that are issued."""
+"""Certificates: the order for one, its content, and its files. Nothing here knows any method of calibration."""

@@ -10,7 +10,7 @@ from t90.errors import InputError
 from t90.files.sheets_writer import Sheet, write_workbook
 from t90.sensors.probe_file import probe_bytes
 
-Bundle = dict[str, bytes]  # by the ending of the file's name
+Bundle = dict[str, bytes]  # the content of each file, by its extension
 
 
 def bundle_of(certificate: Certificate, logo: Path | None) -> Bundle:
@@ -25,7 +25,7 @@ def bundle_of(certificate: Certificate, logo: Path | None) -> Bundle:
 
 
 def save_bundle(bundle: Bundle, folder: Path, stem: str) -> list[Path]:
-    paths = {folder / f"{stem}.{ending}": data for ending, data in bundle.items()}
+    paths = {folder / f"{stem}.{extension}": data for extension, data in bundle.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path, data in paths.items():
@@ -47,7 +47,8 @@ def _workbook(certificate: Certificate) -> bytes:
     ]
     facts += [*certificate.facts[1:], *(("Notice", notice) for notice in certificate.notices)]
     sheets: list[Sheet] = [("certificate", ["name", "value"], facts)]
-    for number, section in enumerate((one for one in certificate.findings.sections if one.series), 1):
+    tables = [section for section in certificate.findings.sections if section.series]
+    for number, section in enumerate(tables, 1):
         headings, *rows = zip(*columns_of(section), strict=True)
         numbers = [[_cell(text) for text in row] for row in rows]
         sheets.append((f"results {number}", [section.title, *certificate.marks], [headings, *numbers]))

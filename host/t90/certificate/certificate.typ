@@ -71,8 +71,8 @@
 = Method
 #c.method
 
-= Standards and traceability
-The results are traceable to the SI and the ITS-90 through these standards.
+= Measurement standards and traceability
+The results are traceable to the SI and the ITS-90 through these measurement standards.
 #list(..c.standards)
 
 #v(1fr)

@@ -1,4 +1,7 @@
-"""What a certificate says, whatever was calibrated. Numbers are text, rounded once, so every file agrees."""
+"""The content of a certificate, whatever was calibrated.
+
+Each number is rounded once and kept as text, so that the PDF, the XML and the workbook agree.
+"""
 
 import datetime
 from collections.abc import Sequence
@@ -18,7 +21,11 @@ _MOST_ROWS = 5000
 
 @dataclass(frozen=True)
 class Series:
-    """A column. Without a `unit` it holds words; "1" is a pure number. `U` and `k` go with `values`, if known."""
+    """One column of a table.
+
+    A column without a `unit` holds words, and the unit "1" means a pure number. `U` and `k`, where they are known,
+    have one entry for each of the `values`.
+    """
 
     label: str
     values: list[str]
@@ -37,6 +44,7 @@ class Series:
         k: Sequence[float],
         role: str = "",
     ) -> "Series":
+        """Make a column of measured values, each rounded to suit its uncertainty."""
         texts = [value_text(value, size) for value, size in zip(values, U, strict=True)]
         return cls(label, texts, unit, [*map(uncertainty_text, U)], [f"{factor:.2f}" for factor in k], role)
 
@@ -51,7 +59,11 @@ class Plot:
 
 @dataclass(frozen=True)
 class Section:
-    """A `long` one comes last, and is set in columns. `formula` is t90's own Typst, never a user's."""
+    """One part of the results, under its own title.
+
+    A `long` section comes last, and is printed in columns. `formula` is run as Typst code, so it must never hold a
+    user's text.
+    """
 
     title: str
     text: str = ""
@@ -68,7 +80,11 @@ class Section:
 
 @dataclass(frozen=True)
 class Findings:
-    """A calibration's outcome. `failures` are the checks that it did not pass; `probe` is its probe file's keys."""
+    """What a calibration found, ready to be printed.
+
+    `standards` has a line for each measurement standard that was used. `failures` are the checks that the
+    calibration did not pass, and `probe` holds the keys of its probe file.
+    """
 
     description: str
     item: Item
@@ -94,7 +110,10 @@ class Amendment:
 
 @dataclass(frozen=True)
 class Certificate:
-    """It is a draft until it has a number. `despite` is why it was issued with failed checks."""
+    """A whole certificate. It is a draft until it has a number.
+
+    `despite` is the reason why it was issued although checks failed.
+    """
 
     lab_name: str
     laboratory: Laboratory
@@ -112,7 +131,7 @@ class Certificate:
 
     @property
     def blanks(self) -> list[str]:
-        """What ISO/IEC 17025 asks for and this one lacks, by the key that would give it."""
+        """The keys that must still be filled in, because ISO/IEC 17025 asks for what they give."""
         order, item = self.order, self.findings.item
         needed = {
             "name in lab.toml": self.lab_name,
@@ -130,7 +149,7 @@ class Certificate:
 
     @property
     def facts(self) -> list[tuple[str, str]]:
-        """The first page, as labels and their text."""
+        """The facts on the first page, each as a label and its text."""
         order, findings, item = self.order, self.findings, self.findings.item
         spans = zip((order.room.temperature_C, order.room.humidity_percent), ("°C", "% RH"), strict=True)
         room = ", ".join(f"{span[0]:g} {unit} to {span[1]:g} {unit}" for span, unit in spans if span)
@@ -152,23 +171,26 @@ class Certificate:
 
     @property
     def notices(self) -> list[str]:
-        """What nobody may overlook."""
-        notices = [
-            "These results come from an emulator. No real thermometer was measured."
-        ] * self.findings.simulated
+        """The sentences that no reader may overlook. They are printed in a box on the first page."""
+        notices = []
+        if self.findings.simulated:
+            notices.append("These results come from an emulator. No real thermometer was measured.")
         if self.amends:
             notices.append(
                 f"This certificate amends and replaces {self.amends.number}. Reason: {self.amends.reason}"
             )
         notices += [f"Failed check: {failure}" for failure in self.findings.failures]
-        return notices + [f"Issued despite that, for this reason: {self.despite}"] * bool(self.despite)
+        if self.despite:
+            notices.append(f"Issued despite that, for this reason: {self.despite}")
+        return notices
 
     @property
     def uncertainty_statement(self) -> str:
         return (
-            "Each expanded uncertainty U is the standard uncertainty times the coverage factor k, taken from "
-            f"Student's t for a coverage probability of {self.findings.level_percent:g} %, and is evaluated by "
-            "the GUM (JCGM 100:2008). It leaves out the item's drift after the calibration."
+            "Each expanded uncertainty U is the standard uncertainty multiplied by the coverage factor k. That factor "
+            "is taken from Student's t-distribution, for a coverage probability of "
+            f"{self.findings.level_percent:g} %. The uncertainty is evaluated according to the GUM (JCGM 100:2008). "
+            "It does not include any drift of the item after the calibration."
         )
 
     @property
@@ -182,7 +204,7 @@ class Certificate:
 
 
 def table_temperatures_C(low_C: float, high_C: float, step_K: float | None) -> list[float]:
-    """The multiples of the step within a range: by default, of one that gives up to a hundred rows."""
+    """Give the multiples of the step within a range. The default step gives up to a hundred rows."""
     step_K = step_K or next(step for step in (1, 2, 5, 10, 20) if (high_C - low_C) / step <= 100)
     if (high_C - low_C) / step_K > _MOST_ROWS:
         raise InputError(f"table_step_K: {step_K:g} would give over {_MOST_ROWS} rows. Choose a larger step.")

@@ -1,4 +1,7 @@
-"""A certificate as a Digital Calibration Certificate, by PTB's schema 3.2.1, with D-SI quantities."""
+"""Writing a certificate as a Digital Calibration Certificate (DCC), in XML.
+
+It follows schema 3.2.1 of PTB, Germany's national metrology institute, with quantities in the D-SI format.
+"""
 
 import re
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -118,8 +121,8 @@ def _measurement(result: Element, certificate: Certificate) -> None:
     uncertainty = _named(methods, "usedMethod", "Expanded uncertainty", "basic_uncertainty")
     _add(uncertainty, "description/content", certificate.uncertainty_statement)
     equipment = _add(result, "measuringEquipments")
-    for standard in findings.standards or [_UNKNOWN]:
-        _named(equipment, "measuringEquipment", standard)
+    for line in findings.standards or [_UNKNOWN]:
+        _named(equipment, "measuringEquipment", line)
     spans = [
         ("Ambient temperature", "basic_temperature", room.temperature_C, "°C", 1),
         ("Relative humidity", "basic_humidityRelative", room.humidity_percent, "1", 100),

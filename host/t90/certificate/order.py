@@ -1,4 +1,4 @@
-"""An order for a certificate: whom and what it is for, and where its results come from."""
+"""An order for a certificate: the customer, the item, and where the results come from."""
 
 import datetime
 from dataclasses import dataclass
@@ -11,23 +11,29 @@ from t90.config.equipment import Table, Text
 
 
 class Customer(Table):
-    name: Text = ""
-    address: Text = ""
-    reference: Text = Field("", description="their order number")
+    name: Text = Field("", description="the customer's name")
+    address: Text = Field("", description="the customer's address")
+    reference: Text = Field("", description="the customer's own order number")
 
 
 class Item(Table):
-    serial: Text = Field("", description="with a run, needed only where it had several thermometers")
-    maker: Text = Field("", description="with a run, these two are otherwise lab.toml's")
-    model: Text = ""
-    condition: Text = Field("", description="as it was received")
-    received_on: datetime.date | None = None
-    immersion_mm: float | None = Field(None, gt=0, le=5000, description="in a comparison")
+    serial: Text = Field("", description="the serial number; it may be blank if the run had one thermometer")
+    maker: Text = Field("", description="if it is blank, a run's certificate takes the maker from lab.toml")
+    model: Text = Field("", description="if it is blank, a run's certificate takes the model from lab.toml")
+    condition: Text = Field("", description='the condition in which the item was received, such as "Good"')
+    received_on: datetime.date | None = Field(None, description="the date of receipt, such as 2026-01-15")
+    immersion_mm: float | None = Field(
+        None, gt=0, le=5000, description="the depth of immersion in a comparison"
+    )
 
 
 class Room(Table):
-    temperature_C: tuple[float, float] | None = Field(None, description="lowest and highest: [22.5, 23.5]")
-    humidity_percent: tuple[float, float] | None = None
+    temperature_C: tuple[float, float] | None = Field(
+        None, description="the lowest and highest temperature of the room, such as [22.5, 23.5]"
+    )
+    humidity_percent: tuple[float, float] | None = Field(
+        None, description="the lowest and highest relative humidity, such as [40, 55]"
+    )
 
     @model_validator(mode="after")
     def _is_a_room(self) -> Self:
@@ -38,30 +44,48 @@ class Room(Table):
 
 
 class FileSource(Table):
-    """Files are named from the order's own folder."""
+    """Results that are in a user's files. Each path is relative to the folder that holds the order."""
 
-    readings: Text = Field(min_length=1)
-    first_day: datetime.date
-    last_day: datetime.date | None = None
-    standards: tuple[Text, ...] = Field((), description="a line for each, with its certificate")
+    readings: Text = Field(
+        min_length=1, description="the file of readings; paths start from this order's folder"
+    )
+    first_day: datetime.date = Field(
+        description="the date on which the measurements began, such as 2026-01-15"
+    )
+    last_day: datetime.date | None = Field(
+        None, description="the date on which they ended, if that was later"
+    )
+    standards: tuple[Text, ...] = Field(
+        (), description="a list of the measurement standards used, each with its certificate"
+    )
 
 
 class OrderDetails(Table):
-    """What every order has. `Order` adds a table for each method that can certify results from files."""
+    """The keys that every order has. `Order` adds a table for each method that can certify results from files."""
 
     version: Literal[1] = 1
-    run: int | None = Field(None, description="a stored run; or fill in one of the tables for files, below")
-    unit: Text = Field(
-        "", description="which of the run's units under test, if the run does not know it by item.serial"
+    run: int | None = Field(
+        None, description="the number of the run to certify; or fill in a table for files, below"
     )
-    as_found_run: int | None = Field(None, description="of a field job, where run is the one as left")
-    fill_missing: bool = Field(False, description="take the terms that the run lacks from today's lab.toml")
-    calibrated_by: Text = ""
-    authorised_by: Text = Field("", description="name and function")
-    location: Text = Field("", description="where it was done, if not in the lab")
-    remarks: Text = ""
-    table_step_K: float | None = Field(None, ge=0.1, le=200, description="of the table against temperature")
-    table_of: Literal["R", "W", "both"] = Field("both", description='"R", "W" or "both"')
+    unit: Text = Field("", description="the run's name for the unit under test, if that is not item.serial")
+    as_found_run: int | None = Field(
+        None, description="for work on site: the run before an adjustment (`run` is the one after it)"
+    )
+    fill_missing: bool = Field(
+        False, description="true takes the uncertainty terms that the run lacks from today's lab.toml"
+    )
+    calibrated_by: Text = Field("", description="the name of the person who made the measurements")
+    authorised_by: Text = Field(
+        "", description="the name and function of the person who authorises the certificate"
+    )
+    location: Text = Field("", description="where the calibration was done, if not in the laboratory")
+    remarks: Text = Field("", description="any text to add to the certificate's statements")
+    table_step_K: float | None = Field(
+        None, ge=0.1, le=200, description="the temperature step of the table that ends the certificate"
+    )
+    table_of: Literal["R", "W", "both"] = Field(
+        "both", description='what that table lists after a fixed-point calibration: "R", "W" or "both"'
+    )
     customer: Customer = Customer()
     item: Item = Item()
     room: Room = Room()
@@ -69,7 +93,7 @@ class OrderDetails(Table):
 
 @dataclass(frozen=True)
 class FileOrder:
-    """An order whose results are in files. They are named from its `folder`, and add to its `warnings`."""
+    """An order whose results are in files. Their paths start from `folder`, and reading them adds to `warnings`."""
 
     details: OrderDetails
     folder: Path

@@ -1,4 +1,4 @@
-"""A certificate as a PDF, set by Typst."""
+"""Writing a certificate as a PDF, with the typesetter Typst."""
 
 import io
 import json
@@ -33,17 +33,17 @@ def certificate_pdf(certificate: Certificate, logo: Path | None) -> bytes:
         "statements": certificate.statements,
         "sections": [
             {
-                "title": s.title,
-                "text": s.text,
-                "formula": s.formula,
-                "long": s.long,
-                "rows": _laid_out(s),
-                "plot": _svg(s.plot) if s.plot else "",
+                "title": section.title,
+                "text": section.text,
+                "formula": section.formula,
+                "long": section.long,
+                "rows": _laid_out(section),
+                "plot": _svg(section.plot) if section.plot else "",
             }
-            for s in findings.sections
+            for section in findings.sections
         ],
     }
-    # A folder of its own, since Typst may read whatever lies beside its source.
+    # Typst may read any file beside its source, so it gets an empty folder.
     with tempfile.TemporaryDirectory(prefix="t90-certificate-") as folder:
         source = Path(folder, "certificate.typ")
         source.write_bytes((files("t90.certificate") / source.name).read_bytes())
@@ -53,7 +53,7 @@ def certificate_pdf(certificate: Certificate, logo: Path | None) -> bytes:
                     logo.suffix.lower() not in (".png", ".jpg", ".jpeg", ".svg")
                     or logo.stat().st_size > _LARGEST_LOGO_BYTES
                 ):
-                    raise RuntimeError("it is of another kind, or over 10 MB")
+                    raise RuntimeError("it is another kind of file, or larger than 10 MB")
                 Path(folder, str(data["logo"])).write_bytes(logo.read_bytes())
             return bytes(typst.compile(str(source), sys_inputs={"certificate": json.dumps(data)}))
         except (OSError, RuntimeError) as error:
@@ -61,12 +61,12 @@ def certificate_pdf(certificate: Certificate, logo: Path | None) -> bytes:
                 raise
             cause = getattr(error, "strerror", None) or str(error).strip().splitlines()[0]
             raise InputError(
-                f"{logo}: cannot be the logo ({cause}). Name a PNG, JPEG or SVG in lab.toml."
+                f"{logo}: cannot be the logo ({cause}). Name a PNG, JPEG or SVG file in lab.toml."
             ) from None
 
 
 def columns_of(section: Section) -> list[list[str]]:
-    """Each with its heading first. A series' U and k follow it."""
+    """Give the columns of a section, each with its heading first. U and k follow the column that they belong to."""
     columns = []
     for series in section.series:
         unit = "" if series.unit in (None, "1") else f" / {series.unit}"
@@ -77,7 +77,7 @@ def columns_of(section: Section) -> list[list[str]]:
 
 
 def _laid_out(section: Section) -> list[list[str]]:
-    """Coefficients run down the page, and the figures of a plot across it."""
+    """Give the rows to print. Coefficients run down the page, and the few figures below a plot run across it."""
     columns = columns_of(section)
     if section.formula:
         return [["Coefficient", "Value"], *columns]

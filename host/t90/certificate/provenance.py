@@ -11,6 +11,8 @@ from t90.notices import Notice
 
 @dataclass(frozen=True)
 class Provenance:
+    """What was calibrated, when, and with which measurement standards."""
+
     item: Item
     days: tuple[datetime.date, datetime.date]
     standards: list[str]

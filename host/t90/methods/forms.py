@@ -1,4 +1,4 @@
-"""How a method describes its form to the terminal UI, and the readers of what is typed there."""
+"""How a method describes its form to the terminal UI, and functions that read what is typed there."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -12,9 +12,10 @@ from t90.errors import InputError
 
 @dataclass(frozen=True)
 class JobForm:
-    """`fields` are labels with their first texts. `job` gets the texts in that order, and may raise InputError.
+    """The form in which a user describes a job.
 
-    `choices` offers a list to pick from for some of the fields. Each entry is the text to enter, and its words.
+    `fields` maps each label to its initial text. `job` is called with the texts in that order, and may raise
+    InputError. `choices` gives some fields a list to pick from, which maps each text to enter to its description.
     """
 
     title: str
@@ -45,7 +46,7 @@ def words_in(text: str) -> list[str]:
 
 
 def names_in(text: str) -> list[str]:
-    """Names may hold spaces, so only commas part them."""
+    """Split a list of names at its commas only, because a name may contain spaces."""
     return [name.strip() for name in text.split(",") if name.strip()]
 
 

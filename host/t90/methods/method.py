@@ -21,14 +21,14 @@ class FileCertificate:
 
     table: str  # the name of its table in an order
     source: type[FileSource]  # the keys of that table
-    findings: Callable[[Any, FileOrder], Findings]  # from those keys
+    findings: Callable[[Any, FileOrder], Findings]  # works the results out from those keys
 
 
 @dataclass(frozen=True)
 class Method:
     job: type[Job]
-    results: type[Results]  # which works the results out, shows them, and certifies them
-    plan: Callable[[Any, LabConfig, Past], list[Stage]] | None = None  # none, where the host does not run it
+    results: type[Results]  # it works the results out, shows them, and certifies them
+    plan: Callable[[Any, LabConfig, Past], list[Stage]] | None = None  # None if the host does not run it
     memory: type[RunMemory] = RunMemory
     menu: MenuEntry | None = None  # how the terminal UI starts such a run
     file_certificate: FileCertificate | None = None

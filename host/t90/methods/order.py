@@ -24,13 +24,51 @@ else:
 
 
 class Order(_WithFileSources):
-    """Whom and what a certificate is for, and where its results are."""
+    """An order for a certificate: the customer, the item, and where the results are.
+
+    The results come either from a stored run or from files. Give `run`, or one of `fixed_points`, `comparison` and
+    `infrared`. An order is usually a TOML file with these same keys. `t90 certificate order order.toml` writes a
+    blank one, with a comment on each key.
+
+    Args:
+        run: The number of the stored run to certify.
+        unit: The name by which the run knows the unit under test (UUT), if that is not `item.serial`. An example is
+            the tag of a thermometer that was calibrated on site.
+        as_found_run: For a job on site, the number of the run from before an adjustment. `run` is then the run from
+            after it, and the certificate shows both.
+        fill_missing: Whether to take the uncertainty terms that the run lacks from today's lab.toml. The
+            certificate then says so.
+        calibrated_by: The name of the person who made the measurements.
+        authorised_by: The name and function of the person who authorises the certificate.
+        location: Where the calibration was done, if not in the laboratory.
+        remarks: Text to add to the certificate's statements.
+        table_step_K: The temperature step of the table that ends the certificate, from 0.1 K to 200 K. The default
+            gives up to a hundred rows.
+        table_of: What that table lists after a fixed-point calibration: "R", "W" or "both".
+        customer: A mapping with the customer's `name`, `address` and `reference`, which is their own order number.
+        item: A mapping with the item's `serial`, `maker`, `model`, `condition`, `received_on` and `immersion_mm`.
+        room: A mapping with the room's `temperature_C` and `humidity_percent`, each as its lowest and highest
+            value.
+        fixed_points: A mapping that names the files of a calibration at the fixed points. It needs `readings`,
+            `first_day`, `subranges` and `uncertainties`.
+        comparison: A mapping that names the files of a comparison. It needs `readings`, `first_day`, and
+            `reference`, which is the probe file of the reference thermometer.
+        infrared: A mapping that names the files of an infrared calibration. It needs `readings`, `first_day` and
+            `setup`.
+
+    Example:
+        >>> order = t90.Order(run=1, customer={"name": "Example Industries"}, item={"condition": "Good"})
+        >>> with t90.Lab("practice") as lab:
+        ...     draft = t90.draft_certificate(order, lab)
+        >>> draft.files[0].name
+        'draft-SIM-4.pdf'
+    """
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if len(_file_sources(self)) + (self.run is not None) > 1:
             raise ValueError(
-                "there is more than one source of results. Keep either run or one table for files"
+                "there is more than one source of results. Keep either the key `run` or one table for files"
             )
         return self
 
@@ -39,22 +77,29 @@ def findings_from_files(
     order: Order, folder: Path, level_percent: float, warnings: list[str]
 ) -> Findings | None:
     """Work out the results in the files that an order names. It gives None where the order names none."""
-    for kind, source in _file_sources(order):
-        return kind.findings(source, FileOrder(order, folder, level_percent, warnings))
-    return None
+    sources = _file_sources(order)
+    if not sources:
+        return None
+    kind, source = sources[0]
+    return kind.findings(source, FileOrder(order, folder, level_percent, warnings))
 
 
 def order_text(order: Order) -> str:
     """Write an order as TOML, with a comment on each key."""
     tables = ("customer", "item", "room")
-    lines = ["# What a certificate needs to know, besides the results and lab.toml.", ""]
+    lines = [
+        "# An order for a certificate. It gives what the results and lab.toml do not say.",
+        "# To use a key that is commented out, remove the # before it and add a value.",
+        "",
+    ]
     lines += key_lines(order, skip={*tables, *(kind.table for kind in _FILE_CERTIFICATES)})
     for name in tables:
         lines += ["", f"[{name}]", *key_lines(getattr(order, name))]
+    lines += ["", "# If the results are in files, leave `run` out and fill in one of the tables below."]
     for kind in _FILE_CERTIFICATES:
         lines += ["", f"# [{kind.table}]"]
-        for key, about in kind.source.model_fields.items():
-            lines.append(f"{f'# {key} =':<31} # {about.description}" if about.description else f"# {key} =")
+        for key, field in kind.source.model_fields.items():
+            lines.append(f"{f'# {key} =':<31} # {field.description}" if field.description else f"# {key} =")
     return "\n".join(lines) + "\n"
 
 

@@ -12,7 +12,7 @@ from t90.methods.results import Results
 from t90.records.runs import Run
 from t90.records.store import Store
 
-RUNS_REMEMBERED = 3  # so that one wrong result in the records does not condemn the next
+RUNS_REMEMBERED = 3  # more than one, so that a single wrong result does not make the next one look wrong
 
 
 class LabRecords(Protocol):
@@ -35,7 +35,10 @@ class LabRecords(Protocol):
 
 @dataclass(frozen=True)
 class Past:
-    """The records, as a run sees them when it judges its readings. A plan that is only shown has no `number`."""
+    """The records, as a run sees them when it judges its readings.
+
+    `number` is the number of that run. It is None for a plan that is only shown.
+    """
 
     lab: LabRecords
     number: int | None = None
@@ -48,7 +51,7 @@ class Past:
     def earlier(self, serial: str, job_type: type[Job]) -> Iterator[Results]:
         """Give the finished runs of a kind that had this unit under test, newest first.
 
-        An emulated thermometer says nothing of a real one, so those runs are kept apart.
+        An emulated thermometer says nothing about a real one, so simulated and real runs are not mixed.
         """
         simulated = self.this_run().simulated
         for run in reversed(self.lab.runs()):

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from t90.engine.job import Job
     from t90.methods.method import Method
 
-# By the `kind` that is stored with each run, and so must never change. Each folder has a `method.py` with its
-# METHOD, and a `commands.py` with its COMMANDS.
+# Each key is the `kind` that is stored with a run, so it must never change. Each folder has a `method.py` with
+# its METHOD, and a `commands.py` with its COMMANDS.
 FOLDERS = {
     "fixed points": "t90.methods.fixed_points",
     "comparison": "t90.methods.comparison",
@@ -38,7 +38,7 @@ def method_commands() -> list["Command"]:
 
 
 def parse_job(stored: dict[str, Any]) -> "Job":
-    """Raises UnreadableRun for a job of an unknown kind, and for one that is no longer valid."""
+    """Read a stored job. It raises UnreadableRun if the kind is unknown, or if the job is no longer valid."""
     from t90.files.checking import checked
     from t90.records.runs import UnreadableRun
 
