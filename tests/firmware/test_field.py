@@ -438,7 +438,7 @@ def test_a_log_of_format_1_and_damaged_ones(stored, request):
         [point] = lab.results(import_job(lab, data)).comparisons["channel 2"].points
         assert (point.temperature_C, IEC.temperature(point.reading)) == pytest.approx((40, 40), abs=0.6)
         assert import_job(lab, data.replace(b"readings", b"reedings")) is None
-        with pytest.raises(t90.InputError, match="no sound first record"):
+        with pytest.raises(t90.InputError, match="no intact first record"):
             import_job(lab, data[5:])
     assert "damaged" in parse_log(data.replace(b"readings", b"reedings")).ending
 

@@ -310,7 +310,7 @@ def test_a_reference_that_misses_a_cell_s_plateau_is_not_called_unstable(trial):
 def test_a_unit_that_never_went_into_the_bath(trial):
     lab = trial(equipment="comparison")
     lab.faults.inject("thermometer_not_moved", channel=2)
-    with pytest.raises(T90Error, match=r"SIM-4-A reads about 23 °C, and cold-bath is at 40 °C"):
+    with pytest.raises(T90Error, match=r"SIM-4-A reads about 23 °C, but cold-bath is at 40 °C"):
         lab.compare(40)
 
 

@@ -106,7 +106,7 @@ def test_standard_unit_standard_leaves_no_bias_in_a_drifting_bath(compare, examp
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("0,25.14,0", "row 2: the UUT's 0 Ω is a fault"),
+        ("0,25.14,0", "row 2: the UUT's reading of 0 Ω is a fault"),
         ("0,250.14,100", "row 2: 250.14 Ω is outside this probe's range"),
         ("0,,100", "no reading of the reference"),
         ("0,25.14,100\n0,26.14,100\n0,25.14,100", "the reference moves by 10"),
@@ -127,6 +127,6 @@ def test_zones(cli, tmp_path):
     rows = "stability,,50.000,\nstability,,50.015,\nradial,2,50,50.044\nswapped,2,50,50.036\nradial,3,50,50.038\n"
     rows += "axial,0,50,50.044\naxial,40,50,50.042\n"
     (tmp_path / "z.csv").write_text("test,place,first_C,second_C\n" + rows)
-    assert "both as radial and as swapped" in cli("zone", "file", tmp_path / "z.csv").err
+    assert "in both the tests radial and swapped" in cli("zone", "file", tmp_path / "z.csv").err
     (tmp_path / "z.csv").write_text("test,place,first_C,second_C\n" + rows + "swapped,3,50,50.042\n")
     assert cli("zone", "file", tmp_path / "z.csv", "--json").json["u_mK"] == pytest.approx(4.70, abs=0.005)

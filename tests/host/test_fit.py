@@ -174,7 +174,7 @@ def test_w_uses_the_following_tpw_or_else_the_one_before():
         ({"Ga": visit("Ga", pressure_kPa=1.01)}, "pressure_kPa 1.01 is unusual"),
         ({"Ga": visit("Ga", -80, correction_mK=80)}, "correction_mK 80 is unusual"),
         ({"Ga": visit("Ga", -90, temperature_C=29.6746)}, "temperature_C 29.6746 is unusual"),
-        ({"Ga": [], "Zn": visit("Zn", -300)}, "cannot belong to a sound platinum"),
+        ({"Ga": [], "Zn": visit("Zn", -300)}, "cannot belong to a platinum thermometer in good order"),
     ],
 )
 def test_each_blunder_draws_its_warning_alone(changed, warning):

@@ -256,7 +256,7 @@ def test_what_is_missing_or_absurd_is_said(files, tmp_path):
     for text, message in (
         ("setpoint_C,source_C,indication_C\n50,50,51\n50,60,61\n", "row 3: source_C '60' is over 3 K"),
         ("standard_ohm,indication_C\n119.4,51\n", "standard.probe must name"),
-        ("source_C,indication_C\n50,-400\n", "is no temperature"),
+        ("source_C,indication_C\n50,-400\n", "is not a possible temperature"),
     ):
         (tmp_path / "r.csv").write_text(text)
         with pytest.raises(InputError, match=message):

@@ -154,7 +154,7 @@ def test_a_plateau_that_ends_during_the_measurement_is_caught_and_repeated_on_re
             {"uniformity_mm": 100},
             "In: Load",
             lambda lab: setattr(lab.truth.furnace.zones[1], "_sensor_error_K", 16),
-            "0.4 K is allowed. Check the end zones",
+            "0.4 K is allowed. Check the top and bottom heater zones",
         ),
         ({}, "TPW: Wait", lambda lab: lab.faults.inject("leads_shorted"), "short circuit. Look for"),
         ({}, "TPW: Wait", lambda lab: setattr(lab.truth.unit, "value_ohm", 150), "off the scale"),
@@ -221,7 +221,7 @@ def test_a_job_that_the_lab_cannot_do_is_refused_before_it_starts(trial):
     unit, monitor = config.thermometers.values()
     for change, words in (
         ({"cells": {point: cell for point, cell in config.cells.items() if point != "Sn"}}, "needs: Sn"),
-        ({"monitor": None}, "Name one as monitor"),
+        ({"monitor": None}, "Name one as `monitor`"),
         ({"thermometers": {"SIM-4-M": monitor}}, "no thermometer 'SIM-4'"),
         (
             {"thermometers": {"SIM-4": unit.model_copy(update={"channel": 2}), "SIM-4-M": monitor}},
@@ -229,9 +229,9 @@ def test_a_job_that_the_lab_cannot_do_is_refused_before_it_starts(trial):
         ),
         (
             {"thermometers": {"SIM-4": unit.model_copy(update={"current_mA": 11}), "SIM-4-M": monitor}},
-            "readout gives 15",
+            "readout gives at most 15 mA",
         ),
-        ({"furnaces": {}}, "no furnace in lab.toml that t90 drives reaches 450"),
+        ({"furnaces": {}}, "annealing needs a furnace that t90 drives and that reaches 450"),
     ):
         lab.config = config.model_copy(update=change)
         with pytest.raises(InputError, match=words):

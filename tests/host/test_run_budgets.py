@@ -153,7 +153,7 @@ def test_any_bridge_s_curve_and_resistors_are_recovered(cli, tmp_path):
     assert f"of {rows[5][0]} does not belong" in fit(rows).err
     for bad, words in (
         (rows[:4], "too few"),
-        ([("R1", 1.0)] * 9, "do not settle"),
+        ([("R1", 1.0)] * 9, "do not determine"),
         ([("R1*R2", 1.0)], "row 2"),
     ):
         assert words in fit(bad).err
@@ -161,5 +161,5 @@ def test_any_bridge_s_curve_and_resistors_are_recovered(cli, tmp_path):
 
 @pytest.mark.parametrize("text", ["", "R1+", "R1+R1", "(R1", "R1)", "1/R1+R2", "__import__('os')", "(" * 500])
 def test_what_is_no_combination(text):
-    with pytest.raises(t90.InputError, match="no combination"):
+    with pytest.raises(t90.InputError, match="not a combination"):
         Network([text])

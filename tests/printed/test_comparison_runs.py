@@ -317,7 +317,7 @@ def test_conformity_in_a_run(there_and_back):
 def test_the_hysteresis_and_the_stability(there_and_back, one_way):
     assert there_and_back.printed.figures("hysteresis counted") == ["6.0"]
     assert there_and_back.printed.figures("stability") == ["-4.0"]
-    assert one_way.printed.figures("hysteresis stated") == ["stated"]
+    assert one_way.printed.figures("hysteresis stated") == ["given"]
     assert one_way.printed.figures("stability") == []
 
 
