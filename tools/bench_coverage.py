@@ -15,7 +15,7 @@ import numpy as np
 
 from t90 import FixedPointJob, Lab, LinearityJob, Station, UnattendedOperator
 from t90.emulation import Emulator
-from t90.instruments.board.linearity import Conversion
+from t90.instruments.board.linearity import AdcInputs
 from t90.methods.fixed_points.results import FixedPointResults
 from t90.records.run_records import RunRecords
 from t90_core.fixed_points import POINTS
@@ -55,7 +55,7 @@ def residuals_ppm(rig, linearity):
         curve = rig.adc.curves[int(math.log2(gain))]
         own = {x: (curve.error(x) - curve.error(-x)) / 2 / x for x in shares}
         pairs = [
-            (own[x] - own[s], linearity.factor(Conversion(gain, x, s)) - 1) for x in shares for s in shares
+            (own[x] - own[s], linearity.factor(AdcInputs(gain, x, s)) - 1) for x in shares for s in shares
         ]
         found[gain] = np.array([(error, error + correction) for error, correction in pairs]) * 1e6
     return found

@@ -325,7 +325,7 @@ def test_a_unit_that_is_pulled_out_is_read_again_and_then_asked_about(site):
     site.start()
     site.panel.wait_for("°C read", 1800)
     site.trial.faults.inject("thermometer_pulled_out", channel=3)
-    assert re.search(r"Unit 3 is -1[5-7]\.\d K off", site.panel.wait_for(" K off", 1800))
+    assert re.search(r"UUT 3 is -1[5-7]\.\d K off", site.panel.wait_for(" K off", 1800))
     site.rig.operator.blunders.put_back(site.truth.channels[3])
     site.panel.choose("read again")
     site.panel.wait_for("Done", 1800)

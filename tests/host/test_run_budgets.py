@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import t90
-from t90.instruments.board.linearity import UNCORRECTED, Conversion
+from t90.instruments.board.linearity import UNCORRECTED, AdcInputs
 from t90.methods.linearity.network import Network
 from t90_core.its90 import reference_slope
 
@@ -77,7 +77,7 @@ def test_a_term_that_is_not_supplied_is_missing_until_it_is_filled_in(cli, trial
 
 def test_the_data_sheet_s_figure_is_amplified_by_going_to_zero_current():
     covariance = UNCORRECTED.covariance_of(
-        [Conversion(32, 0.6, 0.3), Conversion(32, 0.6 * 2**0.5, 0.3 * 2**0.5)]
+        [AdcInputs(32, 0.6, 0.3), AdcInputs(32, 0.6 * 2**0.5, 0.3 * 2**0.5)]
     )
     weights = np.array([2, -1])
     # A walk's relative error has independent steps in 1/share, and past its kink a tooth's is linear in that.
@@ -85,7 +85,7 @@ def test_the_data_sheet_s_figure_is_amplified_by_going_to_zero_current():
         (2.3e-6**2 / 2 + 2e-6**2 / 3 / 0.75**2 / 0.6) / 0.6, rel=0.002, abs=0
     )
     assert weights @ covariance @ weights > 2 * covariance[0, 0]
-    assert UNCORRECTED.covariance_of([Conversion(32, 0.3, 0.3)]) == pytest.approx(0, abs=1e-24)
+    assert UNCORRECTED.covariance_of([AdcInputs(32, 0.3, 0.3)]) == pytest.approx(0, abs=1e-24)
 
 
 def test_a_linearity_calibration_corrects_later_runs_to_under_a_ppm(cli, trial, stored):
@@ -95,13 +95,13 @@ def test_a_linearity_calibration_corrects_later_runs_to_under_a_ppm(cli, trial, 
     curve, shares = one.rig.adc.curves[5], np.linspace(0.15, 0.95, 30)
     error = {x: (curve.error(x) - curve.error(-x)) / (2 * x) for x in shares}
     before = np.array([error[x] - error[0.15] for x in shares])
-    conversions = [Conversion(32, x, 0.15) for x in shares]
+    conversions = [AdcInputs(32, x, 0.15) for x in shares]
     after = before + [found.factor(at) - 1 for at in conversions]
     assert abs(before).max() > 3e-6 and abs(after).max() < 1e-6
     assert (
         np.mean(abs(after) <= 2 * np.sqrt(found.covariance_of(conversions).diagonal().clip(0)) + 1e-15) > 0.9
     )
-    assert found.factor(Conversion(16, 0.5, 0.2)) == 1
+    assert found.factor(AdcInputs(16, 0.5, 0.2)) == 1
 
     results = one.run(11)
     budget, terms = terms_of(results, "Ga")

@@ -38,7 +38,7 @@ def run_plan(context: "FieldContext") -> "Screen[None]":
     if plan["resolution_K"]:
         uuts.append(DISPLAY)
     if not uuts:
-        raise Refused("No unit reads on channels 2 to 4. Check the leads.")
+        raise Refused("No UUT reads on channels 2 to 4. Check the leads.")
     tags = list(plan["tags"])
     tagged_uuts = []
     for uut in uuts:

@@ -151,7 +151,7 @@ class SetpointRunner:
         for uut, error_K in errors_K.items():
             if abs(error_K) > tolerance_K + _FAR_K:
                 options = ("Put it in, read again", "It is in: keep this")
-                if not (yield from choose(f"Unit {uut} is {error_K:+.1f} K off", options)):
+                if not (yield from choose(f"UUT {uut} is {error_K:+.1f} K off", options)):
                     return False
         return True
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AliasChoices, Field, model_validator
 
 from t90.config.equipment import Table, Text
 
@@ -67,7 +67,12 @@ class OrderDetails(Table):
     run: int | None = Field(
         None, description="the number of the run to certify; or fill in a table for files, below"
     )
-    unit: Text = Field("", description="the run's name for the unit under test, if that is not item.serial")
+    unit: Text = Field(
+        "",
+        validation_alias=AliasChoices("uut", "unit"),
+        serialization_alias="uut",
+        description="the run's name for the unit under test, if that is not item.serial",
+    )
     as_found_run: int | None = Field(
         None, description="for work on site: the run before an adjustment (`run` is the one after it)"
     )

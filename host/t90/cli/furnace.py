@@ -103,7 +103,7 @@ def _steer(
             station.cool(rate_K_per_min)
         if setpoint_C is not None:
             station.heat_to(setpoint_C, rate_K_per_min, name)
-        zones = context.zones()
+        zones = context.source_state()
         outlook, start = station.heat_outlook(), station.last_start
         others = sources_not_shown(station.config, zones)
     values = {key: value for key, value in asdict(zones).items() if key != "record"}

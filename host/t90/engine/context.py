@@ -60,12 +60,14 @@ class RunContext(Generic[Memory]):
         """Process the next record from the instruments. Give it if it is a reading, and otherwise give None."""
         return self.sampler.poll()
 
-    def zones(self) -> FurnaceState:
+    def source_state(self) -> FurnaceState:
         """Wait for the next state of the heat source that is in use."""
         earlier = self.heat.state
         while self.heat.state is None or self.heat.state is earlier:
             self.poll()
         return self.heat.state
+
+    zones = source_state  # its name in release 0.1.0
 
     def typed_reading(self, thermometer: Thermometer) -> Reading:
         """Ask the operator to type a reading of the thermometer that is being read."""
@@ -86,7 +88,7 @@ class RunContext(Generic[Memory]):
         self.emit(self.scale.sample_of(reading))
         return reading
 
-    def keep_set(
+    def record_set(
         self,
         readings: Sequence[Reading],
         thermometer: Thermometer,

@@ -8,7 +8,7 @@ _SHEET_ROWS = 1_000_000
 Sheet = tuple[str, list[str], Iterable[Sequence[Any]]]
 
 
-def inert(cell: object) -> object:
+def escaped_for_csv(cell: object) -> object:
     """Put an apostrophe before CSV text that begins like a formula, so that no spreadsheet runs it."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 

@@ -16,7 +16,8 @@ def key_lines(table: BaseModel, explain: bool = True, skip: set[str] | None = No
         value = getattr(table, name)
         if value is None and not explain:
             continue
-        line = f"# {name} =" if value is None else f"{name} = {_inline(value)}"
+        key = field.serialization_alias or name
+        line = f"# {key} =" if value is None else f"{key} = {_inline(value)}"
         lines.append(f"{line:<31} # {field.description}" if explain and field.description else line)
     return lines
 

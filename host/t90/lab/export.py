@@ -8,7 +8,7 @@ from pydantic_core import to_json
 
 from t90.errors import InputError
 from t90.files.names import file_stem
-from t90.files.sheets_writer import Sheet, inert, write_workbook
+from t90.files.sheets_writer import Sheet, escaped_for_csv, write_workbook
 from t90.methods.results import Results
 from t90.records.store import Store
 from t90.sensors.probe_file import save_probe
@@ -68,7 +68,7 @@ def _folder(sheets: Iterable[Sheet], results: Results, folder: Path) -> list[Pat
         with open(folder / f"{name}.csv", "w", newline="", encoding="utf-8-sig") as file:
             writer = csv.writer(file)
             writer.writerow(headings)
-            writer.writerows([inert(cell) for cell in row] for row in rows)
+            writer.writerows([escaped_for_csv(cell) for cell in row] for row in rows)
     for serial, ending, fitted in results.export().probes:
         save_probe(folder / f"probe-{file_stem(serial)}{ending}.toml", fitted, serial)
     return sorted(folder.iterdir())

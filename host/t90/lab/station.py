@@ -361,11 +361,11 @@ class Station:
         return self._live
 
     def _clear_old_trip(self, context: RunContext[RunMemory]) -> None:
-        if trip := context.zones().trip:
+        if trip := context.source_state().trip:
             if not context.operator.confirm(f"{trip} Clear it now, and continue?"):
                 raise T90Error(f"{trip} `t90 furnace --clear` does that.")
             self.clear_trip()
-            while context.zones().trip:
+            while context.source_state().trip:
                 pass
         context.heat.stop_on_trip()
 

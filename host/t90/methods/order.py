@@ -33,7 +33,7 @@ class Order(_WithFileSources):
     Args:
         run: The number of the stored run to certify.
         unit: The name by which the run knows the unit under test (UUT), if that is not `item.serial`. An example is
-            the tag of a thermometer that was calibrated on site.
+            the tag of a thermometer that was calibrated on site. It may also be given as `uut`.
         as_found_run: For a job on site, the number of the run from before an adjustment. `run` is then the run from
             after it, and the certificate shows both.
         fill_missing: Whether to take the uncertainty terms that the run lacks from today's lab.toml. The

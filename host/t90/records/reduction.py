@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from t90.engine.events import Connected, SetMeasured
-from t90.instruments.board.linearity import AdcLinearity, Conversion
+from t90.instruments.board.linearity import AdcInputs, AdcLinearity
 from t90.instruments.interfaces import Reading
 from t90.metrology.outliers import without_outliers
 from t90.records.store import Store
@@ -36,7 +36,7 @@ class ReadingSet:
     kept: int
     outliers: int
     board: UsedReadout
-    conversion: Conversion | None  # None from a readout other than the board
+    conversion: AdcInputs | None  # None from a readout other than the board
 
     @property
     def mean_ohm(self) -> float:
@@ -68,8 +68,8 @@ def reduce_set(readings: Sequence[Reading], stage: int, event: SetMeasured, boar
     return ReadingSet(stage, event, readings[0].current_mA, *statistics, board, conversion_of(readings[-1:]))
 
 
-def conversion_of(readings: Sequence[Reading]) -> Conversion | None:
+def conversion_of(readings: Sequence[Reading]) -> AdcInputs | None:
     """Give the ADC's mean operating point for readings at one gain and current, or None without raw values."""
     raws = [reading.raw for reading in readings if reading.raw]
     shares = (sum(raw[place] for raw in raws) / len(raws) / FULL_SUM for place in (1, 2))
-    return Conversion(raws[0][0], *shares) if raws else None
+    return AdcInputs(raws[0][0], *shares) if raws else None

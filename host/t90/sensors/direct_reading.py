@@ -3,15 +3,15 @@
 import math
 
 from t90.metrology.quantities import INDICATION
-from t90.sensors.sensor import OwnTerm, Sensor
+from t90.sensors.sensor import Sensor, SensorTerm
 
 
 class DirectReading(Sensor):
     NAME = "direct-reading thermometer"
     QUANTITY = INDICATION
     TERMS = (
-        OwnTerm("unit repeatability", "UUT: repeatability", "K"),
-        OwnTerm("unit resolution", "UUT: resolution", "K", "resolution_K", "K", k=math.sqrt(12)),
+        SensorTerm("unit repeatability", "UUT: repeatability", "K"),
+        SensorTerm("unit resolution", "UUT: resolution", "K", "resolution_K", "K", k=math.sqrt(12)),
     )
 
     @classmethod

@@ -14,7 +14,7 @@ from t90.metrology.scale.deviation import deviation_formula, printed_coefficient
 from t90.metrology.scale.plausibility import SLOPE_LIMITS, cvd_doubts, its90_doubts
 from t90.notices import Notice
 from t90.sensors.probe_keys import finite, given_range_C, lower_case_table
-from t90.sensors.sensor import PER_DEGREE, Coefficients, Described, NominalCurve, OwnTerm, Sensor
+from t90.sensors.sensor import PER_DEGREE, Coefficients, NominalCurve, Sensor, SensorTerm, ThermometerSettings
 from t90_core.curve import Curve, cvd_curve, its90_curve
 from t90_core.cvd import IEC_60751, CallendarVanDusen, a_b_c, alpha_delta_beta
 from t90_core.fixed_points import SUBRANGES
@@ -105,9 +105,9 @@ class Probe(Sensor):
     }
     CLASSES = tuple(_CLASSES)
     TERMS = (
-        OwnTerm("unit repeatability", "UUT: repeatability", "Ω"),
-        OwnTerm("unit stability at 0 C", "UUT: stability at 0 °C", "Ω", "u_short_drift_mK"),
-        OwnTerm(
+        SensorTerm("unit repeatability", "UUT: repeatability", "Ω"),
+        SensorTerm("unit stability at 0 C", "UUT: stability at 0 °C", "Ω", "u_short_drift_mK"),
+        SensorTerm(
             "unit self-heating",
             "UUT: self-heating",
             "K",
@@ -115,7 +115,7 @@ class Probe(Sensor):
             distribution="rectangular",
             usual=4.0,
         ),
-        OwnTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
+        SensorTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
     )
     LIMITS_C = (-260, 1100)
     NOMINAL_OHM = (0.1, 1100)
@@ -216,7 +216,7 @@ class Probe(Sensor):
         return probe
 
     @classmethod
-    def nominal_curve(cls, thermometer: Described, r_tpw_ohm: float | None) -> NominalCurve:
+    def nominal_curve(cls, thermometer: ThermometerSettings, r_tpw_ohm: float | None) -> NominalCurve:
         return NominalPlatinum(thermometer.nominal_ohm, r_tpw_ohm)
 
     @classmethod

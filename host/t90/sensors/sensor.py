@@ -32,7 +32,7 @@ class RangeError(InputError):
         self.index = index
 
 
-class Described(Protocol):
+class ThermometerSettings(Protocol):
     """What lab.toml says of a thermometer."""
 
     @property
@@ -58,7 +58,7 @@ class NominalCurve(Protocol):
         """Say whether any such thermometer, in good order, could give this signal at this temperature."""
 
 
-class OwnTerm(NamedTuple):
+class SensorTerm(NamedTuple):
     """A term that a kind of sensor adds to the budget of its calibration."""
 
     name: str  # its stable key
@@ -92,7 +92,7 @@ class Sensor:
     # The curves that can be fitted, with their titles. The first is the default.
     MODELS: ClassVar[Mapping[str, str]] = {}
     CLASSES: ClassVar[Collection[str]] = ()  # its tolerance classes
-    TERMS: ClassVar[tuple[OwnTerm, ...]] = ()
+    TERMS: ClassVar[tuple[SensorTerm, ...]] = ()
     LIMITS_C: ClassVar[tuple[float, float]] = (-273.15, 1e4)  # no sensor of the kind is used outside these
     NOMINAL_OHM: ClassVar[tuple[float, float]] = (0.1, 1e6)  # what lab.toml may give as its `nominal_ohm`
 
@@ -105,7 +105,7 @@ class Sensor:
         raise NotImplementedError
 
     @classmethod
-    def nominal_curve(cls, thermometer: Described, r_tpw_ohm: float | None) -> NominalCurve:
+    def nominal_curve(cls, thermometer: ThermometerSettings, r_tpw_ohm: float | None) -> NominalCurve:
         """Give the curve to use before calibration. `r_tpw_ohm` is R at the water point, if the run knows it."""
         raise NotImplementedError
 

@@ -6,7 +6,7 @@ from t90.metrology.conformity import judge_errors
 from t90.metrology.curves.models import Model
 from t90.metrology.quantities import RESISTANCE
 from t90.sensors.probe_keys import finite
-from t90.sensors.sensor import Coefficients, OwnTerm, Sensor
+from t90.sensors.sensor import Coefficients, Sensor, SensorTerm
 
 USUAL_BETA_K = 3900.0
 
@@ -22,8 +22,10 @@ class BetaThermistor(Sensor):
     MODELS = {"beta": "The β equation"}  # noqa: RUF012
     CLASSES = ("HALF",)
     TERMS = (
-        OwnTerm("unit repeatability", "UUT: repeatability", "Ω"),
-        OwnTerm("unit self-heating", "UUT: self-heating", "K", "self_heating_mK", distribution="rectangular"),
+        SensorTerm("unit repeatability", "UUT: repeatability", "Ω"),
+        SensorTerm(
+            "unit self-heating", "UUT: self-heating", "K", "self_heating_mK", distribution="rectangular"
+        ),
     )
     range_C = (-20.0, 120.0)
 

@@ -21,12 +21,12 @@ _MIDSCALE_PPM = _PEAK_PPM / 1.74  # a walk peaks, on average, at 1.74 times its 
 
 
 @dataclass(frozen=True)
-class Conversion:
+class AdcInputs:
     """The voltages across the thermometer and the standard resistor, as fractions of the ADC's range at a gain."""
 
     gain: int
     thermometer: float
-    standard: float
+    standard_resistor: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,21 +45,25 @@ class AdcLinearity:
     before_ppm: dict[int, float]
     after_ppm: dict[int, float]
 
-    def factor(self, conversion: Conversion) -> float:
+    def factor(self, conversion: AdcInputs) -> float:
         """Give the factor by which a measured ratio must be multiplied to correct it."""
         if (errors := self.errors_ppm.get(conversion.gain)) is None:
             return 1.0
         return (
-            1 - relative_error(errors, conversion.thermometer) + relative_error(errors, conversion.standard)
+            1
+            - relative_error(errors, conversion.thermometer)
+            + relative_error(errors, conversion.standard_resistor)
         )
 
-    def covariance_of(self, conversions: Sequence[Conversion]) -> Any:
+    def covariance_of(self, conversions: Sequence[AdcInputs]) -> Any:
         """Give the covariance matrix of the relative errors that remain in the corrected ratios."""
         gains = np.array([conversion.gain for conversion in conversions])
         known = np.isin(gains, list(self.errors_ppm))
         basis = error_basis(conversions, list(self.errors_ppm))
         total = basis @ self.covariance @ basis.T
-        shares = np.array([(conversion.thermometer, conversion.standard) for conversion in conversions])
+        shares = np.array(
+            [(conversion.thermometer, conversion.standard_resistor) for conversion in conversions]
+        )
         for i, j in np.ndindex(2, 2):
             x, y = shares[:, i, None], shares[None, :, j]
             nearby = self.misfit_ppm**2 * np.exp(-np.abs(x - y) * SEGMENTS)
@@ -82,12 +86,12 @@ def _typical(x: Any, y: Any) -> Any:
     return _PEAK_PPM**2 / 3 * tooth_x * tooth_y + walk_covariance(x, y) / 2
 
 
-def error_basis(conversions: Sequence[Conversion], gains: list[int]) -> Any:
+def error_basis(conversions: Sequence[AdcInputs], gains: list[int]) -> Any:
     """Give each ratio's relative error for an error of 1 ppm at each inner knot of each gain's curve."""
     basis = np.zeros((len(conversions), len(gains), SEGMENTS - 1))
     for row, conversion in zip(basis, conversions, strict=True):
         if conversion.gain in gains:
-            for share, sign in ((conversion.thermometer, 1e-6), (conversion.standard, -1e-6)):
+            for share, sign in ((conversion.thermometer, 1e-6), (conversion.standard_resistor, -1e-6)):
                 weights = (1 - np.abs(share * SEGMENTS - np.arange(1, SEGMENTS))).clip(0)
                 row[gains.index(conversion.gain)] += sign * weights / share
     return basis.reshape(len(conversions), -1)

@@ -24,7 +24,7 @@ _CAUGHT_UP_WINDOW_S = 60.0
 def cool_to(context: RunContext[RunMemory], highest_C: float, rate_K_per_min: float) -> None:
     """Wait until the heat source in use is no hotter than `highest_C`, and then switch it off."""
     context.heat.source.cool(rate_K_per_min)
-    while (zone_C := context.zones().zones_C[0]) is not None and zone_C > highest_C:
+    while (zone_C := context.source_state().zones_C[0]) is not None and zone_C > highest_C:
         pass
     context.heat.source.off()
 
@@ -38,7 +38,7 @@ def approach(
     in these pauses can the heat guard see that a thermocouple reads low, while the cell is still far from its
     point.
     """
-    zones = context.zones()
+    zones = context.source_state()
     if zones.driver != MANUAL:
         start_C = zones.zones_C[0] or _ROOM_C
         pauses_C = {max(start_C, _ROOM_C + share * (goal_C - _ROOM_C)) for share in _PAUSE_SHARES}

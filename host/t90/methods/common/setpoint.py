@@ -208,7 +208,7 @@ class Setpoint:
         bath, memory, heat = self.bath, context.memory, context.heat
         if self._probe and self._probe.r_tpw_ohm:
             memory.r_tpw_ohm[self._reference.serial] = self._probe.r_tpw_ohm
-        zones = context.zones()
+        zones = context.source_state()
         if memory.bath != bath.name or zones.state != "heating":  # as after a restart
             if (zones.zones_C[0] or 0) > bath.limit_C - 5:  # a block that is still hot from other work
                 cool_to(context, bath.limit_C - 5, bath.rate_K_per_min)
@@ -332,5 +332,5 @@ def read_burst(
     else:
         context.sampler.wait(settle_s)
         readings = context.sampler.readings(BURST_READINGS)
-    context.keep_set(readings, thermometer, label, purpose, raised_mm)
+    context.record_set(readings, thermometer, label, purpose, raised_mm)
     return fmean(reading.value for reading in readings)

@@ -1,4 +1,4 @@
-"""Reading a job's log, as the board wrote it. docs/field.md describes the format."""
+"""Reading a job's log, as the board wrote it. docs/reference/field-calibrator.md describes the format."""
 
 import datetime
 import json

@@ -1,6 +1,6 @@
 """Checks for signs that a fixed-point calibration is wrong, although it can be computed.
 
-docs/fit.md lists the limits.
+docs/reference/checks.md lists the limits.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

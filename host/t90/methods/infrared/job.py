@@ -75,7 +75,9 @@ class InfraredSetup(Table):
     blackbody: Blackbody
     pyrometer: Pyrometer
     conditions: Conditions
-    standard: SourceThermometer = SourceThermometer()
+    standard: SourceThermometer = Field(
+        SourceThermometer(), validation_alias=AliasChoices("reference", "standard")
+    )
 
 
 class InfraredJob(SetpointJob):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from t90.errors import InputError
-from t90.instruments.board.linearity import SEGMENTS, AdcLinearity, Conversion, error_basis, walk_covariance
+from t90.instruments.board.linearity import SEGMENTS, AdcInputs, AdcLinearity, error_basis, walk_covariance
 from t90.instruments.interfaces import Reading
 from t90.methods.linearity.network import Network
 from t90.methods.linearity.solve import solve
@@ -24,7 +24,7 @@ class Sweep:
     """The mean of `count` ratios of one combination at one current, and their standard deviation."""
 
     combination: str
-    conversion: Conversion
+    conversion: AdcInputs
     scatter: float
     count: int
 
@@ -37,7 +37,10 @@ def fit_adc(sweeps: Sequence[Sweep]) -> AdcLinearity:
     conversions, names = [sweep.conversion for sweep in sweeps], [sweep.combination for sweep in sweeps]
     gains = sorted({conversion.gain for conversion in conversions})
     of_gain, x, s = np.array(
-        [(conversion.gain, conversion.thermometer, conversion.standard) for conversion in conversions]
+        [
+            (conversion.gain, conversion.thermometer, conversion.standard_resistor)
+            for conversion in conversions
+        ]
     ).T
     ratios, network = x / s, Network(names)
     per_ppm = 1e-6 * ratios * np.hypot(1 / x, 1 / s)  # of full scale, on each voltage

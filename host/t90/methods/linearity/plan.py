@@ -14,7 +14,7 @@ from t90.instruments.board.driver import LARGEST_CURRENT_MA
 from t90.methods.linearity.job import LinearityJob
 from t90.methods.past import Past
 from t90.metrology.quantities import RESISTANCE
-from t90.sensors.sensor import Described, NominalCurve, Sensor
+from t90.sensors.sensor import NominalCurve, Sensor, ThermometerSettings
 
 _COMBINATIONS = ("R1", "R2", "R3", "R4", "R1+R2", "R2+R3", "R3+R4", "R1||R2", "R1||R4", "R3||R4")
 _RANGE_MV = 2500.0
@@ -46,7 +46,7 @@ class _Resistor(Sensor):
     QUANTITY = RESISTANCE
 
     @classmethod
-    def nominal_curve(cls, thermometer: Described, r_tpw_ohm: float | None) -> NominalCurve:
+    def nominal_curve(cls, thermometer: ThermometerSettings, r_tpw_ohm: float | None) -> NominalCurve:
         return _FixedResistance()
 
 

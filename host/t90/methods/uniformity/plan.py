@@ -58,7 +58,7 @@ def _record(job: UniformityJob, first: Thermometer, setpoint: Setpoint, context:
         readings = [context.typed_reading(first) for _ in range(_TYPED_READINGS)]
     else:
         readings = [sample.reading for sample in context.sampler.samples(job.record_min * 60)]
-    context.keep_set(readings, first, "", "stability")
+    context.record_set(readings, first, "", "stability")
     setpoint.check_readings(context, {first.serial: [reading.value for reading in readings]})
 
 

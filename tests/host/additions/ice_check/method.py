@@ -32,7 +32,7 @@ def plan(job, config, past):
     def measure(context):
         context.operator.prompt(Task("immerse_in_ice", "ice", job.serial, channels=(thermometer.channel,)))
         context.sampler.wait(300)
-        context.keep_set(context.sampler.readings(job.count), thermometer, "ice", "ice check")
+        context.record_set(context.sampler.readings(job.count), thermometer, "ice", "ice check")
 
     return [Stage("ice", "0 °C", [Step("measure", "Measure in the ice", 400, thermometer, measure)])]
 

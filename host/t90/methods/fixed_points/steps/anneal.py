@@ -88,7 +88,7 @@ class Anneal:
 
     def _reach(self, context: PointContext, goal_C: float, direction: int) -> None:
         end_s = context.now_s + (self._anneal_C * 60 + self._recipe.longest_wait_h * 3600)
-        while (main_C := context.zones().zones_C[0]) is None or (goal_C - main_C) * direction > 0:
+        while (main_C := context.source_state().zones_C[0]) is None or (goal_C - main_C) * direction > 0:
             if context.now_s > end_s:
                 raise PointFailed(
                     f"The furnace did not reach {goal_C:.0f} °C. Check it, and its thermocouple."

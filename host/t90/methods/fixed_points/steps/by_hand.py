@@ -32,7 +32,7 @@ def by_hand_steps(
                     thermometer, reading.resistance_ohm, point, known_ohm.get(thermometer.serial)
                 ):
                     raise BadReadings(f"{problem} Check the typed digits too.")
-            sets.append(context.keep_set(readings, thermometer, point, purpose))
+            sets.append(context.record_set(readings, thermometer, point, purpose))
             if factor == 1:
                 means_ohm.append(fmean(reading.resistance_ohm for reading in readings))
         if len(means_ohm) > 1:

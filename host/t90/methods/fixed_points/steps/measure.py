@@ -229,7 +229,7 @@ class OnPlateau:
             or checks.moved(thermometer, point, self._recipe, *halves)
         ):
             raise BadReadings(problem)
-        return context.keep_set(readings, thermometer, point, purpose, raised_mm), kept
+        return context.record_set(readings, thermometer, point, purpose, raised_mm), kept
 
     def _confirm(self, context: PointContext) -> None:
         context.sampler.end_replay()
