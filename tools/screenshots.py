@@ -87,8 +87,7 @@ def field() -> None:
     def keep(_: str) -> None:
         screens.append(np.pad(run.emulator.panel.display.pixels(), 3))
 
-    run.show = keep
-    run.run()
+    run.run(show=keep)
     framed = [np.pad(screens[place] * 1.0, 3, constant_values=np.nan) for place in (0, 2, -1)]
     imsave(IMAGES / "field.png", np.hstack(framed).repeat(2, 0).repeat(2, 1), cmap="gray", vmin=0, vmax=1)
 

@@ -11,12 +11,14 @@ import pytest
 from pypdf import PdfReader
 
 import t90
+from t90.certificate.dcc import dsi_unit
 from t90.emulation import Emulator
 from t90.methods import registry
 from t90.metrology.quantities import Quantity
 from t90.sensors import kinds
 
 R25_OHM, BETA_K = 1002.0, 3920.0
+VOLTAGE = Quantity("voltage", "E", "µV", "uV", (-1e5, 1e5))
 
 
 def thermistor_ohm(temperature_C):
@@ -82,7 +84,13 @@ THERMISTOR_LAB = """
 standard = "inside"
 standards.inside = { certified_ohm = 100, certified_on = 2020-01-01 }
 baths.water = { driver = "manual", min_C = 5, max_C = 95, zone = [[5, 0, 0, 0], [95, 0, 0, 0]] }
-thermometers.NTC = { channel = 2, sensor = "thermistor", nominal_ohm = 1000, self_heating_mK = 0 }
+[thermometers.NTC]
+channel = 2
+sensor = "thermistor"
+nominal_ohm = 1000
+self_heating_mK = 0
+u_short_drift_mK = 0
+u_hysteresis_mK = 0
 [thermometers.PT]
 channel = 1
 nominal_ohm = 100
@@ -210,8 +218,7 @@ def test_a_run_that_cannot_be_read_is_listed_as_such_and_blocks_no_other(stored,
 
 
 def test_a_readout_must_declare_the_quantity_of_a_sensor(thermistors, monkeypatch):
-    voltage = Quantity("voltage", "E", "µV", "uV", (-1e5, 1e5))
-    monkeypatch.setattr(kinds.KINDS["thermistor"], "QUANTITY", voltage)
+    monkeypatch.setattr(kinds.KINDS["thermistor"], "QUANTITY", VOLTAGE)
     Path("lab.toml").write_text(
         THERMISTOR_LAB.replace('[readout]\ndriver = "manual"', '[readout]\ndriver = "board"')
     )
@@ -233,3 +240,77 @@ def test_the_kind_of_sensor_limits_the_nominal_resistance(thermistors):
     Path("lab.toml").write_text(THERMISTOR_LAB.replace("nominal_ohm = 100\n", "nominal_ohm = 10000\n"))
     with pytest.raises(t90.InputError, match=r"PT\.nominal_ohm: 10000 is not allowed.* to 1100 Ω"):
         t90.Lab()
+
+
+def compare_thermistor_file(heading="resistance_ohm", **options):
+    """The thermistor comes back to 30 °C reading 50 mK high, and to the ice point reading 20 mK high."""
+    Path("reference.toml").write_text("[cvd]\nr0 = 100\na = 3.9083e-3\nb = -5.775e-7\n")
+    rows = [f"setpoint_C,standard_ohm,{heading}"]
+    for t_C, error_K in ((0, 0), (30, 0), (50, 0), (70, 0), (30, 0.05), (0, 0.02)):
+        rows.append(
+            f"{t_C},{100 * (1 + 3.9083e-3 * t_C - 5.775e-7 * t_C**2)!r},{thermistor_ohm(t_C + error_K)!r}"
+        )
+    Path("readings.csv").write_text("\n".join(rows))
+    return t90.compare_files("readings.csv", "reference.toml", model="beta", **options)[0][""]
+
+
+def test_every_kind_of_sensor_has_its_hysteresis_and_its_stability_in_the_budget(thermistors):
+    terms = {term.name: term for term in compare_thermistor_file().budgets[0].terms}
+    assert terms["unit hysteresis"].u == pytest.approx(0.050 / math.sqrt(3), rel=0.01)
+    assert terms["unit stability at 0 C"].u == pytest.approx(0.020 / 2 / math.sqrt(3), rel=0.01)
+
+
+def test_a_term_of_another_kind_of_sensor_is_counted_and_not_dropped(thermistors, monkeypatch):
+    monkeypatch.setattr(kinds.KINDS["thermistor"], "TERMS", ())
+    Path("terms.csv").write_text("name,value,unit\nUUT: self-heating,500,mK\n")
+    terms = {term.name: term for term in compare_thermistor_file(terms="terms.csv").budgets[0].terms}
+    assert terms["unit self-heating"].contribution == pytest.approx(0.5)
+
+
+def test_a_readout_s_ohms_are_never_applied_to_another_quantity(thermistors, monkeypatch):
+    monkeypatch.setattr(kinds.KINDS["thermistor"], "QUANTITY", VOLTAGE)
+    Path("readout.csv").write_text(
+        "channel,reading_ohm,correction_ohm,U_ohm\n1,50,0,0\n1,200,0,0\n2,100,5,0\n2,5000,5,0\n"
+    )
+    found = compare_thermistor_file("voltage_uV", readout="readout.csv")
+    assert found.points[0].reading == pytest.approx(thermistor_ohm(0))
+    assert "unit channel certificate" in found.warnings[-1].values["terms"]
+    Path("terms.csv").write_text("name,value,unit\nunit channel drift,1,ohm\n")
+    with pytest.raises(t90.InputError, match="its unit 'ohm' is not known"):
+        compare_thermistor_file("voltage_uV", terms="terms.csv")
+
+
+def test_a_run_of_another_quantity_states_no_current_and_lacks_the_readout_s_terms(thermistors, monkeypatch):
+    monkeypatch.setattr(kinds.KINDS["thermistor"], "QUANTITY", VOLTAGE)
+    Path("lab.toml").write_text(THERMISTOR_LAB.replace("[3000, 0, 0]", "[120, 0, 0], [3000, 5, 0]"))
+    job = t90.ComparisonJob(reference="PT", uuts=["NTC"], setpoints_C=(10, 20, 30, 40), order="given")
+    with t90.Lab() as lab, t90.Station(lab, Typist()) as station:
+        results = station.run(job)
+        text = pdf_text(t90.draft_certificate(t90.Order(run=1), lab).files[0])
+    assert results.comparisons["NTC"].points[0].reading == pytest.approx(thermistor_ohm(10))
+    assert [failure.code for failure in results.failures["NTC"]] == ["terms_missing"]
+    assert "µV" in text.replace("μ", "µ") and "measuring current" not in text
+
+
+def test_r0_cannot_be_fixed_in_a_model_that_has_none(thermistors):
+    with pytest.raises(t90.InputError, match="has no R0"):
+        compare_thermistor_file(r0_ohm=3300)
+
+
+@pytest.mark.parametrize(
+    ("unit", "spelt"),
+    [
+        ("1", r"\one"),
+        ("mΩ", r"\milli\ohm"),
+        ("°C⁻⁴", r"\degreecelsius\tothe{-4}"),
+        ("K⁻¹", r"\kelvin\tothe{-1}"),
+        ("µV/K²", r"\micro\volt\kelvin\tothe{-2}"),
+    ],
+)
+def test_the_xml_has_a_spelling_for_the_units_of_a_new_sensor(unit, spelt):
+    assert dsi_unit(unit) == spelt
+
+
+def test_a_unit_without_a_spelling_in_the_xml_is_refused():
+    with pytest.raises(t90.T90Error, match="cannot write the unit furlong"):
+        dsi_unit("furlong")

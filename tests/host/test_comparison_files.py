@@ -130,3 +130,31 @@ def test_zones(cli, tmp_path):
     assert "in both the tests radial and swapped" in cli("zone", "file", tmp_path / "z.csv").err
     (tmp_path / "z.csv").write_text("test,place,first_C,second_C\n" + rows + "swapped,3,50,50.042\n")
     assert cli("zone", "file", tmp_path / "z.csv", "--json").json["u_mK"] == pytest.approx(4.70, abs=0.005)
+
+
+def pt100_against_pt100(folder, *rows):
+    """Write a table of setpoints with the UUT's error in kelvins, and give it with the reference's probe file."""
+    (folder / "reference.toml").write_text("[cvd]\nr0 = 100\na = 3.9083e-3\nb = -5.775e-7\n")
+    lines = ["setpoint_C,standard_ohm,resistance_ohm"]
+    for t_C, error_K in rows:
+        reference_ohm, uut_ohm = (100 * (1 + 3.9083e-3 * t - 5.775e-7 * t**2) for t in (t_C, t_C + error_K))
+        lines.append(f"{t_C},{reference_ohm!r},{uut_ohm!r}")
+    (folder / "readings.csv").write_text("\n".join(lines))
+    return folder / "readings.csv", folder / "reference.toml"
+
+
+def test_each_point_shows_its_own_residual_where_two_have_one_temperature(cli, tmp_path):
+    readings, reference = pt100_against_pt100(tmp_path, (50, 0.01), (100, 0), (150, 0), (200, 0), (50, -0.01))
+    out = cli("compare", "file", readings, "--reference-probe", reference).out
+    assert [line.split()[3] for line in out.splitlines() if line.split()[:1] == ["50"]] == ["+10.0", "-10.0"]
+
+
+@pytest.mark.parametrize(
+    ("row", "kelvins"),
+    [("5,mK,", 0.005), ("0.005,K,", 0.005), ("0.005,,", 0.005), ("39.083,mohm,", 0.1), ("5,mK,0.002", 0.01)],
+)
+def test_the_unit_of_an_added_term_is_converted(tmp_path, row, kelvins):
+    files = pt100_against_pt100(tmp_path, (0, 0), (100, 0), (150, 0), (200, 0), (250, 0))
+    (tmp_path / "terms.csv").write_text(f"name,value,unit,sensitivity\nimmersion,{row}\n")
+    budget = t90.compare_files(*files, terms=tmp_path / "terms.csv")[0][""].budgets[0]
+    assert budget.terms[-1].contribution == pytest.approx(kelvins, rel=1e-4)

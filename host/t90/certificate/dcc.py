@@ -8,17 +8,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from t90 import __version__
 from t90.certificate.content import Certificate, Section, Series
-from t90.sensors.sensor import PER_DEGREE
+from t90.errors import T90Error
 
-_UNITS = {
-    "1": r"\one",
-    "°C": r"\degreecelsius",
-    "K": r"\kelvin",
-    "mK": r"\milli\kelvin",
-    "Ω": r"\ohm",
-    "mΩ": r"\milli\ohm",
-    **{unit: rf"\degreecelsius\tothe{{-{power}}}" for power, unit in enumerate(PER_DEGREE, 1)},
-}
+_SYMBOLS = {"°C": r"\degreecelsius", "K": r"\kelvin", "Ω": r"\ohm", "V": r"\volt", "A": r"\ampere"}
+_PREFIXES = {"": "", "k": r"\kilo", "m": r"\milli", "µ": r"\micro"}
+_FACTOR = re.compile(f"({'|'.join(_PREFIXES)})({'|'.join(_SYMBOLS)})(⁻?[¹²³⁴⁵⁶⁷⁸⁹])?")
+_FROM_SUPERSCRIPT = str.maketrans("⁻¹²³⁴⁵⁶⁷⁸⁹", "-123456789")
 _UNKNOWN = "(not given)"
 
 
@@ -157,9 +152,27 @@ def _quantity(parent: Element, series: Series, probability: float) -> None:
         return
     values = _add(quantity, "si:realListXMLList")
     _add(values, "si:valueXMLList", " ".join(series.values))
-    _add(values, "si:unitXMLList", _UNITS[series.unit])
+    _add(values, "si:unitXMLList", dsi_unit(series.unit))
     if series.U:
         uncertainty = _add(values, "si:expandedUncXMLList")
         _add(uncertainty, "si:uncertaintyXMLList", " ".join(series.U))
         _add(uncertainty, "si:coverageFactorXMLList", " ".join(series.k))
         _add(uncertainty, "si:coverageProbabilityXMLList", f"{probability:g}")
+
+
+def dsi_unit(unit: str) -> str:
+    """Spell a unit, such as mK, °C⁻² or µV/K, in the notation of D-SI."""
+    if unit == "1":
+        return r"\one"
+    spelt = ""
+    for place, factor in enumerate(unit.split("/")):
+        if not (match := _FACTOR.fullmatch(factor)):
+            raise T90Error(f"t90 cannot write the unit {unit} in a digital certificate. Please report this.")
+        prefix, symbol, superscript = match.groups()
+        power = int((superscript or "1").translate(_FROM_SUPERSCRIPT))
+        if place:
+            power = -power
+        spelt += _PREFIXES[prefix] + _SYMBOLS[symbol]
+        if power != 1:
+            spelt += rf"\tothe{{{power}}}"
+    return spelt

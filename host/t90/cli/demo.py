@@ -147,9 +147,12 @@ def _on_screen(run: "Demo") -> "DemoResult | None":
 def _headless(run: "Demo", as_json: bool) -> "DemoResult":
     from t90.demo.field import FieldDemo
 
-    if isinstance(run, FieldDemo):
-        run.show = lambda screen: say(screen.rstrip() + "\n", sys.stderr if as_json else sys.stdout)
+    def show(screen: str) -> None:
+        say(screen.rstrip() + "\n", sys.stderr if as_json else sys.stdout)
+
     with terminating_runs():
+        if isinstance(run, FieldDemo):
+            return run.run(log_to(as_json), show=show)
         return run.run(log_to(as_json))
 
 

@@ -1,10 +1,12 @@
 """A day on site: load the board, run a plan at its buttons, fetch the job, and certify it."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import as_file, files
 
 from t90.demo.base import DemoResult
 from t90.demo.comparison import ComparisonDemo
+from t90.engine.events import Listener
 from t90.errors import T90Error, as_sentence
 from t90.files.toml import read_model
 from t90.instruments.board.driver import Board
@@ -22,16 +24,25 @@ _STOPPED = ("OK: go on", "OK:menu", " K off")  # a refusal, the readout after a 
 
 
 class FieldDemo(ComparisonDemo):
-    """A calibration with the standalone calibrator.
-
-    `technician` is a function that operates the panel until the work on site is over. Without one, a script does
-    that, and passes the board's screens to `show`.
-    """
+    """A calibration with the standalone calibrator."""
 
     TITLE = "in the field"
     EQUIPMENT = "field"
-    technician: Callable[[], None] | None = None
-    show: Callable[[str], None] = staticmethod(lambda screen: None)
+
+    def run(
+        self,
+        listener: Listener = lambda event: None,
+        pulse: Callable[[], None] = lambda: None,
+        *,
+        technician: Callable[[], None] | None = None,
+        show: Callable[[str], None] = lambda screen: None,
+    ) -> DemoResult:
+        """Run the demo. `technician` operates the panel until the work on site is over.
+
+        Without one, a script does that. It reads the display as a person would, and passes the screens to `show`.
+        """
+        self._technician = technician or partial(self._work, show)
+        return super().run(listener, pulse)
 
     def prepare(self, station: Station, lab: Lab) -> None:
         serial, reference = next(iter(lab.config.thermometers.items()))
@@ -50,7 +61,7 @@ class FieldDemo(ComparisonDemo):
         self.emulator.pause(_SETTING_UP_S)
         shown = ""
         try:
-            (self.technician or self._work)()
+            self._technician()
         except TimeoutError:
             shown = f" The board shows: {' '.join(self.emulator.panel.text.replace('■', '').split())}"
         board = Board(station.session)
@@ -71,10 +82,10 @@ class FieldDemo(ComparisonDemo):
     def true_reading(self, serial: str, temperature_C: float) -> float:
         return super().true_reading(self._true_serials.get(serial, serial), temperature_C)
 
-    def _work(self) -> None:
+    def _work(self, show: Callable[[str], None]) -> None:
         """Operate the panel by script. Raise TimeoutError if the board shows a problem that the script cannot solve."""
         panel = self.emulator.panel
-        self.show(self._wait_for("OK:menu", 60))
+        show(self._wait_for("OK:menu", 60))
         panel.press("ok")
         for words in ("Run a plan", self._plan.name, "as found"):
             panel.choose(words)
@@ -84,10 +95,10 @@ class FieldDemo(ComparisonDemo):
         if "Today is" in panel.text:  # the board has lost its clock
             panel.press("ok")
         for _ in self._plan.setpoints_C:
-            self.show(self._wait_for("°C read", 4 * 3600))
+            show(self._wait_for("°C read", 4 * 3600))
             self._wait_for("The UUT shows", 4 * 3600)
             panel.enter(self.emulator.indication_C())
-        self.show(self._wait_for("Done", 300))
+        show(self._wait_for("Done", 300))
         panel.press("ok")
 
     def _wait_for(self, words: str, limit_s: float) -> str:

@@ -10,6 +10,7 @@ from t90.emulation.settings import emulated_config
 from t90.engine.operator import Operator, OperatorGone, Task
 from t90.errors import InputError, T90Error
 from t90.files.toml import read_toml
+from t90.instruments.board.driver import BOARD_CHANNELS
 from t90.instruments.board.session import Session
 from t90.instruments.board.wire import Wire
 from t90.instruments.ports import open_port
@@ -121,7 +122,7 @@ class Emulator:
         return self._rig.panel
 
     def move_thermometers(self, place: str) -> None:
-        self._rig.operator.begin("immerse", place, channels=(1, 2, 3, 4))
+        self._rig.operator.begin("immerse", place, channels=tuple(BOARD_CHANNELS))
 
     @property
     def operator_is_away(self) -> bool:

@@ -15,6 +15,7 @@ from t90.engine.sampler import Sampler
 from t90.engine.timeline import Timeline
 from t90.instruments.connected import Instruments
 from t90.instruments.interfaces import FurnaceState, Reading
+from t90.metrology.quantities import RESISTANCE
 
 Memory = TypeVar("Memory", bound=RunMemory, covariant=True)
 
@@ -76,10 +77,8 @@ class RunContext(Generic[Memory]):
             self.sampler.current_mA,
             thermometer.kind.QUANTITY,
         )
-        words = (
-            f"Type the {quantity.name} of {thermometer.serial} (channel {channel}) at {current_mA:.4g} mA, "
-            f"in {quantity.unit}."
-        )
+        at_current = f" at {current_mA:.4g} mA" if quantity is RESISTANCE else ""
+        words = f"Type the {quantity.name} of {thermometer.serial} (channel {channel}){at_current}, in {quantity.unit}."
         span = thermometer.kind.nominal_curve(thermometer, None).span
         task = Task("read_ohms", "", thermometer.serial, channel, current_mA, words=words, between=span)
         value = float(self.operator.prompt(task))

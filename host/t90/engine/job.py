@@ -24,6 +24,9 @@ class Job(Table):
         """The serial numbers of all the thermometers that the job names."""
         return [self.reference, *self.uuts] if self.reference else self.uuts
 
+    def __str__(self) -> str:
+        return f"{self.kind}: {', '.join(self.uuts)}" if self.uuts else self.kind
+
     def summary(self) -> dict[str, Any]:
         """Give the job as plain values, without anything that is too long to show."""
         return self.model_dump()

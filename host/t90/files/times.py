@@ -51,7 +51,9 @@ def _spelled_seconds(
         match = _STAMP.fullmatch(cell) if len(cell) < 60 else None
         if match:
             day, hour, minute, second, half, sign, offset_h, offset_min = match.groups()
-            hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
+            hours = int(hour)
+            if half:
+                hours = hours % 12 + (12 if half in "pP" else 0)
             time_s = hours * _HOUR_S + int(minute) * 60 + float((second or "0").replace(",", "."))
             if sign:
                 has_utc_offset = True

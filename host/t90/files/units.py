@@ -62,6 +62,8 @@ def conversion(given: str, wanted: str | None) -> Conversion | None:
     spelling = "".join(fold(given).replace("degrees", "deg").replace(".", "").split())
     if wanted is None:
         return Conversion() if spelling in ("1", "-", "ω/ω", "ohm/ohm") else None
+    if wanted not in _SCALES:  # the unit of a quantity that has no other spellings here
+        return Conversion() if spelling.replace("μ", "u") == fold(wanted) else None
     return _CONVERSIONS.get((wanted, spelling))
 
 
@@ -73,5 +75,5 @@ def is_unit(text: str) -> bool:
 def choices(wanted: str | None) -> str:
     """List the units that a column accepts, for use in a message."""
     if wanted not in _SCALES:
-        return "no unit"
+        return wanted or "no unit"
     return ", ".join(spellings.split()[0] for spellings in _SCALES[wanted]) + " (in any letter case)"

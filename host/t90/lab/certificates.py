@@ -184,7 +184,7 @@ def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) 
     serial = order.unit or order.item.serial or (serials[0] if len(serials) == 1 else "")
     if serial not in serials:
         raise InputError(
-            f"the order's item.serial, or its key unit, must be one of run {order.run}'s thermometers: "
+            f"the order's item.serial, or its key uut, must be one of run {order.run}'s thermometers: "
             f"{', '.join(serials)}."
         )
     return results.findings(serial, order, results_of)

@@ -9,10 +9,13 @@ from t90.sensors.sensor import Sensor, SensorTerm
 class DirectReading(Sensor):
     NAME = "direct-reading thermometer"
     QUANTITY = INDICATION
-    TERMS = (
-        SensorTerm("unit repeatability", "UUT: repeatability", "K"),
-        SensorTerm("unit resolution", "UUT: resolution", "K", "resolution_K", "K", k=math.sqrt(12)),
-    )
+
+    @classmethod
+    def budget_terms(cls) -> list[SensorTerm]:
+        return [
+            SensorTerm("unit repeatability", "UUT: repeatability", "K"),
+            SensorTerm("unit resolution", "UUT: resolution", "K", "resolution_K", "K", k=math.sqrt(12)),
+        ]
 
     @classmethod
     def rough_sensitivity(cls, signal: float, temperature_C: float) -> float:

@@ -130,12 +130,14 @@ def fit_curve(
     sensor = kind_with_model(model)
     _check(sensor, t_C, ohm, r0_ohm, labels)
     form = sensor.model(model, (t_C.min(), t_C.max()), subranges, degree)
+    if r0_ohm is not None and not form.has_r0:
+        raise InputError(f"the model {model} has no R0 that could be fixed. Leave R0 out.")
     values, design, residuals = _solve(form, t_C, ohm, r0_ohm)
     slopes = _signal(form, values, t_C + 0.05) - _signal(form, values, t_C - 0.05)
     if not (slopes if form.rises else -slopes).min() > 0:
         raise InputError(
             f"the {sensor.QUANTITY.name} does not {'rise' if form.rises else 'fall'} with the temperature. Check "
-            "the rows, and the columns."
+            "the rows, the columns and the choice of model."
         )
     slopes = slopes * 10  # from per 0.1 K to per kelvin
     dof = len(t_C) - design.shape[1]

@@ -105,8 +105,6 @@ class Probe(Sensor):
     }
     CLASSES = tuple(_CLASSES)
     TERMS = (
-        SensorTerm("unit repeatability", "UUT: repeatability", "Ω"),
-        SensorTerm("unit stability at 0 C", "UUT: stability at 0 °C", "Ω", "u_short_drift_mK"),
         SensorTerm(
             "unit self-heating",
             "UUT: self-heating",
@@ -115,7 +113,6 @@ class Probe(Sensor):
             distribution="rectangular",
             usual=4.0,
         ),
-        SensorTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
     )
     LIMITS_C = (-260, 1100)
     NOMINAL_OHM = (0.1, 1100)

@@ -92,12 +92,23 @@ class Sensor:
     # The curves that can be fitted, with their titles. The first is the default.
     MODELS: ClassVar[Mapping[str, str]] = {}
     CLASSES: ClassVar[Collection[str]] = ()  # its tolerance classes
-    TERMS: ClassVar[tuple[SensorTerm, ...]] = ()
+    TERMS: ClassVar[tuple[SensorTerm, ...]] = ()  # its own terms of a budget, such as self-heating
     LIMITS_C: ClassVar[tuple[float, float]] = (-273.15, 1e4)  # no sensor of the kind is used outside these
     NOMINAL_OHM: ClassVar[tuple[float, float]] = (0.1, 1e6)  # what lab.toml may give as its `nominal_ohm`
 
     serial: str = ""
     current_mA: float | None = None  # the measuring current at which the calibration holds
+
+    @classmethod
+    def budget_terms(cls) -> list[SensorTerm]:
+        """Give the terms of the UUT in a comparison: the TERMS, and those that every kind has."""
+        unit = cls.QUANTITY.unit
+        return [
+            SensorTerm("unit repeatability", "UUT: repeatability", unit),
+            SensorTerm("unit stability at 0 C", "UUT: stability at 0 °C", unit, "u_short_drift_mK"),
+            *cls.TERMS,
+            SensorTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
+        ]
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], subrange: int | None) -> Sensor:

@@ -126,7 +126,7 @@ class LabApp(App[None]):
         """Close the UI after a signal. No operator may be present, so sources that would stay hot are ramped down."""
         self._termination = reason
         if self.worker:
-            self.worker.closing_reason, self.worker.on_closing = reason, Station.cool_unguarded
+            self.worker.on_closing(Station.cool_unguarded, reason)
             self.worker.closing.set()
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
@@ -361,7 +361,7 @@ class LabApp(App[None]):
         def decide(index: int | None) -> None:
             if index == 2:
                 worker.abort.set()
-                worker.on_closing = Station.cool
+                worker.on_closing(Station.cool)
             if index:
                 self.exit()
 

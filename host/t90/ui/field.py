@@ -52,7 +52,7 @@ class FieldApp(App[DemoResult | T90Error]):
 
     def __init__(self, demo: FieldDemo) -> None:
         super().__init__()
-        self.demo, demo.technician = demo, self._attend
+        self.demo = demo
         self._actions: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._speed = demo.emulator.pace.speed
         self._place, self._shown_C = "block", 0.0
@@ -110,7 +110,7 @@ class FieldApp(App[DemoResult | T90Error]):
     def _run(self) -> None:
         self.demo.emulator.pace.speed = None
         try:
-            outcome: DemoResult | T90Error = self.demo.run()
+            outcome: DemoResult | T90Error = self.demo.run(technician=self._attend)
         except T90Error as error:
             outcome = error
         self.call_later(self.exit, outcome)

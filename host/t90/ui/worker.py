@@ -41,8 +41,8 @@ class StationWorker:
         self.port = port
         self.live_view, self.run_view = RunView(channel=1), RunView()
         self.connected = self.running = False
-        self.on_closing: Adjustment | None = None  # what to do about the heat when the worker closes
-        self.closing_reason = "t90 was closed"
+        self._on_closing: Adjustment | None = None
+        self._closing_reason = "t90 was closed"
         self.zones: FurnaceState | None = None  # the latest, from a run or from live readings
         self.task: Task | None = None  # what the operator is being asked
         self.tasks_begun = 0  # tells a new task from an identical earlier one
@@ -80,6 +80,10 @@ class StationWorker:
         start = self._station and self._station.last_start
         return start.text if start and start.failed else ""
 
+    def on_closing(self, adjustment: Adjustment, reason: str = "") -> None:
+        """Choose what is done about the heat when the worker closes, and the reason that a run then records."""
+        self._on_closing, self._closing_reason = adjustment, reason or self._closing_reason
+
     def start(self, work: Work) -> None:
         self.abort.clear()
         self._work = work
@@ -107,8 +111,8 @@ class StationWorker:
                     self._turn(station)
                 if self.heat_off.is_set():
                     self._stop_heat_if_asked(station)
-                elif self.on_closing:
-                    self.on_closing(station)
+                elif self._on_closing:
+                    self._on_closing(station)
         except T90Error as error:
             self._report(error)
         finally:
@@ -181,7 +185,7 @@ class StationWorker:
         if self.running and (self.abort.is_set() or self.heat_off.is_set()):
             raise Aborted
         if self.closing.is_set():
-            raise Interrupted(self.closing_reason)
+            raise Interrupted(self._closing_reason)
 
     @property
     def place(self) -> str:

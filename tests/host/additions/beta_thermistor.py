@@ -22,7 +22,6 @@ class BetaThermistor(Sensor):
     MODELS = {"beta": "The β equation"}  # noqa: RUF012
     CLASSES = ("HALF",)
     TERMS = (
-        SensorTerm("unit repeatability", "UUT: repeatability", "Ω"),
         SensorTerm(
             "unit self-heating", "UUT: self-heating", "K", "self_heating_mK", distribution="rectangular"
         ),

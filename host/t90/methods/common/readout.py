@@ -6,6 +6,7 @@ from dataclasses import replace
 from t90.methods.common.config_terms import term_from_config
 from t90.methods.common.linearity_terms import linearity_source
 from t90.methods.common.readout_certificate import ChannelCertificate, channel_certificate
+from t90.metrology.quantities import RESISTANCE
 from t90.metrology.uncertainty.budget import Term
 from t90.records.reduction import ReadingSet
 from t90.records.runs import Run
@@ -27,6 +28,9 @@ class ReadoutCorrection:
         `side` begins the key of each term. It is "standard" for the reference thermometer, and "unit" for the UUT.
         """
         terms = self._board_terms(reading_set) if reading_set.conversion else self._other_terms(reading_set)
+        if not self._is_resistance(reading_set):
+            remedy = "t90 has the readout's uncertainties only for a resistance, so work this result out from a file"
+            terms = [Term(term.name, None, source=remedy) for term in terms]
         return [replace(term, name=f"{side} channel {term.name}") for term in terms]
 
     def _board_terms(self, reading_set: ReadingSet) -> list[Term]:
@@ -64,9 +68,16 @@ class ReadoutCorrection:
         remedy = "enter readout.corrections in lab.toml"
         return terms + [Term(name, None, source=remedy) for name in ("certificate", "regression")]
 
+    def _is_resistance(self, reading_set: ReadingSet) -> bool:
+        return self._config.kind_of(reading_set.event.serial).QUANTITY is RESISTANCE
+
     def _certificate(self, reading_set: ReadingSet) -> ChannelCertificate | None:
         readout = self._config.readout
-        if reading_set.conversion or not isinstance(readout.corrections, dict):
+        if (
+            reading_set.conversion
+            or not isinstance(readout.corrections, dict)
+            or not self._is_resistance(reading_set)
+        ):
             return None
         rows = {channel: list(channel_rows) for channel, channel_rows in readout.corrections.items()}
         return channel_certificate(rows, reading_set.event.channel, readout.regress)

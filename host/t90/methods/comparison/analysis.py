@@ -220,7 +220,7 @@ def _usual_terms(sensor: type[Sensor]) -> list[Term]:
             unit=sensor_term.setting_unit,
             source="not measured: the usual figure",
         )
-        for sensor_term in sensor.TERMS
+        for sensor_term in sensor.budget_terms()
         if sensor_term.usual is not None
     ]
 

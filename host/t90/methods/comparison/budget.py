@@ -11,9 +11,10 @@ from typing import Literal, NamedTuple
 
 from t90.config.equipment import Bath
 from t90.errors import InputError
+from t90.metrology.quantities import RESISTANCE, Quantity
 from t90.metrology.uncertainty.budget import Budget, Term, combine
 from t90.sensors.direct_reading import DirectReading
-from t90.sensors.kinds import KINDS
+from t90.sensors.kinds import KINDS, usual_kind
 from t90.sensors.sensor import Sensor
 
 
@@ -45,9 +46,9 @@ class _Line(NamedTuple):
     of: Literal["reference", "UUT", "both"]  # whose reading the error affects
 
 
-def _channel_lines(side: str, of: Literal["reference", "UUT"]) -> dict[str, _Line]:
+def _channel_lines(side: str, of: Literal["reference", "UUT"], unit: str) -> dict[str, _Line]:
     return {
-        f"{side} channel {name}": _Line(f"{of} channel: {name}", "Ω", of)
+        f"{side} channel {name}": _Line(f"{of} channel: {name}", unit, of)
         for name in ("certificate", "drift", "resolution", "regression")
     }
 
@@ -57,7 +58,7 @@ _REFERENCE = {
     "standard long-term drift": _Line("reference: long-term drift", "Ω", "reference"),
     "standard short-term drift": _Line("reference: short-term drift", "Ω", "reference"),
     "standard repeatability": _Line("reference: repeatability", "Ω", "reference"),
-    **_channel_lines("standard", "reference"),
+    **_channel_lines("standard", "reference", "Ω"),
 }
 _BATH = {name: _Line(name, "K", "both") for name in ("bath stability", "bath uniformity")}
 _KELVINS = {"K": 1.0, "mK": 1e-3, "°C": 1.0}
@@ -87,14 +88,20 @@ def bath_terms(bath: Bath, temperature_C: float) -> list[Term]:
 
 
 def _lines(sensor: type[Sensor]) -> dict[str, _Line]:
-    of_the_sensor = {term.name: _Line(term.label, term.unit, "UUT") for term in sensor.TERMS}
+    of_the_sensor = {term.name: _Line(term.label, term.unit, "UUT") for term in sensor.budget_terms()}
     if sensor is DirectReading:
         return _REFERENCE | of_the_sensor | _BATH
     of_the_curve = {
         "ice point": _Line("ice point", "K", "both"),
         "regression": _Line("regression", sensor.QUANTITY.unit, "both"),
     }
-    return _REFERENCE | of_the_sensor | _channel_lines("unit", "UUT") | _BATH | of_the_curve
+    return (
+        _REFERENCE
+        | of_the_sensor
+        | _channel_lines("unit", "UUT", sensor.QUANTITY.unit)
+        | _BATH
+        | of_the_curve
+    )
 
 
 def _every_line() -> dict[str, _Line]:
@@ -130,29 +137,33 @@ def point_budget(
     """Give the budget in kelvins. `sensitivity` is the change of the UUT's reading per kelvin.
 
     If several of the `known` terms have the same name, the first that has a value counts. Terms with names that the
-    budget does not list are added to it.
+    budget does not list are added to it, and their unit is converted unless they have a sensitivity of their own.
     """
     chosen: dict[str, Term] = {}
     for term in known:
         if term.name not in chosen or (chosen[term.name].value is None and term.value is not None):
             chosen[term.name] = term
+    per_uut_unit = _kelvins_per_unit(sensor.QUANTITY, sensitivity)
+    per_reference_unit = _kelvins_per_unit(RESISTANCE, point.standard_ohm_per_K)
     terms = []
     for name, line in _lines(sensor).items():
-        term = chosen.get(name, Term(name, None, source="add a row to the table of terms"))
+        term = chosen.pop(name, Term(name, None, source="add a row to the table of terms"))
         unit = term.unit or line.unit
-        signal_units = _OHMS if line.of == "reference" else _OHMS | {sensor.QUANTITY.unit: 1.0}
-        if unit in _KELVINS:
-            per_unit = _KELVINS[unit]
-        elif unit in signal_units:
-            per_unit = signal_units[unit] / (
-                point.standard_ohm_per_K if line.of == "reference" else sensitivity
-            )
-        else:
-            raise InputError(
-                f"{name}: its unit {unit!r:.20} is not known. Use {', '.join(_KELVINS | signal_units)}."
-            )
+        per_unit = per_reference_unit if line.of == "reference" else per_uut_unit
+        if unit not in per_unit:
+            raise InputError(f"{name}: its unit {unit!r:.20} is not known. Use {', '.join(per_unit)}.")
         sign = -1 if line.of == "UUT" else 1
-        terms.append(replace(term, unit=unit, sensitivity=sign * per_unit, label=line.label))
-    usual_names = _every_line()
-    terms += [term for name, term in chosen.items() if name not in usual_names]
+        terms.append(replace(term, unit=unit, sensitivity=sign * per_unit[unit], label=line.label))
+    # One table of terms may serve both wired UUTs and UUTs with a display. Each takes only its own rows.
+    of_the_other_kind = _lines(usual_kind() if sensor is DirectReading else DirectReading)
+    for name, term in chosen.items():
+        if name not in of_the_other_kind:
+            needs_converting = term.sensitivity == 1 and term.unit in per_uut_unit
+            terms.append(replace(term, sensitivity=per_uut_unit[term.unit]) if needs_converting else term)
     return combine(terms, None, level_percent)
+
+
+def _kelvins_per_unit(quantity: Quantity, sensitivity: float) -> dict[str, float]:
+    """Give each unit that a term of a thermometer may have, with the kelvins that one of it stands for."""
+    signal_units = _OHMS if quantity is RESISTANCE else {quantity.unit: 1.0, quantity.plain_unit: 1.0}
+    return _KELVINS | {unit: size / sensitivity for unit, size in signal_units.items()}

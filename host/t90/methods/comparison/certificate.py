@@ -78,6 +78,8 @@ def _findings(
     comparison: Comparison, order: OrderDetails, origin: Provenance, where: str, current_mA: float | None
 ) -> Findings:
     sections = [points_section(comparison)]
+    if not comparison.in_ohms:
+        current_mA = None
     probe: dict[str, object] = {}
     if fit := comparison.fit:
         printed, keys = comparison.sensor.printed(fit.model, fit.document)

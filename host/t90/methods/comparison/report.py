@@ -39,14 +39,14 @@ def _reading_values(comparison: Comparison, point: ComparisonPoint) -> dict[str,
 
 def comparison_text(comparison: Comparison, budget: bool = False) -> str:
     """Show a comparison as text. With `budget`, add the budget of the point with the largest U."""
-    residuals = (
-        dict(zip(comparison.fit.temperatures_C, comparison.fit.residuals_mK, strict=True))
-        if comparison.fit
-        else {}
-    )
+    residuals_mK: dict[float, list[float]] = {}  # several points may have the very same temperature
+    if fit := comparison.fit:
+        for temperature_C, residual_mK in zip(fit.temperatures_C, fit.residuals_mK, strict=True):
+            residuals_mK.setdefault(temperature_C, []).append(residual_mK)
     rows = []
     for point, point_budget in zip(comparison.points, comparison.budgets, strict=True):
-        residual = f"{residuals[point.temperature_C]:+z.1f}" if point.temperature_C in residuals else ""
+        unused_mK = residuals_mK.get(point.temperature_C)
+        residual = f"{unused_mK.pop(0):+z.1f}" if unused_mK else ""
         cells = [f"{point.reading:#.9g}", residual]
         if comparison.sensor is DirectReading:
             cells = [f"{point.reading:z.3f}", f"{point.temperature_C - point.reading:+z.3f}"]

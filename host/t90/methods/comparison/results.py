@@ -125,7 +125,7 @@ def compare(
             distribution=sensor_term.distribution,
             k=sensor_term.k,
         )
-        for sensor_term in sensor.TERMS
+        for sensor_term in sensor.budget_terms()
         if sensor_term.setting
     ]
     settings = options.model_dump()

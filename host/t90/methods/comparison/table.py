@@ -12,7 +12,7 @@ from t90.files.value_table import SERIAL, TEMPERATURE, column_of
 from t90.methods.common.pairing import pair_up
 from t90.methods.common.readout_certificate import ReadoutRows, channel_certificate
 from t90.methods.comparison.budget import ComparisonPoint
-from t90.metrology.quantities import INDICATION, Quantity
+from t90.metrology.quantities import INDICATION, RESISTANCE, Quantity
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.sensor import Sensor
 
@@ -99,7 +99,9 @@ class _Rows:
         self.serials = table.optional_text("serial")
         self._channels = [round(number or 2) for number in table.optional_numbers("channel")]
         self._channel = channel
-        used = {channel, *(self._channels if quantity.key in table else ())}
+        # The readout's certificate is in ohms, so it says nothing of a UUT with another signal.
+        self._uut_is_resistance = quantity is RESISTANCE and quantity.key in table
+        used = {channel, *(self._channels if self._uut_is_resistance else ())}
         self._certificates = {n: channel_certificate(readout, n, regress) for n in used} if readout else {}
         self._times = table.seconds("time_s").tolist() if "time_s" in table else list(range(len(table)))
         self._setpoints = table.optional_numbers("setpoint_C")
@@ -120,7 +122,10 @@ class _Rows:
                             f"the UUT's reading of {signal:g} {quantity.unit} is a fault, or the row has an "
                             "indication too. Correct the row."
                         )
-                    self.readings[index] = self._corrected(self._channels[index], signal)
+                    if self._uut_is_resistance:
+                        self.readings[index] = self._corrected(self._channels[index], signal)
+                    else:
+                        self.readings[index] = signal
                 if ohm is not None:
                     self._reference_C[index] = reference.temperature(self._corrected(channel, ohm))
             except InputError as error:
@@ -190,7 +195,7 @@ class _Rows:
             sorted(reference_C), [(self._times[i] + 1e-9 * i, x) for i, x in uut_readings], kind
         )
         sides = [("standard", self._channel, self._reference.signal(temperature_C))]
-        if kind is not DirectReading:
+        if kind.QUANTITY is RESISTANCE:
             sides.append(("unit", self._channels[first], reading))
         if self._certificates:
             for side, channel, ohm in sides:

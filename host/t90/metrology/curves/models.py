@@ -29,6 +29,7 @@ class Model:
     steps: Values  # a small change of each coefficient but the first, for the derivatives
     ratio: Callable[[Values, Any], Any]  # at an array of temperatures in °C
     probe: Callable[[Values], dict[str, Any]]  # the keys of its probe file
+    has_r0: bool = False  # whether the first coefficient is R₀ or R(TPW), which a user may fix
     rises: bool = True  # whether the signal rises with the temperature
     doubts: Callable[[Values], list[str]] = lambda values: []  # describes implausible coefficients
     unused: Values = field(default_factory=dict)  # coefficients that are reported, and were not fitted
@@ -52,6 +53,7 @@ def cvd_model(low_C: float, high_C: float) -> Model:
         steps,
         ratio,
         lambda v: {"cvd": v},
+        has_r0=True,
         doubts=cvd_doubts,
         unused={} if "c" in steps else {"c": 0.0},
     )
@@ -66,7 +68,12 @@ def polynomial_model(degree: int) -> Model:
         return Polynomial([values[name] for name in steps], 0.0).ratio_above(t_C)
 
     return Model(
-        "polynomial", {"r0": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, lambda v: {"polynomial": v}
+        "polynomial",
+        {"r0": 1.0} | dict.fromkeys(steps, 0.0),
+        steps,
+        ratio,
+        lambda v: {"polynomial": v},
+        has_r0=True,
     )
 
 
@@ -114,7 +121,7 @@ def its90_model(low_C: float, high_C: float, numbers: Sequence[int]) -> Model:
     steps = {
         key: 1e-9 if len(name) > 1 else 1e-6 for span_keys in keys.values() for name, key in span_keys.items()
     }
-    return Model("its90", {"r_tpw_ohm": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, probe)
+    return Model("its90", {"r_tpw_ohm": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, probe, has_r0=True)
 
 
 def _usual_subranges(low_C: float, high_C: float) -> list[int]:

@@ -11,6 +11,7 @@ from t90.methods.forms import JobForm, MenuEntry
 from t90.methods.method import Method
 from t90.methods.results import Export, Results
 from t90.metrology.uncertainty.budget import Term, combine
+from t90.metrology.uncertainty.missing import missing_terms
 
 
 class IceCheckJob(Job):
@@ -42,6 +43,7 @@ class IceCheckResults(Results):
 
     def evaluate(self, records):
         self.ice_ohm, self.budget = self.sets[0].mean, combine([Term("ice", 0.001, unit="Ω")])
+        self.add(self.run.job.serial, *missing_terms([("0 °C", self.budget.terms)]))
 
     @property
     def serials(self):
