@@ -60,7 +60,7 @@ def commands() -> Iterator[str]:
                     meaning += f" [default: {parameter.default}]"
                 if older:
                     meaning += f" Also spelt {' or '.join(f'`{flag}`' for flag in older)}."
-                rows.append(_row(f"`{name}{_value_of(parameter)}`", meaning))
+                rows.append(_row(f"`{name}{_value_of(command, parameter)}`", meaning))
         yield f"\n### `{' '.join([path, *arguments])}`\n\n{inspect.cleandoc(command.help)}"
         if rows:
             yield from ("", "| Takes | Meaning |", "|---|---|", *rows)
@@ -76,8 +76,12 @@ def _leaves(command: Any, path: str) -> Iterator[tuple[str, Any]]:
             yield from _leaves(below, f"{path} {name}")
 
 
-def _value_of(option: Any) -> str:
-    return "" if option.is_flag else f" {option.metavar or option.name.upper()}"
+def _value_of(command: Any, option: Any) -> str:
+    """Give what follows an option: its placeholder, or else its choices as the help shows them."""
+    if option.is_flag:
+        return ""
+    shown = option.get_help_record(typer.Context(command))[0].split()[-1]
+    return f" {option.metavar or shown.strip('<>[]')}"
 
 
 def public_names() -> dict[str, Any]:

@@ -150,3 +150,35 @@ def test_the_emulator_serves_as_a_port_in_a_real_lab(cli, tmp_path, monkeypatch,
     cli("init")
     outcome = cli(*path.split()[1:], *WITH_A_PORT[path], "--port", "emulator")
     assert outcome.status == 0, outcome.err
+
+
+def test_an_order_and_a_draft_name_their_run_like_every_other_command(cli, stored, monkeypatch):
+    monkeypatch.chdir(stored)
+    for words in (["1"], ["--run", "1"], [], ["--lab", "."]):
+        assert cli("certificate", "order", *words).status == 0
+        assert "\nrun = 1 " in (stored / "order-1.toml").read_text("utf-8")
+        (stored / "order-1.toml").unlink()
+    assert cli("certificate", "draft").status == 0
+    assert "`t90 certificate order 1`" in cli("certificate", "issue", 1).err
+
+
+def test_the_plan_of_a_comparison_names_its_uuts_and_its_baths(cli, tmp_path):
+    cli("init", tmp_path, "--emulator", "--comparison", "--seed", 4)
+    job = ["SIM-4-A", "SIM-4-D", "--reference", "SIM-4", "--setpoints=150", "--order", "given"]
+    row = cli("compare", "run", *job, "--dry-run", "--lab", tmp_path).out.splitlines()[-1]
+    assert " ".join(row.split()).endswith("SIM-4, SIM-4-A, SIM-4-D oil-bath")
+
+
+def test_the_emulator_as_a_port_says_what_it_does_not_replace(cli, tmp_path):
+    cli("init", tmp_path)
+    off = cli("furnace", "--off", "--port", "emulator", "--lab", tmp_path)
+    assert "real board has not been switched off" in off.err
+    with (tmp_path / "lab.toml").open("a", encoding="utf-8") as settings:
+        settings.write(f"[baths.oil]\ndriver = 'hart'\nport = '{tmp_path / 'no port'}'\n")
+    read = cli("read", "--seconds", 2, "--port", "emulator", "--lab", tmp_path)
+    assert "replaces only the board. These still use their own ports: oil." in read.err
+
+
+def test_switching_off_leaves_no_file_in_a_folder_that_is_no_lab(cli, tmp_path):
+    cli("furnace", "--off", "--port", "emulator", "--lab", tmp_path)
+    assert list(tmp_path.iterdir()) == []

@@ -1,12 +1,16 @@
 """The log in a lab's folder says what happened in a run that failed."""
 
 import logging
+import math
 import re
 
 import pytest
 
 import t90
 from t90 import logs
+from t90.engine.events import Answer, Prompt, Sample
+from t90.instruments.interfaces import Reading
+from t90.lab.event_log import EventLog
 
 WATER_CHECK = t90.FixedPointJob(subranges={"SIM-4": ()})
 
@@ -102,3 +106,20 @@ def test_each_of_two_open_labs_has_its_own_log(trial):
         station.run(WATER_CHECK)
     assert "The run is finished" in log_of(second)
     assert "run 1" not in log_of(first)
+
+
+def test_a_faulty_reading_is_a_warning_unless_the_operator_is_handling_things(caplog):
+    def fault_at(time_s):
+        for fault in ("open circuit", ""):
+            events.take(Sample(Reading(time_s, 1, 1.0, math.nan, fault), math.nan, False))
+
+    events = EventLog(1)
+    with caplog.at_level("INFO", "t90"):
+        fault_at(10)
+        events.take(Prompt(20, "Move it.", False))
+        fault_at(500)
+        events.take(Answer(600, True))
+        fault_at(650)
+        fault_at(670)
+    levels = [record.levelname for record in caplog.records if "open circuit" in record.getMessage()]
+    assert levels == ["WARNING", "INFO", "INFO", "WARNING"]

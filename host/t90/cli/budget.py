@@ -28,7 +28,8 @@ def budget(
         typer.Argument(
             metavar="RUN|FILE",
             help="Give the number of a run, or a table with the columns name, value, distribution, k, "
-            "sensitivity and dof (degrees of freedom). By default, t90 uses the last run that had a job.",
+            "sensitivity and dof (degrees of freedom). By default, t90 uses the last run that was not "
+            "just live readings.",
         ),
     ] = None,
     level: LevelOption = None,
@@ -102,7 +103,7 @@ def _of_run(
     run = results.run
     if not results.serials:
         raise InputError(
-            f"run {run.number} ({run.status}) has no calibration, and so no budget. See `t90 runs`."
+            f"run {run.number} ({run.status}) has no calibration of a thermometer, and so no budget. See `t90 runs`."
         )
     values = results.report_budgets(report)
     if plot and not report.curves:

@@ -34,13 +34,13 @@ _OutOption = Annotated[
 @app.command()
 def order(
     first: Annotated[
-        str,
+        str | None,
         typer.Argument(
             metavar="RUN",
-            help="Give the number of the run to certify. For results that are in files, give only the name "
-            "of the new order.",
+            help="Give the number of the run to certify. With no arguments, t90 uses the last run. For results "
+            "that are in files, give only the name of the new order.",
         ),
-    ],
+    ] = None,
     second: Annotated[
         str | None,
         typer.Argument(
@@ -64,13 +64,14 @@ def order(
     An order is a TOML file. In it you enter the customer, the unit under test, the conditions in the room and the
     source of the results.
     """
+    from t90.lab.certificates import results_to_certify
     from t90.lab.folder import Lab
     from t90.methods.order import Order, order_text
 
     run, name = run_and_new_name(first, second, run)
-    if lab:
-        with Lab(lab) as opened:
-            run = opened.run(run).number
+    if lab or (run is None and name is None):
+        with Lab(lab or Path()) as opened:
+            run = results_to_certify(opened, run).run.number
     file = Path(name or f"order-{run}.toml")
     try:
         with file.open("x", encoding="utf-8") as new:
@@ -88,7 +89,8 @@ def draft(
         Path | None,
         typer.Argument(
             metavar="RUN|ORDER.toml",
-            help="Give the number of a run, or an order file that `t90 certificate order` wrote.",
+            help="Give the number of a run, or an order file that `t90 certificate order` wrote. By "
+            "default, t90 uses the last run.",
         ),
     ] = None,
     run: RunOption = None,
@@ -112,6 +114,9 @@ def draft(
     from t90.methods.order import Order
 
     run, file = run_or_file(file, run)
+    if run is None and file is None and (lab / SETTINGS).exists():
+        with Lab(lab) as opened:
+            run = opened.run().number
     if (file is None) == (run is None) or (file and serial):
         raise InputError(
             "give either an order, or the number of a run. `t90 certificate order ORDER.toml` writes a blank one."
@@ -157,6 +162,11 @@ def issue(
     from t90.lab.certificates import issue_certificate
     from t90.lab.folder import Lab
 
+    run, _ = run_or_file(file, None)
+    if run is not None:
+        raise InputError(
+            f"a certificate is issued from an order. Write one with `t90 certificate order {run}`, and fill it in."
+        )
     with Lab(lab) as opened, progress("Issuing"):
         written = issue_certificate(file, opened, amends=amends, reason=reason, despite=despite)
     _show(written, as_json)

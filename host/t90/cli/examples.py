@@ -25,4 +25,5 @@ def examples(
             (folder / file.name).write_bytes(file.read_bytes())
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Name another folder.") from None
-    print(f"Wrote {len(new)} files to {folder}. Its README.md says what they are.")
+    done = f"Wrote {len(new)} files to {folder}." if new else f"All the files are in {folder} already."
+    print(f"{done} Its README.md says what they are.")

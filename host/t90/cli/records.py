@@ -64,7 +64,7 @@ def export(
         typer.Argument(
             metavar="RUN",
             help="Export the run with this number, as `t90 runs` lists it. By default, t90 uses the last "
-            "run that had a job.",
+            "run that was not just live readings.",
         ),
     ] = None,
     second: Annotated[

@@ -102,7 +102,8 @@ class LabConfig(Table):
         description="the standard resistor that is connected, by its name under [standards]"
     )
     monitor: str | None = Field(
-        None, description="the SPRT that controls each freeze and confirms that it held, by serial number"
+        None,
+        description="the serial number of the SPRT by which t90 steers each freeze, and confirms that it held",
     )
     level_percent: float = Field(
         95.45,

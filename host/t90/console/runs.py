@@ -12,7 +12,7 @@ RunArgument = Annotated[
     typer.Argument(
         metavar="RUN",
         help="Use the run with this number, as `t90 runs` lists it. By default, t90 uses the last run that "
-        "had a job.",
+        "was not just live readings.",
     ),
 ]
 RunOption = Annotated[

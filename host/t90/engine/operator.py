@@ -23,7 +23,7 @@ _WORDS = {
     "realise_by_hand": "Realise the {point} point, and start its plateau.",
     "await_flat": "Wait until {serial} reads a flat plateau.",
     "immerse": "Put {serial} in {point}: at least 20 diameters deep, with their sensors at one level.",
-    "immerse_in_ice": "Prepare the ice point {point}, and put {serial} in it, at least 20 diameters deep.",
+    "immerse_in_ice": "Prepare the ice point called “{point}”, and put {serial} in it, at least 20 diameters deep.",
     "put_in_well": "Put {serial} at the bottom of well {amount:g} of {point}.",
     "await_stable": "Wait until {serial} is stable in {point}, near {amount:g} °C.",
     "read_display": "Type what {serial} shows, in °C.",

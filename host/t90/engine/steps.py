@@ -1,6 +1,6 @@
 """The stages and steps of a plan, and the ways in which they can fail."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -84,6 +84,9 @@ class Stage:
     # Given the run's memory, this says whether the stage can be left out.
     skipped_if: Callable[[Any], bool] | None = None
     source: str | None = None  # the furnace or bath that it needs
+    uuts: Sequence[
+        str
+    ] = ()  # the units under test that it reads besides the thermometers that its steps watch
 
     @property
     def is_optional(self) -> bool:

@@ -179,9 +179,8 @@ class Instruments:
                 log.error("The heat of %s could not be stopped: %s", name or "the board", error)
                 failures.append(error)
             else:
-                log.info(
-                    "The heat of %s is %s.", name or "the board", "ramping down" if rate_K_per_min else "off"
-                )
+                order = "ramp down, if it is heating" if rate_K_per_min else "switch the heat off"
+                log.info("t90 has told %s to %s.", name or "the board", order)
         if failures:
             raise failures[0]
 

@@ -15,6 +15,7 @@ from t90.files.names import file_stem
 from t90.files.toml import read_model
 from t90.lab.folder import Lab
 from t90.methods.order import Order, findings_from_files
+from t90.methods.results import Results
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
 from t90.notices import Notice
 from t90.records.register import entry_of, next_number
@@ -176,11 +177,8 @@ def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) 
     if lab is None or order.run is None:
         raise InputError("there are no results to certify. Name a run and its lab, or files in the order.")
     results_of = partial(lab.results, fill_missing=order.fill_missing)
-    results = results_of(order.run)
-    if not (serials := results.serials):
-        raise InputError(
-            f"run {order.run} ({results.run.status}) has no calibration to certify. See `t90 runs`."
-        )
+    results = results_to_certify(lab, order.run, order.fill_missing)
+    serials = results.serials
     serial = order.unit or order.item.serial or (serials[0] if len(serials) == 1 else "")
     if serial not in serials:
         raise InputError(
@@ -188,6 +186,16 @@ def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) 
             f"{', '.join(serials)}."
         )
     return results.findings(serial, order, results_of)
+
+
+def results_to_certify(lab: Lab, number: int | None, fill_missing: bool = False) -> Results:
+    results = lab.results(number, fill_missing=fill_missing)
+    if not results.serials:
+        run = results.run
+        raise InputError(
+            f"run {run.number} ({run.status}) has no calibration of a thermometer to certify. See `t90 runs`."
+        )
+    return results
 
 
 def _logo(lab: Lab | None) -> Path | None:

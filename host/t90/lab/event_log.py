@@ -3,12 +3,13 @@
 import logging
 import math
 
-from t90.engine.events import Answer, Connected, Ended, Event, Missed, Note, Occurrence, Sample, Stale
+from t90.engine.events import Answer, Connected, Ended, Event, Missed, Note, Occurrence, Prompt, Sample, Stale
 from t90.instruments.interfaces import FurnaceState
 from t90.logs import log
 from t90.report.progress import event_words, zones_lines
 
 _STATUS_S = 600.0  # on the run's clock, between two lines that give the latest reading and temperatures
+_HANDLING_S = 60.0  # a faulty reading so soon after an operator's task is expected, and is no warning
 
 
 class EventLog:
@@ -19,6 +20,8 @@ class EventLog:
         self._faults: dict[int, str] = {}  # the last fault of each channel
         self._heat: tuple[str, str, str] | None = None
         self._next_reading_s = self._next_heat_s = -math.inf
+        self._handled_until_s = -math.inf
+        self._last_s = 0.0
 
     def take(self, event: Event) -> None:
         if isinstance(event, Sample):
@@ -26,22 +29,27 @@ class EventLog:
         elif isinstance(event, FurnaceState):
             self._take_heat(event)
         elif text := _text_of(event):
-            self._write(event.time_s, text, _is_bad_news(event))
+            if isinstance(event, Prompt):
+                self._handled_until_s = math.inf
+            elif isinstance(event, Answer):
+                self._handled_until_s = event.time_s + _HANDLING_S
+            # A resumed run has no time of its own until its first reading.
+            self._write(event.time_s or self._last_s, text, _is_bad_news(event))
 
     def _take_sample(self, sample: Sample) -> None:
         reading = sample.reading
         if self._faults.get(reading.channel, "") != reading.fault:
             self._faults[reading.channel] = reading.fault
+            is_unexpected = bool(reading.fault) and reading.time_s > self._handled_until_s
             self._write(
-                reading.time_s,
-                reading.fault or f"Channel {reading.channel} reads again.",
-                bool(reading.fault),
+                reading.time_s, reading.fault or f"Channel {reading.channel} reads again.", is_unexpected
             )
         elif reading.time_s >= self._next_reading_s and not reading.fault:
             self._next_reading_s = reading.time_s + _STATUS_S
             value = f"{reading.value:.7f} {sample.quantity.unit} at {reading.current_mA:.4g} mA"
-            about = "" if math.isnan(sample.temperature_C) else f", about {sample.temperature_C:.4f} °C"
-            self._write(reading.time_s, f"Channel {reading.channel} reads {value}{about}.")
+            self._write(
+                reading.time_s, f"Channel {reading.channel} reads {value}{_temperature_text(sample)}."
+            )
 
     def _take_heat(self, state: FurnaceState) -> None:
         heat = state.name, state.state, state.trip
@@ -51,9 +59,18 @@ class EventLog:
             self._write(state.time_s, f"{lines}. {state.trip}".rstrip(), bool(state.trip))
 
     def _write(self, time_s: float, text: str, is_bad_news: bool = False) -> None:
+        self._last_s = time_s
         log.log(
             logging.WARNING if is_bad_news else logging.INFO, "run %d, %.0f s: %s", self._run, time_s, text
         )
+
+
+def _temperature_text(sample: Sample) -> str:
+    if math.isnan(sample.temperature_C):
+        return ""
+    if sample.referred:
+        return f", about {sample.temperature_C:.4f} °C"
+    return f", roughly {sample.temperature_C:.1f} °C by its nominal curve"
 
 
 def _text_of(event: Occurrence) -> str:
@@ -64,7 +81,10 @@ def _text_of(event: Occurrence) -> str:
             return f"The operator answered: {event.number}."
         return f"The operator answered: {'yes' if event.yes else 'no'}."
     if isinstance(event, Ended):
-        return f"The run is {event.status}. {event.reason}".rstrip()
+        ending = "has failed" if event.status == "failed" else f"is {event.status}"
+        return f"The run {ending}. {event.reason}".rstrip()
+    if isinstance(event, Missed | Note):
+        return event.text
     return event_words(event)
 
 

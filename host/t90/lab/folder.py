@@ -58,7 +58,8 @@ class Lab:
         self.folder = Path(folder)
         if not (self.folder / SETTINGS).is_file():
             raise InputError(
-                f"{self.folder}: has no {SETTINGS}. Run `t90 init` there, or name the folder with --lab."
+                f"the folder {self.folder.resolve()} has no {SETTINGS}. Run `t90 init` there, or name the "
+                "folder with --lab."
             )
         self.warnings: list[str] = []
         self.config = read_lab_file(self.folder / SETTINGS, self.warnings)
@@ -162,7 +163,7 @@ class Lab:
         """Give one stored run. This starts nothing: `Station.run` does that.
 
         Args:
-            number: The run's number, counted from 1. By default, it is the last run that had a job.
+            number: The run's number, counted from 1. By default, it is the last run that was not just live readings.
 
         Returns:
             The run, with its `number`, `started_utc`, `job`, `config`, `status` and `reason`. The status is
@@ -177,16 +178,14 @@ class Lab:
         else:
             row = self.store.run(number)
         if row is None:
-            raise InputError(
-                f"{self.folder}: has no run {'yet' if number is None else number}. See `t90 runs`."
-            )
+            raise InputError(f"this lab has no run {'yet' if number is None else number}. See `t90 runs`.")
         return self._read_run(row)
 
     def results(self, number: int | None = None, *, fill_missing: bool = False) -> Results:
         """Calculate a run's `Results` from its stored readings and the settings that it began with.
 
         Args:
-            number: The run's number. By default, it is the last run that had a job.
+            number: The run's number. By default, it is the last run that was not just live readings.
             fill_missing: Whether to take the uncertainties that the run's settings lack from today's lab.toml.
 
         Example:
@@ -223,7 +222,7 @@ class Lab:
 
         Args:
             target: A new .xlsx file, or a new or empty folder for CSV files and probe files.
-            number: The run's number. By default, it is the last run that had a job.
+            number: The run's number. By default, it is the last run that was not just live readings.
 
         Returns:
             The paths of the files that were written.
@@ -245,7 +244,7 @@ class Lab:
         return charts_of(value for results in self.every_result() for value in results.chart_values())
 
     def every_result(self) -> list[Results]:
-        """Calculate the `Results` of every run that had a job, oldest first."""
+        """Calculate the `Results` of every run that was not just live readings, oldest first."""
         return [self._results_of(run) for run in self.runs() if run.job]
 
     def _read_run(self, row: tuple[Any, ...]) -> Run:

@@ -57,7 +57,11 @@ def switch_heat_off(folder: Path, port: str | None = None, ask_holder: bool = Tr
     board_ports = [port] if port else [str(known["port"]) for known in (settings, earlier) if "port" in known]
     if EMULATOR in board_ports[:1]:
         emulated = outcome.failures if answer is None else outcome.done
-        emulated.append("This lab is emulated, and has heat only inside a t90 that is running in it.")
+        emulated.append("The board is emulated, so it has heat only inside a t90 that is running.")
+        if any(known.get("port") != EMULATOR and _uses_board(known) for known in trusted):
+            outcome.warnings.append(
+                "The lab's real board has not been switched off. To do that, leave out --port emulator."
+            )
     elif port or not trusted or any(map(_uses_board, trusted)):
         _switch_board_off(list(dict.fromkeys(board_ports)) or [""], outcome)
     described = [*_sources(settings), *_sources(earlier)]

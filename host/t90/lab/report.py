@@ -25,10 +25,18 @@ def run_cells(run: Run) -> list[str]:
 
 def plan_text(stages: Sequence[Stage]) -> str:
     certain = [stage for stage in stages if not stage.is_optional]
-    rows = [[stage.point, clock_text(stage.estimate_s), ", ".join(stage.serials)] for stage in certain]
+    rows = [
+        [
+            stage.point,
+            clock_text(stage.estimate_s),
+            ", ".join([*stage.serials, *stage.uuts]),
+            stage.source or "",
+        ]
+        for stage in certain
+    ]
     more = ", and more if annealing must be repeated" if len(certain) < len(stages) else ""
     total = f"About {sum(stage.estimate_s for stage in certain) / 3600:.1f} h in all{more}."
-    return f"{total}\n\n{table_text(('Point', 'h:min', 'Thermometers'), rows)}"
+    return f"{total}\n\n{table_text(('Point', 'h:min', 'Thermometers', 'Heat source'), rows)}"
 
 
 def run_values(run: Run) -> dict[str, object]:

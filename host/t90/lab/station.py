@@ -162,12 +162,14 @@ class Station:
         exceptions are the same as for `run`.
 
         Args:
-            number: The run's number. By default, it is the last run that had a job.
+            number: The run's number. By default, it is the last run that was not just live readings.
         """
         run = self._lab.run(number)
         stages = stages_of(self._job_to_resume(run), run.config, Past(self._lab, run.number))
         progress = progress_of(self._store.events(run.number))
         index, step = progress.place_in(stages)
+        with self._log.active():
+            log.info("Run %d is resumed. It was %s.", run.number, run.status)
         with self._recording(run, progress) as recording:
             context = recording.context
             if index < len(stages):
@@ -197,7 +199,7 @@ class Station:
 
         Returns:
             A context. Call its `poll()` again and again. Each call gives None or a sample, which has a `reading`
-            and a provisional `temperature_C`. Its `zones()` waits for the next state of the heat source.
+            and a provisional `temperature_C`. Its `source_state()` waits for the next state of the heat source.
 
         Example:
             >>> with t90.Lab("practice") as lab, t90.Station(lab, t90.UnattendedOperator()) as station:

@@ -243,7 +243,7 @@ class Store:
 
 def last_settings(path: Path) -> dict[str, Any]:
     """Give the settings of the latest run as plain values, or {} if they cannot be read. It writes nothing."""
-    for options in ("mode=ro", "immutable=1"):  # only the second works on a full disk
+    for options in ("mode=ro", "mode=ro&immutable=1"):  # only the second works on a full disk
         with (
             suppress(sqlite3.Error, ValueError, TypeError),
             closing(sqlite3.connect(f"{path.resolve().as_uri()}?{options}", uri=True, timeout=1)) as database,

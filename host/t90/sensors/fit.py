@@ -153,7 +153,7 @@ def fit_curve(
     mean_slope = float(slopes.mean())
     notes = _outlier_notices(form, t_C, ohm, r0_ohm, labels, mean_slope, sensor.QUANTITY.unit)
     if dof < 2:
-        wording = "the fit has {dof} degrees of freedom, so a wrong point may not show. Add points."
+        wording = "the fit has too few degrees of freedom ({dof}), so a wrong point may not show. Add points."
         notes.append(failed_check("few_degrees_of_freedom", wording, dof=dof))
     if see_ohm and not notes and see_ohm > _LARGEST_SEE_K * abs(mean_slope):
         notes.append(

@@ -33,9 +33,9 @@ def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tu
     standards = [f"{name}, certificate {certificate or '(not given)'}" for name, certificate in used]
     for readout in results.boards:
         number = readout.connected.linearity_run
-        linearity = f", linearity corrected by record {number}" if number else ""
+        linearity = f", linearity corrected by run {number}" if number else ""
         standards.append(f"Readout {readout.connected.identity.replace(',', ' ')}{linearity}")
-    note = f"The readings are kept as the laboratory's record {run.number}."
+    note = f"The readings are kept in the laboratory's records, as run {run.number}."
     if order.fill_missing:
         note += " Some terms of the uncertainty were entered after the measurements."
     days = run.day, max(run.day, results.last_day)

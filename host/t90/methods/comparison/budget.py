@@ -75,11 +75,12 @@ def bath_terms(bath: Bath, temperature_C: float) -> list[Term]:
     near = [row for row in near if abs(row[0] - temperature_C) < 5] or near
     if not near or (len(near) == 1 and abs(near[0][0] - temperature_C) > _UNIFORMITY_REACH_K):
         source = (
-            f"measure {bath.name} near this temperature with `t90 uniformity run`, or enter its uniformity under "
+            f"measure the uniformity of “{bath.name}” near this temperature with `t90 uniformity run`, or "
+            "enter it under "
             "its key `zone` in lab.toml"
         )
         return [Term(name, None, source=source) for name in ("bath stability", "bath uniformity")]
-    source = f"the uniformity of {bath.name}"
+    source = f"the uniformity and stability of “{bath.name}”"
     uniformity_mK, stability_mK = max(math.hypot(*row[1:3]) for row in near), max(row[3] for row in near)
     return [
         Term("bath stability", stability_mK / 2, "rectangular", unit="mK", source=source),

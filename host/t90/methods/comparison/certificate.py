@@ -46,7 +46,9 @@ def from_run(
         (reading_set.current_mA for reading_set in results.sets if reading_set.event.serial == serial), None
     )
     origin = origin or provenance_of(results, serial, order)
-    return _findings(results.comparisons[serial], order, origin, f" in: {baths}", current_mA)
+    return _findings(
+        results.comparisons[serial], order, origin, f" in these sources of temperature: {baths}", current_mA
+    )
 
 
 def provenance_of(results: Results, serial: str, order: OrderDetails) -> Provenance:

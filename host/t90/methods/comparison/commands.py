@@ -245,8 +245,8 @@ def run(
             case_sensitive=False,
             help='Measure the setpoints in this order. "bsn" follows BSN, Indonesia\'s national metrology '
             "institute: the ice point, the setpoints from lowest to highest, the middle one again, and the "
-            'ice point. "ume" follows UME, Türkiye\'s institute: from the highest down to 0 °C, and then '
-            'from the lowest up to 0 °C. "given" keeps the order of --setpoints.',
+            'ice point. "ume" follows UME, Türkiye\'s national metrology institute: from the highest '
+            'down to 0 °C, and then from the lowest up to 0 °C. "given" keeps the order of --setpoints.',
         ),
     ] = SetpointOrder.bsn,
     bath: Annotated[

@@ -77,7 +77,8 @@ class ComparisonJob(SetpointJob):
             by their plainer name, `uuts=`.
         order: The order of the setpoints. "bsn" is that of BSN, Indonesia's national metrology institute: the ice
             point, the setpoints from the lowest up, the middle one again, and the ice point. "ume" is that of UME,
-            Türkiye's institute: from the highest down to 0 °C, and then from the lowest up to 0 °C. "given" keeps
+            Türkiye's national metrology institute: from the highest down to 0 °C, and then from the lowest up to
+            0 °C. "given" keeps
             the order of `setpoints_C`.
         baths: The names of the baths to use. Each setpoint goes to the first that reaches it. By default, all the
             baths in lab.toml may be used, except the multi-entrance cells.

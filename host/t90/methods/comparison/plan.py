@@ -44,7 +44,9 @@ def comparison_stages(job: ComparisonJob, config: LabConfig, past: Past) -> list
             *setpoint.steps(last_C),
             setpoint.reading_step("read", "Read the thermometers", reading_s, read),
         ]
-        stages.append(Stage(f"setpoint {number}", f"{setpoint_C:g} °C", steps, source=bath.name))
+        stages.append(
+            Stage(f"setpoint {number}", f"{setpoint_C:g} °C", steps, source=bath.name, uuts=job.uuts)
+        )
         last_C = setpoint_C
     return stages
 

@@ -13,7 +13,7 @@ from t90.report.text import table_text
 from t90_core.fixed_points import SUBRANGES
 
 _CORRECTIONS = {
-    "head": "head_mK",
+    "hydrostatic": "head_mK",
     "pressure": "pressure_mK",
     "cell": "cell_mK",
     "to 0.01 °C": "stated_temperature_mK",

@@ -56,6 +56,7 @@ def infrared_stages(job: InfraredJob, config: LabConfig, past: Past) -> list[Sta
                 f"{setpoint_C:g} °C",
                 [*setpoint.steps(last_C), step],
                 source=bath.name,
+                uuts=job.uuts,
             )
         )
         last_C = setpoint_C

@@ -34,4 +34,4 @@ class LinearityJob(Job):
     most_mA: float = Field(LARGEST_CURRENT_MA, ge=1, le=LARGEST_CURRENT_MA)
 
     def __str__(self) -> str:
-        return f"linearity at gains {', '.join(map(str, self.gains))}"
+        return f"linearity of the board, at gain {', '.join(map(str, self.gains))}"

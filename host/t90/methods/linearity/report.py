@@ -20,8 +20,12 @@ def adc_text(linearity: AdcLinearity) -> str:
         ]
         for gain, errors in linearity.errors_ppm.items()
     ]
-    headings = "Gain", "Peak, ppm of range", "Ratio error before, ppm rms", "after, with noise"
-    return f"{table_text(headings, rows, '>>>>')}\n\nLater runs on this board are corrected at these gains."
+    headings = "Gain", "Largest ADC error, ppm", "Ratio error before, ppm", "Ratio error after, ppm"
+    return (
+        f"{table_text(headings, rows, '>>>>')}\n\n"
+        "The ADC's error is a share of its range. The errors of the ratios are rms values, and include noise.\n"
+        "Later runs on this board are corrected at these gains."
+    )
 
 
 def bridge_text(linearity: BridgeLinearity, combinations: Sequence[str], readings: Sequence[float]) -> str:
