@@ -144,7 +144,7 @@ class Mutant:
     file: str
     node: ast.expr | ast.stmt
     replacement: str
-    statements: set[str]  # a test must run one of these to see it
+    statements: set[str]  # a test must run one of these to see it, if there are any
 
     def applied(self, source: bytes) -> bytes:
         node, lines = self.node, source.splitlines(keepends=True)
@@ -198,9 +198,11 @@ def mutants_of(file: str) -> list[Mutant]:
             visit(node, own_statement, function or name)
 
     def seen_from(statement: ast.stmt, function: str) -> set[str]:
-        """A constant is seen wherever it is used. Anything else outside a body is seen from the whole file."""
+        """A constant is seen wherever it is used, and a default from the whole file. Any test may see a field."""
         if function and not isinstance(statement, ast.FunctionDef):
             return {f"{file}:{statement.lineno}"}
+        if isinstance(statement, ast.AnnAssign):
+            return set()
         names = {ast.unparse(target) for target in getattr(statement, "targets", [])}
         inside = [(node, user) for node, _, user, function in places if function]
         users = [user for node, user in inside if isinstance(node, ast.Name) and node.id in names]
@@ -217,7 +219,7 @@ def mutants_of(file: str) -> list[Mutant]:
 
 def tests_for(mutant: Mutant, group: str, reaches: list[Reach], seconds: float) -> tuple[list[str], int]:
     """The tests that fit in the time, and how many more there are that reach the mutant."""
-    candidates = [reach for reach in reaches if reach.statements & mutant.statements]
+    candidates = [reach for reach in reaches if reach.statements & mutant.statements or not mutant.statements]
     candidates.sort(key=lambda reach: reach.seconds)
     for pattern in reversed(FIRST_TESTS[group]):
         candidates.sort(key=lambda reach: not re.search(pattern, reach.test.partition("::")[0]))
