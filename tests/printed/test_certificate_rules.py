@@ -3,6 +3,7 @@
 import datetime
 import tomllib
 from dataclasses import replace
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -13,8 +14,10 @@ import t90
 from t90.certificate.content import Certificate, Findings, Section, Series, table_temperatures_C
 from t90.certificate.dcc import certificate_xml
 from t90.certificate.pdf import certificate_pdf
-from t90.config.lab import Laboratory
+from t90.config.lab import LabConfig, Laboratory
+from t90.engine.events import Connected
 from t90.lab.certificates import copy_certificate
+from t90.methods.common.provenance import of_run
 from t90.methods.order import findings_from_files
 
 from .closed_forms import IEC_60751, cvd_ohm
@@ -281,3 +284,14 @@ def test_an_infrared_certificate_names_the_law_that_was_used_and_what_the_set_up
     assert (findings.item.maker, findings.item.model) == ("M", "IR")
     ordered = findings_of(ORDER | source, tmp_path).item
     assert (ordered.maker, ordered.model) == ("Probeworks", "PW-90")
+
+
+@pytest.mark.parametrize("linearity_run", [None, 4711])
+def test_a_board_is_named_with_the_record_of_its_linearity_correction(linearity_run):
+    config = LabConfig.model_validate(changed(LAB, {"thermometers.T-1": {"channel": 1}}))
+    run = SimpleNamespace(config=config, number=9, day=DAY, standard_ohm=100.0)
+    board = SimpleNamespace(connected=Connected(0, 1, 0, 0, "t90,board,B-7,0.1", "0.1", False, linearity_run))
+    results = SimpleNamespace(run=run, failures={}, boards=[board], last_day=DAY, simulated=False)
+    [line] = [line for line in of_run(results, "T-1", t90.Order(), []).standards if "B-7" in line]
+    assert ("4711" in line) == bool(linearity_run)
+    assert "None" not in line

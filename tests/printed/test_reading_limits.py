@@ -4,12 +4,14 @@ import math
 from types import SimpleNamespace
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
 
 import t90
 from t90.config.equipment import Thermometer
+from t90.config.lab import LabConfig
 from t90.config.recipe import Recipe
-from t90.engine.events import Note, SetMeasured
+from t90.engine.events import Connected, Note, SetMeasured
 from t90.engine.steps import DoubtfulReadings
 from t90.instruments.interfaces import Reading
 from t90.methods.comparison.analysis import calibrate_by_comparison
@@ -18,12 +20,22 @@ from t90.methods.comparison.judge import UutJudge
 from t90.methods.fixed_points.judge import RealisationJudge
 from t90.methods.fixed_points.steps.checks import misplaced, moved
 from t90.methods.infrared.judge import BlackbodyJudge
+from t90.records.reduction import UsedReadout, reduce_set
 from t90.sensors.direct_reading import DirectReading
 
 from .closed_forms import IEC_60751, T90_C, cvd_ohm, its90_w, wr, wr_slope
 from .labs import LAB, Typist, changed, write_toml
 
 both_ways = pytest.mark.parametrize("sign", [1, -1])
+
+
+def is_doubted(judge, *arguments):
+    try:
+        judge(*arguments)
+    except DoubtfulReadings:
+        return True
+    return False
+
 
 # Level and steadiness.
 
@@ -220,6 +232,55 @@ def test_self_heating(judged, ohm, heating_mK, doubts):
     assert judged(visit("TPW", heating_mK=heating_mK, r_tpw_ohm=ohm), nominal_ohm=ohm) == doubts
 
 
+def test_a_run_counts_in_a_history_by_its_last_visit(judged):
+    judged(visit("TPW"), visit("Ga"), visit("TPW", water_mK=200), points=["Ga"])
+    assert judged(visit("TPW")) == 1
+
+
+def is_doubted_on_a_board(*visits, currents_mA=(1, 2**0.5, 1)):
+    """The last visit, on a board with an error of 2 ppm of its own for each point at each current."""
+
+    def covariance_of(conversions):
+        return 2e-6**2 * np.array([[first == second for first in conversions] for second in conversions])
+
+    linearity = SimpleNamespace(factor=lambda at: 1.0, covariance_of=covariance_of)
+    board = UsedReadout(Connected(0, 1, 0, 0, "t90,board,1,0.1", "0.1", False), linearity)
+    sets, stored = [], {}
+    for stage, (point, ohms) in enumerate(visits):
+        for place, current_mA in enumerate(currents_mA):
+            time_s, raw = len(sets), (8, round(1e6 * current_mA * wr(T90_C[point])), 1_000_000)
+            stored[time_s] = [Reading(time_s, 1, current_mA, ohm, raw=raw) for ohm in ohms[3 * place :][:3]]
+            event = SetMeasured(time_s, time_s, time_s, "T-1", 1, point, "calibration")
+            sets.append(reduce_set(stored[time_s], stage, event, board))
+    cells = {point: {"depth_mm": 0} for point in ("TPW", "Ga")}
+    config = LabConfig.model_validate(changed(LAB, {"cells": cells, "thermometers.T-1": {"channel": 1}}))
+    count = len(currents_mA)
+    run = SimpleNamespace(run=SimpleNamespace(number=1, config=config), sets=sets[:-count], boards=[board])
+    records = Mock(this_run=lambda: run, earlier=lambda serial, job_type: [])
+    records.lab.store.readings = lambda number, first_s, last_s: stored[first_s]
+    judge = RealisationJudge(records, t90.FixedPointJob(subranges={"T-1": []}))
+    return is_doubted(judge, Mock(), [found.event for found in sets[-count:]])
+
+
+@pytest.mark.parametrize(("off_mK", "doubted"), edge(1))
+def test_the_same_board_puts_no_uncertainty_between_two_values_of_w(off_mK, doubted):
+    water = "TPW", visit("TPW")
+    assert is_doubted_on_a_board(water, ("Ga", visit("Ga")), water, ("Ga", visit("Ga", off_mK))) == doubted
+
+
+@pytest.mark.parametrize(("share", "doubted"), [(0.97, False), (1.03, True)])
+@pytest.mark.parametrize(("limit_mK", "sign"), [(15, 1), (-1, -1)])
+def test_the_limits_of_self_heating_widen_by_the_board_s_linearity(limit_mK, sign, share, doubted):
+    # Self-heating is the difference between the readings at two currents.
+    allowance_mK = 3.5 * math.sqrt(2) * 2e-3 / wr_slope(0.01)
+    heating_mK = limit_mK + sign * share * allowance_mK
+    assert is_doubted_on_a_board(("TPW", visit("TPW", heating_mK=heating_mK))) == doubted
+
+
+def test_a_single_current_shows_no_self_heating_to_judge():
+    assert not is_doubted_on_a_board(("TPW", visit("TPW", heating_mK=50)), currents_mA=[1])
+
+
 def test_a_monitor_that_is_not_being_calibrated_is_not_judged():
     records = Mock()
     judge = RealisationJudge(records, t90.FixedPointJob(subranges={"T-1": [11]}))
@@ -228,14 +289,6 @@ def test_a_monitor_that_is_not_being_calibrated_is_not_judged():
 
 
 # A unit in a bath, and a reference in a blackbody.
-
-
-def doubts(judge, *arguments):
-    try:
-        judge(*arguments)
-    except DoubtfulReadings:
-        return True
-    return False
 
 
 def past(*results):
@@ -262,8 +315,8 @@ def uut_judge(*results):
 @pytest.mark.parametrize("t_C", [0, 48, 75, 154])
 def test_a_unit_may_be_0_2_K_and_u_from_its_history_at_a_point_or_on_the_curve(sign, t_C):
     judge = uut_judge(compared())
-    assert not doubts(judge, "PT-1", pt100_ohm(t_C + sign * 0.29), t_C)
-    assert doubts(judge, "PT-1", pt100_ohm(t_C + sign * 0.31), t_C)
+    assert not is_doubted(judge, "PT-1", pt100_ohm(t_C + sign * 0.29), t_C)
+    assert is_doubted(judge, "PT-1", pt100_ohm(t_C + sign * 0.31), t_C)
 
 
 @pytest.mark.parametrize(
@@ -279,17 +332,17 @@ def test_a_unit_may_be_0_2_K_and_u_from_its_history_at_a_point_or_on_the_curve(s
 def test_a_history_reaches_5_K_from_its_points_and_between_them_only_with_a_curve(
     temperatures_C, t_C, is_known
 ):
-    assert doubts(uut_judge(compared(temperatures_C)), "PT-1", pt100_ohm(t_C + 3), t_C) == is_known
+    assert is_doubted(uut_judge(compared(temperatures_C)), "PT-1", pt100_ohm(t_C + 3), t_C) == is_known
 
 
 def test_a_unit_must_agree_with_any_of_its_last_three_comparisons():
     sound, wrong = compared(), compared(off_K=1)
-    assert not doubts(uut_judge(wrong, wrong, sound), "PT-1", pt100_ohm(50), 50)
-    assert doubts(uut_judge(wrong, wrong, wrong, sound), "PT-1", pt100_ohm(50), 50)
+    assert not is_doubted(uut_judge(wrong, wrong, sound), "PT-1", pt100_ohm(50), 50)
+    assert is_doubted(uut_judge(wrong, wrong, wrong, sound), "PT-1", pt100_ohm(50), 50)
 
 
 def test_a_history_of_indications_says_nothing_of_ohms():
-    assert not doubts(uut_judge(compared(sensor=DirectReading)), "PT-1", 500, 50)
+    assert not is_doubted(uut_judge(compared(sensor=DirectReading)), "PT-1", 500, 50)
 
 
 def infrared_job(blackbody):
@@ -315,9 +368,9 @@ def blackbody_judge(blackbody="cavity"):
 def test_a_reference_that_moves_by_0_2_K_and_u_while_the_indication_moves_by_under_half(
     sign, reference_K, shown_K, doubted
 ):
-    assert doubts(blackbody_judge(), 100, 101 + sign * reference_K, 99 + sign * shown_K) == doubted
+    assert is_doubted(blackbody_judge(), 100, 101 + sign * reference_K, 99 + sign * shown_K) == doubted
 
 
 def test_another_setpoint_or_blackbody_has_no_history():
-    assert not doubts(blackbody_judge(), 110, 111, 99)
-    assert not doubts(blackbody_judge("plate"), 100, 111, 99)
+    assert not is_doubted(blackbody_judge(), 110, 111, 99)
+    assert not is_doubted(blackbody_judge("plate"), 100, 111, 99)
