@@ -34,7 +34,8 @@ def with_marks(source: str, name: str) -> str:
             statements.update(inner for inner in ast.walk(function) if inner is not function)
     docstrings = {node for node in statements if isinstance(node, ast.Expr) and is_text(node.value)}
     statements -= docstrings
-    return ast.unparse(Marker().visit(tree))
+    Marker().visit(tree)
+    return ast.unparse(tree)
 
 
 def is_text(node: ast.AST) -> bool:
