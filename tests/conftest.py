@@ -205,6 +205,6 @@ def trial(tmp_path):
         return made[-1]
 
     yield make
-    for one in made:
-        one.lab.close()
-        one.emulator.close()
+    for emulated in made:
+        emulated.lab.close()
+        emulated.emulator.close()

@@ -294,8 +294,8 @@ def test_the_reference_guards_the_block_against_a_chafed_thermocouple(site):
     )
     site.rig.run(600)
     assert 6 < reference_C - block_C < 12 and site.truth.peak_C < 100 and not any(site.truth.powers)
-    with site.trial.station() as station, station.live({}) as bench:
-        assert f"The reference thermometer read {reference_C:.1f} °C while" in bench.zones().trip
+    with site.trial.station() as station, station.live({}) as context:
+        assert f"The reference thermometer read {reference_C:.1f} °C while" in context.zones().trip
     assert site.lab.run(*site.fetch().runs).reason == "thermocouple reads low"
 
 

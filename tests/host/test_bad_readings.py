@@ -109,7 +109,7 @@ def test_a_thermometer_that_goes_in_late_is_measured_again_on_the_same_plateau(t
     [question] = lab.questions()
     assert "SIM-4 moved by +" in question and "time to settle" in question
     assert (starts(lab, "In: Melt"), starts(lab, "In: Measure")) == (1, 2)
-    assert len([one for one in results.sets if one.event.point == "In"]) == 3
+    assert len([reading_set for reading_set in results.sets if reading_set.event.point == "In"]) == 3
     assert abs(lab.error_mK(results, "In")) < 1 and results.failures == {}
 
 

@@ -18,16 +18,16 @@ def job(*setpoints_C, units=("SIM-4-A",), **options):
     )
 
 
-def errors_mK(one, found, serial="SIM-4-A"):
+def errors_mK(emulated, found, serial="SIM-4-A"):
     rows = zip(found.points, found.slopes_ohm_per_K, strict=True)
     return [
-        1000 * (point.reading - one.emulator.true_reading(serial, point.temperature_C)) / slope
+        1000 * (point.reading - emulated.emulator.true_reading(serial, point.temperature_C)) / slope
         for point, slope in rows
     ]
 
 
 @pytest.fixture
-def bench(trial):
+def bath_lab(trial):
     return lambda **options: trial(equipment="comparison", **options)
 
 
@@ -45,8 +45,8 @@ def test_the_demo_s_u_covers_the_truth(cli, tmp_path, request, monkeypatch):
     request.getfixturevalue("dcc_schema")(display["files"][1])
 
 
-def test_both_published_orders(bench):
-    lab = bench().lab
+def test_both_published_orders(bath_lab):
+    lab = bath_lab().lab
 
     def order(name):
         return [float(stage.point[:-3]) for stage in lab.plan(job(100, -20, 200, -38, 60, order=name))]
@@ -67,43 +67,43 @@ def test_both_published_orders(bench):
         (UniformityJob(bath="block", first="SIM-4", second="SIM-4", setpoints_C=(50,)), "two different"),
     ],
 )
-def test_jobs_that_cannot_be_done(bench, wanted, words):
+def test_jobs_that_cannot_be_done(bath_lab, wanted, words):
     with pytest.raises(InputError, match=words):
-        bench().lab.plan(wanted)
+        bath_lab().lab.plan(wanted)
 
 
-def test_a_drifting_bath_causes_no_bias_and_a_run_is_resumed(bench):
-    one = bench()
-    one.truth.media["cold-bath"].drift_K_per_s = 0.02 / 60
+def test_a_drifting_bath_causes_no_bias_and_a_run_is_resumed(bath_lab):
+    emulated = bath_lab()
+    emulated.truth.media["cold-bath"].drift_K_per_s = 0.02 / 60
 
     def stop():
         raise Interrupted("for the test")
 
-    one.at_step("30 °C: Read", stop)
-    with pytest.raises(Interrupted), one.station() as station:
+    emulated.at_step("30 °C: Read", stop)
+    with pytest.raises(Interrupted), emulated.station() as station:
         station.run(job(25, 30, drift_mK_per_min=25, cycles=4))
-    found = one.resume().comparisons["SIM-4-A"]
-    assert "30 °C must be repeated" in one.said() and len(found.points) == 2
+    found = emulated.resume().comparisons["SIM-4-A"]
+    assert "30 °C must be repeated" in emulated.said() and len(found.points) == 2
     # A reading lasts 20 s, in which the bath moves by 7 mK. The thermometers' lags differ, which no timing can undo.
-    lag_mK = 20 / 60 * (one.truth.unit._lag_s - one.truth.channels[2]._lag_s)
-    assert errors_mK(one, found) == pytest.approx([lag_mK] * 2, abs=3)
+    lag_mK = 20 / 60 * (emulated.truth.unit._lag_s - emulated.truth.channels[2]._lag_s)
+    assert errors_mK(emulated, found) == pytest.approx([lag_mK] * 2, abs=3)
 
 
 @pytest.mark.parametrize(
     ("at", "drift", "words"),
     [("Wait", 0.01, "was not stable at 25 °C within 20 min: drift"), ("Read", 0.2, "during the readings")],
 )
-def test_a_bath_that_will_not_hold_fails_its_setpoint(bench, at, drift, words):
-    one = bench()
-    one.at_step(at, lambda: setattr(one.truth.media["cold-bath"], "drift_K_per_s", drift / 60))
-    with pytest.raises(T90Error, match=words), one.station() as station:
+def test_a_bath_that_will_not_hold_fails_its_setpoint(bath_lab, at, drift, words):
+    emulated = bath_lab()
+    emulated.at_step(at, lambda: setattr(emulated.truth.media["cold-bath"], "drift_K_per_s", drift / 60))
+    with pytest.raises(T90Error, match=words), emulated.station() as station:
         station.run(job(25, timeout_min=20))
-    assert one.truth.media["cold-bath"].setpoint_C == 25 and one.lab.results().comparisons == {}
+    assert emulated.truth.media["cold-bath"].setpoint_C == 25 and emulated.lab.results().comparisons == {}
 
 
-def test_a_cell_s_zone_is_far_better_than_its_block_s_and_feeds_the_budget(bench):
-    one, zones = bench(), {}
-    with one.station() as station:
+def test_a_cell_s_zone_is_far_better_than_its_block_s_and_feeds_the_budget(bath_lab):
+    emulated, zones = bath_lab(), {}
+    with emulated.station() as station:
         for name in ("block", "cell"):
             options = {
                 "first": "SIM-4",
@@ -120,7 +120,7 @@ def test_a_cell_s_zone_is_far_better_than_its_block_s_and_feeds_the_budget(bench
     assert zones["cell"].u_mK < zones["block"].u_mK / 5
     bath = [term.contribution for term in found.budgets[0].terms if term.name.startswith("bath")]
     assert 1000 * (bath[0] ** 2 + bath[1] ** 2) ** 0.5 == pytest.approx(zones["cell"].u_mK)
-    assert abs(errors_mK(one, found)[0]) < 1000 * found.U_K
+    assert abs(errors_mK(emulated, found)[0]) < 1000 * found.U_K
 
 
 @pytest.mark.parametrize(
@@ -132,13 +132,13 @@ def test_a_cell_s_zone_is_far_better_than_its_block_s_and_feeds_the_budget(bench
         ("manual", ("SIM-4-A",)),
     ],
 )
-def test_a_comparison_with_no_board_at_all(bench, driver, units):
-    one = bench()
+def test_a_comparison_with_no_board_at_all(bath_lab, driver, units):
+    emulated = bath_lab()
     baths = {
-        "cold-bath": one.lab.config.baths["cold-bath"].model_dump()
+        "cold-bath": emulated.lab.config.baths["cold-bath"].model_dump()
         | ({"driver": "manual"} if driver == "manual" else {})
     }
-    (one.lab.folder / "r.csv").write_text("reading_ohm,correction_ohm,U_ohm\n1,0,0.0001\n400,0,0.001\n")
+    (emulated.lab.folder / "r.csv").write_text("reading_ohm,correction_ohm,U_ohm\n1,0,0.0001\n400,0,0.001\n")
     readout = {
         "driver": driver,
         "port": "emulator",
@@ -146,47 +146,50 @@ def test_a_comparison_with_no_board_at_all(bench, driver, units):
         "u_drift_ppm": 1,
         "resolution_ohm": 1e-4,
     }
-    one.configure(readout=readout, baths=baths)
-    with one.station() as station:
+    emulated.configure(readout=readout, baths=baths)
+    with emulated.station() as station:
         results = station.run(job(30, units=units, fit={"hysteresis": "rising"}))
     found = results.comparisons[units[0]]
     assert (results.simulated, results.warnings) == (True, [])
-    assert abs(errors_mK(one, found, units[0])[0]) < 1000 * found.U_K < 30
+    assert abs(errors_mK(emulated, found, units[0])[0]) < 1000 * found.U_K < 30
     if driver == "fluke-1502a":
         with pytest.raises(InputError, match="channel 2, which the readout lacks"):
-            one.lab.plan(job(30))
+            emulated.lab.plan(job(30))
 
 
-def test_another_maker_s_readout_with_the_board_s_block(bench):
-    one = bench()
-    one.configure(readout={"driver": "millik", "port": "emulator"})
-    with one.station() as station:
+def test_another_maker_s_readout_with_the_board_s_block(bath_lab):
+    emulated = bath_lab()
+    emulated.configure(readout={"driver": "millik", "port": "emulator"})
+    with emulated.station() as station:
         found = station.run(job(50, baths=("block",))).comparisons["SIM-4-A"]
-    assert abs(errors_mK(one, found)[0]) < 10 and "bath uniformity" in found.budgets[0].missing
+    assert abs(errors_mK(emulated, found)[0]) < 10 and "bath uniformity" in found.budgets[0].missing
 
 
 def test_a_freeze_on_a_millik_and_a_hart_furnace(trial):
-    one = trial(subrange=10)
+    emulated = trial(subrange=10)
     hart = {"three-zone": {"driver": "hart", "port": "emulator", "zones": 1}}
-    cells = {name: one.lab.config.cells[name].model_dump() for name in ("TPW", "In")}
-    one.configure(
+    cells = {name: emulated.lab.config.cells[name].model_dump() for name in ("TPW", "In")}
+    emulated.configure(
         readout={"driver": "millik", "port": "emulator", "u_linearity_ppm": 0.5, "u_interference_mK": 0},
         furnaces=hart,
         cells=cells,
     )
-    results = one.run(10, alone=True)
-    assert abs(one.error_mK(results, "In")) < 1 and results.calibrations["SIM-4"][0].current_mA == 0
+    results = emulated.run(10, alone=True)
+    assert abs(emulated.error_mK(results, "In")) < 1 and results.calibrations["SIM-4"][0].current_mA == 0
     assert results.uncertainty("SIM-4", 10).warnings == []
-    assert one.rig.instruments["three-zone"].plant.setpoint_C == 25
+    assert emulated.rig.instruments["three-zone"].plant.setpoint_C == 25
 
 
 @pytest.mark.parametrize(("driver", "current_mA"), [("manual", 0), ("fluke-1529", 1)])
 def test_a_melt_as_far_as_the_readout_can(trial, driver, current_mA):
-    one = trial(subrange=11)
-    cells = {name: one.lab.config.cells[name].model_dump() for name in ("TPW", "Ga")}
-    one.configure(readout={"driver": driver, "port": "emulator"}, furnaces={}, cells=cells)
-    results = one.run(11)
-    assert abs(one.error_mK(results, "Ga")) < 1 and results.calibrations["SIM-4"][0].current_mA == current_mA
+    emulated = trial(subrange=11)
+    cells = {name: emulated.lab.config.cells[name].model_dump() for name in ("TPW", "Ga")}
+    emulated.configure(readout={"driver": driver, "port": "emulator"}, furnaces={}, cells=cells)
+    results = emulated.run(11)
+    assert (
+        abs(emulated.error_mK(results, "Ga")) < 1
+        and results.calibrations["SIM-4"][0].current_mA == current_mA
+    )
 
 
 def test_a_typed_number_is_asked_for_again_until_it_can_be_the_reading(monkeypatch, capsys):
@@ -198,20 +201,20 @@ def test_a_typed_number_is_asked_for_again_until_it_can_be_the_reading(monkeypat
     assert (answer, capsys.readouterr().err.count("from 85 to 115")) == (100.05, 3)
 
 
-def test_a_run_keeps_its_standard_s_probe_file(bench):
-    one = bench()
-    config, path = one.lab.config, one.lab.folder / "standard.toml"
-    one.configure(
+def test_a_run_keeps_its_standard_s_probe_file(bath_lab):
+    emulated = bath_lab()
+    config, path = emulated.lab.config, emulated.lab.folder / "standard.toml"
+    emulated.configure(
         thermometers={
             s: t.model_dump() | ({"probe": path.name} if t.probe else {})
             for s, t in config.thermometers.items()
         }
     )
     with pytest.raises(InputError, match=r"standard\.toml"):
-        one.lab.plan(job(0))
-    path.write_text("r_tpw_ohm = %r\n[its90.5]\na = -1e-4\nb = 0\n" % one.truth.unit.r_tpw_ohm)  # noqa: UP031
-    with one.station() as station:
+        emulated.lab.plan(job(0))
+    path.write_text("r_tpw_ohm = %r\n[its90.5]\na = -1e-4\nb = 0\n" % emulated.truth.unit.r_tpw_ohm)  # noqa: UP031
+    with emulated.station() as station:
         before = station.run(job(0)).comparisons["SIM-4-A"].points
     path.unlink()
-    with t90.Lab(one.lab.folder) as lab:
+    with t90.Lab(emulated.lab.folder) as lab:
         assert lab.results().comparisons["SIM-4-A"].points == before

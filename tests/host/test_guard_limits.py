@@ -182,7 +182,7 @@ def test_heat_is_stopped_from_outside_only_if_it_was_on_and_is_still_wanted(
 # A run's heat, readings and questions.
 
 
-class Bench:
+class Parts:
     """A readout that gives `ohm` every `step_s`, after any `lined_up` items, and a source that does as it is told."""
 
     def __init__(self, step_s=1.0, keeps_readings=True, by_hand=False):
@@ -232,146 +232,146 @@ class Bench:
 
 
 def test_the_zones_are_unknown_after_15_s_and_the_limit_still_holds():
-    bench = Bench()
-    bench.heat.guard(300, [SPRT])
-    bench.hear(100)
-    bench.timeline.advance_to(5014.9)
-    assert bench.heat.main_C == 100
-    bench.timeline.advance_to(5015.1)
-    assert bench.heat.main_C is None
-    bench.show(20, 299, 299, 299)
+    parts = Parts()
+    parts.heat.guard(300, [SPRT])
+    parts.hear(100)
+    parts.timeline.advance_to(5014.9)
+    assert parts.heat.main_C == 100
+    parts.timeline.advance_to(5015.1)
+    assert parts.heat.main_C is None
+    parts.show(20, 299, 299, 299)
     with pytest.raises(t90.T90Error):
-        bench.show(301, 301, 301)
+        parts.show(301, 301, 301)
 
 
 @pytest.mark.parametrize("failure", [None, t90.T90Error("no answer from COM7")])
 def test_danger_switches_the_heat_off_and_fails_the_run_even_if_the_source_is_silent(failure):
-    bench = Bench()
-    bench.source.off.side_effect = failure
-    bench.heat.guard(300, [SPRT])
-    bench.hear(100)
-    bench.show(20, 400, 400, 400, channel=2)
-    bench.show(20, 110, 110)
-    bench.source.off.assert_not_called()
+    parts = Parts()
+    parts.source.off.side_effect = failure
+    parts.heat.guard(300, [SPRT])
+    parts.hear(100)
+    parts.show(20, 400, 400, 400, channel=2)
+    parts.show(20, 110, 110)
+    parts.source.off.assert_not_called()
     with pytest.raises(t90.T90Error) as stop:
-        bench.show(110)
-    bench.source.off.assert_called_once()
+        parts.show(110)
+    parts.source.off.assert_called_once()
     assert ("COM7" in str(stop.value)) == bool(failure)
 
 
 def test_old_states_are_caught_up_with_in_a_single_poll():
-    bench = Bench()
-    bench.states = [zones(main_C, 5000 - age_s) for main_C, age_s in ((1, 60), (2, 16), (3, 14), (4, 0))]
-    bench.heat.poll()
-    assert bench.heat.main_C == 3
+    parts = Parts()
+    parts.states = [zones(main_C, 5000 - age_s) for main_C, age_s in ((1, 60), (2, 16), (3, 14), (4, 0))]
+    parts.heat.poll()
+    assert parts.heat.main_C == 3
 
 
 def test_a_state_that_is_given_again_is_no_news():
-    bench = Bench(keeps_readings=False)
-    bench.states = [zones(100, 5000)] * 2
-    bench.heat.poll()
-    bench.clock_s += 16
-    bench.heat.poll()
-    assert bench.heat.main_C is None
+    parts = Parts(keeps_readings=False)
+    parts.states = [zones(100, 5000)] * 2
+    parts.heat.poll()
+    parts.clock_s += 16
+    parts.heat.poll()
+    assert parts.heat.main_C is None
 
 
 def test_an_old_trip_is_let_pass_and_a_later_one_ends_the_run():
-    bench = Bench()
-    bench.source.present_trip.return_value = "tripped"
-    bench.hear(100, trip="tripped")
-    bench.heat.check_for_trip()
-    bench.heat.stop_on_trip()
+    parts = Parts()
+    parts.source.present_trip.return_value = "tripped"
+    parts.hear(100, trip="tripped")
+    parts.heat.check_for_trip()
+    parts.heat.stop_on_trip()
     with pytest.raises(t90.T90Error):
-        bench.hear(100, trip="tripped")
-    bench.lined_up = [Loss(5)]
+        parts.hear(100, trip="tripped")
+    parts.lined_up = [Loss(5)]
     with pytest.raises(t90.T90Error):
-        bench.sampler.poll()
+        parts.sampler.poll()
 
 
 def test_the_run_s_own_cooling_is_not_taken_for_a_stop_from_outside():
-    bench = Bench()
-    bench.heat.guard(300, [SPRT])
-    bench.hear(100)
+    parts = Parts()
+    parts.heat.guard(300, [SPRT])
+    parts.hear(100)
     with pytest.raises(t90.T90Error):
-        bench.hear(100, state="cooling")
-    bench.heat.cool()
-    bench.heat.cool(0.5)
-    bench.hear(100, state="cooling")
-    assert bench.source.cool.call_args_list == [call(3.0), call(0.5)]
+        parts.hear(100, state="cooling")
+    parts.heat.cool()
+    parts.heat.cool(0.5)
+    parts.hear(100, state="cooling")
+    assert parts.source.cool.call_args_list == [call(3.0), call(0.5)]
 
 
 @pytest.mark.parametrize(
     ("limit_C", "driver", "cools"), [(300, "board", True), (300, "manual", False), (None, "board", False)]
 )
 def test_giving_up_cools_a_guarded_source_that_can_be_driven(limit_C, driver, cools):
-    bench = Bench()
-    bench.heat.guard(limit_C, [SPRT])
-    bench.hear(100, driver=driver)
-    bench.heat.give_up()
-    assert bench.source.cool.called == cools
+    parts = Parts()
+    parts.heat.guard(limit_C, [SPRT])
+    parts.hear(100, driver=driver)
+    parts.heat.give_up()
+    assert parts.source.cool.called == cools
 
 
 def test_the_guard_ends_with_a_change_of_source_and_only_then():
-    bench = Bench()
-    bench.heat.guard(300, [SPRT])
-    bench.heat.use("same")
-    assert bench.heat.may_be_on and bench.heat.is_using("same") and not bench.heat.is_using("other")
-    bench.heat.use("other")
-    assert not bench.heat.may_be_on and bench.heat.is_using("other")
-    bench.instruments.heating = lambda: ["same"]
-    assert bench.heat.may_be_on
+    parts = Parts()
+    parts.heat.guard(300, [SPRT])
+    parts.heat.use("same")
+    assert parts.heat.may_be_on and parts.heat.is_using("same") and not parts.heat.is_using("other")
+    parts.heat.use("other")
+    assert not parts.heat.may_be_on and parts.heat.is_using("other")
+    parts.instruments.heating = lambda: ["same"]
+    assert parts.heat.may_be_on
 
 
 def test_the_readout_is_asked_for_the_current_and_for_room_for_the_peak():
-    bench = Bench()
-    bench.sampler.watch(SPRT, 1.25, 8)
-    assert bench.readout.select.call_args_list == [call(1, 2.0, 3.0, None), call(1, 2.5, 3.0, 8)]
-    assert bench.sampler.current_mA == 2.5
+    parts = Parts()
+    parts.sampler.watch(SPRT, 1.25, 8)
+    assert parts.readout.select.call_args_list == [call(1, 2.0, 3.0, None), call(1, 2.5, 3.0, 8)]
+    assert parts.sampler.current_mA == 2.5
 
 
 def test_readings_of_another_channel_or_current_are_passed_over():
-    bench = Bench()
-    bench.lined_up = [Reading(5001, 2, 2.0, 31.0), Reading(5002, 1, 1.0, 32.0), None]
-    assert [reading.value for reading in bench.sampler.readings(2)] == [30, 30]
+    parts = Parts()
+    parts.lined_up = [Reading(5001, 2, 2.0, 31.0), Reading(5002, 1, 1.0, 32.0), None]
+    assert [reading.value for reading in parts.sampler.readings(2)] == [30, 30]
 
 
 @pytest.mark.parametrize("ohm", [math.nan, 0.001])
 def test_a_channel_may_be_at_fault_for_two_minutes_from_its_last_good_reading(ohm):
-    bench = Bench()
+    parts = Parts()
     with pytest.raises(PointFailed):
-        for _ in bench.sampler.samples(1000):
-            if bench.elapsed_s == 50:
-                bench.ohm = ohm
-    assert bench.elapsed_s == 50 + 121
+        for _ in parts.sampler.samples(1000):
+            if parts.elapsed_s == 50:
+                parts.ohm = ohm
+    assert parts.elapsed_s == 50 + 121
 
 
 def test_a_wait_lasts_its_time_and_keeps_the_pulse():
-    bench = Bench()
-    bench.sampler.wait(40)
-    assert bench.elapsed_s == bench.pulse.call_count == 40
+    parts = Parts()
+    parts.sampler.wait(40)
+    assert parts.elapsed_s == parts.pulse.call_count == 40
 
 
 def test_a_gap_fails_the_point_only_where_gaps_are_not_tolerated():
-    bench = Bench()
-    bench.lined_up = [Loss(5), Loss(6)]
-    assert bench.sampler.poll() is None
-    assert bench.sampler.has_had_a_gap
-    bench.sampler.tolerate_gaps(False)
+    parts = Parts()
+    parts.lined_up = [Loss(5), Loss(6)]
+    assert parts.sampler.poll() is None
+    assert parts.sampler.has_had_a_gap
+    parts.sampler.tolerate_gaps(False)
     with pytest.raises(PointFailed):
-        bench.sampler.poll()
-    assert [event.count for event in bench.events if isinstance(event, Missed)] == [5, 6]
+        parts.sampler.poll()
+    assert [event.count for event in parts.events if isinstance(event, Missed)] == [5, 6]
 
 
 def test_each_break_of_the_link_may_last_the_unattended_time():
-    bench = Bench()
+    parts = Parts()
     for connected, passed_s in ((False, 0), (False, 599), (True, 0), (True, 5000), (False, 0), (False, 599)):
-        bench.readout.connected = connected
-        bench.clock_s += passed_s
-        bench.sampler.beat()
-    bench.clock_s += 2
+        parts.readout.connected = connected
+        parts.clock_s += passed_s
+        parts.sampler.beat()
+    parts.clock_s += 2
     with pytest.raises(Unattended):
-        bench.sampler.beat()
-    assert [event.stale for event in bench.events if isinstance(event, Stale)] == [True, False, True]
+        parts.sampler.beat()
+    assert [event.stale for event in parts.events if isinstance(event, Stale)] == [True, False, True]
 
 
 @pytest.mark.parametrize(
@@ -381,31 +381,31 @@ def test_each_break_of_the_link_may_last_the_unattended_time():
 def test_after_a_break_a_new_current_is_awaited_before_its_time_to_settle_starts(
     broken, factor, by_hand, waits
 ):
-    bench = Bench(by_hand=by_hand)
+    parts = Parts(by_hand=by_hand)
     for connected in (not broken, True):
-        bench.readout.connected = connected
-        bench.sampler.beat()
-    bench.lined_up = [Reading(5000, 1, 2.0, 30.0)] * 3
-    bench.sampler.watch(SPRT, factor)
-    assert bench.elapsed_s == (4 if waits else 0)
+        parts.readout.connected = connected
+        parts.sampler.beat()
+    parts.lined_up = [Reading(5000, 1, 2.0, 30.0)] * 3
+    parts.sampler.watch(SPRT, factor)
+    assert parts.elapsed_s == (4 if waits else 0)
 
 
 @pytest.mark.parametrize(("limit_C", "patience_s"), [(300, UNATTENDED_S), (None, 24 * 3600)])
 def test_a_question_waits_the_unattended_time_with_heat_on_and_a_day_without(limit_C, patience_s):
-    bench = Bench(step_s=200)
-    bench.heat.guard(limit_C)
-    bench.operator.answer.return_value = None
+    parts = Parts(step_s=200)
+    parts.heat.guard(limit_C)
+    parts.operator.answer.return_value = None
     with pytest.raises(Unattended):
-        bench.prompter.confirm("Go on?")
-    assert bench.elapsed_s == patience_s + 200
+        parts.prompter.confirm("Go on?")
+    assert parts.elapsed_s == patience_s + 200
 
 
 def test_a_no_and_a_typed_zero_are_answers_and_are_recorded_as_given():
-    bench = Bench()
-    bench.operator.answer.side_effect = [None, False, 0.0]
-    assert bench.prompter.confirm("Go on?") is False
-    assert bench.prompter.request_number("read_display", "D-1", (-5, 5)) == 0
-    answers = [(event.yes, event.number) for event in bench.events if isinstance(event, Answer)]
+    parts = Parts()
+    parts.operator.answer.side_effect = [None, False, 0.0]
+    assert parts.prompter.confirm("Go on?") is False
+    assert parts.prompter.request_number("read_display", "D-1", (-5, 5)) == 0
+    answers = [(event.yes, event.number) for event in parts.events if isinstance(event, Answer)]
     assert answers == [(False, None), (True, 0)]
 
 
@@ -423,7 +423,7 @@ class Ramp:
         self.setpoints_C, self.waits_s = [], []
         self.heat = SimpleNamespace(main_C=start_C, source=SimpleNamespace(ramp=self.ramp))
         self.sampler = SimpleNamespace(samples=self.samples, is_replaying=False)
-        self.zones = lambda: zones(start_C, driver=driver)
+        self.source_state = lambda: zones(start_C, driver=driver)
 
     def ramp(self, setpoint_C, rate_K_per_min):
         self.setpoints_C.append(setpoint_C)
@@ -485,6 +485,10 @@ def test_replayed_readings_are_not_held_against_the_furnace_as_it_is_now():
 @pytest.mark.parametrize("last_C", [100, None])
 def test_cooling_goes_on_until_the_zone_is_cool_enough_or_unread_and_then_the_heat_goes_off(last_C):
     context = Mock()
-    context.zones.side_effect = [zones(300), zones(100.1), zones(last_C)]
+    context.source_state.side_effect = [zones(300), zones(100.1), zones(last_C)]
     cool_to(context, 100, 2.5)
-    assert context.mock_calls == [call.heat.source.cool(2.5), *[call.zones()] * 3, call.heat.source.off()]
+    assert context.mock_calls == [
+        call.heat.source.cool(2.5),
+        *[call.source_state()] * 3,
+        call.heat.source.off(),
+    ]

@@ -144,10 +144,10 @@ def test_heating_by_hand_is_guarded_by_any_thermometer_that_rises(trial):
     lab = trial(equipment="comparison")
     lab.emulator.move_thermometers("block")
     chafe(lab)
-    with pytest.raises(T90Error, match="reads too low"), lab.station() as station, station.live() as bench:
+    with pytest.raises(T90Error, match="reads too low"), lab.station() as station, station.live() as context:
         station.heat_to(400, 6, "block")
-        while bench.now_s < 3600:
-            bench.poll()
+        while context.now_s < 3600:
+            context.poll()
     assert board_state(lab) == "OFF" and peak_C(lab) < 150
 
 

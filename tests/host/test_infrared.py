@@ -77,7 +77,7 @@ def test_one_wavelength_in_any_unit(cli):
         for b in ("0.65", "650nm", "650-650 nm")
     ]
     wien_C = 1 / (1 / 1273.15 - 0.65 / 14388 * math.log(0.5)) - 273.15
-    assert [one["expected_C"][0] for one in found] == pytest.approx([wien_C] * 3, abs=1e-4)
+    assert [result["expected_C"][0] for result in found] == pytest.approx([wien_C] * 3, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_a_sphere_matches_its_closed_form_and_u_is_its_scatter():
             for s in range(12)
         ],
     )
-    scores = np.array([(one.emissivity - 0.8 / (0.8 + 0.2 * f)) / one.u for one in found])
+    scores = np.array([(result.emissivity - 0.8 / (0.8 + 0.2 * f)) / result.u for result in found])
     assert 0.5 < np.sqrt(np.mean(scores**2)) < 1.6
     assert found[0].sensitivity == pytest.approx(f / (0.8 + 0.2 * f) ** 2, rel=0.01)
     assert (

@@ -75,9 +75,9 @@ def test_type_1_non_uniqueness(cli, examples, tmp_path):
     )
     # The published readings' gallium point is 0.854 mK from sub-range 8, and sub-range 11 passes through it.
     overlaps = cli("nonuniqueness", "type1", examples / "sprt_chino1.csv", "--json").json["overlaps"]
-    assert [one["differences_mK"][-1] for one in overlaps if one["subranges"] == [8, 11]] == pytest.approx(
-        [0.854], abs=0.002
-    )
+    assert [
+        overlap["differences_mK"][-1] for overlap in overlaps if overlap["subranges"] == [8, 11]
+    ] == pytest.approx([0.854], abs=0.002)
     (tmp_path / "p.toml").write_text("r_tpw_ohm = 25.5\n[its90.10]\na = -1e-4\n")
     assert "no two" in cli("nonuniqueness", "type1", tmp_path / "p.toml").err
 

@@ -164,13 +164,13 @@ def test_results_export_and_history_come_from_the_records(cli, trial, tmp_path):
     assert cli("export", out, "--lab", folder).status == 2
     with open(out / "readings.csv", encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
-    one = first.sets[0]
+    first_set = first.sets[0]
     ohms = [
         25 * int(r["sum_x"]) / int(r["sum_s"])
         for r in rows
-        if one.event.first_s <= float(r["time_s"]) <= one.event.last_s
+        if first_set.event.first_s <= float(r["time_s"]) <= first_set.event.last_s
     ]
-    assert (len(ohms), sum(ohms) / 32) == (32, pytest.approx(one.mean_ohm, abs=2e-6))
+    assert (len(ohms), sum(ohms) / 32) == (32, pytest.approx(first_set.mean_ohm, abs=2e-6))
     probe = t90.load_probe(out / "probe-SIM-4-11.toml")
     assert probe.temperature(calibration.r_tpw_ohm * calibration.w["Ga"]) == pytest.approx(29.7646, abs=1e-6)
 

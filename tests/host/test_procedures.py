@@ -40,7 +40,9 @@ def test_aluminium_freezes_in_the_heat_pipe(trial):
     lab.on_event = lambda event: highest_C.append(lab.truth.furnace.temperature_C)
     results = lab.run(alone=True, points=("Al",))
     assert (len(lab.truth.furnace.zones), max(highest_C) < 660.323 + 5.3) == (1, True)
-    low, high, again = (one.mean_ohm for one in results.sets if one.event.point == "Al")
+    low, high, again = (
+        reading_set.mean_ohm for reading_set in results.sets if reading_set.event.point == "Al"
+    )
     true_ohm = lab.truth.unit.r_tpw_ohm * lab.truth.unit.w(660.323)
     assert low + again - high == pytest.approx(true_ohm, abs=1.6e-4)  # 2 mK, with head and pressure left in
 
@@ -49,7 +51,7 @@ def test_argon_and_mercury_are_watched_and_repeated_at_four_currents(trial):
     lab = trial(subrange=4, recipe={"currents": [1, 1.414, 0.707, 1], "plateau_drift_mK_per_h": 1})
     results = lab.run(4, repeats=2)
     assert points(lab) == ["TPW", "Hg", "TPW", "Hg", "TPW", "Ar", "TPW", "Ar", "TPW"]
-    assert [round(one.current_mA, 2) for one in results.sets[:4]] == [1, 1.41, 0.71, 1]
+    assert [round(reading_set.current_mA, 2) for reading_set in results.sets[:4]] == [1, 1.41, 0.71, 1]
     assert max(abs(lab.error_mK(results, point)) for point in ("Ar", "Hg")) < 1
 
 

@@ -34,8 +34,8 @@ def test_a_point_s_terms_and_what_it_shares_with_its_tpw(stored):
     assert "UNCORRECTED at gain 32" in terms["bridge linearity"].source
     assert 0 < budget.correlations["bridge linearity", "water: bridge linearity"] < 1
 
-    first, higher, last = (one for one in results.sets if one.event.point == "Ga")
-    means = [one.scatter_ohm**2 / one.kept for one in (first, higher, last)]
+    first, higher, last = (reading_set for reading_set in results.sets if reading_set.event.point == "Ga")
+    means = [reading_set.scatter_ohm**2 / reading_set.kept for reading_set in (first, higher, last)]
     ohm_per_mK = results.calibrations["SIM-4"][0].r_tpw_ohm * reference_slope(29.7646) / 1000
     assert terms["reading"].u == pytest.approx(math.sqrt(sum(means)) / ohm_per_mK, rel=1e-3)  # R₁ − R₂ + R₁
     impurity = results.run.config.cells["Ga"].impurity_ppm * 1e-6
@@ -50,22 +50,22 @@ def test_a_point_s_terms_and_what_it_shares_with_its_tpw(stored):
 
 
 def test_a_term_that_is_not_supplied_is_missing_until_it_is_filled_in(cli, trial):
-    one = trial()
-    settings = one.lab.folder / "lab.toml"
+    emulated = trial()
+    settings = emulated.lab.folder / "lab.toml"
     whole = settings.read_text("utf-8")
     settings.write_text(re.sub(r"(?m)^u_(depth_mm|repeatability_mK|heat_flux_mK) .*", "", whole), "utf-8")
-    with t90.Lab(one.lab.folder) as lab:
-        one.lab.config = lab.config
-    budget, terms = terms_of(one.run(11, repeats=2, immersion="TPW"), "Ga")
+    with t90.Lab(emulated.lab.folder) as lab:
+        emulated.lab.config = lab.config
+    budget, terms = terms_of(emulated.run(11, repeats=2, immersion="TPW"), "Ga")
     assert budget.missing == ["hydrostatic head", "heat flux", "water: hydrostatic head"]
     assert (terms["scatter of W"].dof, terms["water: heat flux"].source) == (1, "the immersion test")
 
     settings.write_text(whole.replace("u_interference_mK = 0.01", "u_interference_mK = 99.0"), "utf-8")
-    where = "budget", "--run", 1, "--lab", one.lab.folder
+    where = "budget", "--run", 1, "--lab", emulated.lab.folder
     outcome = cli(*where)
     assert re.search(r"MISSING +enter cells.Ga.u_depth_mm in lab.toml", outcome.out)
     assert "U is too small" in outcome.err
-    filled = cli(*where, "--fill-missing", "--json", "--plot", one.lab.folder / "u.svg").json
+    filled = cli(*where, "--fill-missing", "--json", "--plot", emulated.lab.folder / "u.svg").json
     assert filled["warnings"] == []
     assert budget.U < filled["calibrations"][0]["U_mK"]["Ga"] < 2  # what the run did state is not replaced
     settings.write_text(whole.replace('"SIM-Ga"', '"another"'), "utf-8")
@@ -89,10 +89,10 @@ def test_the_data_sheet_s_figure_is_amplified_by_going_to_zero_current():
 
 
 def test_a_linearity_calibration_corrects_later_runs_to_under_a_ppm(cli, trial, stored):
-    one = trial(ideal_adc=False)
-    with one.station() as station:
+    emulated = trial(ideal_adc=False)
+    with emulated.station() as station:
         found = station.run(t90.LinearityJob(gains=(32,))).linearity
-    curve, shares = one.rig.adc.curves[5], np.linspace(0.15, 0.95, 30)
+    curve, shares = emulated.rig.adc.curves[5], np.linspace(0.15, 0.95, 30)
     error = {x: (curve.error(x) - curve.error(-x)) / (2 * x) for x in shares}
     before = np.array([error[x] - error[0.15] for x in shares])
     conversions = [AdcInputs(32, x, 0.15) for x in shares]
@@ -103,22 +103,22 @@ def test_a_linearity_calibration_corrects_later_runs_to_under_a_ppm(cli, trial, 
     )
     assert found.factor(AdcInputs(16, 0.5, 0.2)) == 1
 
-    results = one.run(11)
+    results = emulated.run(11)
     budget, terms = terms_of(results, "Ga")
     assert "calibration of run 1" in terms["bridge linearity"].source
-    assert abs(one.error_mK(results, "Ga")) < budget.U < 0.74
-    assert "Later runs on this board" in cli("results", 1, "--lab", one.lab.folder).out
-    assert one.lab.linearity_run("t90,front-end,ANOTHER") is None
+    assert abs(emulated.error_mK(results, "Ga")) < budget.U < 0.74
+    assert "Later runs on this board" in cli("results", 1, "--lab", emulated.lab.folder).out
+    assert emulated.lab.linearity_run("t90,front-end,ANOTHER") is None
 
 
 def test_a_wrong_switch_gives_no_correction(cli, trial, monkeypatch):
-    one = trial()
-    switch_to = one.truth.network.switch_to
-    one.truth.network.switch_to = lambda name: switch_to(name.replace("R2+R3", "R2+R4"))
-    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: one.emulator)
-    outcome = cli("linearity", "run", "--gain", 32, "--currents", 8, "--lab", one.lab.folder)
+    emulated = trial()
+    switch_to = emulated.truth.network.switch_to
+    emulated.truth.network.switch_to = lambda name: switch_to(name.replace("R2+R3", "R2+R4"))
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: emulated.emulator)
+    outcome = cli("linearity", "run", "--gain", 32, "--currents", 8, "--lab", emulated.lab.folder)
     assert (outcome.status, "R2+R3 is" in outcome.err) == (1, True), outcome.err
-    assert one.lab.linearity_run(one.lab.results().boards[0].connected.serial) is None
+    assert emulated.lab.linearity_run(emulated.lab.results().boards[0].connected.serial) is None
     assert "gains.0: 3 is not allowed" in cli("linearity", "run", "--gain", 3).err
 
 
@@ -147,7 +147,7 @@ def test_any_bridge_s_curve_and_resistors_are_recovered(cli, tmp_path):
     fits = [
         t90.fit_bridge(*zip(*calibrator(lambda x: 1e-6 * x * x, seed), strict=True)) for seed in range(15)
     ]
-    assert np.mean([one.u**2 for one in fits]) ** 0.5 == pytest.approx(1e-8, rel=0.12)
+    assert np.mean([fit.u**2 for fit in fits]) ** 0.5 == pytest.approx(1e-8, rel=0.12)
     assert "scale error is not known" in fit([row for row in rows if "1/(" not in row[0]]).out
     rows[5] = rows[5][0], rows[5][1] + 1e-6
     assert f"of {rows[5][0]} does not belong" in fit(rows).err

@@ -104,7 +104,7 @@ def test_it_resumes_inside_each_step_of_a_freeze(trial):
     results = lab.resume()
     assert lab.said().count("Resuming at In: ") == len(steps)
     assert abs(lab.error_mK(results, "In")) < 1
-    assert len([one for one in results.sets if one.event.point == "In"]) == 3
+    assert len([reading_set for reading_set in results.sets if reading_set.event.point == "In"]) == 3
 
 
 @pytest.mark.parametrize(
@@ -141,14 +141,14 @@ def test_a_cell_that_was_being_lifted_is_not_resumed(trial):
     lab = trial()
     stage = lab.lab.plan(FixedPointJob(subranges={"SIM-4": (9,)}))[2]
     lifting = [step.title for step in stage.steps].index("Lift the cell to nucleate")
-    bench = SimpleNamespace(
+    context = SimpleNamespace(
         sampler=SimpleNamespace(has_had_a_gap=False),
         heat=SimpleNamespace(source=SimpleNamespace(state=lambda: None)),
     )
-    assert "left outside its furnace" in why_repeat(bench, stage, lifting, Progress(), restarted=False)
-    assert why_repeat(bench, stage, lifting - 1, Progress(missed=True), restarted=False) == ""
+    assert "left outside its furnace" in why_repeat(context, stage, lifting, Progress(), restarted=False)
+    assert why_repeat(context, stage, lifting - 1, Progress(missed=True), restarted=False) == ""
     assert "cannot confirm that the plateau held" in why_repeat(
-        bench, stage, lifting + 1, Progress(missed=True), restarted=False
+        context, stage, lifting + 1, Progress(missed=True), restarted=False
     )
 
 

@@ -116,14 +116,14 @@ def test_from_an_empty_folder_to_a_calibrated_sprt(drive, tmp_path):
     drive(LabApp(tmp_path), script)
 
 
-def typed(one):
-    events = one.lab.store.events(one.lab.run().number)
+def typed(emulated):
+    events = emulated.lab.store.events(emulated.lab.run().number)
     return [event.value for event in events if isinstance(event, Typed)]
 
 
-def shared_with_the_keys(one, monkeypatch):
-    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: one.emulator)
-    hands = one.emulator.operator
+def shared_with_the_keys(emulated, monkeypatch):
+    monkeypatch.setattr("t90.emulation.Emulator", lambda **options: emulated.emulator)
+    hands = emulated.emulator.operator
 
     class Shared:  # the emulated operator moves things, and the person at the keys reads the first indication
         def __init__(self, mind):
@@ -137,12 +137,12 @@ def shared_with_the_keys(one, monkeypatch):
         def answer(self):
             return self.at_work.answer()
 
-    one.emulator.operator = Shared
-    return one
+    emulated.emulator.operator = Shared
+    return emulated
 
 
 def test_an_infrared_calibration_with_typed_indications(drive, trial, monkeypatch):
-    one = shared_with_the_keys(trial(equipment="infrared"), monkeypatch)
+    emulated = shared_with_the_keys(trial(equipment="infrared"), monkeypatch)
 
     async def script(user):
         await user.fills("b", "tab", "tab", "tab", *"40", "tab", *"300", "tab", *"23")
@@ -151,15 +151,15 @@ def test_an_infrared_calibration_with_typed_indications(drive, trial, monkeypatc
         await user.reaches(Input)
         await user.press(*"41,5", "enter")
         await user.sees("#results-text", "U by the wall")
-        assert typed(one)[0] == 41.5
+        assert typed(emulated)[0] == 41.5
 
-    drive(LabApp(one.lab.folder), script)
+    drive(LabApp(emulated.lab.folder), script)
 
 
 def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
-    one = shared_with_the_keys(trial(equipment="comparison"), monkeypatch)
-    one.configure(thermometers={"SIM-4": one.lab.config.thermometers["SIM-4"].model_dump()})
-    (one.lab.folder / "lab.toml").write_text(lab_file_text(one.lab.config), "utf-8")
+    emulated = shared_with_the_keys(trial(equipment="comparison"), monkeypatch)
+    emulated.configure(thermometers={"SIM-4": emulated.lab.config.thermometers["SIM-4"].model_dump()})
+    (emulated.lab.folder / "lab.toml").write_text(lab_file_text(emulated.lab.config), "utf-8")
 
     async def script(user):
         await user.fills("m", "tab", "tab", *"0", "tab", *"ume")
@@ -170,9 +170,9 @@ def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
         await user.sees("#hint", "from -15 to 15")
         await user.press("backspace", "backspace", "1", "enter")
         await user.sees("#results-text", "Correction, K")
-        assert typed(one)[0] == 1
+        assert typed(emulated)[0] == 1
 
-    drive(LabApp(one.lab.folder), script)
+    drive(LabApp(emulated.lab.folder), script)
 
 
 def test_live_readings_manual_control_faults_and_the_heat_off_key(drive, wired):
