@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 import serial
-from t90.procedures.events import SetMeasured, StepDone
 
+from t90.engine.events import SetMeasured, StepDone
 from t90_hil import image
 from t90_hil.conformance import Conformance
 from t90_hil.pico.peripherals import TICKS_PERIOD

@@ -74,7 +74,7 @@ def test_c_needs_data_below_zero_and_few_points_draw_a_warning(fit):
     t_C = [-0.004, 100, 200]
     result = fit(t_C, cvd(t_C), "--model", "cvd", "--json").json
     assert (result["coefficients"]["c"], result["dof"], result["see_ohm"]) == (0, 0, None)
-    assert "0 degrees of freedom" in result["warnings"][0]
+    assert "degrees of freedom (0)" in result["warnings"][0]
 
 
 def test_a_point_that_does_not_belong_is_named(fit, examples):

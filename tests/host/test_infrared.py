@@ -268,7 +268,7 @@ def test_readings_in_ohms_and_too_few_for_a_regression(files, tmp_path):
     (tmp_path / "r.csv").write_text(
         "standard_ohm,indication_C\n138.5055,103\n138.5055,104\n175.856,207\n175.856,207\n"
     )
-    found, _ = t90.calibrate_infrared_files(tmp_path / "r.csv", files(standard={"probe": "prt.toml"})[1])
+    found, _ = t90.calibrate_infrared_files(tmp_path / "r.csv", files(reference={"probe": "prt.toml"})[1])
     assert ([p.source_C for p in found.points], found.coefficients) == (pytest.approx([100, 200]), [])
 
 

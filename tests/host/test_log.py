@@ -36,7 +36,7 @@ def test_the_log_tells_the_story_of_a_failed_night(trial):
         r"Channel 1 reads 25\.\d+ Ω at 1 mA",
         r"WARNING run 1, 90\d s: Channel 1: open",
         r"The operator answered: no",
-        r"WARNING .*The run is failed\. Channel 1: open",
+        r"WARNING .*The run has failed\. Channel 1: open",
     ]
     assert re.search(".*".join(story), log_of(lab), re.DOTALL)
     assert not (lab.lab.folder / "wire.log").exists()

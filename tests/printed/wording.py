@@ -114,7 +114,7 @@ FACTS = {
 # Patterns, whose groups are what the tests compare.
 SENTENCES = {
     "level": r"coverage probability of (\S+) %",
-    "record": r"laboratory's record (\d+)",
+    "record": r"laboratory's records, as run (\d+)",
     "stated afterwards": r"terms of the uncertainty were entered (after) the measurements",
     "failed check": r"(Failed check):",
     "despite": r"Issued despite that, for this reason: (.*?\.)",
@@ -162,7 +162,7 @@ REFUSALS = {
     "no certificate": r"no certificate for: [^.]*{}",
     "no current": r"measuring current is not given",
     "future": r"still to come",
-    "no result": r"no calibration to certify",
+    "no result": r"no calibration of a thermometer to certify",
     "no uncertainty": r"no uncertainty for {}",
     "purity": r"fails the ITS-90's purity criteria",
     "check point": r"check point {} is {} mK",
@@ -174,7 +174,7 @@ REFUSALS = {
     "off the setpoint": r"far from the setpoint",
     "stray point": r"does not belong",
     "not platinum": r"unlike that of a platinum",
-    "few points": r"has 1 degrees of freedom",
+    "few points": r"too few degrees of freedom \(1\)",
     "doubtful reference": r"the reference thermometer: ",
     "wrong indication": r"the thermometer shows {} °C, where",
     "field date": r"Its date, .* is not between",

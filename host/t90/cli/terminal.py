@@ -110,7 +110,7 @@ def _still_real(config: "LabConfig", port: str | None) -> list[str]:
     from t90.config.lab import EMULATOR
 
     instruments = {"the readout": config.readout, **config.sources}
-    real = [name for name, settings in instruments.items() if settings.port not in ("", EMULATOR)]
+    real = [name for name, settings in instruments.items() if settings.port and settings.port != EMULATOR]
     if port != EMULATOR or not real:
         return []
     return [f"--port emulator replaces only the board. These still use their own ports: {', '.join(real)}."]

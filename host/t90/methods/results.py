@@ -144,6 +144,14 @@ class Results:
         """Whether the run finished, and gave a result for everything that its job asked for."""
         return self.run.status == "finished" and self.is_complete()
 
+    def sets_of(self, serial: str) -> list[ReadingSet]:
+        """Give the `sets` of readings of one thermometer, in the order in which they were measured.
+
+        Args:
+            serial: The thermometer's serial number.
+        """
+        return [reading_set for reading_set in self.sets if reading_set.event.serial == serial]
+
     def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
         """Give the uncertainty of one of the run's fixed-point calibrations.
 
