@@ -145,12 +145,16 @@ class Results:
         return self.run.status == "finished" and self.is_complete()
 
     def sets_of(self, serial: str) -> list[ReadingSet]:
-        """Give the `sets` of readings of one thermometer, in the order in which they were measured.
+        """Give the `sets` of readings from which one thermometer was calibrated at the fixed points.
 
         Args:
             serial: The thermometer's serial number.
         """
-        return [reading_set for reading_set in self.sets if reading_set.event.serial == serial]
+        return [
+            reading_set
+            for reading_set in self.sets
+            if reading_set.event.serial == serial and reading_set.event.purpose == "calibration"
+        ]
 
     def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
         """Give the uncertainty of one of the run's fixed-point calibrations.
