@@ -26,7 +26,7 @@ def main() -> None:
     parser.add_argument("--readings", type=int, default=10_000)
     options = parser.parse_args()
     board = Board(t90.connect(options.port) if options.port else Emulator().connect())
-    board.follow(25.0, 0.0, None, alone=False)
+    board.follow(25.0, 0.0, None, heat_only=False)
     board.select(4, 1.0, 1.0)
     readings: list[Reading] = []
     while len(readings) < options.readings:
