@@ -217,7 +217,7 @@ def test_the_reference_is_up_to_date():
 
 
 def test_every_page_that_the_source_cites_exists():
-    for folder in ("shared", "firmware", "host", "hil"):
+    for folder in ("shared", "firmware", "host", "hil", "tests", "tools"):
         for path in (ROOT / folder).rglob("*.py"):
             for page in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8")):
                 assert (ROOT / page).exists(), f"{path} cites {page}"

@@ -1,4 +1,4 @@
-"""The limits of the thermometer's guard in docs/safety.md, from just inside and from just outside."""
+"""The limits of the thermometer's guard in docs/reference/checks.md, from just inside and from just outside."""
 
 import math
 

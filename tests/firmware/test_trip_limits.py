@@ -1,4 +1,4 @@
-"""Each limit in the table of trips in docs/furnace.md, from just inside and from just outside."""
+"""Each limit in the table of trips in docs/reference/checks.md, from just inside and from just outside."""
 
 from types import SimpleNamespace
 

@@ -1,4 +1,4 @@
-"""The host's guards in docs/safety.md, each from just inside its limit and from just outside.
+"""The host's guards in docs/reference/checks.md, each from just inside its limit and from just outside.
 
 The instruments are stand-ins that give what a test has lined up, so hours pass at once.
 """

@@ -1,4 +1,4 @@
-"""The checks of bad readings in docs/procedures.md, comparison.md and infrared.md, on both sides of each limit."""
+"""The checks of bad readings in docs/reference/checks.md, on both sides of each limit."""
 
 import math
 from types import SimpleNamespace
@@ -237,7 +237,7 @@ def test_a_run_counts_in_a_history_by_its_last_visit(judged):
     assert judged(visit("TPW")) == 1
 
 
-def is_doubted_on_a_board(*visits, currents_mA=(1, 2**0.5, 1)):
+def is_doubted_on_a_board(*visits, currents_mA=(1, 2**0.5, 1), changes=()):
     """The last visit, on a board with an error of 2 ppm of its own for each point at each current."""
 
     def covariance_of(conversions):
@@ -253,7 +253,8 @@ def is_doubted_on_a_board(*visits, currents_mA=(1, 2**0.5, 1)):
             event = SetMeasured(time_s, time_s, time_s, "T-1", 1, point, "calibration")
             sets.append(reduce_set(stored[time_s], stage, event, board))
     cells = {point: {"depth_mm": 0} for point in ("TPW", "Ga")}
-    config = LabConfig.model_validate(changed(LAB, {"cells": cells, "thermometers.T-1": {"channel": 1}}))
+    settings = {"cells": cells, "thermometers.T-1": {"channel": 1}} | dict(changes)
+    config = LabConfig.model_validate(changed(LAB, settings))
     count = len(currents_mA)
     run = SimpleNamespace(run=SimpleNamespace(number=1, config=config), sets=sets[:-count], boards=[board])
     records = Mock(this_run=lambda: run, earlier=lambda serial, job_type: [])
@@ -275,6 +276,14 @@ def test_the_limits_of_self_heating_widen_by_the_board_s_linearity(limit_mK, sig
     allowance_mK = 3.5 * math.sqrt(2) * 2e-3 / wr_slope(0.01)
     heating_mK = limit_mK + sign * share * allowance_mK
     assert is_doubted_on_a_board(("TPW", visit("TPW", heating_mK=heating_mK))) == doubted
+
+
+@pytest.mark.parametrize(("share", "doubted"), [(0.97, False), (1.03, True)])
+def test_the_board_s_linearity_widens_the_limit_of_w_against_a_certificate(share, doubted):
+    # At zero current, R = 2·R(I) − R(√2·I), and W is the ratio of two such values.
+    u_mK = math.sqrt(2 * (2**2 + 1)) * 2e-3 * wr(T90_C["Ga"]) / wr_slope(T90_C["Ga"])
+    visits = ("TPW", visit("TPW")), ("Ga", visit("Ga", share * math.hypot(1, 3.5 * u_mK)))
+    assert is_doubted_on_a_board(*visits, changes=with_certificate(0, 0)) == doubted
 
 
 def test_a_single_current_shows_no_self_heating_to_judge():
