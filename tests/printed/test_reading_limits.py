@@ -283,7 +283,7 @@ def test_the_board_s_linearity_widens_the_limit_of_w_against_a_certificate(share
     # At zero current, R = 2·R(I) − R(√2·I), and W is the ratio of two such values.
     u_mK = math.sqrt(2 * (2**2 + 1)) * 2e-3 * wr(T90_C["Ga"]) / wr_slope(T90_C["Ga"])
     visits = ("TPW", visit("TPW")), ("Ga", visit("Ga", share * math.hypot(1, 3.5 * u_mK)))
-    assert is_doubted_on_a_board(*visits, changes=with_certificate(0, 0)) == doubted
+    assert is_doubted_on_a_board(*visits, currents_mA=(1, 2**0.5), changes=with_certificate(0, 0)) == doubted
 
 
 def test_a_single_current_shows_no_self_heating_to_judge():
