@@ -460,3 +460,14 @@ def test_escape_at_the_reason_for_a_failed_check_issues_nothing(monkeypatch, sto
     with Lab(stored) as lab:
         asyncio.run(certify.certify(SimpleNamespace(push_screen_wait=answer), stored, lab.results(1)))
     assert answers == []
+
+
+def test_the_ui_too_says_what_the_emulator_as_a_port_does_not_replace(drive, tmp_path):
+    Lab.create(tmp_path).close()
+    with (tmp_path / "lab.toml").open("a", encoding="utf-8") as settings:
+        settings.write(f"[baths.oil]\ndriver = 'hart'\nport = '{tmp_path / 'no port'}'\n")
+
+    async def script(user):
+        await user.until(lambda: any("own ports: oil." in note.message for note in user.app._notifications))
+
+    drive(LabApp(tmp_path, "emulator"), script)

@@ -13,7 +13,6 @@ from t90.console.output import say
 from t90.errors import InputError
 
 if TYPE_CHECKING:
-    from t90.config.lab import LabConfig
     from t90.engine.events import Event, Listener
     from t90.engine.operator import Task
     from t90.lab.station import Station
@@ -88,6 +87,7 @@ def station_at(
 ) -> Iterator["Station"]:
     from t90.engine.operator import Operator
     from t90.lab.folder import Lab
+    from t90.lab.settings import still_real_warnings
     from t90.lab.station import Station
 
     operator: Operator = ConsoleOperator()
@@ -100,17 +100,6 @@ def station_at(
         Lab(folder) as lab,
         Station(lab, operator, listener, port=port, trace=trace) as station,
     ):
-        for warning in (*lab.warnings, *_still_real(lab.config, port)):
+        for warning in (*lab.warnings, *still_real_warnings(lab.config, port)):
             say(f"warning: {warning}", sys.stderr)
         yield station
-
-
-def _still_real(config: "LabConfig", port: str | None) -> list[str]:
-    """Warn of the instruments that stay real although the user has asked for the emulator."""
-    from t90.config.lab import EMULATOR
-
-    instruments = {"the readout": config.readout, **config.sources}
-    real = [name for name, settings in instruments.items() if settings.port and settings.port != EMULATOR]
-    if port != EMULATOR or not real:
-        return []
-    return [f"--port emulator replaces only the board. These still use their own ports: {', '.join(real)}."]

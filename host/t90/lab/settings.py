@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from t90.config.lab import LabConfig
+from t90.config.lab import EMULATOR, LabConfig
 from t90.config.recipe import Recipe
 from t90.errors import InputError
 from t90.files.checking import checked
@@ -33,6 +33,15 @@ def read_lab_file(path: Path, warnings: list[str]) -> LabConfig:
         if source.resting_C != source.idle_C
     ]
     return config
+
+
+def still_real_warnings(config: LabConfig, port: str | None) -> list[str]:
+    """Warn of the instruments that stay real although the user has asked for the emulator."""
+    instruments = {"the readout": config.readout, **config.sources}
+    real = [name for name, settings in instruments.items() if settings.port and settings.port != EMULATOR]
+    if port != EMULATOR or not real:
+        return []
+    return [f"--port emulator replaces only the board. These still use their own ports: {', '.join(real)}."]
 
 
 def replace_lab_file(path: Path, text: str) -> None:

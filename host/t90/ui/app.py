@@ -21,7 +21,7 @@ from t90.instruments.ports import list_ports
 from t90.lab.folder import Lab
 from t90.lab.heat_off import switch_heat_off
 from t90.lab.report import job_text, plan_text
-from t90.lab.settings import SETTINGS
+from t90.lab.settings import SETTINGS, still_real_warnings
 from t90.lab.station import Station
 from t90.methods.registry import FOLDERS, method_of
 from t90.methods.results import Results
@@ -395,6 +395,8 @@ class LabApp(App[None]):
             self.lab.close()
         self.lab = lab
         port = self.lab.config.port if self._port is None else self._port
+        for warning in still_real_warnings(lab.config, self._port):
+            self.notify(warning, severity="warning", timeout=60, markup=False)
         worker = StationWorker(
             self.lab, port, lambda outcome: self.post_message(self.Reported(outcome)), self._trace
         )
