@@ -176,9 +176,6 @@ class Field(Baths, FieldDemo):
     channels, limit_C = (1, 2), 465
     calibrate = FieldDemo.calibrate
 
-    def _technician(self) -> None:
-        self._work(show=lambda screen: None)
-
     def plan(self) -> FieldPlan:
         return FieldPlan(name="Short", setpoints_C=(60, 120), tolerance_K=0.3, resolution_K=0.01, cycles=3)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, Kind, SheetOption, plot_option
+from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, KindOption, SheetOption, plot_option
 from t90.console.output import emit
 from t90.console.progress import progress
 from t90.errors import InputError
@@ -21,13 +21,7 @@ def plateau(
             "resistance_ohm or temperature_C.",
         ),
     ],
-    kind: Annotated[
-        Kind | None,
-        typer.Option(
-            case_sensitive=False,
-            help="Look only for this kind of plateau. By default, t90 decides from the log.",
-        ),
-    ] = None,
+    kind: KindOption = None,
     probe: Annotated[
         Path | None,
         typer.Option(

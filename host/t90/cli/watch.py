@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from t90.cli.terminal import log_to
-from t90.console.options import ChannelOption, ColumnsOption, Kind
+from t90.console.options import ChannelOption, ColumnsOption, KindOption
 
 
 def watch(
@@ -27,13 +27,7 @@ def watch(
             metavar="PROBE.toml", help="Convert a log in ohms to temperatures with this probe file."
         ),
     ] = None,
-    kind: Annotated[
-        Kind | None,
-        typer.Option(
-            case_sensitive=False,
-            help="Look only for this kind of plateau. By default, t90 decides from the log.",
-        ),
-    ] = None,
+    kind: KindOption = None,
     channel: ChannelOption = None,
     columns: ColumnsOption = None,
     headless: Annotated[

@@ -174,6 +174,14 @@ class Kind(StrEnum):
     melt = "melt"
 
 
+KindOption = Annotated[
+    Kind | None,
+    typer.Option(
+        case_sensitive=False, help="Look only for this kind of plateau. By default, t90 decides from the log."
+    ),
+]
+
+
 def stability(
     setpoints: str, drift: float, scatter: float, window: float, timeout: float
 ) -> dict[str, object]:

@@ -1,7 +1,6 @@
 """A day on site: load the board, run a plan at its buttons, fetch the job, and certify it."""
 
 from collections.abc import Callable
-from functools import partial
 from importlib.resources import as_file, files
 
 from t90.demo.base import DemoResult
@@ -28,6 +27,8 @@ class FieldDemo(ComparisonDemo):
 
     TITLE = "in the field"
     EQUIPMENT = "field"
+    _technician: Callable[[], None] | None = None
+    _show: Callable[[str], None] = staticmethod(lambda screen: None)
 
     def run(
         self,
@@ -41,7 +42,7 @@ class FieldDemo(ComparisonDemo):
 
         Without one, a script does that. It reads the display as a person would, and passes the screens to `show`.
         """
-        self._technician = technician or partial(self._work, show)
+        self._technician, self._show = technician, show
         return super().run(listener, pulse)
 
     def prepare(self, station: Station, lab: Lab) -> None:
@@ -61,7 +62,7 @@ class FieldDemo(ComparisonDemo):
         self.emulator.pause(_SETTING_UP_S)
         shown = ""
         try:
-            self._technician()
+            (self._technician or self._work)()
         except TimeoutError:
             shown = f" The board shows: {' '.join(self.emulator.panel.text.replace('■', '').split())}"
         board = Board(station.session)
@@ -82,10 +83,10 @@ class FieldDemo(ComparisonDemo):
     def true_reading(self, serial: str, temperature_C: float) -> float:
         return super().true_reading(self._true_serials.get(serial, serial), temperature_C)
 
-    def _work(self, show: Callable[[str], None]) -> None:
+    def _work(self) -> None:
         """Operate the panel by script. Raise TimeoutError if the board shows a problem that the script cannot solve."""
         panel = self.emulator.panel
-        show(self._wait_for("OK:menu", 60))
+        self._show(self._wait_for("OK:menu", 60))
         panel.press("ok")
         for words in ("Run a plan", self._plan.name, "as found"):
             panel.choose(words)
@@ -95,10 +96,10 @@ class FieldDemo(ComparisonDemo):
         if "Today is" in panel.text:  # the board has lost its clock
             panel.press("ok")
         for _ in self._plan.setpoints_C:
-            show(self._wait_for("°C read", 4 * 3600))
+            self._show(self._wait_for("°C read", 4 * 3600))
             self._wait_for("The UUT shows", 4 * 3600)
             panel.enter(self.emulator.indication_C())
-        show(self._wait_for("Done", 300))
+        self._show(self._wait_for("Done", 300))
         panel.press("ok")
 
     def _wait_for(self, words: str, limit_s: float) -> str:

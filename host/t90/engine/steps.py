@@ -84,9 +84,8 @@ class Stage:
     # Given the run's memory, this says whether the stage can be left out.
     skipped_if: Callable[[Any], bool] | None = None
     source: str | None = None  # the furnace or bath that it needs
-    uuts: Sequence[
-        str
-    ] = ()  # the units under test that it reads besides the thermometers that its steps watch
+    # The units under test that it reads, besides the thermometers that its steps watch.
+    uuts: Sequence[str] = ()
 
     @property
     def is_optional(self) -> bool:

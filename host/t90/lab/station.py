@@ -77,9 +77,8 @@ class Station:
     ) -> None:
         self._lab = lab
         self._live: RunContext[RunMemory] | None = None
-        self._shown: str | None = (
-            None  # the name of the last source in use, if another maker's controller drives it
-        )
+        # The name of the last source in use, if another maker's controller drives it.
+        self._shown: str | None = None
         self.last_start: LastStart | None = None  # how the board last started. A run or live readings set it
         if emulator:
             port = EMULATOR
