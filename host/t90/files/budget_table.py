@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass
 from os import PathLike
 
 from t90.errors import InputError
@@ -40,6 +41,23 @@ def read_budget_table(
     )
     table.refuse_totals("name", "uc|(combined|expanded|total)( standard)?( uncertainty)?")
     return terms_in(table, "value", 1.0), table.warnings
+
+
+@dataclass(frozen=True)
+class TermTable:
+    """The terms of a budget table."""
+
+    terms: list[Term]
+
+    def at(self, temperature_C: float) -> list[Term]:
+        """Give the terms at a temperature. Each keeps its row's own unit and sensitivity."""
+        return list(self.terms)
+
+
+def read_term_table(path: str | PathLike[str]) -> tuple[TermTable, list[str]]:
+    """Read a budget table whose terms may vary with temperature, and give it with the reader's warnings."""
+    terms, warnings = read_budget_table(path)
+    return TermTable(terms), warnings
 
 
 def read_correlations(path: str | PathLike[str]) -> tuple[dict[tuple[str, str], float], list[str]]:

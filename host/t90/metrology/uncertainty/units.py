@@ -1,0 +1,85 @@
+"""The units of differences and uncertainties, and the factors between them. No unit here has an offset."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """A unit. `base` is the plain unit of its kind, such as "K", and `size` is how many of those it holds."""
+
+    symbol: str
+    base: str
+    size: float
+
+
+RELATIVE = "1"  # the base of %, ppm and the like
+
+_PREFIXES = {"n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6}
+_PREFIX_SPELLINGS = {"n": "n nano", "µ": "u μ micro", "m": "m milli", "k": "k kilo", "M": "meg mega"}
+# The symbol, the base, the size, the prefixes that the unit takes, and its spellings in lower case.
+_FAMILIES = (
+    ("K", "K", 1.0, "nµm", "k °k kelvin kelvins degk"),
+    ("°C", "K", 1.0, "µm", "c °c oc degc celsius degcelsius °celsius"),
+    ("°F", "K", 5 / 9, "m", "f °f degf fahrenheit degfahrenheit"),
+    ("Ω", "Ω", 1.0, "nµmkM", "ω ohm ohms"),
+    ("V", "V", 1.0, "nµm", "v volt volts"),
+    ("A", "A", 1.0, "nµm", "a amp amps ampere amperes"),
+    ("W", "W", 1.0, "µm", "w watt watts"),
+    ("m", "m", 1.0, "nµm", "m metre metres meter meters"),
+    ("cm", "m", 1e-2, "", "cm"),
+    ("Pa", "Pa", 1.0, "k", "pa"),
+    ("hPa", "Pa", 1e2, "", "hpa"),
+    ("bar", "Pa", 1e5, "m", "bar"),
+    ("s", "s", 1.0, "m", "s sec"),
+    ("min", "s", 60.0, "", "min"),
+    ("h", "s", 3600.0, "", "h"),
+    ("1", RELATIVE, 1.0, "", "1"),
+    ("%", RELATIVE, 1e-2, "", "% percent"),
+    ("‰", RELATIVE, 1e-3, "", "‰"),
+    ("ppm", RELATIVE, 1e-6, "", "ppm"),
+    ("ppb", RELATIVE, 1e-9, "", "ppb"),
+)
+
+
+def _spellings() -> dict[str, Unit]:
+    units = {"megohm": Unit("MΩ", "Ω", 1e6), "kilohm": Unit("kΩ", "Ω", 1e3)}
+    for symbol, base, size, prefixes, spellings in _FAMILIES:
+        for prefix in ("", *prefixes):
+            for start in _PREFIX_SPELLINGS[prefix].split() if prefix else [""]:
+                for spelling in spellings.split():
+                    units[start + spelling] = Unit(prefix + symbol, base, size * _PREFIXES[prefix])
+    return units
+
+
+_UNITS = _spellings()
+
+
+def parse_unit(text: str) -> Unit | None:
+    """Give the unit that a text names, or None if it names none.
+
+    Letter case counts only where it changes the unit: MΩ is not mΩ, and MOHM could be either.
+    """
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°").replace("⁰", "°"))
+    plain = re.sub(r"[\s._]", "", plain)
+    if re.fullmatch("MOHMS?", plain):
+        return None
+    if re.fullmatch("M(Ω|[Oo]hms?)", plain):
+        return _UNITS["megohm"]
+    if plain.count("/") == 1:  # such as µΩ/Ω
+        above, below = (parse_unit(part) for part in plain.split("/"))
+        if above and below and above.base == below.base:
+            return Unit(f"{above.symbol}/{below.symbol}", RELATIVE, above.size / below.size)
+    return _UNITS.get(re.sub("degrees?", "deg", plain.casefold()))
+
+
+def factor(unit: str, to: str) -> float | None:
+    """Give how many `to` there are in one `unit` of a difference.
+
+    It is None if the two are of different kinds, or if either is not known. An empty text is not known.
+    """
+    given, wanted = parse_unit(unit), parse_unit(to)
+    if given is None or wanted is None or given.base != wanted.base:
+        return None
+    # Powers of ten stay exact: 1e-3 / 1e-6 would be 1000.0000000000001.
+    return float(f"{given.size / wanted.size:.15g}")
