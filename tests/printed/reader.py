@@ -16,6 +16,7 @@ UNITS = {
     r"\degreecelsius": " / °C",
     r"\kelvin": " / K",
     r"\milli\kelvin": " / mK",
+    r"\percent": " / %",
     r"\ohm": " / Ω",
     r"\degreecelsius\tothe{-1}": " / °C⁻¹",
     r"\degreecelsius\tothe{-2}": " / °C⁻²",

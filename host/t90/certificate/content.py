@@ -12,11 +12,19 @@ import numpy as np
 from t90.certificate.order import Item, OrderDetails
 from t90.config.lab import Laboratory
 from t90.errors import InputError
+from t90.metrology.conformity import Conformity
 from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
-from t90.notices import Notice
+from t90.notices import Notice, caution
+from t90.report.conformity import risk_sentences
 from t90.sensors.sensor import Coefficients
 
 _MOST_ROWS = 5000
+# The roles of a column. The first three are refTypes of the digital certificate.
+REFERENCE = "basic_referenceValue"
+MEASURED = "basic_measuredValue"
+ERROR = "basic_measurementError"  # the reading minus the reference
+CORRECTION = "correction"  # the reference minus the reading. The XML gives the error too
+VERDICT = "verdict"
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,10 @@ class Series:
     unit: str | None = None
     U: list[str] = field(default_factory=list)
     k: list[str] = field(default_factory=list)
-    role: str = ""  # its refType in the XML
+    role: str = ""
+    setpoints_C: list[float] = field(
+        default_factory=list
+    )  # what a REFERENCE was meant to be. Only the XML has it
 
     @classmethod
     def measured(
@@ -62,7 +73,8 @@ class Section:
     """One part of the results, under its own title.
 
     A `long` section comes last, and is printed in columns. `formula` is run as Typst code, so it must never hold a
-    user's text.
+    user's text. A section with a formula holds its coefficients, and `range_C` is where those hold. `as_found`
+    marks results from before an adjustment.
     """
 
     title: str
@@ -71,11 +83,14 @@ class Section:
     plot: Plot | None = None
     formula: str = ""
     long: bool = False
+    range_C: tuple[float, float] | None = None
+    as_found: bool = False
+    conformity: Conformity | None = None
 
     @classmethod
-    def of_coefficients(cls, printed: Coefficients) -> "Section":
+    def of_coefficients(cls, printed: Coefficients, range_C: tuple[float, float] | None = None) -> "Section":
         series = [Series(symbol, [text], unit) for symbol, text, unit in printed.rows]
-        return cls(printed.title, printed.text, series, formula=printed.formula)
+        return cls(printed.title, printed.text, series, formula=printed.formula, range_C=range_C)
 
 
 @dataclass(frozen=True)
@@ -84,6 +99,12 @@ class Findings:
 
     `standards` has a line for each measurement standard that was used. `failures` are the checks that the
     calibration did not pass, and `probe` holds the keys of its probe file.
+
+    `procedure` names the kind of calibration, and is printed unless the order names the laboratory's own.
+    `range_C` is the range that was calibrated. `wired` says that a resistance was measured, so that the wiring and
+    the current must be stated. `current_mA` is the current at which the results hold, and 0 means that they were
+    extrapolated to zero. `immersed` says that the immersion must be stated, and `immersion` is what the readings
+    themselves say of it.
     """
 
     description: str
@@ -99,6 +120,12 @@ class Findings:
     simulated: bool = False
     on_site: bool = False
     probe: dict[str, object] = field(default_factory=dict)
+    procedure: str = ""
+    range_C: tuple[float, float] | None = None
+    wired: bool = False
+    current_mA: float | None = None
+    immersed: bool = False
+    immersion: str = ""
 
 
 @dataclass(frozen=True)
@@ -185,6 +212,20 @@ class Certificate:
         return notices
 
     @property
+    def cautions(self) -> list[Notice]:
+        """What the certificate should state and cannot. None of it stops the certificate from being issued."""
+        findings, item = self.findings, self.findings.item
+        wording = "the certificate says that the {what} is not stated. Enter {key} in the order."
+        cautions = []
+        if findings.wired and not item.wires:
+            cautions.append(caution("wiring_not_stated", wording, what="wiring", key="item.wires"))
+        if findings.immersed and not (item.immersion_mm or findings.immersion):
+            cautions.append(
+                caution("immersion_not_stated", wording, what="immersion", key="item.immersion_mm")
+            )
+        return cautions
+
+    @property
     def uncertainty_statement(self) -> str:
         return (
             "Each expanded uncertainty U is the standard uncertainty multiplied by the coverage factor k. That factor "
@@ -197,10 +238,20 @@ class Certificate:
     def statements(self) -> list[str]:
         return [
             *self.findings.statements,
+            *(conformity_statement(section) for section in self.findings.sections if section.conformity),
             *filter(None, [self.order.remarks]),
             "The results relate only to the item named, as it was at the time of calibration.",
             "This certificate may be reproduced only in full, unless the laboratory approves otherwise in writing.",
         ]
+
+
+def conformity_statement(section: Section) -> str:
+    """Name the results, the specification and the decision rule, as ISO/IEC 17025 asks in 7.8.6."""
+    conformity = section.conformity
+    assert conformity is not None
+    label = "Conformity as found" if section.as_found else "Conformity"
+    results = f"This applies to the results in the table “{section.title}”."
+    return " ".join([f"{label}: {conformity}", results, conformity.rule, *risk_sentences(conformity)])
 
 
 def table_temperatures_C(low_C: float, high_C: float, step_K: float | None) -> list[float]:

@@ -146,7 +146,9 @@ def _section(results: Element, section: Section, probability: float) -> None:
 
 
 def _quantity(parent: Element, series: Series, probability: float) -> None:
-    quantity = _named(parent, "quantity", series.label, series.role)
+    quantity = _named(
+        parent, "quantity", series.label, series.role if series.role.startswith("basic_") else ""
+    )
     if series.unit is None:
         _add(quantity, "charsXMLList", " ".join("_".join(word.split()) or "-" for word in series.values))
         return
@@ -162,6 +164,8 @@ def _quantity(parent: Element, series: Series, probability: float) -> None:
 
 def dsi_unit(unit: str) -> str:
     """Spell a unit, such as mK, °C⁻² or µV/K, in the notation of D-SI."""
+    if unit == "%":
+        return r"\percent"
     if unit == "1":
         return r"\one"
     spelt = ""

@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 from pydantic import AliasChoices, Field, model_validator
 
+from t90.config.conformity import ConformityKeys
 from t90.config.equipment import Table, Text
 
 
@@ -23,7 +24,10 @@ class Item(Table):
     condition: Text = Field("", description='the condition in which the item was received, such as "Good"')
     received_on: datetime.date | None = Field(None, description="the date of receipt, such as 2026-01-15")
     immersion_mm: float | None = Field(
-        None, gt=0, le=5000, description="the depth of immersion in a comparison"
+        None, gt=0, le=5000, description="how deep the thermometer was immersed"
+    )
+    wires: Literal[2, 3, 4] | None = Field(
+        None, description="with how many wires a resistance thermometer was connected: 2, 3 or 4"
     )
 
 
@@ -83,6 +87,7 @@ class OrderDetails(Table):
     authorised_by: Text = Field(
         "", description="the name and function of the person who authorises the certificate"
     )
+    procedure: Text = Field("", description="the name and version of the laboratory's own procedure")
     location: Text = Field("", description="where the calibration was done, if not in the laboratory")
     remarks: Text = Field("", description="any text to add to the certificate's statements")
     table_step_K: float | None = Field(
@@ -94,6 +99,7 @@ class OrderDetails(Table):
     customer: Customer = Customer()
     item: Item = Item()
     room: Room = Room()
+    conformity: ConformityKeys = ConformityKeys()
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
-"""The options of the commands that fit a curve. Their choices come from the kinds of sensor."""
+"""The options of the commands that fit a curve, or that judge a thermometer against a tolerance."""
 
 from typing import Annotated
 
 import typer
 
-from t90.sensors.kinds import class_names, model_names
+from t90.sensors.kinds import model_names
 
 MODEL_OPTION = typer.Option(
     "--model",
@@ -17,9 +17,35 @@ ClassOption = Annotated[
     str | None,
     typer.Option(
         "--class",
-        metavar="|".join(class_names()),
-        help="Judge the thermometer against this tolerance class. For platinum, the classes are those of "
-        "IEC 60751.",
+        metavar="CLASS",
+        help="Judge the thermometer against this class of IEC 60751. AA, A, B and C are for wire-wound "
+        'thermometers, "AA film" to "C film" for film thermometers, and W0.1 to F0.6 for resistors. "1/3 B" is a '
+        "fraction of class B.",
+    ),
+]
+ToleranceOption = Annotated[
+    str | None,
+    typer.Option(
+        "--tolerance",
+        metavar="TEXT",
+        help='Judge the thermometer against the customer\'s own tolerance, such as "0.5 K", "0.3 + 0.005|t|" or '
+        '"1 % or 1 K".',
+    ),
+]
+RuleOption = Annotated[
+    str | None,
+    typer.Option(
+        "--rule",
+        metavar="simple|guarded|non-binary",
+        help="Decide conformity by this rule of ILAC-G8. The default is guarded.",
+    ),
+]
+GuardBandOption = Annotated[
+    float | None,
+    typer.Option(
+        "--guard-band",
+        metavar="FACTOR",
+        help="Make the guard band this multiple of U. The default is 1.",
     ),
 ]
 DegreeOption = Annotated[
@@ -31,3 +57,15 @@ DegreeOption = Annotated[
         help="Fit a polynomial of this degree. It applies only to --model polynomial.",
     ),
 ]
+
+
+def conformity_keys(
+    tolerance_class: str | None, tolerance: str | None, rule: str | None, guard_band: float | None
+) -> dict[str, object]:
+    """Give the values of the four options of conformity, as the keys of `ConformityOptions`."""
+    return {
+        "tolerance_class": tolerance_class or None,
+        "tolerance": tolerance,
+        "rule": rule and rule.lower(),
+        "guard_band": guard_band,
+    }

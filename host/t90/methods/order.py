@@ -40,15 +40,20 @@ class Order(_WithFileSources):
             certificate then says so.
         calibrated_by: The name of the person who made the measurements.
         authorised_by: The name and function of the person who authorises the certificate.
+        procedure: The name and version of the laboratory's own procedure. By default, the certificate names the kind
+            of calibration.
         location: Where the calibration was done, if not in the laboratory.
         remarks: Text to add to the certificate's statements.
         table_step_K: The temperature step of the table that ends the certificate, from 0.1 K to 200 K. The default
             gives up to a hundred rows.
         table_of: What that table lists after a fixed-point calibration: "R", "W" or "both".
         customer: A mapping with the customer's `name`, `address` and `reference`, which is their own order number.
-        item: A mapping with the item's `serial`, `maker`, `model`, `condition`, `received_on` and `immersion_mm`.
+        item: A mapping with the item's `serial`, `maker`, `model`, `condition`, `received_on`, `immersion_mm` and
+            `wires`.
         room: A mapping with the room's `temperature_C` and `humidity_percent`, each as its lowest and highest
             value.
+        conformity: A mapping with the keys of `ConformityOptions`. The specification or the rule that it states
+            replaces that of the run, or of the table for files.
         fixed_points: A mapping that names the files of a calibration at the fixed points. It needs `readings`,
             `first_day`, `subranges` and `uncertainties`.
         comparison: A mapping that names the files of a comparison. It needs `readings`, `first_day`, and
@@ -86,7 +91,7 @@ def findings_from_files(
 
 def order_text(order: Order) -> str:
     """Write an order as TOML, with a comment on each key."""
-    tables = ("customer", "item", "room")
+    tables = ("customer", "item", "room", "conformity")
     lines = [
         "# An order for a certificate. It gives what the results and lab.toml do not say.",
         "# To use a key that is commented out, remove the # before it and add a value.",

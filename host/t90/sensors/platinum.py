@@ -16,7 +16,7 @@ from t90.notices import Notice
 from t90.sensors.probe_keys import finite, given_range_C, lower_case_table
 from t90.sensors.sensor import PER_DEGREE, Coefficients, NominalCurve, Sensor, SensorTerm, ThermometerSettings
 from t90_core.curve import Curve, cvd_curve, its90_curve
-from t90_core.cvd import IEC_60751, CallendarVanDusen, a_b_c, alpha_delta_beta
+from t90_core.cvd import a_b_c, alpha_delta_beta
 from t90_core.fixed_points import SUBRANGES
 from t90_core.its90 import TPW_C, ZERO_CELSIUS_K, reference_ratio, reference_slope, reference_temperature
 
@@ -27,14 +27,6 @@ if TYPE_CHECKING:
     from t90.metrology.conformity import Conformity
     from t90.metrology.curves.models import Model
 
-# IEC 60751: the tolerance at 0 °C, its growth per kelvin, and its range in °C for a wire-wound thermometer.
-_CLASSES = {
-    "AA": (0.1, 0.0017, -50, 250),
-    "A": (0.15, 0.002, -100, 450),
-    "B": (0.3, 0.005, -196, 600),
-    "C": (0.6, 0.01, -196, 600),
-}
-_NOMINALS_OHM = (10, 25, 50, 100, 200, 500, 1000, 2000, 10000)
 _REFERENCE_LIMITS_OHM = (0.01, 1e5)
 _SPAN_W = (0.0011, 4.4)  # from below the hydrogen point to above the silver point
 # The fraction by which the resistance may differ from its nominal value, until it is measured at the water point.
@@ -103,7 +95,7 @@ class Probe(Sensor):
         "its90": "ITS-90 deviation function",
         "polynomial": "Polynomial",
     }
-    CLASSES = tuple(_CLASSES)
+    CLASSES = ("AA", "A", "B", "C")  # the usual ones. `iec_60751.class_named` knows the others
     TERMS = (
         SensorTerm(
             "unit self-heating",
@@ -391,22 +383,25 @@ def judge_class(
     """Judge whether a platinum thermometer meets a tolerance class of IEC 60751.
 
     The error at a point is the temperature that the curve of IEC 60751 gives for the resistance, minus the true
-    temperature. A point passes if the size of its error plus U is within the tolerance. Points outside the
-    range of the class, as it is defined for wire-wound thermometers, are left out. The nominal resistance, such
-    as 100 Ω, is recognised from the readings.
+    temperature. A point passes if the size of its error plus U, rounded up to two figures, is within the
+    tolerance. Points outside the range of the class are not judged, and the verdict says so. The nominal
+    resistance, such as 100 Ω, is recognised from the readings. For another decision rule, or a tolerance of your
+    own, use `ConformityOptions`.
 
     Args:
-        name: The class: "AA", "A", "B" or "C".
+        name: The class. "AA", "A", "B" and "C" are for wire-wound thermometers, "AA film" to "C film" for film
+            thermometers, and "W0.1" to "F0.6" for resistors. "1/3 B" is a fraction of class B.
         temperatures_C: The true temperature of each point, in °C.
         resistances_ohm: The thermometer's resistance at each point, in Ω.
         U_K: The expanded uncertainty at each point, in K.
 
     Returns:
         A verdict, which prints as a sentence. Its `passed` is true if every point passes. Each of its `points`
-        has `temperature_C`, `error_K`, `U_K`, `tolerance_K` and `passed`.
+        has `temperature_C`, `error_K`, `U_K`, `tolerance_K` and `passed`, and the `risk` that it is out of
+        tolerance, for k = 2. Its `outside_C` lists the temperatures that were not judged.
 
     Raises:
-        InputError: The class is not known, or no point lies within its range.
+        InputError: The class is not known, the lists differ in length, or no point lies within its range.
 
     Example:
         >>> verdict = t90.judge_class("A", [0, 100], [100.02, 138.55], [0.03, 0.05])
@@ -415,29 +410,12 @@ def judge_class(
         >>> [(round(point.error_K, 3), round(point.tolerance_K, 2)) for point in verdict.points]
         [(0.051, 0.15), (0.117, 0.35)]
     """
-    from t90.metrology.conformity import judge_errors
+    from t90.metrology.conformity import Rule, rows_of
+    from t90.sensors.iec_60751 import class_named, judge_resistances
 
-    if (name := name.upper()) not in _CLASSES:
-        raise InputError(f"there is no class {name!r:.20}. IEC 60751 has {', '.join(_CLASSES)}.")
-    base_K, growth, low_C, high_C = _CLASSES[name]
-    rows = [
-        row
-        for row in zip(temperatures_C, resistances_ohm, U_K, strict=True)
-        if low_C - 1 <= row[0] <= high_C + 1
-    ]
-    if not rows:
-        raise InputError(f"class {name} is defined from {low_C} °C to {high_C} °C, and no point lies there.")
-    iec = CallendarVanDusen(*IEC_60751)
-    t_C, ohm, _ = min(rows, key=lambda row: abs(row[0]))
-    r0_ohm = ohm / (iec.ratio_below(t_C) if t_C < 0 else iec.ratio_above(t_C))
-    nominal_ohm = min(_NOMINALS_OHM, key=lambda nominal: abs(nominal / r0_ohm - 1))
-    points = []
-    for t_C, ohm, point_U_K in rows:
-        if not 0 <= point_U_K < 1e3 or ohm > 5 * nominal_ohm:
-            raise InputError(f"{ohm:g} Ω with a U of {point_U_K:g} K cannot be judged. Check both.")
-        read_C = (iec.temperature_below if ohm < nominal_ohm else iec.temperature_above)(ohm / nominal_ohm)
-        points.append((t_C, read_C - t_C, point_U_K))
-    return judge_errors(f"IEC 60751 class {name} for a Pt{nominal_ohm:g}", points, base_K, growth)
+    title, tolerance = class_named(name)
+    rows = rows_of(temperatures_C, resistances_ohm, U_K)
+    return judge_resistances(title + " for a {nominal}", tolerance, rows, Rule())
 
 
 def _read_curve(document: Mapping[str, Any], subrange: int | None) -> Probe:
