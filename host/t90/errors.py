@@ -1,10 +1,19 @@
 """The errors and warnings that t90 raises on purpose. Each message names the cause and the remedy."""
 
+import logging
+import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from t90.notices import Notice
+
+# All threads share Python's handling of warnings, so only one at a time may change it.
+_CATCHING = threading.RLock()
+
+library_log = logging.getLogger("t90.libraries")  # for the warnings of NumPy and other libraries
+library_log.addHandler(logging.NullHandler())
 
 
 class T90Error(Exception):
@@ -51,16 +60,39 @@ class T90Warning(UserWarning):
     """
 
 
+def take_warning(message: Warning | str, filename: str, line: int, notices: list[Notice]) -> None:
+    """Add a `T90Warning` to the notices, once. Any other warning is meant for programmers, and goes to the log."""
+    if isinstance(message, T90Warning):
+        text = message.args[0]
+        if text not in notices:
+            notices.append(text if isinstance(text, Notice) else Notice(str(text)))
+    else:
+        library_log.warning("%s at %s:%d: %s", type(message).__name__, filename, line, message)
+
+
 @contextmanager
 def caught_warnings() -> Iterator[list[Notice]]:
-    """Give a list that holds, once the block has ended, each warning that was raised in it."""
+    """Give a list that collects each `T90Warning` that this thread raises in the block."""
     notices: list[Notice] = []
-    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+    thread = threading.get_ident()
+    with _CATCHING, warnings.catch_warnings(action="always", category=T90Warning):
+        show_outside = warnings.showwarning
+
+        def show(
+            message: Warning | str, category: type[Warning], filename: str, line: int, *rest: Any
+        ) -> None:
+            if threading.get_ident() == thread:
+                take_warning(message, filename, line, notices)
+            else:
+                show_outside(message, category, filename, line, *rest)
+
+        warnings.showwarning = show  # type: ignore[assignment]
         yield notices
-    for warning in caught:
-        message = warning.message.args[0] if isinstance(warning.message, T90Warning) else warning.message
-        if str(message) not in notices:
-            notices.append(message if isinstance(message, Notice) else Notice(str(message)))
+
+
+def not_yet_said(notices: Iterable[Notice], said: Sequence[str]) -> list[Notice]:
+    """Leave out each notice that is already in `said`, alone or as part of a longer sentence."""
+    return [notice for notice in notices if not any(notice in text for text in said)]
 
 
 def as_sentence(reason: str) -> str:

@@ -13,9 +13,10 @@ from t90.cli.code_page import SPELL_OUT
 from t90.cli.help import grouped_by_topic
 from t90.console.command import Command, RunOptions, Topic
 from t90.console.options import LabOption, PortOption, TraceFlag
-from t90.console.output import say
+from t90.console.output import say, say_warnings
+from t90.console.stray_warnings import stray_warnings, warning_net
 from t90.console.values import NEGATIVES
-from t90.errors import InputError, T90Error
+from t90.errors import InputError, T90Error, not_yet_said
 from t90.methods.registry import method_commands
 
 if TYPE_CHECKING:
@@ -65,11 +66,15 @@ def main(arguments: list[str] | None = None) -> None:
     words = _command_first(sys.argv[1:] if arguments is None else arguments)
     # On Windows, typer expands wildcards only in the arguments that it fetches itself.
     untouched = arguments is None and words == sys.argv[1:]
-    try:
-        build_app(words[0] if words else "")(None if untouched else words, prog_name="t90")
-    except T90Error as error:
-        say(f"error: {error}", sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    with warning_net():
+        try:
+            build_app(words[0] if words else "")(None if untouched else words, prog_name="t90")
+        except T90Error as error:
+            say_warnings(not_yet_said(stray_warnings(), [str(error)]))
+            say(f"error: {error}", sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        finally:
+            say_warnings(stray_warnings())
 
 
 def _own_commands(only: str | None = None) -> list[Command]:

@@ -1,6 +1,5 @@
 """t90 convert. With values on the command line it loads neither NumPy nor the table reader."""
 
-import warnings
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
@@ -11,7 +10,7 @@ import typer
 from t90.console.options import ChannelOption, ColumnsOption, JsonFlag, SheetOption
 from t90.console.output import emit
 from t90.console.values import number
-from t90.errors import InputError, T90Warning
+from t90.errors import InputError, caught_warnings
 from t90.metrology.quantities import Quantity
 
 
@@ -68,9 +67,9 @@ def convert(
     if bool(values) == bool(file):
         raise InputError("give either the values to convert or --file FILE, and not both.")
     notes: list[str] = []
-    with warnings.catch_warnings(record=True, action="always", category=T90Warning) as caught:
+    with caught_warnings() as caught:
         sensor = load_probe(probe, subrange)
-        doubts = [str(warning.message) for warning in caught]
+        doubts = list(caught)
         given, wanted, unit = sensor.QUANTITY.key, "temperature_C", sensor.QUANTITY.plain_unit
         function: Callable[[Any], Any] = sensor.temperature
         if to is not Target.temperature:
@@ -86,7 +85,7 @@ def convert(
         except InputError as error:
             # Wrong coefficients are a likely reason for a value to seem out of range.
             raise InputError(" Also, ".join([str(error), *doubts])) from None
-    notes += dict.fromkeys(str(warning.message) for warning in caught)
+    notes += caught
     table = {given: inputs, wanted: results}
     emit(table, lambda: _text(table), notes, as_json=as_json)
 

@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from t90.errors import InputError
+from t90.console.stray_warnings import stray_warnings
+from t90.errors import InputError, not_yet_said
 
 
 def located(file: Path, message: str) -> str:
@@ -46,9 +47,12 @@ def emit(
     values: Mapping[str, object], text: Callable[[], str], warnings: Sequence[str], *, as_json: bool
 ) -> None:
     """Print a result for scripts or for people, with its warnings on stderr."""
+    words = "" if as_json else text()
+    warnings = [*warnings, *not_yet_said(stray_warnings(), warnings)]
+    say_warnings(warnings)
+    print(json.dumps({**values, "warnings": warnings}, indent=2, allow_nan=False) if as_json else words)
+
+
+def say_warnings(warnings: Sequence[str]) -> None:
     for warning in warnings:
         say(f"warning: {warning}", sys.stderr)
-    if as_json:
-        print(json.dumps({**values, "warnings": list(warnings)}, indent=2, allow_nan=False))
-    else:
-        print(text())

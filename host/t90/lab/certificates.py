@@ -10,7 +10,7 @@ from pathlib import Path
 from t90.certificate.bundle import bundle_of, save_bundle
 from t90.certificate.content import Amendment, Certificate, Findings
 from t90.config.lab import Laboratory
-from t90.errors import InputError, T90Error
+from t90.errors import InputError, T90Error, caught_warnings, not_yet_said
 from t90.files.names import file_stem
 from t90.files.toml import read_model
 from t90.lab.folder import Lab
@@ -165,7 +165,9 @@ def _compose(order: Order | str | PathLike[str], lab: Lab | None) -> tuple[Certi
     if not isinstance(order, Order):
         folder = Path(order).parent
         order = read_model(Order, Path(order), warnings)
-    findings = _findings(order, folder, lab, warnings)
+    with caught_warnings() as doubts:
+        findings = _findings(order, folder, lab, warnings)
+    warnings += not_yet_said(doubts, [*warnings, *findings.failures])
     name, laboratory = (lab.config.name, lab.config.laboratory) if lab else ("", Laboratory())
     return Certificate(name, laboratory, order, findings), warnings
 

@@ -10,7 +10,7 @@ from t90.config.template import example_config, lab_file_text
 from t90.engine.job import Job
 from t90.engine.steps import Stage
 from t90.engine.wiring import check_wiring
-from t90.errors import InputError
+from t90.errors import InputError, caught_warnings, not_yet_said
 from t90.files.checking import checked
 from t90.instruments.board.linearity import AdcLinearity
 from t90.instruments.drivers import capabilities_of
@@ -252,7 +252,10 @@ class Lab:
 
     def _results_of(self, run: Run) -> Results:
         kind = method_of(run.job.kind).results if run.job and run.status != UNREADABLE else Results
-        return kind.of(RunRecords(self.store, run, self.linearity))
+        with caught_warnings() as doubts:
+            results = kind.of(RunRecords(self.store, run, self.linearity))
+        results.warnings += not_yet_said(doubts, results.warnings)
+        return results
 
 
 def stages_of(job: Job, config: LabConfig, past: Past) -> list[Stage]:

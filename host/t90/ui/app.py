@@ -16,6 +16,7 @@ from textual.screen import Screen
 from textual.widgets import Button, Footer, Static, TabbedContent, TabPane
 
 from t90.config.lab import EMULATOR
+from t90.console.stray_warnings import stray_warnings
 from t90.errors import InputError, T90Error
 from t90.instruments.ports import list_ports
 from t90.lab.folder import Lab
@@ -159,6 +160,8 @@ class LabApp(App[None]):
             self.exit()
         if not (worker and self.lab and self.is_running):  # while the app closes, widgets may be gone
             return
+        for warning in stray_warnings():
+            self.notify(f"Warning: {warning}", severity="warning", timeout=60, markup=False)
         asked = self._quit_question
         if asked and self.screen is asked and asked.text != _if_left(worker):
             self.pop_screen()  # the text of the question is out of date
