@@ -23,7 +23,8 @@ UNITS = {
     r"\degreecelsius\tothe{-3}": " / °C⁻³",
     r"\degreecelsius\tothe{-4}": " / °C⁻⁴",
 }
-CELL = r"-?\d+(\.\d+)?(e[-+]\d+)?|pass|fail|TPW|Hg|Ga|Sn|Zn"
+CELL = r"-?\d+(\.\d+)?(e[-+]\d+)?|pass|fail|conditional(Pass|Fail)|TPW|Ar|Hg|Ga|In|Sn|Zn|Al|Ag"
+TABLES = "//dcc:result | //dcc:influenceCondition[@refType='basic_adjustment']"
 
 
 class Printed:
@@ -40,7 +41,8 @@ class Printed:
         # A line that ends in a hyphen was broken there, and any other at a space.
         self._pdf_text = " ".join(re.sub(r"(?<=\S[-–])\n", "", "\n".join(self.pages)).split())
         self._xml_text = _plain(" ".join(self.in_xml("//dcc:content")))
-        self._titles = [_plain(title) for title in self.in_xml("//dcc:result/dcc:name/dcc:content")]
+        self._tables = self._xml.xpath(TABLES, namespaces=NAMESPACES)
+        self._titles = [_plain(_name(table)) for table in self._tables]
 
     @property
     def table_count(self):
@@ -88,9 +90,11 @@ class Printed:
     def _columns(self, name, subrange):
         pattern = wording.TABLES[name][0].format(subrange)
         [title] = [title for title in self._titles if re.fullmatch(pattern, title)]
-        result = self._xml.xpath("//dcc:result", namespaces=NAMESPACES)[self._titles.index(title)]
-        in_xml = _xml_columns(result)
-        in_pdf = _pdf_columns(self._lines_under(title), [heading for heading, _ in in_xml])
+        table, lines = self._tables[self._titles.index(title)], self._lines_under(title)
+        in_xml = _xml_columns(table)
+        for words in _word_columns(table):
+            in_xml = _with_words(in_xml, words, lines)
+        in_pdf = _pdf_columns(lines, [heading for heading, _ in in_xml])
         assert in_pdf == in_xml
         return in_pdf
 
@@ -111,27 +115,54 @@ def _plain(text):
     return re.sub(r" × 10(-?\d+)", lambda power: f"e{int(power[1]):+03d}", text)
 
 
+def _name(element):
+    return element.findtext("dcc:name/dcc:content", "", NAMESPACES)
+
+
 def _xml_columns(result):
-    columns = []
-    for quantity in result.iterfind(".//dcc:quantity", NAMESPACES):
+    """The columns that the PDF has too: temperatures in °C, and no error where it prints a correction."""
+    columns, verdicts = [], []
+    for quantity in result.iterfind("dcc:data/dcc:list/dcc:quantity", NAMESPACES):
+        numbers = quantity.xpath("si:real | si:realListXMLList | si:hybrid/*", namespaces=NAMESPACES)[-1]
 
-        def words(path, quantity=quantity):
-            return quantity.findtext(f".//{path}", "", NAMESPACES).split()
+        def words(name, numbers=numbers):
+            return " ".join(
+                numbers.xpath(f".//si:{name}/text() | .//si:{name}XMLList/text()", namespaces=NAMESPACES)
+            ).split()
 
-        label = " ".join(words("dcc:content"))
-        if words("dcc:charsXMLList"):
-            columns.append((label, words("dcc:charsXMLList")))
+        if _name(quantity) == "Measurement error":
+            assert [-float(text) for text in words("value")] == [float(text) for text in columns[-3][1]]
+            assert words("uncertainty") == columns[-2][1]
             continue
-        unit = UNITS[words("si:unitXMLList")[0]]
-        columns.append((label + unit, words("si:valueXMLList")))
-        if words("si:uncertaintyXMLList"):
-            columns.append(("U" + unit, words("si:uncertaintyXMLList")))
-            columns.append(("k", words("si:coverageFactorXMLList")))
-    return columns
+        unit = UNITS[words("unit")[0]]
+        columns.append((_name(quantity) + unit, words("value")))
+        if judged := quantity.findtext(".//dcc:conformityXMLList", "", NAMESPACES).split():
+            verdicts.append(("Result", judged))  # its U is a column of its own
+        elif words("uncertainty"):
+            columns += [("U" + unit, words("uncertainty")), ("k", words("coverageFactor"))]
+    return columns + verdicts
+
+
+def _word_columns(result):
+    path = "dcc:data/dcc:list/dcc:measurementMetaData/dcc:metaData[not(@refType)]"
+    return [
+        (_name(column), column.xpath("dcc:data/dcc:text/dcc:content/text()", namespaces=NAMESPACES))
+        for column in result.xpath(path, namespaces=NAMESPACES)
+    ]
+
+
+def _with_words(columns, words, lines):
+    """The XML keeps a column of words apart, so its place is taken from the PDF's headings."""
+    choices = [[*columns[:place], words, *columns[place:]] for place in range(len(columns) + 1)]
+    return next((one for one in choices if " ".join(heading for heading, _ in one) in lines), choices[0])
 
 
 def _pdf_columns(lines, headings):
     """A table runs down the page under one line of headings, or else across it with a line for each."""
+    lines = [
+        re.sub(r"conditional (pass|fail)$", lambda word: f"conditional{word[1].title()}", line)
+        for line in lines
+    ]
     if " ".join(headings) in lines:
         rows = [line.split() for line in lines if _is_cells(line)]
         return list(zip(headings, map(list, zip(*rows, strict=True)), strict=True))

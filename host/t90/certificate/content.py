@@ -25,6 +25,15 @@ MEASURED = "basic_measuredValue"
 ERROR = "basic_measurementError"  # the reading minus the reference
 CORRECTION = "correction"  # the reference minus the reading. The XML gives the error too
 VERDICT = "verdict"
+WIRING, CURRENT, IMMERSION = "Wiring", "Measuring current", "Immersion"
+_NOT_STATED = "not stated"
+_WIRES = {2: "two wires", 3: "three wires", 4: "four wires"}
+_LEADS = {
+    2: "The thermometer was connected with two wires, so every resistance includes that of both of its leads. The "
+    "results hold only with those leads, at the temperature that they had.",
+    3: "The thermometer was connected with three wires, so every resistance includes the difference between the "
+    "resistances of two of its leads. The results hold only with the leads connected in the same way.",
+}
 
 
 @dataclass(frozen=True)
@@ -151,6 +160,37 @@ class Certificate:
     amends: Amendment | None = None
     despite: str = ""
 
+    def __post_init__(self) -> None:
+        is_judged = any(section.conformity for section in self.findings.sections)
+        if self.order.conformity.model_dump(exclude_none=True) and not is_judged:
+            raise InputError(
+                "the order has keys in [conformity], but these results cannot be judged against a tolerance. "
+                "Remove those keys."
+            )
+
+    @property
+    def procedure(self) -> str:
+        return self.order.procedure or self.findings.procedure
+
+    @property
+    def conditions(self) -> list[tuple[str, str]]:
+        """The wiring, the current and the immersion, where they apply or are given. Each has its label."""
+        findings, item = self.findings, self.findings.item
+        conditions = []
+        if findings.wired or item.wires:
+            conditions.append((WIRING, _WIRES[item.wires] if item.wires else _NOT_STATED))
+        if findings.current_mA == 0:
+            conditions.append((CURRENT, "extrapolated to 0 mA"))
+        elif findings.current_mA:
+            conditions.append((CURRENT, f"{findings.current_mA:.4g} mA"))
+        elif findings.wired:
+            conditions.append((CURRENT, _NOT_STATED))
+        if item.immersion_mm:
+            conditions.append((IMMERSION, f"{item.immersion_mm:g} mm"))
+        elif findings.immersed or findings.immersion:
+            conditions.append((IMMERSION, findings.immersion or _NOT_STATED))
+        return conditions
+
     @property
     def marks(self) -> list[str]:
         marks = ["SIMULATED"] if self.findings.simulated else []
@@ -192,6 +232,9 @@ class Certificate:
             "Calibrated": " to ".join(map(str, dict.fromkeys((findings.first_day, findings.last_day)))),
             "Place": order.location or ("" if findings.on_site else "the laboratory"),
             "Ambient conditions": room,
+            "Procedure": self.procedure or None,
+            "Calibrated range": range_words(findings.range_C) if findings.range_C else None,
+            **dict(self.conditions),
             "Issued": str(self.issued_on or "not yet"),
         }
         return [(label, text or "(not given)") for label, text in required.items() if text is not None]
@@ -236,13 +279,25 @@ class Certificate:
 
     @property
     def statements(self) -> list[str]:
+        leads = _LEADS.get(self.findings.item.wires or 4) if self.findings.wired else None
         return [
             *self.findings.statements,
+            *filter(None, [leads]),
             *(conformity_statement(section) for section in self.findings.sections if section.conformity),
             *filter(None, [self.order.remarks]),
             "The results relate only to the item named, as it was at the time of calibration.",
             "This certificate may be reproduced only in full, unless the laboratory approves otherwise in writing.",
         ]
+
+
+def range_ends(range_C: tuple[float, float]) -> list[str]:
+    """Write the ends of a range in °C. A fixed point keeps its digits, and a measured temperature gets two places."""
+    return [f"{t_C if abs(t_C - round(t_C, 4)) < 1e-9 else round(t_C, 2):z.8g}" for t_C in range_C]
+
+
+def range_words(range_C: tuple[float, float]) -> str:
+    low, high = (text.replace("-", "−") for text in range_ends(range_C))
+    return f"{low} °C only" if low == high else f"{low} °C to {high} °C"
 
 
 def conformity_statement(section: Section) -> str:

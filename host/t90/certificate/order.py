@@ -3,12 +3,14 @@
 import datetime
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AliasChoices, Field, model_validator
+from pydantic import AliasChoices, Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from t90.config.conformity import ConformityKeys
 from t90.config.equipment import Table, Text
+from t90.errors import InputError
+from t90.files.checking import checked
 
 
 class Customer(Table):
@@ -47,6 +49,24 @@ class Room(Table):
         return self
 
 
+class StandardUsed(Table):
+    name: Text = Field(min_length=1, description="what the measurement standard is, with its serial number")
+    certificate: Text = Field(min_length=1, description="the number of its certificate")
+    sha256: str = Field(
+        "",
+        pattern="^([0-9a-fA-F]{64})?$",
+        description="the SHA-256 hash of that certificate's file, in 64 hexadecimal digits",
+    )
+
+
+def _line_or_table(given: object, as_either: ValidatorFunctionWrapHandler) -> object:
+    """Check a table as a table, so that an error in it is not reported as "not a string"."""
+    try:
+        return as_either(checked(StandardUsed, given) if isinstance(given, dict) else given)
+    except InputError as error:
+        raise ValueError(str(error).removesuffix(".")) from None
+
+
 class FileSource(Table):
     """Results that are in a user's files. Each path is relative to the folder that holds the order."""
 
@@ -59,7 +79,7 @@ class FileSource(Table):
     last_day: datetime.date | None = Field(
         None, description="the date on which they ended, if that was later"
     )
-    standards: tuple[Text, ...] = Field(
+    standards: tuple[Annotated[Text | StandardUsed, WrapValidator(_line_or_table)], ...] = Field(
         (), description="a list of the measurement standards used, each with its certificate"
     )
 

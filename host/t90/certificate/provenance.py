@@ -6,6 +6,7 @@ from typing import Any
 
 from t90.certificate.content import Findings
 from t90.certificate.order import FileSource, Item, OrderDetails
+from t90.certificate.standards import certified_standard
 from t90.notices import Notice
 
 
@@ -37,4 +38,11 @@ class Provenance:
 
 def of_files(source: FileSource, order: OrderDetails, failures: list[Notice]) -> Provenance:
     days = source.first_day, source.last_day or source.first_day
-    return Provenance(order.item, (min(days), max(days)), list(filter(None, source.standards)), failures)
+    standards = [
+        used
+        if isinstance(used, str)
+        else certified_standard(used.name, used.certificate, used.sha256.lower())
+        for used in source.standards
+        if used
+    ]
+    return Provenance(order.item, (min(days), max(days)), standards, failures)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from t90.certificate.order import OrderDetails
 from t90.certificate.provenance import Provenance
+from t90.certificate.standards import certified_standard
 from t90.config.equipment import BOARD, EXAMPLE
 from t90.config.lab import LabConfig
 from t90.methods.results import Results
@@ -30,7 +31,7 @@ def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tu
     if untraced := [name for name, certificate in used if certificate in ("", EXAMPLE)]:
         wording = "the run's settings name no certificate for: {equipment}."
         failures.append(failed_check("not_traceable", wording, equipment="; ".join(untraced)))
-    standards = [f"{name}, certificate {certificate or '(not given)'}" for name, certificate in used]
+    standards: list[str] = [certified_standard(name, certificate) for name, certificate in used]
     for readout in results.boards:
         number = readout.connected.linearity_run
         linearity = f", linearity corrected by run {number}" if number else ""
