@@ -21,6 +21,7 @@ from t90.certificate.dcc_elements import (
     add_list,
     add_named,
     add_real,
+    add_temperatures,
     add_validity_range,
     dsi_unit,
 )
@@ -82,6 +83,9 @@ def _statements(statements: Element, certificate: Certificate) -> None:
             add(statement, "reference", conformity.specification)
             add(statement, "declaration/content", text)
             add(statement, "conformity", CONFORMITY_WORDS[conformity.verdict])
+            if conformity.outside_C:
+                outside = add_named(statement, "data/quantity", "Points that were not judged")
+                add_temperatures(outside, [f"{t_C:z.2f}" for t_C in conformity.outside_C])
         else:
             add(statements, "statement/declaration/content", text)
     if findings.range_C:
