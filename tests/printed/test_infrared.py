@@ -1,6 +1,7 @@
 """An infrared thermometer at a blackbody: from a run with typed readings, and from files."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -148,7 +149,7 @@ SETTINGS = changed(
 RUN_ORDER = changed(ORDER, {"run": 1})
 
 
-def run_stays(folder, stays, settings=SETTINGS, zero_current=False):
+def run_stays(folder, stays, settings=SETTINGS, zero_current=False, **options):
     write_toml(folder / "reference.toml", REFERENCE_PROBE | {"current_mA": 0 if zero_current else 1})
     readout = [(10, 0.004, 0.003), (70, 0.004, 0.003)]
     write_csv(folder / "readout.csv", ["reading_ohm", "correction_ohm", "U_ohm"], readout)
@@ -166,6 +167,7 @@ def run_stays(folder, stays, settings=SETTINGS, zero_current=False):
         blackbody="cavity",
         conditions=t90.Conditions(**CONDITIONS),
         cycles=len(NOISE_K),
+        options=t90.InfraredOptions(**options),
     )
     return run_typed(folder, settings, job, Typist(numbers))
 
@@ -299,7 +301,6 @@ def test_the_reference_s_self_heating_is_taken_off_the_source_s_temperature(zero
     assert zero_current_point.source_C == pytest.approx(STAYS[-1][0], abs=1e-4)
 
 
-@pytest.mark.xfail(strict=True, reason="The term is taken from millikelvins to kelvins twice.")
 def test_the_reference_s_self_heating_is_in_the_budget_as_in_a_comparison(zero_current_point):
     source_C = STAYS[-1][0]
     expected = lines_from_lab_toml(source_C)["source thermometer"] + rectangular(0.030 * wr(source_C) / 2)
@@ -370,3 +371,99 @@ def test_the_wall_s_uncertainty_can_be_filled_in_later(tmp_path):
     assert_refused(tmp_path, FILLING_ORDER, "missing term", "emissivity")
     write_toml(tmp_path / "lab.toml", changed(walls, {place + "wall_emissivity_within": 0.005}))
     assert issue(tmp_path, FILLING_ORDER).figures("failed check") == []
+
+
+def test_the_formula_states_its_range_and_its_largest_uncertainty(outcome):
+    indications_C, U_K = outcome.printed._curves[0]["U of the formula"]
+    at_points = [expanded(total(lines), outcome.level_percent) for lines in outcome.expected.budgets]
+    # Between well-spread points the fit adds little to the budgets, and it never takes from them.
+    ratios = np.interp([indication_C for _, indication_C in STAYS], indications_C, U_K) / at_points
+    assert ratios.min() > 1 - CLOSE and ratios.max() < 1.03
+    [printed_K] = re.findall(r"U is at most (\S+) K, for", " ".join(outcome.printed.in_xml("//dcc:content")))
+    assert_U([printed_K], [max(U_K)])
+    assert outcome.printed.has_text(f"U is at most {printed_K} K, for indications from 50.6 °C to 359.1 °C.")
+
+
+def test_too_few_temperatures_give_the_points_alone(tmp_path):
+    printed = issue(write_files(tmp_path, [*STAYS[:3], STAYS[0]]), FILE_ORDER)
+    assert printed.table_count == 1
+    assert printed.has_text("hold only at the points")
+
+
+def verdicts_in(printed):
+    return [text for text in printed.in_xml("//dcc:declaration/dcc:content") if text.startswith("Conformity")]
+
+
+@pytest.mark.parametrize("rule", ["simple", "guarded", "non-binary"])
+def test_an_order_s_tolerance_is_judged_by_its_rule(tmp_path, from_files, rule):
+    expected = from_files.expected
+    U_K = [expanded(total(lines), 95.45) for lines in expected.budgets]
+    errors_K = [abs(correction_K) for correction_K in expected.corrections_K]
+    tolerance_K = round(max(errors_K) + 0.1, 2)
+    assert max(map(sum, zip(errors_K, U_K, strict=True))) > tolerance_K
+    order = changed(FILE_ORDER, {"conformity": {"tolerance": f"{tolerance_K} K", "rule": rule}})
+    [statement] = verdicts_in(issue(write_files(tmp_path), order))
+    verdict = {"simple": "PASS", "guarded": "FAIL", "non-binary": "CONDITIONAL PASS"}[rule]
+    assert statement.startswith(f"Conformity: {verdict} against the tolerance of {tolerance_K:g} K")
+
+
+def test_a_file_is_judged_by_its_errors_at_the_expected_readings(cli, from_files):
+    files = from_files.folder / "readings.csv", "--setup", from_files.folder / "setup.toml"
+    found = cli("ir", "file", *files, "--tolerance", "1 % or 1 K", "--rule", "simple", "--json").json
+    expected_C = [expected_reading_C(source_C) for source_C, _ in STAYS]
+    points = found["conformity"]["points"]
+    errors_K = [-correction_K for correction_K in from_files.expected.corrections_K]
+    assert [point["error_K"] for point in points] == pytest.approx(errors_K, abs=1e-3)
+    tolerances_K = [max(1, t_C / 100) for t_C in expected_C]
+    assert [point["tolerance_K"] for point in points] == pytest.approx(tolerances_K, abs=1e-4)
+
+
+@pytest.fixture(scope="module")
+def adjusted(tmp_path_factory):
+    """A thermometer that read 5 K too high in run 1, and was adjusted before run 2."""
+    folder = run_stays(
+        tmp_path_factory.mktemp("adjusted"), [(t_C, shown_C + 5) for t_C, shown_C in STAYS[:2]]
+    )
+    return run_stays(folder, STAYS[:2], tolerance="3 K")
+
+
+def test_a_certificate_shows_the_results_before_and_after_an_adjustment(adjusted):
+    printed = issue(adjusted, changed(ORDER, {"run": 2, "as_found_run": 1}))
+    text = " ".join(printed.pages)
+    as_found, as_left = text[text.index("As found: corrections\n") :].split("As left: Corrections\n")
+    assert "55.60" in as_found and "127.60" in as_found
+    assert "50.60" in as_left and "122.60" in as_left
+    assert [statement.split(" against")[0] for statement in verdicts_in(printed)] == [
+        "Conformity as found: FAIL",
+        "Conformity: PASS",
+    ]
+
+
+@pytest.mark.parametrize("runs", [(1, 2), (2, 2)])
+def test_the_run_as_found_must_come_first(adjusted, runs):
+    with pytest.raises(t90.InputError, match="as_found_run must be a finished infrared calibration of IR-4"):
+        issue(adjusted, changed(ORDER, dict(zip(("run", "as_found_run"), runs, strict=True))))
+
+
+def test_files_have_no_run_as_found(tmp_path):
+    with pytest.raises(t90.InputError, match="as_found_run"):
+        issue(write_files(tmp_path), changed(FILE_ORDER, {"as_found_run": 1}))
+
+
+@pytest.mark.parametrize("column", ["standard_ohm", "source_C"])
+@pytest.mark.parametrize("high_C", [200, 347])
+def test_a_reference_beyond_its_range_blocks_the_certificate(tmp_path, column, high_C):
+    write_files(tmp_path)
+    if column == "source_C":
+        rows = [(source_C, shown_C + noise) for source_C, shown_C in STAYS for noise in NOISE_K]
+        write_csv(tmp_path / "readings.csv", ["source_C", "indication_C"], rows)
+    write_toml(tmp_path / "reference.toml", REFERENCE_PROBE | {"range_C": [0, high_C]})
+    with pytest.raises(t90.T90Error, match="checks failed: the reference thermometer: extrapolated above"):
+        issue(tmp_path, FILE_ORDER)
+
+
+def test_a_run_whose_reference_went_beyond_its_range_is_not_certified(tmp_path, monkeypatch):
+    monkeypatch.setitem(REFERENCE_PROBE, "range_C", [0, 348])
+    run_stays(tmp_path, STAYS[-1:])
+    with pytest.raises(t90.T90Error, match="checks failed: the reference thermometer: extrapolated above"):
+        issue(tmp_path, RUN_ORDER)

@@ -64,6 +64,7 @@ def draft_certificate(
     """
     certificate, warnings = _compose(order, lab)
     warnings += [f"failed check: {failure}" for failure in certificate.findings.failures]
+    warnings += certificate.cautions
     if blanks := certificate.blanks:
         warnings.append(f"before it can be issued, fill in: {', '.join(blanks)}.")
     stem = "draft-" + file_stem(certificate.findings.item.serial[:60] or "certificate")

@@ -9,6 +9,12 @@ from t90.config.lab import LabConfig
 from t90.engine.job import Job
 from t90.errors import InputError
 
+RULE_CHOICES = {
+    "guarded": "guarded: pass if the error, enlarged by U, is within the tolerance",
+    "simple": "simple: pass if the error is within the tolerance",
+    "non-binary": "non-binary: pass, conditional pass, conditional fail or fail",
+}
+
 
 @dataclass(frozen=True)
 class JobForm:

@@ -1,21 +1,25 @@
 """The findings of an infrared thermometer's calibration."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from pydantic import Field
 
-from t90.certificate.content import Findings, Plot, Section, Series
+from t90.certificate.conformity import conformity_section
+from t90.certificate.content import CORRECTION, MEASURED, REFERENCE, Findings, Plot, Section, Series
 from t90.certificate.order import FileOrder, FileSource, OrderDetails
 from t90.certificate.provenance import Provenance, of_files
 from t90.config.equipment import Text
+from t90.errors import InputError
 from t90.methods.common.provenance import of_run, reference_used
 from t90.methods.infrared.analysis import InfraredCalibration
 from t90.methods.infrared.files import calibrate_infrared_files
 from t90.methods.infrared.job import InfraredJob, InfraredOptions
-from t90.methods.infrared.report import conditions_text
+from t90.methods.infrared.report import conditions_text, formula_U_text
 from t90.methods.infrared.signal import Band
 from t90.methods.results import Results
 from t90.metrology.uncertainty.rounding import value_text
+from t90.notices import Severity
 from t90.sensors.sensor import PER_DEGREE
 
 
@@ -25,30 +29,81 @@ class InfraredSource(InfraredOptions, FileSource):
     )
 
 
-def from_run(results: Results, serial: str, order: OrderDetails) -> Findings:
-    job = results.run.job
-    assert isinstance(job, InfraredJob)
-    used = [reference_used(results.run.config, job.reference)]
-    return _findings(results.infrared[serial], of_run(results, serial, order, used))
+def from_run(
+    results: Results, serial: str, order: OrderDetails, other_run: Callable[[int], Results]
+) -> Findings:
+    findings = _findings(results.infrared[serial], order, _provenance(results, serial, order))
+    if order.as_found_run is None:
+        return findings
+    earlier = other_run(order.as_found_run)
+    if serial not in earlier.infrared or earlier.run.number >= results.run.number:
+        raise InputError(
+            f"as_found_run must be a finished infrared calibration of {serial} from before run {results.run.number}. "
+            "See `t90 runs`."
+        )
+    # The rule and the tolerance are those of this certificate, whatever the earlier job asked for.
+    as_found = replace(earlier.infrared[serial], options=results.infrared[serial].options)
+    return _with_as_found(findings, as_found, order, _provenance(earlier, serial, order))
 
 
 def from_files(source: InfraredSource, order: FileOrder) -> Findings:
-    options = InfraredOptions(degree=source.degree, shortcut=source.shortcut)
+    if order.details.as_found_run is not None:
+        raise InputError("as_found_run names a stored run, so it cannot be used with files. Leave it out.")
     calibration, notes = calibrate_infrared_files(
         order.folder / source.readings,
         order.folder / source.setup,
-        options,
+        InfraredOptions(**source.model_dump(include={*InfraredOptions.model_fields})),
         level_percent=order.level_percent,
     )
-    order.warnings.extend(notes)
+    failures = [notice for notice in calibration.warnings if notice.severity is Severity.BLOCKING]
+    order.warnings.extend([*notes, *(notice for notice in calibration.warnings if notice not in failures)])
     item, described = order.details.item, calibration.setup.pyrometer
     item = item.model_copy(
         update={"maker": item.maker or described.maker, "model": item.model or described.model}
     )
-    return _findings(calibration, replace(of_files(source, order.details, calibration.warnings), item=item))
+    return _findings(
+        calibration, order.details, replace(of_files(source, order.details, failures), item=item)
+    )
 
 
-def _findings(calibration: InfraredCalibration, origin: Provenance) -> Findings:
+def _provenance(results: Results, serial: str, order: OrderDetails) -> Provenance:
+    job = results.run.job
+    assert isinstance(job, InfraredJob)
+    return of_run(results, serial, order, [reference_used(results.run.config, job.reference)])
+
+
+def _findings(calibration: InfraredCalibration, order: OrderDetails, origin: Provenance) -> Findings:
+    sections = [_corrections(calibration)]
+    statements = ["The corrections hold at this emissivity setting, distance and size of source."]
+    if calibration.coefficients:
+        sections.append(_regression(calibration))
+    else:
+        statements.append(
+            "The corrections and their uncertainties hold only at the points, and not between them."
+        )
+    name = calibration.setup.blackbody.name
+    source = f"a blackbody source, {name}," if name else "a blackbody source"
+    law = (
+        "Planck's law"
+        if Band(*calibration.setup.pyrometer.band_um).too_wide
+        else "the Sakuma–Hattori equation"
+    )
+    expected_C = [point.expected_C for point in calibration.points]
+    return origin.findings(
+        description="Infrared thermometer",
+        procedure="Calibration at a blackbody source, by comparison with a contact thermometer",
+        range_C=(round(min(expected_C), 1), round(max(expected_C), 1)),
+        method=f"The thermometer was aimed at {source} whose temperature "
+        "on the ITS-90 was measured with a platinum resistance thermometer. The expected reading follows "
+        f"from {law}. " + conditions_text(calibration),
+        sections=sections + _verdicts(calibration, order),
+        statements=statements,
+        level_percent=calibration.points[0].budget.level_percent,
+        failures=[],
+    )
+
+
+def _corrections(calibration: InfraredCalibration) -> Section:
     points = calibration.points
     U_K, k = [point.budget.U for point in points], [point.budget.k for point in points]
 
@@ -59,53 +114,57 @@ def _findings(calibration: InfraredCalibration, origin: Provenance) -> Findings:
 
     series = [
         column("Source t90", "source_C"),
-        column("Expected reading", "expected_C", "basic_referenceValue"),
-        column("Indication", "indication_C", "basic_measuredValue"),
-        Series.measured("Correction", [point.correction_K for point in points], "K", U_K, k),
+        column("Expected reading", "expected_C", REFERENCE),
+        column("Indication", "indication_C", MEASURED),
+        Series.measured("Correction", [point.correction_K for point in points], "K", U_K, k, CORRECTION),
     ]
-    sections = [
-        Section(
-            "Corrections",
-            "The points are in the order measured. Add the correction to the indication.",
-            series,
-        )
-    ]
-    if calibration.see_K is not None:
-        ordered = sorted(points, key=lambda point: point.indication_C)
-        shown_C = [point.indication_C for point in ordered]
-        curves = {
-            "regression": (shown_C, [point.fitted_K or 0.0 for point in ordered]),
-            "U": (shown_C, [point.budget.U for point in ordered]),
-        }
-        marks = {"corrections": (shown_C, [point.correction_K for point in ordered])}
-        units = ["K", "1", *PER_DEGREE]
-        sections.append(
-            Section(
-                "Regression",
-                "The formula gives the correction between the points, where t is the indication. "
-                f"The standard error, {calibration.see_K:.2g} K, is part of U.",
-                [
-                    Series(f"c{i}", [f"{value:.6e}"], units[i])
-                    for i, value in enumerate(calibration.coefficients)
-                ],
-                Plot("indication / °C", "K", curves, marks),
-                formula="Delta t = sum_i c_i t^i",
-            )
-        )
-    name = calibration.setup.blackbody.name
-    source = f"a blackbody source, {name}," if name else "a blackbody source"
-    law = (
-        "Planck's law"
-        if Band(*calibration.setup.pyrometer.band_um).too_wide
-        else "the Sakuma–Hattori equation"
+    text = "The points are in the order measured. Add the correction to the indication."
+    return Section("Corrections", text, series)
+
+
+def _regression(calibration: InfraredCalibration) -> Section:
+    ordered = sorted(calibration.points, key=lambda point: point.indication_C)
+    shown_C, curve = [point.indication_C for point in ordered], calibration.U_curve
+    curves = {
+        "regression": (shown_C, [point.fitted_K or 0.0 for point in ordered]),
+        "U": (shown_C, [point.budget.U for point in ordered]),
+        "U of the formula": ([entry.indication_C for entry in curve], [entry.U_K for entry in curve]),
+    }
+    marks = {"corrections": (shown_C, [point.correction_K for point in ordered])}
+    units = ["K", "1", *PER_DEGREE]
+    return Section(
+        "Regression",
+        "The formula gives the correction between the points, where t is the indication. "
+        f"The standard error, {calibration.see_K:.2g} K, is part of U. {formula_U_text(calibration)}",
+        [Series(f"c{i}", [f"{value:.6e}"], units[i]) for i, value in enumerate(calibration.coefficients)],
+        Plot("indication / °C", "K", curves, marks),
+        formula="Delta t = sum_i c_i t^i",
+        range_C=(round(shown_C[0], 1), round(shown_C[-1], 1)),
     )
-    return origin.findings(
-        description="Infrared thermometer",
-        method=f"The thermometer was aimed at {source} whose temperature "
-        "on the ITS-90 was measured with a platinum resistance thermometer. The expected reading follows "
-        f"from {law}. " + conditions_text(calibration),
-        sections=sections,
-        statements=["The corrections hold at this emissivity setting, distance and size of source."],
-        level_percent=points[0].budget.level_percent,
-        failures=[],
+
+
+def _verdicts(calibration: InfraredCalibration, order: OrderDetails) -> list[Section]:
+    conformity = calibration.judged_by(calibration.options.overridden_by(order.conformity))
+    return [conformity_section(conformity)] if conformity else []
+
+
+def _with_as_found(
+    as_left: Findings, as_found: InfraredCalibration, order: OrderDetails, origin: Provenance
+) -> Findings:
+    """Put the results from before an adjustment first. Their failed checks count too."""
+    corrections = _corrections(as_found)
+    corrections = replace(corrections, text=f"{corrections.text} {conditions_text(as_found)}")
+    before = [
+        replace(section, title=f"As found: {section.title.lower()}", as_found=True)
+        for section in (corrections, *_verdicts(as_found, order))
+    ]
+    after = [replace(section, title=f"As left: {section.title}") for section in as_left.sections]
+    return replace(
+        as_left,
+        first_day=min(as_left.first_day, origin.days[0]),
+        standards=list(dict.fromkeys(as_left.standards + origin.standards)),
+        sections=before + after,
+        statements=[*as_left.statements, f"As found: {origin.note}"],
+        failures=as_left.failures + [notice.within("as found: {notice}") for notice in origin.failures],
+        simulated=as_left.simulated or origin.simulated,
     )

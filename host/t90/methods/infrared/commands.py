@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from t90.console.command import Command, Topic, group, starts_run
+from t90.console.fit_options import ClassOption, GuardBandOption, RuleOption, ToleranceOption, conformity_keys
 from t90.console.options import (
     ColumnsOption,
     DriftOption,
@@ -283,6 +284,10 @@ def from_file(
     ],
     degree: _DegreeOption = 1,
     shortcut: _ShortcutFlag = False,
+    tolerance: ToleranceOption = None,
+    tolerance_class: ClassOption = None,
+    rule: RuleOption = None,
+    guard_band: GuardBandOption = None,
     level: LevelOption = None,
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
@@ -298,7 +303,8 @@ def from_file(
     from t90.methods.infrared.report import infrared_text, infrared_values
     from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
 
-    options = checked(InfraredOptions, {"degree": degree, "shortcut": shortcut})
+    agreement = conformity_keys(tolerance_class, tolerance, rule, guard_band)
+    options = checked(InfraredOptions, {"degree": degree, "shortcut": shortcut} | agreement)
     level = USUAL_LEVEL_PERCENT if level is None else level
     calibration, warnings = calibrate_infrared_files(
         file, setup, options, level_percent=level, columns=columns, sheet=sheet
@@ -351,6 +357,10 @@ def run(
     ] = 5,
     degree: _DegreeOption = 1,
     shortcut: _ShortcutFlag = False,
+    tolerance: ToleranceOption = None,
+    tolerance_class: ClassOption = None,
+    rule: RuleOption = None,
+    guard_band: GuardBandOption = None,
     drift: DriftOption = 10.0,
     scatter: ScatterOption = 50.0,
     window: WindowOption = 10.0,
@@ -363,13 +373,14 @@ def run(
     from t90.files.checking import checked
     from t90.methods.infrared.job import InfraredJob
 
+    agreement = conformity_keys(tolerance_class, tolerance, rule, guard_band)
     job = {
         "unit": uut,
         "standard": reference,
         "blackbody": blackbody,
         "cycles": cycles,
         "conditions": {"distance_mm": distance, "ambient_C": ambient, "detector_C": detector},
-        "options": {"degree": degree, "shortcut": shortcut},
+        "options": {"degree": degree, "shortcut": shortcut} | agreement,
         **stability(setpoints, drift, scatter, window, timeout),
     }
     return checked(InfraredJob, job)

@@ -1,19 +1,21 @@
 """The files of an infrared calibration: its readings, and a cavity's temperature profile."""
 
+import math
 from itertools import pairwise
 from os import PathLike
 from pathlib import Path
+from statistics import fmean
 
 from t90.errors import InputError, caught_warnings
 from t90.files.columns import Column
-from t90.files.tables import read_table
+from t90.files.tables import Table, read_table
 from t90.files.toml import read_model
-from t90.methods.infrared.analysis import InfraredCalibration, InfraredReadings, calibrate_infrared
+from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared
+from t90.methods.infrared.budget import InfraredReadings, figure_at
 from t90.methods.infrared.job import InfraredOptions, InfraredSetup
-from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
-from t90.notices import Notice
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
 from t90.sensors.probe_file import load_probe
-from t90.sensors.sensor import RangeError
+from t90.sensors.sensor import RangeError, Sensor
 
 _Path = str | PathLike[str]
 _READINGS = (
@@ -21,7 +23,16 @@ _READINGS = (
     Column("source_C", ("standard", "reference", "blackbody", "prt", "t90"), "C"),
     Column("standard_ohm", ("source", "reference", "resistance", "prt", "r"), "ohm"),
     Column("indication_C", ("reading", "display", "uut"), "C"),
+    # These must agree with the set-up, because they would change the result.
+    Column("serial", ("serial number", "serial no", "s/n", "sn")),
+    Column("ambient_C", ("room", "room temperature", "ambient temperature", "t amb", "surroundings"), "C"),
+    Column("detector_C", ("detector temperature", "t det"), "C"),
+    Column("emissivity_setting", ("emissivity", "instrument emissivity", "ε")),
+    Column("distance_mm", (), "mm"),
 )
+_DISTANCE_SHARE = 0.05  # by this share a logged distance may differ from the set-up's
+_USUAL_MA = 1.0
+_DRY_WELL_K_PER_MW = 0.2  # an assumed limit of the self-heating of a sheathed thermometer in a dry well
 _SAME_POINT_K = 3.0
 _MOST_POINTS = 200
 
@@ -63,21 +74,18 @@ def calibrate_infrared_files(
         [-0.43, -0.005]
     """
     notes: list[str] = []
-    doubts: list[Notice] = []
     settings = read_model(InfraredSetup, Path(setup), notes)
     table = read_table(readings, _READINGS, names=columns, sheet=sheet)
-    source = table.numbers(name := table.require("source_C", "standard_ohm"))
-    if name == "standard_ohm":
-        if not settings.standard.probe:
-            raise InputError(
-                f"{setup}: the readings are in ohms, so standard.probe must name a probe file. Add it."
-            )
-        with caught_warnings() as doubts:
-            try:
-                source = load_probe(Path(setup).parent / settings.standard.probe).temperature(source)
-            except RangeError as error:
-                raise InputError(f"{table.where(error.index)}: {error.reason}") from None
-    source_C, shown_C = source.tolist(), table.numbers("indication_C").tolist()
+    name = table.require("source_C", "standard_ohm")
+    _check_conditions(table, settings)
+    if name == "standard_ohm" and not settings.standard.probe:
+        raise InputError(
+            f"{setup}: the readings are in ohms, so standard.probe must name a probe file. Add it."
+        )
+    with caught_warnings() as doubts:
+        probe = load_probe(Path(setup).parent / settings.standard.probe) if settings.standard.probe else None
+        source_C = _source_temperatures_C(table, probe, settings)
+    shown_C = table.numbers("indication_C").tolist()
     setpoints_C = table.numbers("setpoint_C").tolist() if "setpoint_C" in table else None
     starts = [0]
     for index in range(1, len(table)):
@@ -98,16 +106,81 @@ def calibrate_infrared_files(
     for index, t_C in enumerate(shown_C):
         if not -273.15 < t_C < 1e4:
             raise table.error(index, "indication_C", "is not a possible temperature. Correct the cell.")
-    test_points = [
-        InfraredReadings(source_C[start:end], shown_C[start:end])
-        for start, end in pairwise([*starts, len(table)])
-    ]
+    test_points = []
+    with caught_warnings():  # the probe's doubts have been collected above
+        for start, end in pairwise([*starts, len(table)]):
+            terms = _self_heating(probe, settings, fmean(source_C[start:end]))
+            test_points.append(InfraredReadings(source_C[start:end], shown_C[start:end], terms))
     try:
         calibration = calibrate_infrared(test_points, settings, options, level_percent)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     calibration.add_doubts(doubts)
     return calibration, notes + table.warnings
+
+
+def _source_temperatures_C(table: Table, probe: Sensor | None, setup: InfraredSetup) -> list[float]:
+    """Give the temperature of the source in each row. With a probe, each must lie within its range."""
+    try:
+        if "source_C" not in table:
+            assert probe is not None
+            return list(probe.temperature(table.numbers("standard_ohm")).tolist())
+        source_C: list[float] = table.numbers("source_C").tolist()
+        if probe:
+            probe.signal(source_C)
+        if probe and "standard_ohm" in table:
+            for index, t_C in enumerate(probe.temperature(table.numbers("standard_ohm")).tolist()):
+                if abs(t_C - source_C[index]) > (figure_at(setup.standard.U_K, t_C) or math.inf):
+                    problem = (
+                        f"is not the {t_C:.3f} °C that the row's resistance gives. Delete the wrong column."
+                    )
+                    raise table.error(index, "source_C", problem)
+    except RangeError as error:
+        raise InputError(f"{table.where(error.index)}: {error.reason}") from None
+    return source_C
+
+
+def _check_conditions(table: Table, setup: InfraredSetup) -> None:
+    """Refuse a table that has several thermometers, or that was taken in other conditions than the set-up's."""
+    serials = table.optional_text("serial")
+    first = next(filter(None, serials), "")
+    for index, serial in enumerate(serials):
+        if serial not in ("", first):
+            raise table.error(
+                index, "serial", f"is not {first!r:.40}. Give each thermometer a table of its own."
+            )
+    room = setup.conditions
+    detector_C = room.ambient_C if room.detector_C is None else room.detector_C
+    limits = {
+        "ambient_C": (room.ambient_C, room.ambient_within_K),
+        "detector_C": (detector_C, room.detector_within_K),
+        "emissivity_setting": (setup.pyrometer.emissivity_setting, 0.0),
+        "distance_mm": (room.distance_mm, _DISTANCE_SHARE * room.distance_mm),
+    }
+    for name, (given, within) in limits.items():
+        for index, value in enumerate(table.optional_numbers(name)):
+            if value is not None and abs(value - given) > within + 1e-9:
+                allowed = f"{given:g} ± {within:g}" if within else f"{given:g}"
+                raise table.error(index, name, f"differs from the set-up's {allowed}. Correct one of them.")
+
+
+def _self_heating(probe: Sensor | None, setup: InfraredSetup, source_C: float) -> list[Term]:
+    """Give the term of a reference thermometer that was not read at the current of its certificate."""
+    reference = setup.standard
+    if reference.self_heating_K is not None:
+        limit_K = figure_at(reference.self_heating_K, source_C)
+        source = "reference.self_heating_K" if limit_K is not None else "extend reference.self_heating_K"
+    else:
+        if probe is None or probe.current_mA is None:
+            return []
+        read_mA = reference.current_mA or probe.current_mA or _USUAL_MA
+        if read_mA == probe.current_mA:
+            return []
+        power_mW = abs(read_mA**2 - probe.current_mA**2) * float(probe.signal(source_C)) / 1000
+        limit_K = _DRY_WELL_K_PER_MW * power_mW
+        source = f"assumed for {read_mA:g} mA. Enter reference.self_heating_K to replace it"
+    label = "reference: self-heating"
+    return [Term("standard self-heating", limit_K, "rectangular", unit="K", source=source, label=label)]
 
 
 def read_profile(

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import AliasChoices, Field
 
+from t90.config.conformity import ConformityOptions
 from t90.config.equipment import Table, Text
 from t90.config.infrared import Blackbody, ByTemperature, Pyrometer
 from t90.methods.common.job import ReferenceSerial, SetpointJob
@@ -35,7 +36,7 @@ class Conditions(Table):
     detector_within_K: float = Field(2.0, ge=0, le=20)
 
 
-class InfraredOptions(Table):
+class InfraredOptions(ConformityOptions):
     """The choices that decide how an infrared calibration is worked out.
 
     Args:
@@ -43,6 +44,10 @@ class InfraredOptions(Table):
         shortcut: Whether to convert the uncertainty of the emissivity to kelvins by the published rule
             λ(T/1200)²·100·Δε/ε, with λ in µm and T in kelvins. That rule ignores reflected radiation. By default,
             t90 uses the derivative of the measurement equation.
+        tolerance: The tolerance to judge the thermometer against, such as "1 % or 1 K".
+        tolerance_class: A class of IEC 60751 whose limits are to serve as that tolerance, such as "B".
+        rule: The decision rule of ILAC-G8: "simple", "guarded" or "non-binary". The default is "guarded".
+        guard_band: The guard band of the last two rules, as a multiple of U. The default is 1.
 
     Example:
         >>> calibration, warnings = t90.calibrate_infrared_files(
@@ -68,6 +73,11 @@ class SourceThermometer(Table):
         None, description="its expanded uncertainty from its certificate, including its drift"
     )
     U_ohmmeter_K: ByTemperature = None
+    current_mA: float | None = Field(None, gt=0, le=100, description="the current at which it was read")
+    self_heating_K: ByTemperature = Field(
+        None,
+        description="the most by which that current, in place of its certificate's, changes its temperature",
+    )
 
 
 class InfraredSetup(Table):
@@ -93,7 +103,8 @@ class InfraredJob(SetpointJob):
         scatter_mK: The largest scatter of its readings at a stable setpoint, in mK.
         window_min: For how many minutes it must keep within both limits, from 1 to 600.
         timeout_min: After how many minutes a setpoint fails if it is not stable, from 2 to 6000.
-        settle_s: It has no effect in this job, because the reference thermometer carries its current all the time.
+        settle_s: For how many seconds the infrared thermometer faces the source before its first indication is
+            asked for, from 0 to 600.
         standard: The serial number of the reference thermometer, which needs a probe file in lab.toml. It may be
             given by its plainer name, `reference=`.
         unit: The serial number of the infrared thermometer, which is the unit under test (UUT). It may be given by

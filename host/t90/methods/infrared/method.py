@@ -3,7 +3,7 @@
 from t90.config.lab import LabConfig
 from t90.files.checking import checked
 from t90.methods.common.setpoint import SetpointMemory
-from t90.methods.forms import JobForm, MenuEntry, first_reference, number_in, words_in
+from t90.methods.forms import RULE_CHOICES, JobForm, MenuEntry, first_reference, number_in, words_in
 from t90.methods.infrared.certificate import InfraredSource, from_files
 from t90.methods.infrared.job import InfraredJob
 from t90.methods.infrared.plan import infrared_stages
@@ -13,7 +13,15 @@ from t90.methods.method import FileCertificate, Method
 
 def _form(config: LabConfig) -> JobForm:
     def job(
-        uut: str, blackbody: str, reference: str, setpoints: str, distance: str, ambient: str, detector: str
+        uut: str,
+        blackbody: str,
+        reference: str,
+        setpoints: str,
+        distance: str,
+        ambient: str,
+        detector: str,
+        tolerance: str,
+        rule: str,
     ) -> InfraredJob:
         conditions = {
             "distance_mm": number_in("Distance", distance, 1, 1e5),
@@ -21,7 +29,11 @@ def _form(config: LabConfig) -> JobForm:
             "detector_C": number_in("Detector", detector, -200, 100) if detector else None,
         }
         names = {"uut": uut, "blackbody": blackbody, "reference": reference}
-        return checked(InfraredJob, {**names, "setpoints_C": words_in(setpoints), "conditions": conditions})
+        options = {"tolerance": tolerance or None, "rule": rule.lower() or None}
+        return checked(
+            InfraredJob,
+            {**names, "setpoints_C": words_in(setpoints), "conditions": conditions, "options": options},
+        )
 
     fields = {
         "Infrared thermometer": next(iter(config.pyrometers), ""),
@@ -29,7 +41,8 @@ def _form(config: LabConfig) -> JobForm:
         "Reference thermometer": first_reference(config),
     }
     fields |= dict.fromkeys(("Setpoints, °C", "Distance, mm", "Room, °C", "Detector, °C, if it differs"), "")
-    return JobForm("New infrared calibration", fields, job)
+    fields |= {"Tolerance, such as 1 % or 1 K": "", "Decision rule": ""}
+    return JobForm("New infrared calibration", fields, job, choices={"Decision rule": RULE_CHOICES})
 
 
 METHOD = Method(

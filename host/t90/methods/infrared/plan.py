@@ -40,6 +40,8 @@ def infrared_stages(job: InfraredJob, config: LabConfig, past: Past) -> list[Sta
         f"Aim {job.unit} along the axis of {job.blackbody}, {job.conditions.distance_mm:g} mm from its "
     )
     instruction += f"aperture, with its emissivity set to {pyrometer.emissivity_setting:g}."
+    if job.settle_s:
+        instruction += f" Let it settle for {job.settle_s:g} s before you read it."
     judge = BlackbodyJudge(past, job)
     stages, last_C = [], 23.0
     for number, setpoint_C in enumerate(job.setpoints_C, 1):
@@ -49,7 +51,7 @@ def infrared_stages(job: InfraredJob, config: LabConfig, past: Past) -> list[Sta
             Band(*pyrometer.band_um), setpoint_C, emissivity, pyrometer.emissivity_setting, room_C, room_C
         ).expected_C()
         read = partial(_read, job, setpoint, reference, instruction, expected_C, judge)
-        step = setpoint.reading_step("read", f"Read {job.unit}", 60 + 20 * job.cycles, read)
+        step = setpoint.reading_step("read", f"Read {job.unit}", 60 + job.settle_s + 20 * job.cycles, read)
         stages.append(
             Stage(
                 f"setpoint {number}",
@@ -72,17 +74,17 @@ def _read(
     judge: BlackbodyJudge,
     context: SetpointContext,
 ) -> None:
-    burst = partial(read_burst, context, reference, 0.0, setpoint.bath.name, "infrared")
+    burst = partial(read_burst, context, reference, label=setpoint.bath.name, purpose="infrared")
     reach_K = _PLAUSIBLE_K + _PLAUSIBLE_SHARE * abs(expected_C)
     context.operator.prompt(Task("aim", words=instruction))
-    bursts, indications_C = [burst()], []
+    bursts, indications_C = [burst(job.settle_s)], []
     for _ in range(job.cycles):
         value = context.operator.request_number(
             "read_pyrometer", job.unit, (expected_C - reach_K, expected_C + reach_K)
         )
         context.emit(Typed(context.now_s, job.unit, value))
         indications_C.append(value)
-        bursts.append(burst())
+        bursts.append(burst(0.0))
     if moved := setpoint.moved(context):
         raise PointFailed(moved)
     setpoint.check_readings(context, {reference.serial: bursts})

@@ -1,11 +1,14 @@
 """An infrared calibration, as text and as plain values."""
 
+from dataclasses import asdict
 from typing import Any
 
 from t90.methods.infrared.analysis import InfraredCalibration
 from t90.methods.infrared.signal import Band
 from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
+from t90.notices import Severity
 from t90.report.budget import budget_text, budget_values
+from t90.report.conformity import conformity_text, conformity_values
 from t90.report.text import table_text
 
 
@@ -25,7 +28,22 @@ def infrared_values(serial: str, calibration: InfraredCalibration) -> dict[str, 
         "coefficients": calibration.coefficients,
         "see_K": calibration.see_K,
         "dof": calibration.dof,
+        "U_curve": [*map(asdict, calibration.U_curve)],
+        "conformity": conformity_values(calibration.conformity),
+        "blocking": [
+            *dict.fromkeys(
+                notice.code for notice in calibration.warnings if notice.severity is Severity.BLOCKING
+            )
+        ],
     }
+
+
+def formula_U_text(calibration: InfraredCalibration) -> str:
+    curve = calibration.U_curve
+    return (
+        f"With the formula, U is at most {uncertainty_text(max(entry.U_K for entry in curve))} K, for indications "
+        f"from {curve[0].indication_C:z.1f} °C to {curve[-1].indication_C:z.1f} °C."
+    )
 
 
 def conditions_text(calibration: InfraredCalibration) -> str:
@@ -69,10 +87,13 @@ def infrared_text(calibration: InfraredCalibration, budgets: bool = False) -> st
         )
         parts.append(
             f"Correction/K = {polynomial}, where t is the indication in °C. "
-            f"The standard error is {calibration.see_K:.2g} K, with {calibration.dof} degrees of freedom."
+            f"The standard error is {calibration.see_K:.2g} K, with {calibration.dof} degrees of freedom. "
+            + formula_U_text(calibration)
         )
     if has_wall_U:
         parts.append("The last column is U with the wall's emissivity in place of the cavity's.")
+    if calibration.conformity:
+        parts.append(conformity_text(calibration.conformity))
     if budgets:
         parts += [
             f"At {point.source_C:.1f} °C\n{budget_text(point.budget, 'K')}" for point in calibration.points

@@ -10,12 +10,14 @@ from t90.certificate.content import Findings
 from t90.certificate.order import OrderDetails
 from t90.errors import InputError, caught_warnings
 from t90.methods.common.reference import ReferenceThermometer
-from t90.methods.infrared.analysis import InfraredCalibration, InfraredReadings, calibrate_infrared
+from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared
+from t90.methods.infrared.budget import InfraredReadings
 from t90.methods.infrared.certificate import from_run
 from t90.methods.infrared.job import InfraredJob, InfraredSetup
 from t90.methods.infrared.report import infrared_text, infrared_values
 from t90.methods.results import Export, Results, not_worked_out
 from t90.metrology.uncertainty.budget import Term
+from t90.metrology.uncertainty.units import factor
 from t90.records.run_records import Measurements, RunRecords
 from t90.report.budget import BudgetReport
 
@@ -70,7 +72,7 @@ class InfraredResults(Results):
         return export
 
     def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
-        return from_run(self, serial, order)
+        return from_run(self, serial, order, other_run)
 
 
 def _calibration(records: RunRecords, job: InfraredJob) -> InfraredCalibration:
@@ -95,17 +97,27 @@ def _readings(reference: ReferenceThermometer, measured: Measurements) -> Infrar
         [reading_set.time_s for reading_set in sets],
         [*map(reference.temperature_C, sets)],
     ).tolist()
-    kelvins = {"mK": 1e-3, "Ω": 1 / reference.probe.sensitivity(source_C[0])}
+    ohm_per_K = reference.probe.sensitivity(source_C[0])
     terms = [
-        _total("expected reading", reference.own_terms(sets[0]), kelvins),
-        _total("ohmmeter", reference.channel_terms(sets[0]), kelvins),
+        _total("expected reading", reference.own_terms(sets[0]), ohm_per_K),
+        _total("ohmmeter", reference.channel_terms(sets[0]), ohm_per_K),
     ]
     return InfraredReadings(source_C, [event.value for event in typed], terms)
 
 
-def _total(name: str, terms: Sequence[Term], kelvins: dict[str, float]) -> Term:
-    """Combine several terms into one. `kelvins` gives the size of each of their units in kelvins."""
+def _total(name: str, terms: Sequence[Term], ohm_per_K: float) -> Term:
+    """Combine several terms of the reference thermometer into one, in kelvins."""
     if remedies := dict.fromkeys(term.source for term in terms if term.value is None):
         return Term(name, None, source="; ".join(remedies))
-    u_K = math.hypot(*(term.contribution * kelvins[term.unit] for term in terms))
+    u_K = math.hypot(*(_in_kelvins(term, ohm_per_K) for term in terms))
     return Term(name, u_K, unit="K", source="the reference thermometer's terms in lab.toml")
+
+
+def _in_kelvins(term: Term, ohm_per_K: float) -> float:
+    if term.sensitivity != 1:  # a sensitivity of its own converts its unit too
+        return term.contribution
+    if kelvins := factor(term.unit, "K"):
+        return term.u * kelvins
+    if ohms := factor(term.unit, "Ω"):
+        return term.u * ohms / ohm_per_K
+    raise InputError(f"the term “{term.title}” is in {term.unit!r}, which cannot be converted to kelvins.")
