@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from t90 import LabResult, compare_labs
 
+CASES = Path(__file__).parents[1] / "cases" / "files"
 TABLE = "lab,value,U\nA,1.0,1\nB,2.0,2\nC,4.0,2\n"
 
 
@@ -43,6 +45,43 @@ def test_u_is_brought_to_the_values_unit_and_to_k_2(interlab):
     assert interlab("--json", text=text).json["U"] == pytest.approx(math.sqrt(2 / 3))
 
 
+def test_standard_uncertainties_are_not_taken_for_expanded_ones(cli):
+    result = cli("interlab", CASES / "interlab_standard_u.csv", "--json").json
+    assert result["U"] == pytest.approx(2 / math.hypot(1 / 0.0125, 1 / 0.0165, 1 / 0.05, 1 / 0.085))
+    assert (round(result["chi2"], 2), all(lab["passed"] for lab in result["labs"])) == (3.86, True)
+
+
+def test_a_table_of_degrees_of_equivalence_with_a_row_of_units(cli):
+    result = cli("interlab", CASES / "interlab_kcdb.tsv", "--json").json
+    assert (result["U"], result["unit"]) == (pytest.approx(1 / math.hypot(1 / 6, 1 / 5.1, 1 / 4.52)), "mK")
+    assert "holds degrees of equivalence" in result["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lab,value,u,U\nA,1,0.5,1\nB,2,1,2\nC,4,1,2\n",
+        "lab,value,u,U,k\nA,1,0.5,1.5,3\nB,2,1,2,2\nC,4,1,,\n",
+        "lab,value,U (k=1)\nA,1,0.5\nB,2,1\nC,4,1\n",
+        "lab,value,Standard uncertainty,k\nA,1,0.5,2\nB,2,1,2\nC,4,1,2\n",
+        "lab,value,uncertainty,unit\nA,1,1,mK\nB,0.002,0.002,K\nC,4000,2000,µK\n",
+        "lab,value,U (mK),unit\nA,1,1000,K\nB,2,2000,K\nC,4,2000,K\n",
+        "Lab i,xi,ui\n,/ °C,/ mK\nA,1,500\nB,2,1000\nC,4,1000\n",
+        "lab,value (Ω),U (%)\nA,1,100\nB,2,100\nC,4,50\n",
+        "lab,value,U,En,date\nA,1,1,-1.2,2026-01-05\nB,2,2,0.2,2026-02-05\nC,4,2,1.3,2026-03-05\n",
+    ],
+)
+def test_the_forms_of_the_table(interlab, text):
+    result = interlab("--json", text=text).json
+    assert (result["reference"], result["U"]) == pytest.approx((5 / 3, math.sqrt(2 / 3)))
+
+
+def test_a_column_is_ignored_only_on_request(interlab):
+    text = "lab,value,U,drift\nA,1,1,0.1\nB,2,2,0.2\nC,4,2,0.3\n"
+    assert "'drift' is not known, and it could change the result" in interlab(text=text).err
+    assert interlab("--ignore-column", "drift", "--json", text=text).json["reference"] == pytest.approx(5 / 3)
+
+
 @given(st.floats(-1e3, 1e3), st.floats(1e-6, 1e3), st.floats(1e-6, 1e3))
 def test_two_labs_have_the_en_of_their_difference(value, first, second):
     labs = compare_labs([LabResult("a", 0, first), LabResult("b", value, second)]).labs
@@ -58,6 +97,10 @@ def test_two_labs_have_the_en_of_their_difference(value, first, second):
         (TABLE + "A,1,1\n", (), "name of its own"),
         ("lab,value,U\nA,1,1\n", (), "at least two"),
         ("lab,value (ohm),U (mK)\nA,1,1\nB,1,1\n", (), "the same unit"),
+        ("lab,value,U,unit\nA,100,1,°C\nB,373.15,1,K\n", (), "all results in the same unit"),
+        ("lab,value,u,U,k\nA,1,1,1,2\nB,1,1,2,2\n", (), "does not agree"),
+        ("lab,value,u,k\nA,1,1,2\nB,1,1,2\n", (), "stands beside u"),
+        ("lab,xi,ui,Di,Ui\nA,1,1,0,2\nB,1,1,0,2\n", (), "both 'xi' and 'Di'"),
     ],
 )
 def test_refusals(interlab, text, options, words):

@@ -20,6 +20,13 @@ FillMissingFlag = Annotated[
         "--fill-missing", help="Take the uncertainties that the run's settings lack from today's lab.toml."
     ),
 ]
+IgnoreColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="HEADING",
+        help="Pass over the table's column with this heading. Repeat the option for several columns.",
+    ),
+]
 
 
 def budget(
@@ -27,8 +34,8 @@ def budget(
         Path | None,
         typer.Argument(
             metavar="RUN|FILE",
-            help="Give the number of a run, or a table with the columns name, value, distribution, k, "
-            "sensitivity and dof (degrees of freedom). By default, t90 uses the last run that was not "
+            help="Give the number of a run, or a table with columns such as name, value, unit, distribution, "
+            "k, sensitivity and dof (degrees of freedom). By default, t90 uses the last run that was not "
             "just live readings.",
         ),
     ] = None,
@@ -67,28 +74,44 @@ def budget(
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
+    at: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="°C",
+            help="Give the budget at this temperature, if the table's terms vary with temperature. Repeat the "
+            "option for several. By default, t90 gives a budget for each temperature in the table.",
+        ),
+    ] = None,
+    unit: Annotated[
+        str | None,
+        typer.Option("--unit", metavar="UNIT", help="Give the result of a table in this unit, such as mK."),
+    ] = None,
+    ignore_column: IgnoreColumnOption = None,
 ) -> None:
     """Show the uncertainty budgets of a run, or calculate a budget from a table."""
-    from t90.files.budget_table import read_budget_table, read_correlations
-    from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, combine
+    from t90.files.budget_table import read_correlations, read_term_table
+    from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
     from t90.report.budget import BudgetReport
+    from t90.report.table_budgets import report_table
 
     run, file = run_or_file(file, run)
-    for_a_file, for_a_run = file or correlations or level is not None, run is not None or plot or fill_missing
+    for_a_file = file or correlations or level is not None or at or unit or ignore_column
+    for_a_run = run is not None or plot or fill_missing
     if (for_a_file and (for_a_run or not file)) or not (file or for_a_run or (lab / "lab.toml").exists()):
         raise InputError(
             "give a FILE or a run. --level and --correlations go only with a FILE, and --plot and "
-            "--fill-missing go only with a run."
+            "--fill-missing go only with a run. --at, --unit and --ignore-column need a FILE too."
         )
     report = BudgetReport((trials, seed) if monte_carlo else None)
     with progress("Combining"):
         if file is None:
             values = _of_run(report, lab, run, fill_missing, plot)
         else:
-            terms, report.warnings = read_budget_table(file, columns, sheet)
+            table, report.warnings = read_term_table(file, columns, sheet, ignore_column or ())
             pairs, notes = read_correlations(correlations) if correlations else ({}, [])
             report.warnings += notes
-            values = report.add(combine(terms, pairs, USUAL_LEVEL_PERCENT if level is None else level))
+            level_percent = USUAL_LEVEL_PERCENT if level is None else level
+            values = report_table(report, table, pairs, level_percent, at or (), unit or "")
     emit(values, lambda: "\n\n".join(report.texts), report.warnings, as_json=as_json)
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from t90.cli.budget import IgnoreColumnOption
 from t90.console.options import ColumnsOption, JsonFlag, SheetOption, plot_option
 from t90.console.output import about, emit
 
@@ -16,7 +17,7 @@ def interlab(
         typer.Argument(
             metavar="FILE",
             help="Read the results from this table. It has the columns lab, value and U, the expanded "
-            "uncertainty at k = 2.",
+            "uncertainty. U is at k = 2, unless there is a column k. A column u holds standard uncertainties.",
         ),
     ],
     reference: Annotated[
@@ -40,6 +41,7 @@ def interlab(
     columns: ColumnsOption = None,
     sheet: SheetOption = None,
     as_json: JsonFlag = False,
+    ignore_column: IgnoreColumnOption = None,
 ) -> None:
     """Compare the results of several laboratories.
 
@@ -51,7 +53,8 @@ def interlab(
     from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
     from t90.report.text import table_text
 
-    results, warnings = read_interlab_table(file, columns, sheet)
+    results, unit, warnings = read_interlab_table(file, columns, sheet, ignore_column or ())
+    in_unit = f" {unit}".rstrip()
     with about(file):
         comparison = compare_labs(results, reference, exclude or ())
     if plot:
@@ -69,10 +72,10 @@ def interlab(
         for result in comparison.labs
     ]
     text = (
-        f"Reference value ({comparison.method}): {value_text(comparison.reference, comparison.U)}, U = "
-        f"{uncertainty_text(comparison.U)}\n\n"
+        f"Reference value ({comparison.method}): {value_text(comparison.reference, comparison.U)}{in_unit}, U = "
+        f"{uncertainty_text(comparison.U)}{in_unit}\n\n"
         f"{table_text(('Lab', 'Difference', 'U', 'En', ''), rows, '<>>>')}\n\n"
         f"χ² = {comparison.chi2:.2f} with {comparison.dof} degrees of freedom, p = {comparison.p_value:.2g}: "
         f"{'consistent' if comparison.consistent else 'NOT CONSISTENT'}. Birge ratio {comparison.birge_ratio:.2f}."
     )
-    emit(asdict(comparison), lambda: text, warnings + comparison.warnings, as_json=as_json)
+    emit(asdict(comparison) | {"unit": unit}, lambda: text, warnings + comparison.warnings, as_json=as_json)

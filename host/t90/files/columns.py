@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from t90.files.units import conversion, fold, is_unit
+from t90.files.units import conversion, fold, is_unit, spell_out_mega
 
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |[\s_/,-]+)((?:deg\w*[\s_.]*)?[^\s_/,-]+)")
@@ -28,7 +28,7 @@ class Column:
 
     def unit_in(self, heading: str) -> str | None:
         """Give the unit in a heading, or "" if it has none. Give None if the heading is not this column's."""
-        heading = " ".join(fold(heading).lstrip("#").split())
+        heading = " ".join(fold(spell_out_mega(heading)).lstrip("#").split())
         stems = {_key(stem) for stem in (self.name.removesuffix(f"_{self.unit}"), *self.aliases)}
         if len(heading) > 80:
             return None
@@ -51,6 +51,14 @@ class Column:
         bare = heading.strip("()[] ")
         may_stand_alone = self.unit in ("ohm", "C", "mA", "s") and (len(bare) > 1 or not bare.isascii())
         return bare if may_stand_alone and conversion(bare, self.unit) else None
+
+    def takes(self, unit: str) -> bool:
+        """Say whether a cell in a row of units can be this column's unit."""
+        return bool(self.unit and conversion(unit, self.unit))
+
+    def repeats_as(self, heading: str) -> bool:
+        """Say whether the heading is one of several that this column may have side by side, such as "100 °C"."""
+        return False
 
 
 def named_columns(heading: str, columns: Sequence[Column]) -> list[Column]:

@@ -1,46 +1,114 @@
 """Reading the table of the labs' results in an interlaboratory comparison."""
 
+import re
+from collections.abc import Collection
+from dataclasses import replace
 from os import PathLike
+from typing import NamedTuple
 
 from t90.errors import InputError
-from t90.files.columns import Column
-from t90.files.tables import read_table
-from t90.files.units import conversion, fold
+from t90.files.headings import Role
+from t90.files.stated_uncertainty import COVERAGE, EXPANDED, STANDARD, UNCERTAINTY_WORDS, stated_term
+from t90.files.strict_table import REMARK, UNIT, Cells, Figure, StrictTable
 from t90.metrology.interlab import LabResult
+from t90.metrology.uncertainty.units import RELATIVE, factor, parse_unit
 
-_COLUMNS = (
-    Column("lab", ("laboratory", "participant", "nmi", "name")),
-    Column("value", ("result", "x"), Column.ANY),
-    Column("U", ("expanded uncertainty", "uncertainty", "u95"), Column.ANY),
-    Column("k", ("coverage factor",)),
+_ROLES = (
+    Role("lab", ("laboratory", "participant", "nmi", "name", "institute", "labor"), symbols=("i",)),
+    Role(
+        "value",
+        ("result", "x", "xi", "measured value", "correction", "deviation", "wert", "nilai"),
+        Role.ANY,
+        symbols=("x", "xi"),
+    ),
+    Role("D", ("d", "di", "doe", "degree of equivalence"), Role.ANY, symbols=("D", "Di")),
+    STANDARD,
+    replace(EXPANDED, aliases=(*EXPANDED.aliases, *UNCERTAINTY_WORDS), after=UNCERTAINTY_WORDS),
+    COVERAGE,
+    UNIT,
+    replace(REMARK, aliases=(*REMARK.aliases, "country", "year", "method", "en", "en number")),
 )
+_SUMMARY = re.compile(r"((grand )?(totals?|sum)|(weighted )?(mean|average)|median)\W*")
 _MOST_LABS = 1000
 
 
+class InterlabTable(NamedTuple):
+    """The labs' results, each with U at k = 2. All are in `unit`, which is "" if the table names none."""
+
+    results: list[LabResult]
+    unit: str
+    warnings: list[str]
+
+
 def read_interlab_table(
-    path: str | PathLike[str], names: str | None = None, sheet: str | None = None
-) -> tuple[list[LabResult], list[str]]:
-    """Give the results and the reader's warnings. Each U is converted to k = 2, and to the unit of the values."""
-    table = read_table(path, _COLUMNS, names=names, sheet=sheet)
+    path: str | PathLike[str],
+    names: str | None = None,
+    sheet: str | None = None,
+    ignored: Collection[str] = (),
+) -> InterlabTable:
+    table = StrictTable(path, _ROLES, names, sheet, ignored)
     if len(table) > _MOST_LABS:
         raise InputError(
             f"{table.source}: the table has more than the limit of {_MOST_LABS} labs. Check the file."
         )
-    table.refuse_totals("lab", "(weighted )?(mean|average)|median")
-    values, sizes = table.numbers("value").tolist(), table.numbers("U").tolist()
-    units, scale = [table.heading_unit(name) for name in ("value", "U")], 1.0
-    if fold(units[1]) not in (fold(units[0]), "", "k=2", "k = 2"):
-        pairs = [[conversion(unit, wanted) for unit in units] for wanted in ("mK", "ohm")]
-        scales = [size.scale / value.scale for value, size in pairs if value and size]
-        if not scales:
-            raise InputError(
-                f"{table.source}: value is in {units[0]!r} and U in {units[1]!r}. Give both in the same unit."
-            )
-        scale = scales[0]
-    results = []
-    for index, (lab, k) in enumerate(zip(table.text("lab"), table.optional_numbers("k"), strict=True)):
-        for name, number in (("U", sizes[index]), ("k", k)):
-            if number is not None and number <= 0:
-                raise table.error(index, name, "is not above 0. Correct the cell.")
-        results.append(LabResult(lab, values[index], sizes[index] * scale * 2 / (k or 2)))
-    return results, table.warnings
+    for column in table.having("D"):
+        table.assign(column, "result")
+        table.warnings.append(
+            f"{table.source}: {column.heading!r} holds degrees of equivalence, whose U includes that of an earlier "
+            "reference value. t90 takes them as independent results, and works out a new reference value."
+        )
+    for column in table.having("value"):
+        table.assign(column, "result")  # in a budget, "value" is an uncertainty
+    table.settle()
+    table.require("lab")
+    table.require("result" if "result" in table else "value")
+    table.require("U", "u")
+    rows = [Cells(table, index) for index in range(len(table))]
+    for row in rows:
+        if _SUMMARY.fullmatch(row.text("lab").casefold()):
+            raise row.error("lab", "looks like a summary of the other rows. Delete it, or rename it.")
+    values = [row.measured("result") for row in rows]
+    unit = values[0].unit
+    results = [
+        LabResult(row.text("lab"), value.number * (scale := _scale(row, value, unit)), _U(row, value) * scale)
+        for row, value in zip(rows, values, strict=True)
+    ]
+    known = parse_unit(unit)
+    return InterlabTable(results, known.symbol if known else unit, table.warnings)
+
+
+def _scale(row: Cells, value: Figure, unit: str) -> float:
+    """Give the factor that brings a lab's result to the first lab's unit."""
+    if value.unit == unit:
+        return 1.0
+    scale = factor(value.unit, unit)
+    # Between °C, °F and K, a temperature has an offset and a difference has none. The table does not say which it is.
+    letters = {
+        known.symbol[-1] for known in map(parse_unit, (value.unit, unit)) if known and known.base == "K"
+    }
+    if scale is None or len(letters) > 1:
+        raise row.error(
+            "result",
+            f"is in {value.unit[:20] or 'no unit'}, and the first lab's is in {unit[:20] or 'no unit'}. Give all "
+            "results in the same unit.",
+        )
+    return scale
+
+
+def _U(row: Cells, value: Figure) -> float:
+    """Give a lab's U at k = 2, in the unit of its result."""
+    for role in ("U", "u", "k"):
+        number = row.figure(role).number if role in row and role != "k" else row.number(role)
+        if number is not None and number <= 0:
+            raise row.error(role, "is not above 0. Correct the cell.")
+    term = stated_term(row, row.text("lab"), beside="result")
+    if term.unit in ("", value.unit):
+        return 2 * term.u
+    scale, relative = factor(term.unit, value.unit), factor(term.unit, RELATIVE)
+    if scale is None and relative and (factor(value.unit, "Ω") or factor(value.unit, "V")):
+        scale = relative * abs(value.number)
+    if scale is None:
+        raise InputError(
+            f"{row.where}: value is in {value.unit[:20]!r} and U in {term.unit[:20]!r}. Give both in the same unit."
+        )
+    return 2 * term.u * scale

@@ -28,6 +28,10 @@ _NUMERIC = re.compile(r"\s*[-+−]?[.,]?\d")
 Row = tuple[int, list[str]]
 
 
+class NoHeaderError(InputError):
+    """No row of a file names any of the columns that a command reads."""
+
+
 @dataclass
 class Layout:
     """A table's cells. Each row comes with its number in the file, from 1."""
@@ -75,7 +79,7 @@ def find_layout(
     headers = {separator: _header(rows, columns, names) for separator, rows in trials.items()}
     separator = max(separators, key=lambda separator: headers[separator][0])
     if not headers[separator][0][0]:
-        raise _no_header(source, columns, next((line for line in head if line.strip()), ""))
+        raise no_header(source, columns, next((line for line in head if line.strip()), ""))
     start = headers[separator][1]
     above = trials[separator][:start]
     first_line = trials[separator][start][0] - 1
@@ -102,9 +106,7 @@ def _sheet_layout(
     headers = {title: _header(rows, columns, names) for title, rows in filled.items()}
     best = max((score[0] for score, _ in headers.values()), default=0)
     if not best:
-        raise _no_header(
-            source, columns, next((" ".join(rows[0][1]) for rows in filled.values() if rows), "")
-        )
+        raise no_header(source, columns, next((" ".join(rows[0][1]) for rows in filled.values() if rows), ""))
     titles = [title for title, (score, _) in headers.items() if score[0] >= min(best, 2)]
     if len(titles) > 1:
         raise InputError(
@@ -133,9 +135,18 @@ def _layout(
         header = rows[start][1]
         body = [row for row in body if row[1] != header]
         if body and _is_unit_row(body[0][1], headings, columns):
-            units = [cell.strip("()[] -") for cell in body.pop(0)[1]] + [""] * len(headings)
-            headings = [f"{a} ({b})" if b else a for a, b in zip(headings, units, strict=False)]
+            headings = with_units(headings, body.pop(0)[1])
     return Layout(source, headings, body, separator, rows[:start])
+
+
+def with_units(headings: Sequence[str], unit_row: Sequence[str]) -> list[str]:
+    """Add a row of units to the headings above it."""
+    units = [_bare_unit(cell) for cell in unit_row] + [""] * len(headings)
+    return [f"{a} ({b})" if b else a for a, b in zip(headings, units, strict=False)]
+
+
+def _bare_unit(cell: str) -> str:
+    return cell.strip("()[] -/").removeprefix("in ")
 
 
 def _split(lines: list[str], separator: str, source: str, skipped: int = 0, strict: bool = True) -> list[Row]:
@@ -196,6 +207,10 @@ def _header(
             named_count = len(
                 {matches[0].name for cell in words if (matches := named_columns(cell, columns))}
             )
+            # A heading for each temperature counts too. A row of "0.3 K" under a good header must not.
+            if best[0][0] < 2 and (named_count or not cells[0].strip()):
+                numeric = [cell for cell in cells if _NUMERIC.match(cell)]
+                named_count += sum(any(column.repeats_as(cell) for column in columns) for cell in numeric)
             if named_count < max(best[0][0], 1) or _splits_a_heading(cells, columns):
                 continue
         below = [row[1] for row in rows[index + 1 : index + 21]]
@@ -223,7 +238,7 @@ def _splits_a_heading(cells: list[str], columns: Sequence[Column]) -> bool:
 
 def _is_unit_row(cells: list[str], headings: list[str], columns: Sequence[Column]) -> bool:
     return not any(map(_NUMERIC.match, cells)) and any(
-        column.unit and conversion(cell.strip("()[] "), column.unit)
+        column.takes(_bare_unit(cell))
         for heading, cell in zip(headings, cells, strict=False)
         for column in named_columns(heading, columns)
     )
@@ -258,12 +273,12 @@ def _align(layout: Layout, lines: list[str], header: list[str]) -> None:
             return
 
 
-def _no_header(source: str, columns: Sequence[Column], first_line: str) -> InputError:
+def no_header(source: str, columns: Sequence[Column], first_line: str) -> InputError:
     if not first_line:
         return InputError(
             f"{source}: the file is empty. Check that it is the right file, and that it was saved."
         )
-    return InputError(
+    return NoHeaderError(
         f"{source}: no row names any of the columns {', '.join(column.name for column in columns)}; "
         f"the file begins {first_line[:60]!r}. Add a header row, or name the columns in order with --columns."
     )

@@ -16,7 +16,7 @@ from t90.files.layout import Layout, Row, find_layout
 from t90.files.numbers import AmbiguousNumberError, decimal_marks, parse_number
 from t90.files.times import TimeError, elapsed_seconds, looks_like_time
 
-__all__ = ["Column", "Table", "read_table"]
+__all__ = ["Column", "Table", "column_names", "read_table"]
 
 # SCPI instruments send 9.9E37 for an overload and 9.91E37 for "not a number".
 _OVERLOAD = 9e37
@@ -42,6 +42,15 @@ def read_table(
     short is left out with a warning. With `growing`, the file is still being written, so a last line that has
     no line end is left for the next time.
     """
+    warnings: list[str] = []
+    layout = find_layout(read_bytes(path), str(path), columns, column_names(names, columns), sheet, warnings)
+    if growing and layout.last_line_open:
+        layout.rows, layout.last_line_open = layout.rows[:-1], False
+    return Table(layout, columns, warnings, log=log)
+
+
+def column_names(names: str | Sequence[str] | None, columns: Sequence[Column]) -> Sequence[str] | None:
+    """Split the user's names for the columns, and refuse any that is not known."""
     if isinstance(names, str):
         names = names.split(",")
     for name in names or ():
@@ -50,11 +59,7 @@ def read_table(
                 f"--columns: {name!r} is not known. Use {', '.join(column.name for column in columns)}, "
                 "or - for a column to skip."
             )
-    warnings: list[str] = []
-    layout = find_layout(read_bytes(path), str(path), columns, names, sheet, warnings)
-    if growing and layout.last_line_open:
-        layout.rows, layout.last_line_open = layout.rows[:-1], False
-    return Table(layout, columns, warnings, log=log)
+    return names
 
 
 class Table:
@@ -120,29 +125,15 @@ class Table:
         place = self._places[self.require(name)]
         return [cells[place].strip() for _, cells in self._rows]
 
-    def refuse_totals(self, name: str, more: str) -> None:
-        """Refuse a row that sums up the others, which would otherwise count as one more entry.
-
-        `name` is the column of the labels, and `more` is a pattern for such labels besides "total" and "sum".
-        """
-        for index, label in enumerate(self.text(name)):
-            if re.fullmatch(rf"(grand )?(totals?|sum|{more})\W*", label.casefold()):
-                raise self.error(
-                    index, name, "looks like a summary of the other rows. Delete it, or rename it."
-                )
-
     def numbers(self, name: str) -> NDArray[np.float64]:
         """Give a column's numbers, converted to its unit. Every cell must hold a number."""
         return self._numbers(name, allow_blank=False, allow_bad=False)
 
-    def optional_numbers(self, name: str, infinite: bool = False) -> list[float | None]:
-        """Give a column's numbers, with None for a blank cell, and for every row if the column is absent.
-
-        With `infinite`, a cell such as inf or ∞ is None too.
-        """
+    def optional_numbers(self, name: str) -> list[float | None]:
+        """Give a column's numbers, with None for a blank cell, and for every row if the column is absent."""
         if name not in self:
             return [None] * len(self)
-        values = self._numbers(name, allow_blank=True, allow_bad=False, infinite=infinite)
+        values = self._numbers(name, allow_blank=True, allow_bad=False)
         return [None if math.isnan(value) else value for value in values.tolist()]
 
     def readings(self, name: str) -> NDArray[np.float64]:
@@ -252,15 +243,8 @@ class Table:
             cells.extend([""] * (width - len(cells)))
         return rows
 
-    def _numbers(
-        self, name: str, *, allow_blank: bool, allow_bad: bool, infinite: bool = False
-    ) -> NDArray[np.float64]:
+    def _numbers(self, name: str, *, allow_blank: bool, allow_bad: bool) -> NDArray[np.float64]:
         cells = self.text(name)
-        if infinite:
-            cells = [
-                "" if re.fullmatch(r"\+?(inf|infinite|infinity|∞|-)", cell.lower()) else cell
-                for cell in cells
-            ]
         column = self._columns[name]
         heading = self.heading(name)
         heading_unit = self.heading_unit(name)

@@ -1,10 +1,17 @@
 """Reading units as people write them, in a heading or after a number."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
 # For each unit that a column can ask for: the spellings it accepts, with their scale and offset.
-_OHM = {"ohm ohms ω": 1.0, "mohm mohms mω milliohm": 1e-3, "kohm kohms kω": 1e3, "uohm μohm μω": 1e-6}
+_OHM = {
+    "ohm ohms ω": 1.0,
+    "mohm mohms mω milliohm": 1e-3,
+    "kohm kohms kω": 1e3,
+    "uohm μohm μω": 1e-6,
+    "megohm": 1e6,
+}
 _KPA = {
     "kpa": 1.0,
     "pa": 1e-3,
@@ -57,9 +64,14 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).casefold().strip()
 
 
+def spell_out_mega(text: str) -> str:
+    """Write MΩ as megohm, which still differs from mΩ when the letter case is folded."""
+    return re.sub(r"(?<![^\W\d_])M ?([Ω\u2126]|[Oo]hms?)(?![^\W_])", "megohm", text) if "M" in text else text
+
+
 def conversion(given: str, wanted: str | None) -> Conversion | None:
     """Give the conversion from the `given` unit to the `wanted` one, or None if there is none."""
-    spelling = "".join(fold(given).replace("degrees", "deg").replace(".", "").split())
+    spelling = "".join(fold(spell_out_mega(given)).replace("degrees", "deg").replace(".", "").split())
     if wanted is None:
         return Conversion() if spelling in ("1", "-", "ω/ω", "ohm/ohm") else None
     if wanted not in _SCALES:  # the unit of a quantity that has no other spellings here
@@ -76,4 +88,4 @@ def choices(wanted: str | None) -> str:
     """List the units that a column accepts, for use in a message."""
     if wanted not in _SCALES:
         return wanted or "no unit"
-    return ", ".join(spellings.split()[0] for spellings in _SCALES[wanted]) + " (in any letter case)"
+    return ", ".join(spellings.split()[0] for spellings in _SCALES[wanted])

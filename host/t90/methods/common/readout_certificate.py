@@ -1,17 +1,30 @@
 """One channel of a readout, as its certificate describes it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
 
 from t90.errors import InputError
-from t90.files.columns import Column
-from t90.files.tables import read_table
+from t90.files.headings import Role
+from t90.files.stated_uncertainty import COVERAGE, EXPANDED, STANDARD, UNCERTAINTY_WORDS, stated_term
+from t90.files.strict_table import REMARK, UNIT, Cells, StrictTable
 from t90.metrology.uncertainty.budget import Term
+from t90.metrology.uncertainty.units import RELATIVE, factor
 
 ReadoutRows = dict[int, list[tuple[float, float, float]]]
 _REACH = 0.05  # a reading may lie this share beyond the certificate's first or last one
+_ROLES = (
+    Role("channel", ("ch",)),
+    Role("reading", ("nominal",), Role.ANY),
+    Role("correction", (), Role.ANY),
+    replace(EXPANDED, aliases=(*EXPANDED.aliases, *UNCERTAINTY_WORDS)),
+    STANDARD,
+    COVERAGE,
+    UNIT,
+    REMARK,
+)
 
 
 class ChannelCertificate:
@@ -61,21 +74,34 @@ def read_readout_certificate(path: str | PathLike[str], warnings: list[str]) -> 
 
     If the table has no column for the channel, its rows are put under channel 0 and serve for every channel.
     """
-    in_ohms = [
-        Column("reading_ohm", ("nominal",), "ohm"),
-        Column("correction_ohm", (), "ohm"),
-        Column("U_ohm", (), "ohm"),
-    ]
-    table = read_table(path, (Column("channel", ("ch",)), *in_ohms))
+    table = StrictTable(path, _ROLES)
+    table.settle()
+    for required in (["reading"], ["correction"], ["U", "u"]):
+        table.require(*required)
     rows: ReadoutRows = {}
-    for channel, *row in zip(
-        table.optional_numbers("channel"),
-        *(table.numbers(column.name).tolist() for column in in_ohms),
-        strict=True,
-    ):
-        rows.setdefault(round(channel or 0), []).append((row[0], row[1], row[2]))
+    for index in range(len(table)):
+        row = Cells(table, index)
+        reading, correction = row.measured("reading"), row.measured("correction")
+        term = stated_term(row, "U", beside="reading")
+        reading_ohm = reading.number * _ohms_in(reading.unit, row, None)
+        correction_ohm = correction.number * _ohms_in(correction.unit, row, reading_ohm)
+        U_ohm = 2 * term.u * _ohms_in(term.unit, row, abs(reading_ohm))
+        rows.setdefault(round(row.number("channel") or 0), []).append((reading_ohm, correction_ohm, U_ohm))
     warnings += table.warnings
     return rows
+
+
+def _ohms_in(unit: str, row: Cells, reading_ohm: float | None) -> float:
+    """Give the ohms in one of a unit. A unit such as ppm is a share of the reading."""
+    relative = factor(unit, RELATIVE)
+    if relative and reading_ohm is not None:
+        return relative * reading_ohm
+    if ohms := factor(unit or "Ω", "Ω"):
+        return ohms
+    raise InputError(
+        f"{row.where}: {unit[:20]!r} is not a unit of resistance. Use Ω, mΩ, µΩ or kΩ. A correction or a U may also "
+        "be in ppm of the reading."
+    )
 
 
 def channel_certificate(rows: ReadoutRows, channel: int, regress: bool) -> ChannelCertificate:

@@ -1,32 +1,69 @@
 """Reading the table of the uncertainties at the fixed points."""
 
-import re
+from dataclasses import replace
 from os import PathLike
 
-from t90.files.budget_table import TERM_NAME, TERM_SHAPE, terms_in
-from t90.files.columns import Column
-from t90.files.tables import read_table
-from t90.metrology.scale.point_names import point_name
+from t90.errors import InputError
+from t90.files.budget_columns import open_budget
+from t90.files.budget_table import terms_in
+from t90.files.headings import Place
+from t90.files.strict_table import Cells, StrictTable
 from t90.metrology.uncertainty.budget import Term
+from t90.metrology.uncertainty.conversion import Line, in_one_unit
+from t90.metrology.uncertainty.units import factor
+from t90_core.subranges import T90_C
+
+_NEAR_K = 0.5  # a temperature in the table names the fixed point that lies this near
 
 
 def read_point_uncertainties(path: str | PathLike[str]) -> tuple[dict[str, list[Term]], list[str]]:
-    """Read the terms of each point, in mK. The table has one row for each point, or a whole budget for each."""
-    size = Column("value", ("u", "uncertainty", "expanded uncertainty"), "mK")
-    table = read_table(path, (Column("point", ("fixed point", "fp", "cell")), TERM_NAME, size, *TERM_SHAPE))
-    heading = table.heading("value")
-    usual_k = 2.0 if re.match("U(?![a-zA-Z])|(?i:expanded)", heading) else 1.0
-    if None in table.optional_numbers("k") and "distribution" not in table:
-        table.warnings.append(
-            f"{table.source}: {heading!r} was taken at k = {usual_k:g}. Add a column k to say so."
-        )
+    """Read the terms of each point, in mK.
+
+    The table has one row for each point, a whole budget for each, or a column for each.
+    """
+    table = open_budget(path)
+    terms = terms_in(table)
+    if not terms.places:
+        table.require("point")
+        raise InputError(f"{table.source}: no row names a fixed point. Write TPW, Ga, Sn or the like.")
+    _warn_of_an_assumed_k(table)
+    points = [
+        (_point_at(place, table.source), line) for place in terms.places for line in terms.stated_at(place)
+    ]
+    converted = in_one_unit([line for _, line in points], "mK")
     by_point: dict[str, list[Term]] = {}
-    for index, (label, term) in enumerate(
-        zip(table.text("point"), terms_in(table, "value", usual_k, "mK"), strict=True)
-    ):
-        if (point := point_name(label)) is None:
-            raise table.error(index, "point", "is not a fixed point. Write TPW, Ga, Sn or the like.")
+    for (point, line), term in zip(points, converted.terms, strict=True):
         if term.name in [other.name for other in by_point.setdefault(point, [])]:
-            raise table.error(index, "point", "has this term twice. Keep one row, or give each a name.")
-        by_point[point].append(term)
-    return by_point, table.warnings
+            raise InputError(
+                f"{line.where}: point {point!r} has this term twice. Keep one row, or give each a name."
+            )
+        by_point[point].append(_in_millikelvins(term, line))
+    return by_point, list(dict.fromkeys(table.warnings + converted.warnings))
+
+
+def _point_at(place: Place, source: str) -> str:
+    near = [point for point, t90_C in T90_C.items() if abs(t90_C - place.temperature_C) < _NEAR_K]
+    if not place.point and not near:
+        raise InputError(f"{source}: {place.label} is not a fixed point. Write TPW, Ga, Sn or the like.")
+    return place.point or near[0]
+
+
+def _warn_of_an_assumed_k(table: StrictTable) -> None:
+    sizes = table.having("value", "U", "u")
+    if "distribution" in table or not sizes or sizes[0].k or "u" in table:
+        return
+    rows = [Cells(table, index) for index in range(len(table))]
+    if not all("k" in row or "divisor" in row for row in rows):
+        k = 2 if sizes[0].role == "U" else 1
+        table.warnings.append(
+            f"{table.source}: {sizes[0].heading!r} was taken at k = {k}. Add a column k to say so."
+        )
+
+
+def _in_millikelvins(term: Term, line: Line) -> Term:
+    """Write a term of temperature in mK, and note the row that it came from."""
+    term = replace(term, source=term.source or line.where)
+    scale = factor(term.unit or "mK", "mK")
+    if scale is None or term.value is None:
+        return term
+    return replace(term, value=term.value * scale, sensitivity=term.sensitivity / scale, unit="mK")

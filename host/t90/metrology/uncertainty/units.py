@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -55,6 +56,7 @@ def _spellings() -> dict[str, Unit]:
 _UNITS = _spellings()
 
 
+@lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     """Give the unit that a text names, or None if it names none.
 

@@ -1,0 +1,218 @@
+"""The columns of a budget table, and how they are told apart."""
+
+import re
+from collections.abc import Collection
+from os import PathLike
+
+from t90.errors import InputError
+from t90.files.columns import Column
+from t90.files.distributions import distribution_named
+from t90.files.headings import Place, Role, is_unit, readings_of
+from t90.files.layout import NoHeaderError
+from t90.files.stated_uncertainty import COVERAGE, EXPANDED, SIZES, STANDARD, UNCERTAINTY_WORDS
+from t90.files.strict_table import REMARK, UNIT, Found, StrictTable, could_decide
+
+_NAMES = (
+    *("term", "component", "components", "source of uncertainty", "sources of uncertainty", "effect"),
+    *("uncertainty source", "uncertainty component", "component of uncertainty", "source of error"),
+    *(
+        "influence",
+        "influence quantity",
+        "komponen",
+        "komponente",
+        "einflussgröße",
+        "composante",
+        "componente",
+    ),
+)
+_QUANTITIES = ("input quantity", "parameter", "größe", "besaran", "grandeur", "magnitud", "grandeza")
+_VALUES = ("wert", "nilai", "valeur", "valor", "valore", "vrijednost", "± value", *UNCERTAINTY_WORDS)
+_HALF_WIDTHS = (
+    "semi-range",
+    "half-range",
+    "half-interval",
+    "semi-width",
+    "limit",
+    "limits",
+    "value half-width",
+)
+_CONTRIBUTIONS = (
+    "uncertainty contribution",
+    "contribution to uncertainty",
+    "beitrag",
+    "unsicherheitsbeitrag",
+)
+_DISTRIBUTIONS = (
+    *("dist", "distr", "pdf", "probability distribution", "distribution type", "type of distribution"),
+    *("verteilung", "distribusi", "loi", "distribución", "distribuição", "distribuzione", "razdioba"),
+)
+_SENSITIVITIES = (
+    *("c", "ci", "sensitivity coefficient", "sensitivity coeff", "sens coeff", "sensitivity factor"),
+    *("sensitivitätskoeffizient", "empfindlichkeit", "koefisien sensitivitas", "coefficient de sensibilité"),
+    *("coeficiente de sensibilidad", "coeficiente de sensibilidade"),
+)
+_DOFS = ("nu", "ν", "df", "degrees of freedom", "degree of freedom", "freiheitsgrade", "derajat kebebasan")
+_TEMPERATURES = ("t", "t90", "temp", "setpoint", "temperatur", "suhu", "temperatura")
+ROLES = (
+    Role("name", _NAMES),
+    Role("value", _VALUES, Column.ANY, symbols=("±",), by_temperature=True),
+    STANDARD,
+    EXPANDED,
+    Role("half-width", _HALF_WIDTHS, Column.ANY, symbols=("a", "ai", "±", "±a"), after=("value",)),
+    Role("distribution", _DISTRIBUTIONS),
+    COVERAGE,
+    Role("divisor", ("div", "divider", "divide by", "teiler", "pembagi", "diviseur", "divisore")),
+    Role("sensitivity", _SENSITIVITIES, Column.ANY, symbols=("c", "ci", "Ci")),
+    Role(
+        "contribution",
+        _CONTRIBUTIONS,
+        Column.ANY,
+        symbols=("uiy", "uy", "ciui", "uici", "cu", "ciuxi", "ui"),
+        after=("standard uncertainty", "uncertainty"),
+    ),
+    Role("dof", (*_DOFS, "vi or veff"), symbols=("v", "vi", "ν", "νi", "veff", "νeff")),
+    Role("beta", ("β",)),
+    UNIT,
+    Role("temperature", _TEMPERATURES, Column.ANY),
+    Role("point", ("fixed point", "fp", "cell", "fixpunkt")),
+    Role("source", ("origin", "comment", "note")),
+    Role("estimate", ("estimated value", "best estimate", "schätzwert"), Column.ANY, symbols=("xi",)),
+    Role("quantity", _QUANTITIES, symbols=("Xi",)),
+    Role("description", ("beschreibung", "uraian")),
+    Role("symbol"),
+    Role("type", ("typ", "tipe", "evaluation", "type of evaluation", "type a/b", "a/b")),
+    Role("share", ("share of variance", "percent", "percentage", "%")),
+    REMARK,
+)
+_MOST_TERMS = 1000
+_IN_A_TITLE = re.compile(
+    r"(?i:values?|uncertaint\w+|budget|units?)\b.{0,30}?(?: in |[:/(\[]) *([^\s,;:)\]]+)"
+)
+
+
+def open_budget(
+    path: str | PathLike[str],
+    names: str | None = None,
+    sheet: str | None = None,
+    ignored: Collection[str] = (),
+) -> StrictTable:
+    """Read a budget table, and settle what each of its columns is."""
+    try:
+        table = StrictTable(path, ROLES, names, sheet, ignored)
+    except NoHeaderError as error:
+        raise InputError(
+            f"{error} For a term's name, value, distribution, divisor, sensitivity and degrees of freedom, that is "
+            "--columns name,value,distribution,divisor,sensitivity,dof."
+        ) from None
+    if len(table) > _MOST_TERMS:
+        raise InputError(
+            f"{table.source}: the table has more than the limit of {_MOST_TERMS} terms. Combine some first."
+        )
+    _find_the_names(table)
+    _look_into_the_cells(table)
+    has_bare_temperatures = _find_bare_temperatures(table)
+    table.settle(by_temperature=True)
+    table.require(*SIZES, "contribution")
+    _read_the_titles(table, with_corner=not has_bare_temperatures)
+    return table
+
+
+def _find_the_names(table: StrictTable) -> None:
+    """Choose the column that names the terms. In many forms that is "Source" or "Quantity"."""
+    texts = [column for column in table.having("contribution") if _holds_words(table, column)]
+    candidates = [
+        *table.having("name"),
+        *table.having("quantity"),
+        *texts,
+        *(column for column in table.having("source") if re.search("source|origin", column.heading, re.I)),
+        *table.having("description"),
+        *table.having("symbol"),
+    ]
+    if not candidates and "point" not in table:
+        others = sorted(table.unknown + table.having(REMARK.name))
+        candidates = [column for column in others if column.position < 2 and _holds_words(table, column)]
+    if candidates:
+        table.assign(candidates[0], "name")
+    for column in [*table.having("source")[1:], *(column for column in texts if column != candidates[0])]:
+        table.assign(column, REMARK.name)
+
+
+def _holds_words(table: StrictTable, column: Found) -> bool:
+    cells = [cell for cell in table.cells(column) if cell]
+    return 2 * sum(map(could_decide, cells)) < len(cells)
+
+
+def _look_into_the_cells(table: StrictTable) -> None:
+    for column in table.having("type"):
+        cells = [cell for cell in table.cells(column) if cell]
+        if "distribution" not in table and any(map(distribution_named, cells)):
+            table.assign(column, "distribution")
+        elif any(map(could_decide, cells)):
+            table.found.remove(column)
+            table.unknown.append(column)
+    is_relative = any(
+        "%" in cell for column in table.having(*SIZES, UNIT.name) for cell in table.cells(column)
+    )
+    is_relative |= any(column.unit == "%" for column in table.having(*SIZES))
+    for column in table.having("contribution"):
+        in_percent = column.unit == "%" or any("%" in cell for cell in table.cells(column))
+        if in_percent and table.having(*SIZES) and not is_relative:
+            table.assign(column, REMARK.name)  # it is the share of the variance
+    standard = table.having("u")
+    if (
+        len(standard) == 2
+        and standard[0].place == standard[1].place
+        and "sensitivity" in table
+        and "contribution" not in table
+    ):
+        table.assign(standard[1], "contribution")  # u(xi), and then ui
+    # Beside u and c·u, with nothing to divide it by, a "value" is the estimate of the quantity.
+    if "u" in table and "contribution" in table and not table.having("k", "divisor", "estimate"):
+        for column in table.having("value"):
+            if not column.place and re.match("val|wert|nilai", column.heading, re.I):
+                table.assign(column, "estimate")
+
+
+def _find_bare_temperatures(table: StrictTable) -> bool:
+    """Take headings such as 0, 100 and 200 for temperatures, if no other column holds the uncertainties."""
+    bare = []
+    for column in table.unknown:
+        for reading in readings_of(column.heading):
+            number = reading.words.replace("−", "-").replace(",", ".")
+            # In "100 (K)", the unit could be that of the temperature or that of the values.
+            if re.fullmatch(r"[-+]?\d+(\.\d+)?", number) and reading.unit not in ("K", "°C", "C", "°F"):
+                bare.append((column._replace(unit=reading.unit), Place(float(number))))
+    if len(bare) < 2 or table.having(*SIZES, "contribution") or "name" not in table:
+        return False
+    corner = {reading.unit for reading in readings_of(table.having("name")[0].heading)}
+    if corner & {"K", "°F"}:
+        return False
+    for column, place in bare:
+        table.assign(column, "value", place)
+    table.warnings.append(f"{table.source}: the numbers in the header were taken as temperatures in °C.")
+    return True
+
+
+def _read_the_titles(table: StrictTable, with_corner: bool) -> None:
+    """Use what the lines above the header say about the figures, such as "All values in mK"."""
+    titles = " ".join(table.titles)
+    plain = [column for column in table.having("value") if not column.k]
+    says_standard = re.search("standard uncertaint", titles, re.I) and not re.search("combined", titles, re.I)
+    says_expanded = re.search(r"expanded|\bk ?= ?[2-9]", titles, re.I) and not table.having("k", "divisor")
+    if plain and "u" not in table and ((says_standard and "distribution" in table) or says_expanded):
+        raise InputError(
+            f"{table.source}: the title may say what kind of uncertainty the column {plain[0].heading!r} holds. "
+            "Say it in the heading, with u or U, as in 'U (k = 2) at 100 °C'. If the title speaks only of the "
+            "result, delete it."
+        )
+    units = [match[1].rstrip(".") for match in _IN_A_TITLE.finditer(titles)]
+    if with_corner:
+        units += [reading.unit for column in table.having("name") for reading in readings_of(column.heading)]
+    units = [unit for unit in units if is_unit(unit) and unit not in ("k", "a", "A")]
+    unitless = [column for column in table.having(*SIZES, "contribution") if not column.unit]
+    if units and unitless and UNIT.name not in table:
+        table.warnings.append(
+            f"{table.source}: the figures with no unit were taken in {units[0]}, as the top of the table says."
+        )
+        for column in unitless:
+            table.assign(column._replace(unit=units[0]), column.role)

@@ -1,0 +1,71 @@
+"""The rows at the foot of a budget table that sum up the others. They are checked, and then left out."""
+
+import re
+from collections.abc import Sequence
+
+from t90.errors import InputError
+from t90.files.headings import readings_of
+from t90.files.stated_uncertainty import SIZES
+from t90.files.strict_table import Cells, Figure, StrictTable
+from t90.metrology.uncertainty.budget import combine, coverage_factor
+from t90.metrology.uncertainty.conversion import Line, in_one_unit
+from t90.metrology.uncertainty.units import factor
+
+_TOTAL = re.compile(
+    r"(grand |sub\W?|type [ab] )?(totals?|sum|rss|combined|expanded|overall)( combined| expanded)?"
+    r"( standard| std\W?)?( measurement)?( uncertainty| unc)?( type [ab])?( u| u ?c)?( y)?"
+    r"|root sum (of )?(the )?squares?|quadrature sum|sum in quadrature|u|u ?c( y)?|summe|gesamt|jumlah"
+    r"|(kombinierte|erweiterte) (standard)?(mess)?unsicherheit|ketidakpastian (baku )?(gabungan|bentangan)"
+)
+_AFTERWORD = re.compile(
+    r"coverage (factor|probability)( k)?|(level of )?confidence( level)?|[vν] ?eff"
+    r"|effective (degrees of freedom|dof)( [vν] ?eff)?"
+)
+
+
+def summary_label(table: StrictTable, index: int) -> str:
+    """Give the label of a row that sums up the others, such as "Combined uncertainty", or "" for a term."""
+    row = Cells(table, index)
+    label = row.text("name") if "name" in table else row.text("point")
+    labels = (
+        [label] if label else [cell for cell in table.whole_row(index) if cell != row.text("distribution")]
+    )
+    return next((label for label in labels if _is(_TOTAL, label) or _is(_AFTERWORD, label)), "")
+
+
+def check_summary(row: Cells, label: str, lines: Sequence[Line]) -> None:
+    """Refuse a total that the terms do not give. Either it is a term itself, or the table has been misread."""
+    if _is(_AFTERWORD, label):
+        return
+    start = f"{row.where}: name {label[:60]!r} looks like a summary of the other rows"
+    remedy = "Delete the row, or rename it if it is a term."
+    if not lines:
+        raise InputError(f"{start}, but there are none. {remedy}")
+    try:
+        terms, unit, _ = in_one_unit(lines)
+    except InputError:
+        raise InputError(f"{start}, which are not all in one unit. {remedy}") from None
+    budget = combine(terms)
+    stated_k = [reading.k for reading in readings_of(label) if reading.k]
+    expanding = [*stated_k, 2.0, budget.k, coverage_factor(budget.dof, 95.0)]
+    is_expanded = re.search(r"(?i:expand|erweit|bentang)|\bU\b", label)
+    is_standard = re.search(r"(?i:combined|standard|kombin|gabung)|\bu", label)
+    factors = stated_k or (expanding if is_expanded else [1.0] if is_standard else [1.0, *expanding])
+    for role, figure in _figures(row):
+        scale = factor(unit, figure.unit) or 1.0
+        for_this_column = [*factors, *expanding] if role == "U" else factors
+        if not any(figure.rounds(k * budget.uc * scale) for k in for_this_column):
+            raise InputError(
+                f"{start}, but its {row.text(role)[:20]} is not what they give: uc = "
+                f"{f'{budget.uc:.4g} {unit}'.strip()}. Check that the headings say what the figures are. {remedy}"
+            )
+
+
+def _figures(row: Cells) -> list[tuple[str, Figure]]:
+    roles = [role for role in (*SIZES, "contribution") if role in row]
+    return [(role, row.measured(role)) for role in roles if re.match(r"[±\s]*[.,]?\d", row.text(role))]
+
+
+def _is(pattern: re.Pattern[str], label: str) -> bool:
+    wordings = (re.sub(r"[\W_]+", " ", reading.words).strip().casefold() for reading in readings_of(label))
+    return any(pattern.fullmatch(words) for words in wordings)

@@ -1,0 +1,181 @@
+"""The headings of tables of uncertainties, such as "Standard uncertainty u(x) / mK" or "U (k = 2) at 100 °C"."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from statistics import NormalDist
+from typing import NamedTuple
+
+from t90.files.columns import Column
+from t90.files.units import conversion
+from t90.metrology.scale.point_names import point_name
+from t90.metrology.uncertainty.units import parse_unit
+from t90_core.subranges import T90_C
+
+_LONGEST = 120
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_STATED_K = re.compile(rf"(?<![^\W_])[kK] ?= ?({_NUMBER})|_k(\d)\b|(?<![\d.,])(\d) ?(?:σ|sigma)")
+_LEVEL = re.compile(r"(?:p ?= ?)?(?<![\d.,])((?:68|9\d)(?:[.,]\d+)?) ?%|(?<=^[Uu])_?(9[059])(?!\d)")
+_TEMPERATURE = re.compile(
+    rf"(?:(?:\bat|_at|@|\b[tT](?:90)? ?=)[ _]?)?(?<![^\W_])(?<![.,])([-+−–]? ?{_NUMBER})[ _]?"
+    r"((?i:° ?[CF]|deg ?[CF]|[CK]))(?![^\W_])"
+)
+_BEFORE_A_UNIT = re.compile(r" [iI][nN] |[\s_/,(\[{-]")
+# Words that say what kind of number a column holds. They must not pass for the name of an unknown unit.
+_NOT_A_UNIT = re.compile(r"width|range|peak|varian|squar|rel|max|limit|st(an)?d|expand|total|\d", re.I)
+
+
+@dataclass(frozen=True)
+class Place:
+    """The temperature that a budget is for. `point` names it if it is a fixed point."""
+
+    temperature_C: float
+    point: str = ""
+    as_written: str = field(default="", compare=False)
+
+    @property
+    def label(self) -> str:
+        return self.point or self.as_written or f"{self.temperature_C:zg} °C"
+
+
+class Heading(NamedTuple):
+    """One way to read a heading: its words, and the unit, the coverage factor and the temperature that it states."""
+
+    words: str
+    unit: str = ""
+    k: float | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Role(Column):
+    """A column of a table of uncertainties.
+
+    `aliases` match in any letter case, and `symbols` only as they are written, because u is not U. A symbol may
+    stand alone, or follow an alias or one of the words in `after`. With `by_temperature`, a temperature alone is
+    a heading of this column. `unit` is `Column.ANY` for a column whose numbers have a unit.
+    """
+
+    symbols: tuple[str, ...] = ()
+    after: tuple[str, ...] = ()
+    by_temperature: bool = False
+
+    @cached_property
+    def _words(self) -> frozenset[str]:
+        names = self.aliases if self.name in self.symbols else (self.name, *self.aliases)
+        return frozenset(_squeezed(name).casefold() for name in names)
+
+    @cached_property
+    def _before_a_symbol(self) -> frozenset[str]:
+        return self._words | {"", *(_squeezed(name).casefold() for name in self.after)}
+
+    def is_named_by(self, heading: Heading) -> bool:
+        letters = _squeezed(heading.words)
+        if not letters:
+            return self.by_temperature and heading.place is not None
+        return letters.casefold() in self._words or any(
+            letters.endswith(symbol) and letters.removesuffix(symbol).casefold() in self._before_a_symbol
+            for symbol in self.symbols
+        )
+
+    def is_spelt_out_in(self, heading: str) -> bool:
+        """Say whether a heading names this role in words, and not by a symbol alone."""
+        return _squeezed(_normal(heading)).casefold().startswith(tuple(self._words))
+
+    def unit_in(self, heading: str) -> str | None:
+        return next((reading.unit for reading in readings_of(heading) if self.is_named_by(reading)), None)
+
+    def takes(self, unit: str) -> bool:
+        return self.unit == self.ANY and is_unit(unit)
+
+    def repeats_as(self, heading: str) -> bool:
+        return self.by_temperature and any(
+            not reading.words and reading.place for reading in readings_of(heading)
+        )
+
+
+def role_of(heading: str, roles: Sequence[Role]) -> tuple[Role, Heading] | None:
+    """Give the first role that a heading names, with the reading of the heading that names it."""
+    return next(
+        ((role, reading) for reading in readings_of(heading) for role in roles if role.is_named_by(reading)),
+        None,
+    )
+
+
+@lru_cache(maxsize=4096)
+def readings_of(heading: str) -> tuple[Heading, ...]:
+    """List the ways to split a heading into words and a unit. The one with no unit comes first."""
+    if len(heading) > _LONGEST:
+        return ()
+    text = " ".join(_normal(heading).lstrip("#").split())
+    text, k = without_coverage(text)
+    text, place = _without_place(text)
+    text = re.sub(r"[(\[][\s,;]*[)\]]", "", text).strip(" ,;_")
+    readings = [Heading(text, "", k, place)]
+    for gap in _BEFORE_A_UNIT.finditer(text):
+        unit = text[gap.end() :].strip("()[]{} ,;_/").removeprefix("in ")
+        is_set_off = gap[0] in "([{" or text[gap.start() - 1 : gap.end() + 1] == " / "
+        if is_unit(unit) or (is_set_off and unit and not _NOT_A_UNIT.search(unit)):
+            readings.append(Heading(text[: gap.start()].strip(" ,;_/"), unit, k, place))
+    if place and is_unit(text):
+        readings.append(Heading("", text, k, place))
+    # A known unit goes before an unknown one: the unit of "u (xi) (mK)" is not "xi) (mK".
+    return tuple(sorted(readings, key=lambda reading: bool(reading.unit) and not is_unit(reading.unit)))
+
+
+def is_unit(text: str) -> bool:
+    """Say whether a text is a known unit, or a quotient of two, such as K/Ω."""
+    return text != "1" and text.count("/") < 2 and all(map(parse_unit, text.split("/")))
+
+
+def without_coverage(text: str) -> tuple[str, float | None]:
+    """Take a statement such as "k = 2", "2σ" or "95 %" out of a text, and give its coverage factor."""
+    stated, level = _STATED_K.search(text), _LEVEL.search(text)
+    rest = _LEVEL.sub(" ", _STATED_K.sub(" ", text))
+    if stated:
+        return rest, float((stated[1] or stated[2] or stated[3]).replace(",", "."))
+    if not level:
+        return text, None
+    percent = float((level[1] or level[2]).replace(",", "."))
+    # By custom, "95 %" means k = 2 and not 1.96.
+    usual = {68: 1.0, 95: 2.0}.get(int(percent))
+    return rest, usual or NormalDist().inv_cdf(0.5 + percent / 200)
+
+
+def place_at(number: float, unit: str) -> Place | None:
+    """Give the place of a temperature, or None if the unit is not one of temperature."""
+    change = conversion(unit or "C", "C")
+    if change is None:
+        return None
+    known = parse_unit(unit)
+    as_written = f"{number:z.10g} {known.symbol if known else '°C'}"
+    return Place(round(number * change.scale + change.offset, 9), "", as_written)
+
+
+def place_of_point(label: str) -> Place | None:
+    point = point_name(label)
+    return Place(T90_C[point], point) if point else None
+
+
+def _without_place(text: str) -> tuple[str, Place | None]:
+    place = None
+    if match := _TEMPERATURE.search(text):
+        number = re.sub("[−–]", "-", match[1]).replace(",", ".").replace(" ", "")
+        text, place = f"{text[: match.start()]} {text[match.end() :]}", place_at(float(number), match[2])
+    for match in re.finditer(r"(?:\bat )?((?:[FMT]P )?[^\s_()\[\]/,]+(?: [FMT]P\b)?)", text):
+        is_a_preposition = match[1].lower() == "in" and match.start() and text[match.end() :][1:2].isalpha()
+        if match[1] != "in" and not is_a_preposition and (point := place_of_point(match[1])):
+            return f"{text[: match.start()]} {text[match.end() :]}", point
+    return text, place
+
+
+def _normal(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).replace("+/-", "±")
+
+
+@lru_cache(maxsize=4096)
+def _squeezed(text: str) -> str:
+    """Leave out the spaces, punctuation and accents, which people write in many ways."""
+    return re.sub(r"[\s_.,:*'\"()\[\]|·⋅×\u0300-\u036f-]+", "", unicodedata.normalize("NFKD", text))

@@ -1,0 +1,210 @@
+"""The uncertainty that one row of a table states: as u, as U, as a half-width, or as a value with a divisor."""
+
+import math
+from dataclasses import replace
+
+from t90.errors import InputError
+from t90.files.columns import Column
+from t90.files.distributions import distribution_named
+from t90.files.headings import Role, without_coverage
+from t90.files.strict_table import HOW_TO_IGNORE, Cells, Figure
+from t90.metrology.uncertainty.budget import Term
+from t90.metrology.uncertainty.units import factor
+
+UNCERTAINTY_WORDS = (
+    *(
+        "uncertainty",
+        "unc",
+        "measurement uncertainty",
+        "uncertainty value",
+        "unsicherheit",
+        "messunsicherheit",
+    ),
+    *("ketidakpastian", "incertitude", "incertidumbre", "incerteza", "incertezza"),
+)
+STANDARD = Role(
+    "u",
+    (
+        *("standard uncertainty", "std uncertainty", "std unc", "standard unc", "standard u", "std u"),
+        *("uncertainty standard", "value standard", "u std", "standard uncertainty value"),
+        *("standardunsicherheit", "standardmessunsicherheit", "ketidakpastian baku", "incertitude type"),
+        *("incertidumbre típica", "incertidumbre estándar", "incerteza padrão", "incertezza tipo"),
+    ),
+    Column.ANY,
+    symbols=("u", "ui", "ux", "uxi", "uXi", "uix", "uc", "ulab"),
+    after=(*UNCERTAINTY_WORDS, "value"),
+)
+EXPANDED = Role(
+    "U",
+    (
+        *("expanded uncertainty", "exp uncertainty", "exp unc", "expanded unc", "expanded"),
+        *("uncertainty expanded", "value expanded", "erweiterte unsicherheit", "erweiterte messunsicherheit"),
+        *(
+            "ketidakpastian bentangan",
+            "incertitude élargie",
+            "incertidumbre expandida",
+            "incerteza expandida",
+        ),
+    ),
+    Column.ANY,
+    symbols=("U", "Ui", "UI", "Ux", "Uxi", "UDi", "Udi", "Ulab", "±U"),
+    after=(*UNCERTAINTY_WORDS, "value"),
+)
+COVERAGE = Role(
+    "k", ("coverage factor", "k factor", "erweiterungsfaktor", "faktor cakupan"), symbols=("k", "ki")
+)
+
+SIZES = ("value", "half-width", "U", "u")
+USUAL_K = 2.0
+_PLAUSIBLE_K = (1.6, 3.4)  # from 95 % of a rectangle to 95 % with three degrees of freedom
+
+
+def stated_term(row: Cells, name: str, sensitivity: float = 1.0, beside: str = "estimate") -> Term:
+    """Make a term of the uncertainty in a row. If the row states it in several ways, they must agree.
+
+    `beside` is the role of another column that a column of units may be meant for.
+    """
+    sizes = [role for role in SIZES if role in row]
+    if sizes == ["U", "u"] and not _coverage(row, "U"):
+        sizes.reverse()
+    first, *others = sizes or [next(role for role in SIZES if row.column(role))]
+    figure = row.measured(first)
+    neighbour = row.column(beside)
+    if (neighbour is None or neighbour.unit) and not others:
+        row.refuse_two_units(first, figure.unit)
+    term = term_of(row, name, first, figure)
+    for role in others:
+        term = _checked(row, term, first, role, sensitivity)
+    return term
+
+
+def term_of(row: Cells, name: str, role: str, figure: Figure) -> Term:
+    """Make a term of one figure, with the distribution, the coverage factor and the divisor of its row."""
+    word = without_coverage(row.text("distribution") if "distribution" in row else "")[0].strip("(), ")
+    distribution, beta = distribution_named(word) or word, row.number("beta")
+    divisor = _divisor(row, role)
+    if distribution == "trapezoidal" and beta is None:
+        raise row.error(
+            "distribution",
+            "needs a column beta. Give there the width of its top divided by that of its base.",
+        )
+    if role == "half-width" and divisor is None:
+        if distribution == "normal":
+            raise row.error(
+                role, "has a normal distribution, which has no limits. Give its k, or its divisor."
+            )
+        if not distribution:
+            distribution = "rectangular"
+            row.table.warnings.append(f"{row.where}: the half-width was taken as that of a rectangle.")
+    try:
+        term = Term(name, figure.number, distribution or "normal", beta=beta or 0.0, unit=figure.unit)
+        if term.distribution == "normal":
+            return replace(term, k=(USUAL_K if role == "U" else 1.0) if divisor is None else divisor)
+        if divisor is None:
+            return term
+        replace(term, k=divisor)  # Term refuses an impossible k
+    except InputError as error:
+        raise InputError(f"{row.where}: {error}") from None
+    own = 1 / replace(term, value=1.0).u
+    only_k = role in ("value", "half-width") and "divisor" not in row and not _k_in_heading(row, role)
+    if only_k and "k" in row and not any(_alike(divisor, own * widths) for widths in (1, 2)):
+        raise row.error(
+            "k",
+            f"does not fit a {distribution} distribution, whose half-width is divided by {own:.4g}. If the value "
+            "is a half-width, clear this cell. If it is to be divided by this number, head the column divisor.",
+        )
+    # The value of such a term is its half-width.
+    return term if only_k and _alike(divisor, own) else replace(term, value=figure.number * own / divisor)
+
+
+def _divisor(row: Cells, role: str) -> float | None:
+    """Give the number that divides a figure to give u, or None if the row does not state one."""
+    if role == "contribution":
+        return 1.0
+    k, divisor = _coverage(row, role), row.number("divisor")
+    if divisor is not None and not divisor >= 1:
+        raise row.error("divisor", "is below 1. Give the number that divides the value, such as 2 or √3.")
+    if role == "u":
+        return _k_in_heading(row, role) or _undivided(row, k, divisor)
+    if k is None or divisor is None:
+        return k if divisor is None else divisor
+    is_for_U = role != "U" and "U" in row
+    # A heading such as "U (k = 2)" often stands above rectangular rows too, and the divisor then corrects it.
+    if not (_alike(k, divisor) or is_for_U or "k" not in row):
+        raise row.error("divisor", f"differs from k, which is {k:g}. Give one of them, or make them equal.")
+    return divisor
+
+
+def _undivided(row: Cells, k: float | None, divisor: float | None) -> float:
+    """Make sure that a figure under the heading u is a standard uncertainty, although its row has a divisor."""
+    column = row.column("u")
+    is_spelt_out = column is not None and STANDARD.is_spelt_out_in(column.heading)
+    if not (is_spelt_out or "U" in row or "contribution" in row):
+        for role, number in (("k", k), ("divisor", divisor)):
+            if role in row and number != 1:
+                raise row.error(
+                    role,
+                    "stands beside u, which is a standard uncertainty already. If the figures are to be divided, "
+                    'head their column U. If not, head it "standard uncertainty".',
+                )
+    return 1.0
+
+
+def _coverage(row: Cells, role: str) -> float | None:
+    in_heading = _k_in_heading(row, role)
+    in_distribution = without_coverage(row.text("distribution"))[1]
+    k = row.number("k")
+    if k is None:
+        return in_distribution or in_heading
+    if in_distribution and not _alike(k, in_distribution):
+        raise row.error("k", "differs from the k beside the distribution. Give one of them.")
+    column = row.column(role)
+    states_a_level = column is not None and "=" not in column.heading  # "U95" leaves k to each row
+    if in_heading and role != "u" and not states_a_level and not _alike(k, in_heading):
+        raise row.error("k", f"differs from the k = {in_heading:g} in the heading. Give one of them.")
+    return k
+
+
+def _k_in_heading(row: Cells, role: str) -> float | None:
+    column = row.column(role)
+    return column.k if column else None
+
+
+def _checked(row: Cells, term: Term, first: str, role: str, sensitivity: float) -> Term:
+    """Check a further statement of a row's uncertainty against the first."""
+    figure = row.measured(role)
+    scale = _scale(term.unit, figure.unit)
+    u = term.u * (scale or math.nan)
+    k = _coverage(row, role) if role == "U" else _k_in_heading(row, role)
+    if role == "U" and not k:
+        low, high = (u * limit for limit in _PLAUSIBLE_K)
+        agrees = low <= figure.number <= high or figure.rounds(low) or figure.rounds(high)
+        expected = f"{USUAL_K * u:.3g} at k = 2"
+    else:
+        per_u = k or (1 / term_of(row, term.name, role, Figure(1.0, "", 0.0)).u if role != "u" else 1.0)
+        agrees, expected = figure.rounds(per_u * u), f"{per_u * u:.3g}"
+    if role == "u" and not agrees:
+        # Many forms put c·u under the heading "standard uncertainty".
+        agrees = any(figure.rounds(abs(sensitivity) * size) for size in (term.u, u) if sensitivity != 1)
+    if role == "u" and first == "U" and not agrees and u and scale:
+        # U may be the figure that was rounded.
+        expanded = row.measured(first)
+        if expanded.rounds(expanded.number * figure.number / u):
+            return replace(term, value=(term.value or 0.0) * figure.number / u)
+    if agrees:
+        return term
+    found = f"which gives {expected}" if scale else f"which is in {term.unit}"
+    advice = ' If the column value holds the estimates, head it "estimate".' if first == "value" else ""
+    raise row.error(
+        role,
+        f"does not agree with {first} {row.text(first)[:20]!r}, {found}. Correct the row, or leave one of the "
+        f"two columns out.{advice} {HOW_TO_IGNORE.replace('If it', 'If a column')}",
+    )
+
+
+def _scale(unit: str, to: str) -> float | None:
+    return 1.0 if unit == to or not unit or not to else factor(unit, to)
+
+
+def _alike(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=0.02)
