@@ -2,19 +2,25 @@
 
 import asyncio
 import importlib.util
+import sqlite3
+import warnings
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from pin_release import unpack
 from textual.widgets import DataTable, Input, OptionList, Static, TabbedContent, Tabs, TextArea
 
-from t90 import Lab, Order
+from t90 import Lab, Order, T90Warning
 from t90.config.template import lab_file_text
+from t90.console.stray_warnings import warning_net
 from t90.engine.events import Typed
 from t90.lab.follow import Follower
 from t90.methods.registry import FOLDERS
 from t90.ui import certify, worker
 from t90.ui.app import LabApp
+from t90.ui.browsers import RunBrowser
 from t90.ui.dialogs import Choice, Form
 from t90.ui.watch import WatchApp
 from t90_hil.faults import Faults
@@ -141,17 +147,49 @@ def shared_with_the_keys(emulated, monkeypatch):
     return emulated
 
 
-def test_an_infrared_calibration_with_typed_indications(drive, trial, monkeypatch):
+def test_the_results_say_where_they_differ_from_an_issued_certificate(drive, tmp_path):
+    folder = unpack(Path(__file__).parents[1] / "release/8b0f104/labs/infrared", tmp_path / "lab")
+    with closing(sqlite3.connect(folder / "lab.sqlite")) as database, database:
+        database.execute("DROP TRIGGER certificate_files_no_update")
+        smaller_U = "CAST(replace(data, '0.17 0.25 0.35', '0.17 0.25 0.12') AS BLOB)"
+        database.execute(f"UPDATE certificate_files SET data = {smaller_U} WHERE ending = 'xml'")
+
+    async def script(user):
+        await user.until(lambda: user.app.worker and user.app.worker.connected)
+        await user.press("3")
+        await user.until(lambda: user.app.query_one(RunBrowser).chosen)
+        user.app.query_one("#runs", DataTable).move_cursor(row=99)
+        await user.sees("#results-text", "was 0.12 K, and is 0.35 K")
+
+    drive(LabApp(folder), script)
+
+
+def test_a_stray_warning_is_shown_in_plain_words(drive, wired):
+    async def script(user):
+        await user.until(lambda: user.app.worker and user.app.worker.connected)
+        await asyncio.to_thread(warnings.warn, "check the leads.", T90Warning)
+        await user.until(
+            lambda: "Warning: check the leads." in [note.message for note in user.app._notifications]
+        )
+
+    with warning_net():
+        drive(LabApp(wired.lab.folder), script)
+
+
+def test_an_infrared_calibration_with_typed_indications_and_a_conditional_verdict(drive, trial, monkeypatch):
     emulated = shared_with_the_keys(trial(equipment="infrared"), monkeypatch)
 
     async def script(user):
-        await user.fills("b", "tab", "tab", "tab", *"40", "tab", *"300", "tab", *"23")
+        # One indication of five is far too high, so U is about as wide as the tolerance.
+        keys = ["tab"] * 3 + [*"40", "tab", *"300", "tab", *"23", "tab", "tab", *"2.5", "tab", *"non-binary"]
+        await user.fills("b", *keys)
         await user.chooses("h in all")
         await user.until(lambda: isinstance(user.app.screen, Form))
         await user.reaches(Input)
-        await user.press(*"41,5", "enter")
-        await user.sees("#results-text", "U by the wall")
-        assert typed(emulated)[0] == 41.5
+        await user.press(*"46,1", "enter")
+        await user.sees("#results-text", "against the tolerance of 2.5 K")
+        assert "CONDITIONAL" in user.text("#results-text") and "U by the wall" in user.text("#results-text")
+        assert typed(emulated)[0] == 46.1
 
     drive(LabApp(emulated.lab.folder), script)
 

@@ -1,5 +1,6 @@
 """t90 runs, results, export and history"""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +13,7 @@ from t90.console.progress import progress
 from t90.console.runs import RunArgument, RunOption, one_run, run_and_new_name
 
 if TYPE_CHECKING:
+    from t90.lab.outdated import Outdated
     from t90.methods.results import Results
 
 
@@ -19,11 +21,13 @@ if TYPE_CHECKING:
 _DATE_DIGITS = 4
 
 
-def show_results(results: "Results", as_json: bool) -> None:
+def show_results(results: "Results", as_json: bool, outdated: Sequence["Outdated"] = ()) -> None:
+    from t90.lab.outdated_report import outdated_notice
     from t90.lab.report import results_text, results_values
 
-    values = results_values(results) if as_json else {}
-    emit(values, lambda: "\n" + results_text(results), results.warnings, as_json=as_json)
+    values = results_values(results, outdated) if as_json else {}
+    warnings = [*results.warnings, *map(outdated_notice, outdated)]
+    emit(values, lambda: "\n" + results_text(results, outdated), warnings, as_json=as_json)
     if not results.succeeded:
         raise typer.Exit(1)
 
@@ -49,13 +53,16 @@ def results(
 ) -> None:
     """Show the results of a run, calculated again from its stored readings.
 
-    The exit status is 1 if the run is not finished, or if its readings give no result.
+    If a certificate was issued from the run, it says where today's result differs from that certificate. The exit
+    status is 1 if the run is not finished, or if its readings give no result.
     """
     from t90.lab.folder import Lab
+    from t90.lab.outdated import outdated_certificates
 
     with Lab(lab) as opened, progress("Reading the records"):
         calculated = opened.results(one_run(number, run))
-    show_results(calculated, as_json)
+        outdated = outdated_certificates(opened, calculated)
+    show_results(calculated, as_json, outdated)
 
 
 def export(

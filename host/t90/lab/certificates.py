@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -179,8 +180,11 @@ def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) 
         return findings
     if lab is None or order.run is None:
         raise InputError("there are no results to certify. Name a run and its lab, or files in the order.")
-    results_of = partial(lab.results, fill_missing=order.fill_missing)
     results = results_to_certify(lab, order.run, order.fill_missing)
+    return findings_of_run(results, order, partial(lab.results, fill_missing=order.fill_missing))
+
+
+def findings_of_run(results: Results, order: Order, other_run: Callable[[int], Results]) -> Findings:
     serials = results.serials
     serial = order.unit or order.item.serial or (serials[0] if len(serials) == 1 else "")
     if serial not in serials:
@@ -188,7 +192,7 @@ def _findings(order: Order, folder: Path, lab: Lab | None, warnings: list[str]) 
             f"the order's item.serial, or its key uut, must be one of run {order.run}'s thermometers: "
             f"{', '.join(serials)}."
         )
-    return results.findings(serial, order, results_of)
+    return results.findings(serial, order, other_run)
 
 
 def results_to_certify(lab: Lab, number: int | None, fill_missing: bool = False) -> Results:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from t90.config.equipment import BOARD
 from t90.engine.job import Job
 from t90.engine.steps import Stage
+from t90.lab.outdated import Outdated
+from t90.lab.outdated_report import outdated_notice, outdated_text, outdated_values
 from t90.methods.registry import method_of
 from t90.methods.results import Results
 from t90.metrology.control_chart import Chart
@@ -49,7 +51,7 @@ def run_values(run: Run) -> dict[str, object]:
     }
 
 
-def results_values(results: Results) -> dict[str, object]:
+def results_values(results: Results, outdated: Sequence[Outdated] = ()) -> dict[str, object]:
     # Release 0.1.0 gave these keys for every kind of run.
     always: dict[str, object] = {"calibrations": [], "immersions": {}, "comparisons": [], "infrared": []}
     always |= {"reference_error_mK": None, "zones": []}
@@ -59,14 +61,15 @@ def results_values(results: Results) -> dict[str, object]:
         "standard_ohm": results.run.standard_ohm,
         **always,
         **results.json_values(),
+        "differences_from_issued": [*map(outdated_values, outdated)],
         "notices": [
             {"code": notice.code, "severity": notice.severity, "values": notice.values, "text": notice}
-            for notice in results.warnings
+            for notice in [*results.warnings, *map(outdated_notice, outdated)]
         ],
     }
 
 
-def results_text(results: Results) -> str:
+def results_text(results: Results, outdated: Sequence[Outdated] = ()) -> str:
     run = results.run
     lines = [
         f"Run {run.number}, {run.status.upper()}{', SIMULATED' if results.simulated else ''}: {job_text(run.job)}"
@@ -74,13 +77,13 @@ def results_text(results: Results) -> str:
     if run.reason:
         lines.append(run.reason)
     if run.status == UNREADABLE:
-        return "\n".join(lines)
+        return "\n\n".join(["\n".join(lines), *map(outdated_text, outdated)])
     if run.config.readout.driver == BOARD:
         lines.append(f"Standard resistor {run.config.standard}: {run.standard_ohm:.7f} Ω")
     if run.job and run.status != "finished":
         can_resume = run.status != "running" and method_of(run.job.kind).plan is not None
         lines.append(f"It has no results until it is finished.{' Resume it.' if can_resume else ''}")
-    return "\n\n".join(["\n".join(lines), *results.paragraphs()])
+    return "\n\n".join(["\n".join(lines), *results.paragraphs(), *map(outdated_text, outdated)])
 
 
 def chart_text(chart: Chart) -> str:

@@ -114,6 +114,10 @@ class Store:
     def certificates(self) -> list[tuple[Any, ...]]:
         return [row[1:-1] for row in self._select("SELECT * FROM certificates ORDER BY id")]
 
+    def certificate_orders(self) -> dict[str, str]:
+        """Give the order of each certificate as JSON, by the certificate's number."""
+        return dict(self._select("SELECT number, order_json FROM certificates ORDER BY id"))
+
     def certificate_files(self, number: str) -> dict[str, bytes]:
         return dict(
             self._select("SELECT ending, data FROM certificate_files WHERE number = ? ORDER BY id", number)

@@ -97,7 +97,7 @@ class LabApp(App[None]):
         panels = (
             LivePanel(),
             RunPanel(),
-            RunBrowser(),
+            RunBrowser(self._folder),
             EquipmentBrowser(),
             SettingsEditor(self._folder / SETTINGS),
         )

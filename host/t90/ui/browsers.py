@@ -1,11 +1,18 @@
 """Past runs with their results, and the equipment with its history."""
 
+from pathlib import Path
+
 from rich.text import Text
+from textual import work
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import DataTable, OptionList, Static
 
 from t90.config.lab import LabConfig
+from t90.errors import T90Error
+from t90.lab.folder import Lab
+from t90.lab.outdated import Outdated, outdated_certificates
+from t90.lab.outdated_report import outdated_notice, outdated_text
 from t90.lab.report import RUN_HEADINGS, results_text, run_cells
 from t90.methods.results import Results
 from t90.metrology.control_chart import Chart
@@ -16,8 +23,9 @@ _STATUS_STYLES = {"finished": "green", "running": "cyan", "interrupted": "yellow
 
 
 class RunBrowser(Vertical):
-    def __init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
         super().__init__()
+        self._folder = folder
         self._all: list[Results] = []
         self._report: tuple[object, str] = None, ""
 
@@ -41,11 +49,29 @@ class RunBrowser(Vertical):
 
     def on_data_table_row_highlighted(self) -> None:
         if results := self.chosen:
-            key = results.run.number, results.run.status, results.duration_s
-            if self._report[0] != key:  # a long run's budgets take half a second
-                self._report = key, results_text(results)
-            text = Text("".join(f"Warning: {warning}\n" for warning in results.warnings), "yellow")
-            self.query_one("#results-text", Static).update(Text.assemble(text, self._report[1]))
+            self._show_report(results, [])
+            self._compare_with_issued(results)
+
+    @work(thread=True, exclusive=True, group="issued")
+    def _compare_with_issued(self, results: Results) -> None:
+        try:
+            with Lab(self._folder) as lab:
+                outdated = outdated_certificates(lab, results)
+        except T90Error:
+            return  # the error is shown where the lab is opened
+        if outdated and self.app.is_running:
+            self.app.call_from_thread(self._show_report, results, outdated)
+
+    def _show_report(self, results: Results, outdated: list[Outdated]) -> None:
+        if not self.app.is_running or results is not self.chosen:
+            return
+        key = results.run.number, results.run.status, results.duration_s
+        if self._report[0] != key:  # a long run's budgets take half a second
+            self._report = key, results_text(results)
+        warnings = [*map(outdated_notice, outdated), *results.warnings]
+        text = Text("".join(f"Warning: {warning}\n" for warning in warnings), "yellow")
+        report = "\n\n".join([self._report[1], *map(outdated_text, outdated)])
+        self.query_one("#results-text", Static).update(Text.assemble(text, report))
 
 
 class EquipmentBrowser(Vertical):
