@@ -122,6 +122,7 @@ def test_megohms_are_not_milliohms_in_any_table(saved, text):
         ("name,value,unit,c // a,1.5,mK,0.002 // b,0.004,K,1", 0.005, "K"),
         ("name,value,unit,c // a,0.0003,Ω,10 // b,0.004,K,1", 0.005, "K"),
         ("name,value,unit,c // a,0.3,mΩ,10 // b,4,mK,1", 5, "mK"),
+        ("name,value,unit,c // a,0.3,mΩ,10 // b,0.004,K,1", 0.005, "K"),
         ("name,value,unit,c // a,0.3,mΩ,0.01 // b,0.004,K,1", 0.005, "K"),
         ("name,value,unit,c // a,0.0003,Ω,10000 // b,4,mK,1", 5, "mK"),
         ("name,value,unit,c // a,0.0003,Ω,10 // b,0.0016,Ω,2.5", 0.005, ""),
@@ -176,7 +177,12 @@ def test_megohms_are_not_milliohms_in_any_table(saved, text):
             "mK",
         ),
         ("name,u(xi),ci,ui // a,1.5,2,3 // b,4,1,4", 5, ""),
-        # Totals.
+        ("name,value,unit,k,c,u (mK) // a,0.0006,Ω,2,10,3.0 // b,8,mK,2,1,4.0", 5, "mK"),
+        ("name,value,K,u (mK) // a,6,2,3 // b,8,2,4", 5, "mK"),
+        # Totals, and terms that only sound like them.
+        ("name,u // u(ref),3 // u_A,4", 5, ""),
+        ("name,u // Expanded uncertainty (reference),3 // Total drift,4", 5, ""),
+        ("name,u // a,3 // b,4 // uc(y),5 // U (k = 2),10", 5, ""),
         ("name,u // a,3 // b,4 // Total,5", 5, ""),
         (
             "name,u // a,3 // b,4 // u_c (k=1),5.0 // coverage factor,2 // Expanded uncertainty (k = 3),15",
@@ -201,7 +207,7 @@ def test_what_a_table_means(budget, text, uc, unit):
         ("name,value // a,3 mK // b,4 parsec", "has a unit that is not known"),
         ("name,value (mK),unit // a,3,K", "Give its unit only once"),
         ("name,value,unit,c // a,3,mK,1 // b,0.001,Ω,2.56", "could be 2.56 mK/Ω or 2.56 K/Ω"),
-        ("name,value,unit,c // a,3,K,1 // b,1,mΩ,2.56", "could be 2.56 K/mΩ or 2.56 K/Ω"),
+        ("name,value,unit,c // a,3,K,1 // b,1,mΩ,1.2", "could be 1.2 K/mΩ or 1.2 K/Ω"),
         ("name,value,unit,c // a,3,mK,1 // b,2,K,0.5", "could be 0.5 mK/K or 0.5 K/K"),
         ("name,value,unit,c // a,3,mΩ,2.5 // b,2,Ω,2.5", "do not differ as their units do"),
         ("name,value,unit,c // a,3,K,1 // b,1,Ω,0.385 Ω/K", "is in Ω/K, but the row is in Ω"),
@@ -236,6 +242,8 @@ def test_what_a_table_means(budget, text, uc, unit):
         ("name,u // a,3 // b,4 // Total,7", "but its 7 is not what they give: uc = 5"),
         ("name,u // a,3 // b,4 // Combined standard uncertainty,10", "is not what they give"),
         ("name,u // a,3 // b,4 // Subtotal,5 // c,12", "is not what they give"),
+        ("name,u // c,12 // a,3 // b,4 // Total for the bath,5", "summary of the rows above it"),
+        ("name,u,t // a,3,2.26", "Student's t"),
         ("name,u // Total,5", "there are none"),
         ("name,u // a,3 // b,4 // ,5", "could be a total"),
         ("Standard uncertainties // name,distribution,0 °C,50 °C // a,rect,1,2", "Say it in the heading"),
@@ -243,7 +251,7 @@ def test_what_a_table_means(budget, text, uc, unit):
         ("name,t,u at 100 °C // a,1,2", "give temperatures"),
         ("name,0 °C,50 °C // a,,", "is blank"),
         ("name,100 (K),200 (K) // a,1,2", "is not known"),
-        ("t,name,u // 0,a,1 // ,b,1 // 100,a,1 // ,b,2", "has no temperature here"),
+        ("t/°C,name,u // 0,a,1 // ,b,1 // 100,a,1 // ,b,2", "has no temperature here"),
         ("name,value // a,0.01 + 0.0001*t", "Name a temperature with --at"),
         ("name,value // a,0.01 + 0.0001*T", "is not a number"),
         ("name,u,U // a,0.01 + 0.0001*t,1", "can have no other figure"),
@@ -361,7 +369,7 @@ def test_a_budget_for_each_column(cli, saved):
         "name,-40 °C,100 °C // a,5,6 // b,-,8",
         "temperature_C,name,u // -40,a,3 // -40,b,4 // 100,a,6 // 100,b,8",
         "t / K,name,u // 233.15,a,3 // 233.15,b,4 // ,total,5 // 373.15,a,6 // 373.15,b,8 // ,total,10",
-        "t,name,u // all,a,5 // -40,b,0 // 100,b,8.660254",
+        "t/°C,name,u // all,a,5 // -40,b,0 // 100,b,8.660254",
     ],
 )
 def test_the_forms_of_a_table_by_temperature(budget, text):
@@ -376,14 +384,14 @@ def test_a_term_that_one_temperature_lacks_is_named(budget, saved):
         True,
     )
     pairs = saved("first,second,r // a,b,1", "r.csv")
-    result = budget("t,name,u // 0,a,3 // 0,b,4 // 100,a,6", "--correlations", pairs)
+    result = budget("t/°C,name,u // 0,a,3 // 0,b,4 // 100,a,6", "--correlations", pairs)
     assert [budget["uc"] for budget in result["budgets"]] == pytest.approx([7, 6])
     assert "at 100 °C has no figure for b" in result["warnings"][0]
 
 
 def test_terms_are_interpolated_in_their_own_units(saved):
     text = (
-        "t,name,value,unit,distribution,c // 0,bath,3,mK,rect, // 0,bath,1,mK,, // 200,bath,0.009,K,rect,"
+        "t/°C,name,value,unit,distribution,c // 0,bath,3,mK,rect, // 0,bath,1,mK,, // 200,bath,0.009,K,rect,"
         " // 200,bath,5,mK,, // all,bridge,0.001,Ω,,2.5 // 0,ice,2,mK,,"
     )
     table, _ = read_term_table(saved(text))
@@ -397,7 +405,7 @@ def test_terms_are_interpolated_in_their_own_units(saved):
     with pytest.raises(InputError, match="from 0 °C to 200 °C, and they are needed at 211 °C"):
         table.at(211)
     with pytest.raises(InputError, match="another unit here"):
-        read_term_table(saved("t,name,u // 0,a,1 mK // 100,a,1 mΩ"))[0].at(50)
+        read_term_table(saved("t/°C,name,u // 0,a,1 mK // 100,a,1 mΩ"))[0].at(50)
 
 
 def test_a_term_may_be_a_line_in_the_temperature(saved):
@@ -419,6 +427,23 @@ def test_a_stated_unit_of_a_sensitivity_is_brought_to_kelvins(saved):
     ]
     with pytest.raises(InputError, match="leads to Ω, and the budget is in kelvins"):
         read_term_table(saved("name,u,c // a,2 K,0.39 Ω/K"))[0].at(0)
+
+
+@pytest.mark.parametrize(
+    ("row", "sensitivity"),
+    [
+        ("1 mK,0.5", 0.0005),
+        ("1 mK,0.002", 0.002),
+        ("1 mK,0.02 K/K", 0.00002),
+        ("1 mΩ,2.56", 0.00256),
+        ("1 Ω,2.56", 2.56),
+        ("1 µV,0.025", 0.025),
+        ("1 mΩ,-1", -1),
+    ],
+)
+def test_the_sensitivities_for_a_budget_in_kelvins(saved, row, sensitivity):
+    [term] = read_term_table(saved(f"name,u,c // a,{row}"))[0].in_kelvins_at(0)
+    assert term.sensitivity == pytest.approx(sensitivity)
 
 
 def test_tables_of_correlations(saved):
@@ -467,7 +492,7 @@ def test_the_forms_of_the_uncertainties_at_the_fixed_points(saved, text):
         ("point,U,unit // Sn,1,mΩ", "cannot be converted to mK"),
         ("point,U,unit // Sn,0.001,K // Zn,1,", "has no unit"),
         ("point,U,n // Sn,1,4", "could change the result"),
-        ("t,U // 200,1", "200 °C is not a fixed point"),
+        ("t/°C,U // 200,1", "200 °C is not a fixed point"),
         ("name,U // cell,1", "no column point"),
         ("point,U // all,1", "no row names a fixed point"),
     ],

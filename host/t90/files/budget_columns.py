@@ -7,10 +7,11 @@ from os import PathLike
 from t90.errors import InputError
 from t90.files.columns import Column
 from t90.files.distributions import distribution_named
-from t90.files.headings import Place, Role, is_unit, readings_of
+from t90.files.headings import Place, Role, readings_of
 from t90.files.layout import NoHeaderError
 from t90.files.stated_uncertainty import COVERAGE, EXPANDED, SIZES, STANDARD, UNCERTAINTY_WORDS
 from t90.files.strict_table import REMARK, UNIT, Found, StrictTable, could_decide
+from t90.metrology.uncertainty.units import factor
 
 _NAMES = (
     *("term", "component", "components", "source of uncertainty", "sources of uncertainty", "effect"),
@@ -208,7 +209,9 @@ def _read_the_titles(table: StrictTable, with_corner: bool) -> None:
     units = [match[1].rstrip(".") for match in _IN_A_TITLE.finditer(titles)]
     if with_corner:
         units += [reading.unit for column in table.having("name") for reading in readings_of(column.heading)]
-    units = [unit for unit in units if is_unit(unit) and unit not in ("k", "a", "A")]
+    units = [
+        unit for unit in units if unit != "k" and any(factor(unit, base) for base in ("K", "Ω", "V", "ppm"))
+    ]
     unitless = [column for column in table.having(*SIZES, "contribution") if not column.unit]
     if units and unitless and UNIT.name not in table:
         table.warnings.append(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from t90.errors import InputError
@@ -49,6 +50,18 @@ class TermRow:
 
 def read_row(row: Cells, place: Place | None) -> TermRow:
     """Read a row's term, and check it against the contribution that the row states."""
+    try:
+        return _term_row(row, place)
+    except InputError:
+        # Many forms put c·u under the heading "standard uncertainty", after the value that it comes from.
+        has_both = "u" in row and sum(role in row for role in SIZES) > 1
+        if has_both and "sensitivity" in row and "contribution" not in row:
+            with suppress(InputError):
+                return _term_row(row.renamed("u", "contribution"), place)
+        raise
+
+
+def _term_row(row: Cells, place: Place | None) -> TermRow:
     name = row.text("name") or "uncertainty"
     filled = [role for role in SIZES if row.text(role)]
     formula = next(filter(None, map(row.formula, filled)), None)
@@ -73,7 +86,7 @@ def read_row(row: Cells, place: Place | None) -> TermRow:
     elif not row.table.having(*SIZES):
         raise row.error("contribution", "is blank. Correct the cell, or delete the row.")
     else:
-        term = stated_term(row, name, sensitivity)
+        term = stated_term(row, name)
     if coefficient_unit:
         term, sensitivity, gives = _with_coefficient_unit(row, term, sensitivity, coefficient_unit)
     dof = None if _INFINITE.fullmatch(row.text("dof")) else row.number("dof")

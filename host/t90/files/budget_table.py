@@ -7,7 +7,7 @@ from os import PathLike
 from t90.errors import InputError
 from t90.files.budget_columns import open_budget
 from t90.files.budget_rows import TermRow, read_row
-from t90.files.budget_totals import check_summary, summary_label
+from t90.files.budget_totals import check_summary, refuse_subtotals, summary_label
 from t90.files.headings import Place, Role, place_at, place_of_point
 from t90.files.stated_uncertainty import SIZES
 from t90.files.strict_table import REMARK, Cells, StrictTable
@@ -71,6 +71,7 @@ def terms_in(table: StrictTable) -> TermTable:
             else:
                 rows.append(read_row(cells, place or _place_of(cells)))
     _refuse_doubtful_rows(table, rows)
+    refuse_subtotals(rows)
     terms = TermTable(table.source, rows)
     for cells, label, place in summaries:
         check_summary(cells, label, terms.stated_at(place))
@@ -115,6 +116,9 @@ def _place_of(row: Cells) -> Place | None:
     if "temperature" not in row or row.text("temperature").casefold() in _EVERYWHERE:
         return None
     figure = row.figure("temperature")
+    column = row.column("temperature")
+    if column and column.heading.casefold() == "t" and not figure.unit:
+        raise row.error("temperature", "could be in °C, in K, or Student's t. Add the unit to the heading t.")
     if place := place_at(figure.number, figure.unit):
         return place
     raise row.error("temperature", f"is in {figure.unit[:20]}. Give it in °C, K or °F.")

@@ -1,10 +1,12 @@
 """The rows at the foot of a budget table that sum up the others. They are checked, and then left out."""
 
+import math
 import re
 from collections.abc import Sequence
 
 from t90.errors import InputError
-from t90.files.headings import readings_of
+from t90.files.budget_rows import TermRow
+from t90.files.headings import is_unit, readings_of, without_coverage
 from t90.files.stated_uncertainty import SIZES
 from t90.files.strict_table import Cells, Figure, StrictTable
 from t90.metrology.uncertainty.budget import combine, coverage_factor
@@ -14,9 +16,12 @@ from t90.metrology.uncertainty.units import factor
 _TOTAL = re.compile(
     r"(grand |sub\W?|type [ab] )?(totals?|sum|rss|combined|expanded|overall)( combined| expanded)?"
     r"( standard| std\W?)?( measurement)?( uncertainty| unc)?( type [ab])?( u| u ?c)?( y)?"
-    r"|root sum (of )?(the )?squares?|quadrature sum|sum in quadrature|u|u ?c( y)?|summe|gesamt|jumlah"
+    r"|root sum (of )?(the )?squares?|quadrature sum|sum in quadrature|summe|gesamt|jumlah"
     r"|(kombinierte|erweiterte) (standard)?(mess)?unsicherheit|ketidakpastian (baku )?(gabungan|bentangan)"
 )
+# These symbols are matched closely, because u(ref) and u_A are the names of terms.
+_SYMBOL = re.compile(r"(U|U ?\(y\)|u ?\(y\)|(?i:u_?c)( ?\(y\))?)[ (),:=]*((/ ?|\()[mµμ]?(K|°C|Ω)\)?)?[ :=]*")
+_MAY_BE_A_TOTAL = re.compile(r"total|combined|\bsum|overall|\brss\b", re.I)
 _AFTERWORD = re.compile(
     r"coverage (factor|probability)( k)?|(level of )?confidence( level)?|[vν] ?eff"
     r"|effective (degrees of freedom|dof)( [vν] ?eff)?"
@@ -30,7 +35,7 @@ def summary_label(table: StrictTable, index: int) -> str:
     labels = (
         [label] if label else [cell for cell in table.whole_row(index) if cell != row.text("distribution")]
     )
-    return next((label for label in labels if _is(_TOTAL, label) or _is(_AFTERWORD, label)), "")
+    return next((label for label in labels if _is_a_summary(label)), "")
 
 
 def check_summary(row: Cells, label: str, lines: Sequence[Line]) -> None:
@@ -66,6 +71,28 @@ def _figures(row: Cells) -> list[tuple[str, Figure]]:
     return [(role, row.measured(role)) for role in roles if re.match(r"[±\s]*[.,]?\d", row.text(role))]
 
 
+def refuse_subtotals(rows: Sequence[TermRow]) -> None:
+    """Refuse a row such as "Total for the bath" if it is the root sum of squares of the rows just above it."""
+    for index, row in enumerate(rows):
+        term = row.line.term
+        if not _MAY_BE_A_TOTAL.search(term.name):
+            continue
+        above = [other.line.term.contribution for other in rows[:index] if other.place == row.place]
+        sums = (math.hypot(*above[first:]) for first in range(len(above) - 1))
+        if term.contribution and any(math.isclose(term.contribution, total, rel_tol=0.05) for total in sums):
+            raise InputError(
+                f"{row.line.where}: name {term.name[:60]!r} looks like a summary of the rows above it. Delete the "
+                "row, or rename it if it is a term."
+            )
+
+
+def _is_a_summary(label: str) -> bool:
+    is_a_symbol = _SYMBOL.fullmatch(without_coverage(label[:100])[0])
+    return bool(is_a_symbol) or _is(_TOTAL, label) or _is(_AFTERWORD, label)
+
+
 def _is(pattern: re.Pattern[str], label: str) -> bool:
-    wordings = (re.sub(r"[\W_]+", " ", reading.words).strip().casefold() for reading in readings_of(label))
-    return any(pattern.fullmatch(words) for words in wordings)
+    readings = [reading for reading in readings_of(label) if not reading.unit or is_unit(reading.unit)]
+    return any(
+        pattern.fullmatch(re.sub(r"[\W_]+", " ", reading.words).strip().casefold()) for reading in readings
+    )

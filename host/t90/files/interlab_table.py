@@ -14,7 +14,7 @@ from t90.metrology.interlab import LabResult
 from t90.metrology.uncertainty.units import RELATIVE, factor, parse_unit
 
 _ROLES = (
-    Role("lab", ("laboratory", "participant", "nmi", "name", "institute", "labor"), symbols=("i",)),
+    Role("lab", ("lab i", "laboratory", "participant", "nmi", "name", "institute", "labor"), symbols=("i",)),
     Role(
         "value",
         ("result", "x", "xi", "measured value", "correction", "deviation", "wert", "nilai"),
@@ -52,22 +52,20 @@ def read_interlab_table(
             f"{table.source}: the table has more than the limit of {_MOST_LABS} labs. Check the file."
         )
     for column in table.having("D"):
-        table.assign(column, "result")
+        table.assign(column, "value")
         table.warnings.append(
             f"{table.source}: {column.heading!r} holds degrees of equivalence, whose U includes that of an earlier "
             "reference value. t90 takes them as independent results, and works out a new reference value."
         )
-    for column in table.having("value"):
-        table.assign(column, "result")  # in a budget, "value" is an uncertainty
     table.settle()
     table.require("lab")
-    table.require("result" if "result" in table else "value")
+    table.require("value")
     table.require("U", "u")
     rows = [Cells(table, index) for index in range(len(table))]
     for row in rows:
         if _SUMMARY.fullmatch(row.text("lab").casefold()):
             raise row.error("lab", "looks like a summary of the other rows. Delete it, or rename it.")
-    values = [row.measured("result") for row in rows]
+    values = [row.measured("value") for row in rows]
     unit = values[0].unit
     results = [
         LabResult(row.text("lab"), value.number * (scale := _scale(row, value, unit)), _U(row, value) * scale)
@@ -88,7 +86,7 @@ def _scale(row: Cells, value: Figure, unit: str) -> float:
     }
     if scale is None or len(letters) > 1:
         raise row.error(
-            "result",
+            "value",
             f"is in {value.unit[:20] or 'no unit'}, and the first lab's is in {unit[:20] or 'no unit'}. Give all "
             "results in the same unit.",
         )
@@ -101,7 +99,7 @@ def _U(row: Cells, value: Figure) -> float:
         number = row.figure(role).number if role in row and role != "k" else row.number(role)
         if number is not None and number <= 0:
             raise row.error(role, "is not above 0. Correct the cell.")
-    term = stated_term(row, row.text("lab"), beside="result")
+    term = stated_term(row, row.text("lab"), ("U", "u"), beside="value")
     if term.unit in ("", value.unit):
         return 2 * term.u
     scale, relative = factor(term.unit, value.unit), factor(term.unit, RELATIVE)

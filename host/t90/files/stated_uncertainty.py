@@ -1,6 +1,7 @@
 """The uncertainty that one row of a table states: as u, as U, as a half-width, or as a value with a divisor."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from t90.errors import InputError
@@ -51,7 +52,7 @@ EXPANDED = Role(
     after=(*UNCERTAINTY_WORDS, "value"),
 )
 COVERAGE = Role(
-    "k", ("coverage factor", "k factor", "erweiterungsfaktor", "faktor cakupan"), symbols=("k", "ki")
+    "k", ("k", "coverage factor", "k factor", "erweiterungsfaktor", "faktor cakupan"), symbols=("k", "ki")
 )
 
 SIZES = ("value", "half-width", "U", "u")
@@ -59,22 +60,22 @@ USUAL_K = 2.0
 _PLAUSIBLE_K = (1.6, 3.4)  # from 95 % of a rectangle to 95 % with three degrees of freedom
 
 
-def stated_term(row: Cells, name: str, sensitivity: float = 1.0, beside: str = "estimate") -> Term:
-    """Make a term of the uncertainty in a row. If the row states it in several ways, they must agree.
+def stated_term(row: Cells, name: str, roles: Sequence[str] = SIZES, beside: str = "estimate") -> Term:
+    """Make a term of the uncertainty in a row. If the row states it in several of the `roles`, they must agree.
 
     `beside` is the role of another column that a column of units may be meant for.
     """
-    sizes = [role for role in SIZES if role in row]
+    sizes = [role for role in roles if role in row]
     if sizes == ["U", "u"] and not _coverage(row, "U"):
         sizes.reverse()
-    first, *others = sizes or [next(role for role in SIZES if row.column(role))]
+    first, *others = sizes or [next(role for role in roles if row.column(role))]
     figure = row.measured(first)
     neighbour = row.column(beside)
     if (neighbour is None or neighbour.unit) and not others:
         row.refuse_two_units(first, figure.unit)
     term = term_of(row, name, first, figure)
     for role in others:
-        term = _checked(row, term, first, role, sensitivity)
+        term = _checked(row, term, first, role)
     return term
 
 
@@ -170,7 +171,7 @@ def _k_in_heading(row: Cells, role: str) -> float | None:
     return column.k if column else None
 
 
-def _checked(row: Cells, term: Term, first: str, role: str, sensitivity: float) -> Term:
+def _checked(row: Cells, term: Term, first: str, role: str) -> Term:
     """Check a further statement of a row's uncertainty against the first."""
     figure = row.measured(role)
     scale = _scale(term.unit, figure.unit)
@@ -183,16 +184,13 @@ def _checked(row: Cells, term: Term, first: str, role: str, sensitivity: float) 
     else:
         per_u = k or (1 / term_of(row, term.name, role, Figure(1.0, "", 0.0)).u if role != "u" else 1.0)
         agrees, expected = figure.rounds(per_u * u), f"{per_u * u:.3g}"
-    if role == "u" and not agrees:
-        # Many forms put c·u under the heading "standard uncertainty".
-        agrees = any(figure.rounds(abs(sensitivity) * size) for size in (term.u, u) if sensitivity != 1)
     if role == "u" and first == "U" and not agrees and u and scale:
         # U may be the figure that was rounded.
         expanded = row.measured(first)
         if expanded.rounds(expanded.number * figure.number / u):
-            return replace(term, value=(term.value or 0.0) * figure.number / u)
+            term, agrees = replace(term, value=(term.value or 0.0) * figure.number / u), True
     if agrees:
-        return term
+        return replace(term, unit=term.unit or figure.unit)
     found = f"which gives {expected}" if scale else f"which is in {term.unit}"
     advice = ' If the column value holds the estimates, head it "estimate".' if first == "value" else ""
     raise row.error(

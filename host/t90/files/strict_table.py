@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Sequence
+from copy import copy
 from os import PathLike
 from typing import NamedTuple
 
@@ -194,6 +195,12 @@ class Cells:
     def __contains__(self, role: str) -> bool:
         """Say whether the row has something in the column of this role."""
         return self.text(role).casefold() not in _BLANKS
+
+    def renamed(self, role: str, to: str) -> "Cells":
+        """Give the same cells, with one of them in another role."""
+        cells = copy(self)
+        cells._columns = {to if name == role else name: column for name, column in self._columns.items()}
+        return cells
 
     def column(self, role: str) -> Found | None:
         return self._columns.get(role)

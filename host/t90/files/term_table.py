@@ -7,7 +7,7 @@ from t90.errors import InputError
 from t90.files.budget_rows import TermRow
 from t90.files.headings import Place
 from t90.metrology.uncertainty.budget import Term
-from t90.metrology.uncertainty.conversion import Line
+from t90.metrology.uncertainty.conversion import Line, kelvins_per_unit
 from t90.metrology.uncertainty.units import factor
 
 # A term holds this far beyond its first and its last temperature: 5 K, or 5 % of their span if that is more.
@@ -44,6 +44,19 @@ class TermTable:
         row's units.
         """
         return [_leading_to_kelvins(line) for line in self.lines_at(temperature_C)]
+
+    def in_kelvins_at(self, temperature_C: float) -> list[Term]:
+        """Give the terms at a temperature for a budget in kelvins, whose caller converts those with a sensitivity of 1.
+
+        Every other sensitivity is in kelvins for one of the row's units, so 0.5 for a row in mK becomes 0.0005.
+        """
+        terms = []
+        for line in self.lines_at(temperature_C):
+            term = _leading_to_kelvins(line)
+            if not line.gives and abs(term.sensitivity) != 1 and term.contribution:
+                term = replace(term, sensitivity=kelvins_per_unit(line))
+            terms.append(term)
+        return terms
 
     def lines_at(self, temperature_C: float) -> list[Line]:
         """Interpolate each term between its temperatures. A term that has none near this one is missing."""

@@ -82,7 +82,7 @@ def read_readout_certificate(path: str | PathLike[str], warnings: list[str]) -> 
     for index in range(len(table)):
         row = Cells(table, index)
         reading, correction = row.measured("reading"), row.measured("correction")
-        term = stated_term(row, "U", beside="reading")
+        term = stated_term(row, "U", ("U", "u"), beside="reading")
         reading_ohm = reading.number * _ohms_in(reading.unit, row, None)
         correction_ohm = correction.number * _ohms_in(correction.unit, row, reading_ohm)
         U_ohm = 2 * term.u * _ohms_in(term.unit, row, abs(reading_ohm))

@@ -15,6 +15,7 @@ from t90.metrology.uncertainty.budget import Term
 from t90.metrology.uncertainty.units import factor, parse_unit
 
 _PLATINUM_K_PER_OHM = (0.2, 15.0)  # from a Pt1000 to an SPRT of 25 Ω
+_MOST_K_PER_MILLIOHM = 2.0  # an SPRT of 0.25 Ω has 1 K/mΩ to 1.4 K/mΩ
 
 
 class Line(NamedTuple):
@@ -58,6 +59,11 @@ def in_one_unit(lines: Sequence[Line], wanted: str = "") -> Converted:
             scale = _scale_of_coefficient(line, unit, is_mixed, warnings)
         terms.append(replace(line.term, sensitivity=line.term.sensitivity * scale * last_scale))
     return Converted(terms, _symbol(wanted or unit), warnings)
+
+
+def kelvins_per_unit(line: Line) -> float:
+    """Give a coefficient with no unit of its own as kelvins for one of its row's units, in a budget of kelvins."""
+    return line.term.sensitivity * _scale_of_coefficient(line, "K", False, [])
 
 
 def _shown_unit(line: Line) -> str:
@@ -135,6 +141,11 @@ def _scale_of_coefficient(line: Line, unit: str, is_mixed: bool, warnings: list[
     elif own.size != result.size and (own.base, result.base) == ("Ω", "K"):
         low, high = _PLATINUM_K_PER_OHM
         is_doubtful = low <= abs(c) <= high
+        if is_doubtful and own.size < result.size and abs(c) > _MOST_K_PER_MILLIOHM:
+            warnings.append(
+                f"{line.where}: the sensitivity of {term.name[:60]} was taken as {in_base_units}."
+            )
+            return own.size / result.size
     if is_doubtful:
         raise InputError(
             f"{line.where}: the sensitivity of {term.name[:60]} could be {as_written} or {in_base_units}. "
