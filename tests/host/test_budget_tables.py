@@ -224,6 +224,7 @@ def test_what_a_table_means(budget, text, uc, unit):
         ("name,value,divisor // a,6,1/√3", "is below 1"),
         ("name,value,divisor // a,6,√n", "is not a number"),
         ("name,value,k // a,6,2 K", "cannot have a unit"),
+        ("name,value,k // a,6,1e-320", "cannot be a coverage factor"),
         ("name,value,distribution,k // a,6,rectangular,2", "does not fit a rectangular distribution"),
         ("name,half-width,distribution // a,6,normal", "has no limits"),
         *[

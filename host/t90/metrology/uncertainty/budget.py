@@ -68,7 +68,7 @@ class Term:
                 f"value {self.value} cannot be an uncertainty. Give 0 or more",
             ),
             (
-                not 0 < self.k < 1e6,
+                not 1e-30 < self.k < 1e6,
                 f"k {self.k:g} cannot be a coverage factor. Give a number above 0, such as 2",
             ),
             (not abs(self.sensitivity) < 1e30, f"sensitivity {self.sensitivity:g} is not a usable number"),
