@@ -1,6 +1,7 @@
 """What the readings of an infrared calibration show enters its U, or stops its certificate."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -171,6 +172,12 @@ def test_a_column_that_would_change_the_result_must_agree_with_the_setup(
     assert (found.points[0].correction_K, notes) == (pytest.approx(-1.05), [])
     with pytest.raises(t90.InputError, match=f"row 3: .*{message}"):
         from_text(table.format(differs))
+
+
+@pytest.mark.parametrize("heading", ["Reference correction (mK)", "U (K)"])
+def test_a_correction_or_an_uncertainty_among_the_readings_is_not_passed_over(from_text, heading):
+    with pytest.raises(t90.InputError, match=f"cannot use the column '{re.escape(heading)}'"):
+        from_text(f"source_C,indication_C,{heading}\n100,101,0.5\n100,101.1,0.5\n")
 
 
 def test_a_temperature_and_a_resistance_of_the_source_must_agree(from_text):

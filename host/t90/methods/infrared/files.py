@@ -29,7 +29,18 @@ _READINGS = (
     Column("detector_C", ("detector temperature", "t det"), "C"),
     Column("emissivity_setting", ("emissivity", "instrument emissivity", "ε")),
     Column("distance_mm", (), "mm"),
+    Column(
+        "source_correction", ("reference correction", "standard correction", "prt correction"), Column.ANY
+    ),
+    Column(
+        "uncertainty", ("u", "u ref", "u source", "reference uncertainty", "source uncertainty"), Column.ANY
+    ),
 )
+# These would change the result too, and t90 cannot tell how.
+_REMEDIES = {
+    "source_correction": "Apply it to the source's temperatures if they lack it",
+    "uncertainty": "Enter each uncertainty in the set-up",
+}
 _DISTANCE_SHARE = 0.05  # by this share a logged distance may differ from the set-up's
 _USUAL_MA = 1.0
 _DRY_WELL_K_PER_MW = 0.2  # an assumed limit of the self-heating of a sheathed thermometer in a dry well
@@ -141,7 +152,13 @@ def _source_temperatures_C(table: Table, probe: Sensor | None, setup: InfraredSe
 
 
 def _check_conditions(table: Table, setup: InfraredSetup) -> None:
-    """Refuse a table that has several thermometers, or that was taken in other conditions than the set-up's."""
+    """Refuse a table with a column that would change the result, unless that column agrees with the set-up."""
+    for name, remedy in _REMEDIES.items():
+        if name in table:
+            raise InputError(
+                f"{table.source}: t90 cannot use the column {table.heading(name)!r:.60}, and it could change the "
+                f"result. {remedy}. Then delete the column, or skip it with a - in --columns."
+            )
     serials = table.optional_text("serial")
     first = next(filter(None, serials), "")
     for index, serial in enumerate(serials):
