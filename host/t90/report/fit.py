@@ -1,4 +1,4 @@
-"""Fitted curves and verdicts on a tolerance, as text, as plain values and as a plot."""
+"""Fitted curves, as text, as plain values and as a plot."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,6 +18,10 @@ def fit_values(fit: CurveFit) -> dict[str, Any]:
         "callendar": fit.callendar,
         f"see_{unit}": fit.see_ohm,
         "dof": fit.dof,
+        f"lack_of_fit_{unit}": fit.lack_of_fit_ohm,
+        f"repeatability_{unit}": fit.repeatability_ohm,
+        "repeat_dof": fit.repeat_dof,
+        "fixed": fit.fixed,
         "covariance": fit.covariance,
         f"residuals_{unit}": fit.residuals_ohm,
         "residuals_mK": fit.residuals_mK,
@@ -30,7 +34,7 @@ def coefficients_text(fit: CurveFit) -> str:
         [
             name,
             f"{value:#.9g}" if name[0] == "r" else f"{value:.8e}",
-            errors.get(name, "fixed" if errors else ""),
+            errors.get(name, "fixed" if errors or name in fit.fixed else ""),
         ]
         for name, value in fit.coefficients.items()
     ]
@@ -39,8 +43,27 @@ def coefficients_text(fit: CurveFit) -> str:
         lines.append(
             f"The same curve: α = {form['alpha']:.8e}, δ = {form['delta']:.6f}, β = {form['beta']:z.6f}"
         )
-    see = "" if fit.see_ohm is None else f"SEE = {fit.see_ohm:.3g} {fit.sensor.QUANTITY.unit}, with "
-    return "\n".join([*lines, f"{see}{fit.dof} degrees of freedom"])
+    return "\n".join([*lines, *scatter_sentences(fit)])
+
+
+def scatter_sentences(fit: CurveFit) -> list[str]:
+    """Say how well the curve fits, and apart from that how well the points repeat."""
+    unit = fit.sensor.QUANTITY.unit
+    sentences = ["The fit has 0 degrees of freedom, so no temperature is left over to check the curve."]
+    if fit.lack_of_fit_ohm is not None:
+        sentences = [f"The lack of fit is {fit.lack_of_fit_ohm:.2g} {unit}, with {_freedom(fit.dof)}."]
+    if fit.repeatability_ohm is not None:
+        sentences.append(
+            f"Points at the same temperature scatter by {fit.repeatability_ohm:.2g} {unit}, with "
+            f"{_freedom(fit.repeat_dof)}."
+        )
+    if fit.see_ohm is not None:
+        sentences.append(f"The standard error of estimate (SEE) over all the points is {fit.see_ohm:.2g} {unit}.")
+    return sentences
+
+
+def _freedom(dof: int) -> str:
+    return f"{dof} degree{'' if dof == 1 else 's'} of freedom"
 
 
 def fit_text(fit: CurveFit) -> str:
@@ -76,16 +99,3 @@ def save_residual_plot(path: Path, fits: Mapping[str, CurveFit]) -> None:
     save_figure(curves_figure({}, "t90 / °C", "residual / mK", marks), path)
 
 
-def conformity_text(conformity: Conformity) -> str:
-    rows = [
-        [
-            f"{p.temperature_C:z.2f}",
-            f"{p.error_K:+z.3f}",
-            uncertainty_text(p.U_K),
-            f"{p.tolerance_K:.3f}",
-            "pass" if p.passed else "FAIL",
-        ]
-        for p in conformity.points
-    ]
-    table = table_text(("t90, °C", "Error, K", "U, K", "Tolerance, K", ""), rows, ">>>>")
-    return f"{table}\n{conformity}\n{conformity.rule}"

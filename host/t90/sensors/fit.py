@@ -2,24 +2,26 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from t90.errors import InputError, T90Warning
-from t90.metrology.curves.models import Model, Values
+from t90.metrology.curves.least_squares import Curve, group_means, same_temperatures, solve
+from t90.metrology.curves.models import Model
 from t90.metrology.outliers import worst_outlier
 from t90.notices import Notice, failed_check
 from t90.sensors.kinds import kind_with_model
 from t90.sensors.probe_file import probe_from
 from t90.sensors.sensor import Sensor
-from t90_core.cvd import alpha_delta_beta
+from t90_core.cvd import IEC_60751, alpha_delta_beta
 
-_SAME_K = 0.5
 _SMALLEST_OUTLIER_K = 0.005
 _LARGEST_SEE_K = 0.1
 _MOST_OUTLIERS = 3
+
+FixedC = float | Literal["iec"] | None
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,18 @@ class CurveFit:
         resistances_ohm: The reading at each point, in Ω.
         residuals_ohm: The reading minus the curve at each point, in Ω.
         slopes_ohm_per_K: The slope of the curve at each point, in Ω/K.
-        see_ohm: The standard error of estimate (SEE) of the fit, in Ω. It is None if `dof` is 0.
-        dof: The degrees of freedom: the number of points minus the number of fitted coefficients.
+        see_ohm: The standard error of estimate (SEE) of the fit, in Ω. It pools the lack of fit and the
+            repeatability. It is None if `dof` is 0.
+        dof: The degrees of freedom: the number of distinct temperatures minus the number of coefficients that were
+            taken from the points. A repeated temperature adds none.
         document: The content of a probe file for this curve, which `save_probe` writes.
         warnings: A `Notice` for each check that failed, such as an outlier or too few points.
+        lack_of_fit_ohm: How far the mean at each temperature lies from the curve, as a standard deviation in Ω. It
+            is None if `dof` is 0.
+        repeatability_ohm: The standard deviation of the points that repeat a temperature, in Ω. It is None if no
+            temperature is repeated.
+        repeat_dof: The degrees of freedom of the repeatability.
+        fixed: The names of the coefficients that were fixed instead of fitted.
 
     Example:
         >>> temperatures_C = [0, 50, 100, 150, 200]
@@ -60,6 +70,10 @@ class CurveFit:
     dof: int
     document: dict[str, Any]
     warnings: list[Notice] = field(default_factory=list)
+    lack_of_fit_ohm: float | None = None
+    repeatability_ohm: float | None = None
+    repeat_dof: int = 0
+    fixed: list[str] = field(default_factory=list)
 
     @property
     def sensor(self) -> type[Sensor]:
@@ -97,6 +111,7 @@ def fit_curve(
     subranges: Sequence[int] = (),
     degree: int = 3,
     labels: Sequence[str] = (),
+    c: FixedC = None,
 ) -> CurveFit:
     """Fit a curve to a thermometer's resistances at known temperatures, by least squares.
 
@@ -112,6 +127,7 @@ def fit_curve(
             chooses sub-ranges that cover the points.
         degree: For "polynomial", the degree, from 1 to 6.
         labels: What messages call each point. The default is "row 1", "row 2" and so on.
+        c: For "cvd", a value in 1/°C⁴ at which to fix C, such as 0, or "iec" for the value of IEC 60751.
 
     Returns:
         The `CurveFit`.
@@ -125,63 +141,96 @@ def fit_curve(
         >>> print("{r0:.3f} {a:.4e} {b:.3e}".format(**fit.coefficients))  # the Pt100 of IEC 60751
         100.000 3.9083e-03 -5.775e-07
     """
-    t_C, ohm = np.asarray(temperatures_C, dtype=float), np.asarray(resistances_ohm, dtype=float)
+    t_C, signals = np.asarray(temperatures_C, dtype=float), np.asarray(resistances_ohm, dtype=float)
     labels = labels or [f"row {number}" for number in range(1, len(t_C) + 1)]
     sensor = kind_with_model(model)
-    _check(sensor, t_C, ohm, r0_ohm, labels)
+    check_points(sensor, t_C, signals, labels)
     form = sensor.model(model, (t_C.min(), t_C.max()), subranges, degree)
-    if r0_ohm is not None and not form.has_r0:
-        raise InputError(f"the model {model} has no R0 that could be fixed. Leave R0 out.")
-    values, design, residuals = _solve(form, t_C, ohm, r0_ohm)
-    slopes = _signal(form, values, t_C + 0.05) - _signal(form, values, t_C - 0.05)
+    curve = solve(form, t_C, signals, fixed_coefficients(form, r0_ohm, c))
+    fit = describe_fit(sensor, curve, t_C, signals)
+
+    notices = outlier_notices(sensor, curve, t_C, signals, labels)
+    if fit.dof < 2:
+        wording = (
+            "the fit has too few degrees of freedom ({dof}), so a wrong point may not show. Add points at other "
+            "temperatures."
+        )
+        notices.append(failed_check("few_degrees_of_freedom", wording, dof=fit.dof))
+    scatter_K = (fit.see_ohm or 0) / abs(float(np.mean(fit.slopes_ohm_per_K)))
+    if not notices and scatter_K > _LARGEST_SEE_K:
+        wording = "the points scatter by {scatter_K:.2g} K about the curve, most at {worst}. Check them."
+        worst = labels[int(np.abs(fit.residuals_ohm).argmax())]
+        notices.append(failed_check("fit_scatter", wording, scatter_K=scatter_K, worst=worst))
+    return replace(fit, warnings=notices + coefficient_notices(sensor, curve))
+
+
+def fixed_coefficients(form: Model, r0_ohm: float | None, c: FixedC) -> dict[str, float]:
+    """Check the values at which a user wants coefficients fixed, and give them by name."""
+    fixed = {}
+    if r0_ohm is not None:
+        if not 0.01 <= r0_ohm <= 1e5:
+            raise InputError(f"R0 cannot be {r0_ohm:g} Ω. Give it in ohms, such as 100.")
+        if not form.has_r0:
+            raise InputError(f"the model {form.name} has no R0 that could be fixed. Leave R0 out.")
+        fixed[next(iter(form.start))] = r0_ohm
+    if c is not None:
+        if form.name != "cvd":
+            raise InputError(f"C belongs to the model cvd, not to {form.name}. Leave one of them out.")
+        if c != "iec" and not (isinstance(c, int | float) and abs(c) < 1e-9):
+            raise InputError(f'C cannot be {c!r:.40}. Give 0, "iec", or a value such as -4.2e-12.')
+        if "c" in form.start:  # with no point below 0 °C, the curve has no C
+            fixed["c"] = IEC_60751[2] if c == "iec" else float(c)
+    return fixed
+
+
+def describe_fit(sensor: type[Sensor], curve: Curve, t_C: Any, signals: Any, also_taken: int = 0) -> CurveFit:
+    """Give the figures of a fitted curve. `also_taken` counts the fixed coefficients that came from the points."""
+    form, residuals, slopes = curve.form, signals - curve.signal(t_C), curve.slope(t_C)
     if not (slopes if form.rises else -slopes).min() > 0:
         raise InputError(
             f"the {sensor.QUANTITY.name} does not {'rise' if form.rises else 'fall'} with the temperature. Check "
             "the rows, the columns and the choice of model."
         )
-    slopes = slopes * 10  # from per 0.1 K to per kelvin
-    dof = len(t_C) - design.shape[1]
-    free = list(values) if r0_ohm is None else list(values)[1:]
-    see_ohm = float(np.sqrt(residuals @ residuals / dof)) if dof else None
-    covariance = None
-    if see_ohm is not None:
-        scale = np.linalg.norm(design, axis=0)
-        inverse = np.linalg.pinv(design / scale) / scale[:, None]
-        rows = (see_ohm**2 * inverse @ inverse.T).tolist()
-        covariance = {name: dict(zip(free, row, strict=True)) for name, row in zip(free, rows, strict=True)}
-
-    mean_slope = float(slopes.mean())
-    notes = _outlier_notices(form, t_C, ohm, r0_ohm, labels, mean_slope, sensor.QUANTITY.unit)
-    if dof < 2:
-        wording = "the fit has too few degrees of freedom ({dof}), so a wrong point may not show. Add points."
-        notes.append(failed_check("few_degrees_of_freedom", wording, dof=dof))
-    if see_ohm and not notes and see_ohm > _LARGEST_SEE_K * abs(mean_slope):
-        notes.append(
-            failed_check(
-                "fit_scatter",
-                "the points scatter by {scatter_K:.2g} K about the curve, most at {worst}. Check them.",
-                scatter_K=see_ohm / abs(mean_slope),
-                worst=labels[int(np.abs(residuals).argmax())],
-            )
-        )
-    if doubts := form.doubts(values):
-        wording = "the result is unlike that of a {sensor}: {doubts}. Check the points, or widen their range."
-        notes.append(
-            failed_check("implausible_coefficients", wording, sensor=sensor.NAME, doubts="; ".join(doubts))
-        )
+    groups = same_temperatures(t_C)
+    dof, repeat_dof = len(groups) - len(curve.free) - also_taken, len(t_C) - len(groups)
+    means = group_means(residuals, groups)
+    see = covariance = None
+    if dof > 0:
+        see = _deviation(residuals, len(t_C) - len(curve.free))
+        inverse = curve.inverse(t_C)
+        rows = (see**2 * inverse @ inverse.T).tolist()
+        covariance = {
+            name: dict(zip(curve.free, row, strict=True)) for name, row in zip(curve.free, rows, strict=True)
+        }
     return CurveFit(
-        model=model,
-        coefficients=values | form.unused,
+        model=form.name,
+        coefficients=curve.values | form.unused,
         covariance=covariance,
         temperatures_C=t_C.tolist(),
-        resistances_ohm=ohm.tolist(),
+        resistances_ohm=signals.tolist(),
         residuals_ohm=residuals.tolist(),
         slopes_ohm_per_K=slopes.tolist(),
-        see_ohm=see_ohm,
-        dof=dof,
-        document={"range_C": [float(t_C.min()), float(t_C.max())], **form.probe(values)},
-        warnings=notes,
+        see_ohm=see,
+        dof=max(dof, 0),
+        document={"range_C": [float(t_C.min()), float(t_C.max())], **form.probe(curve.values)},
+        lack_of_fit_ohm=_deviation(means, dof) if dof > 0 else None,
+        repeatability_ohm=_deviation(residuals - means, repeat_dof) if repeat_dof else None,
+        repeat_dof=repeat_dof,
+        fixed=[name for name in curve.values if name not in curve.free],
     )
+
+
+def _deviation(residuals: Any, dof: int) -> float:
+    return float(np.sqrt(residuals @ residuals / dof))
+
+
+def coefficient_notices(sensor: type[Sensor], curve: Curve) -> list[Notice]:
+    if not (doubts := curve.form.doubts(curve.values)):
+        return []
+    wording = "the result is unlike that of a {sensor}: {doubts}. Check the points, or widen their range."
+    if "c" in curve.free:
+        wording += " If no point lies far below 0 °C, fix C with --c iec."
+    return [failed_check("implausible_coefficients", wording, sensor=sensor.NAME, doubts="; ".join(doubts))]
 
 
 def compare_models(
@@ -200,14 +249,14 @@ def compare_models(
     return fits
 
 
-def distinct_temperatures(temperatures_C: Any) -> int:
-    return len(np.unique(np.round(np.asarray(temperatures_C) / (2 * _SAME_K))))
 
 
-def _check(sensor: type[Sensor], t_C: Any, signals: Any, r0_ohm: float | None, labels: Sequence[str]) -> None:
+def check_points(sensor: type[Sensor], t_C: Any, signals: Any, labels: Sequence[str]) -> None:
     quantity = sensor.QUANTITY
     if not len(t_C) or len(t_C) != len(signals):
         raise InputError(f"each temperature needs one {quantity.name}. Give a row for each point.")
+    if len(labels) != len(t_C):
+        raise InputError(f"there are {len(labels)} labels for {len(t_C)} points. Give one for each point.")
     for label, temperature_C, signal in zip(labels, t_C.tolist(), signals.tolist(), strict=True):
         if not quantity.limits[0] < signal < quantity.limits[1]:
             raise InputError(
@@ -217,72 +266,39 @@ def _check(sensor: type[Sensor], t_C: Any, signals: Any, r0_ohm: float | None, l
             raise InputError(
                 f"{label}: {temperature_C:g} °C is outside the range of a {sensor.NAME}. Check the value and its unit."
             )
-    if r0_ohm is not None and not 0.01 <= r0_ohm <= 1e5:
-        raise InputError(f"R0 cannot be {r0_ohm:g} Ω. Give it in ohms, such as 100.")
 
 
-def _signal(form: Model, values: Values, t_C: Any) -> Any:
-    return next(iter(values.values())) * form.ratio(values, t_C)
 
 
-def _solve(form: Model, t_C: Any, ohm: Any, r0_ohm: float | None) -> tuple[Values, Any, Any]:
-    """Fit by the Gauss–Newton method, and give the coefficients, the design matrix and the residuals."""
-    first = next(iter(form.start))
-    values = form.start | {first: r0_ohm or float(np.median(ohm / form.ratio(form.start, t_C)))}
-    steps = form.steps if r0_ohm else {first: 1e-4 * values[first]} | form.steps
-    # If R₀ is fixed, a point at 0 °C says nothing about the other coefficients.
-    count = distinct_temperatures(np.append(t_C, 0.0)) - 1 if r0_ohm else distinct_temperatures(t_C)
-    too_few_points = InputError(
-        f"{count} different temperatures are not enough to determine {', '.join(steps)}. Add points across the range, "
-        "fix R0, or choose a model with fewer coefficients."
-    )
-    if count < len(steps):
-        raise too_few_points
-    try:
-        for _ in range(8):
-            fitted = _signal(form, values, t_C)
-            design = np.column_stack(
-                [(_signal(form, values | {n: values[n] + h}, t_C) - fitted) / h for n, h in steps.items()]
-            )
-            scale = np.linalg.norm(design, axis=0)
-            if not scale.all() or np.linalg.cond(design / scale) > 1e7:
-                raise too_few_points
-            change = np.linalg.lstsq(design / scale, ohm - fitted, rcond=None)[0] / scale
-            values = values | {
-                name: values[name] + step for name, step in zip(steps, change.tolist(), strict=True)
-            }
-        return values, design, ohm - _signal(form, values, t_C)
-    except (ValueError, ArithmeticError) as error:
-        if error is too_few_points:
-            raise
-        raise InputError(f"no curve of the model {form.name} passes near these points. Check them.") from None
 
 
-def _outlier_notices(
-    form: Model, t_C: Any, ohm: Any, r0_ohm: float | None, labels: Sequence[str], slope: float, unit: str
+def outlier_notices(
+    sensor: type[Sensor], curve: Curve, t_C: Any, signals: Any, labels: Sequence[str]
 ) -> list[Notice]:
-    """Name each point that a curve through the other points misses. Such points remain in the fit."""
-    kept, notes = np.arange(len(t_C)), []
-    try:
-        values, design, residuals = _solve(form, t_C, ohm, r0_ohm)
-        for _ in range(_MOST_OUTLIERS):
-            if (worst := worst_outlier(design, residuals, _SMALLEST_OUTLIER_K * abs(slope))) is None:
-                break
-            row, kept = kept[worst], np.delete(kept, worst)
-            values, design, residuals = _solve(form, t_C[kept], ohm[kept], r0_ohm)
-            miss_K = (ohm - _signal(form, values, t_C))[row] / slope
-            notes.append(
-                failed_check(
-                    "fit_outlier",
-                    "{label}: {signal:.9g} {unit} at {temperature_C:.6g} °C does not belong: it is {miss_K:+.3g} K "
-                    "from the curve through the others. It was kept; check it, and correct or delete it.",
-                    label=labels[row],
-                    signal=float(ohm[row]),
-                    unit=unit,
-                    temperature_C=float(t_C[row]),
-                    miss_K=float(miss_K),
-                )
+    """Name each point that a curve through the other points misses, by their own scatter. It remains in the fit."""
+    fixed = {name: value for name, value in curve.values.items() if name not in curve.free}
+    slope = float(curve.slope(t_C).mean())
+    kept, notices = np.arange(len(t_C)), []
+    for _ in range(_MOST_OUTLIERS):
+        residuals = (signals - curve.signal(t_C))[kept]
+        worst = worst_outlier(curve.design(t_C[kept]), residuals, _SMALLEST_OUTLIER_K * abs(slope))
+        if worst is None:
+            break
+        row, kept = kept[worst], np.delete(kept, worst)
+        try:
+            curve = solve(curve.form, t_C[kept], signals[kept], fixed)
+        except InputError:
+            break  # without that point, the others are too few to determine a curve
+        notices.append(
+            failed_check(
+                "fit_outlier",
+                "{label}: {signal:.9g} {unit} at {temperature_C:.6g} °C does not belong: it is {miss_K:+.3g} K "
+                "from the curve through the others. It was kept; check it, and correct or delete it.",
+                label=labels[row],
+                signal=float(signals[row]),
+                unit=sensor.QUANTITY.unit,
+                temperature_C=float(t_C[row]),
+                miss_K=float((signals - curve.signal(t_C))[row] / slope),
             )
-    except InputError:
-        pass  # without that point, the others are too few to determine a curve
-    return notes
+        )
+    return notices

@@ -16,6 +16,10 @@ from t90_core.fixed_points import SUBRANGES
 from t90_core.subranges import Deviation
 
 _ICE_C = -1.0  # an ice point that reads just below 0 °C does not count as a point below zero
+_LARGEST_SPRT_OHM = 50.0
+_INDUSTRIAL_PURITY = 0.9805  # α of IEC 60751 as a share of the reference function's
+# The spreads take in pure platinum, and the thermometer of BSN's guide, whose C is nearly three times IEC's.
+_USUAL_CVD = {"c": (cvd.IEC_60751[2], 8e-12), "b": (cvd.IEC_60751[1], 1.3e-8)}
 
 Values = dict[str, float]
 
@@ -33,6 +37,26 @@ class Model:
     rises: bool = True  # whether the signal rises with the temperature
     doubts: Callable[[Values], list[str]] = lambda values: []  # describes implausible coefficients
     unused: Values = field(default_factory=dict)  # coefficients that are reported, and were not fitted
+    # The coefficients that are much the same in all such sensors, each with its usual value and its standard
+    # deviation among them. The one that matters least comes first.
+    usual: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # The shapes that such a sensor may truly follow, given its first coefficient. Each is a ratio, as above.
+    shapes: Callable[[float], list[Callable[[Any], Any]]] = lambda first: []
+
+
+def _platinum_shapes(r0_ohm: float) -> list[Callable[[Any], Any]]:
+    """Platinum follows the ITS-90's reference function. Industrial sensors may lie nearer to IEC 60751's curve."""
+    is_industrial = r0_ohm > _LARGEST_SPRT_OHM
+    purity = _INDUSTRIAL_PURITY if is_industrial else 1.0
+    iec = cvd.CallendarVanDusen(*cvd.IEC_60751)
+
+    def its90_ratio(t_C: Any) -> Any:
+        return 1 + purity * (np.array([its90.reference_ratio(t) for t in t_C.tolist()]) - 1)
+
+    def iec_ratio(t_C: Any) -> Any:
+        return np.where(t_C < 0, iec.ratio_below(t_C), iec.ratio_above(t_C))
+
+    return [its90_ratio, iec_ratio] if is_industrial else [its90_ratio]
 
 
 def cvd_model(low_C: float, high_C: float) -> Model:
@@ -56,6 +80,8 @@ def cvd_model(low_C: float, high_C: float) -> Model:
         has_r0=True,
         doubts=cvd_doubts,
         unused={} if "c" in steps else {"c": 0.0},
+        usual={name: usual for name, usual in _USUAL_CVD.items() if name in steps},
+        shapes=_platinum_shapes,
     )
 
 
@@ -74,6 +100,7 @@ def polynomial_model(degree: int) -> Model:
         ratio,
         lambda v: {"polynomial": v},
         has_r0=True,
+        shapes=_platinum_shapes,
     )
 
 
@@ -121,7 +148,8 @@ def its90_model(low_C: float, high_C: float, numbers: Sequence[int]) -> Model:
     steps = {
         key: 1e-9 if len(name) > 1 else 1e-6 for span_keys in keys.values() for name, key in span_keys.items()
     }
-    return Model("its90", {"r_tpw_ohm": 1.0} | dict.fromkeys(steps, 0.0), steps, ratio, probe, has_r0=True)
+    start = {"r_tpw_ohm": 1.0} | dict.fromkeys(steps, 0.0)
+    return Model("its90", start, steps, ratio, probe, has_r0=True, shapes=_platinum_shapes)
 
 
 def _usual_subranges(low_C: float, high_C: float) -> list[int]:

@@ -1,0 +1,105 @@
+"""Fitting a form of curve to points by least squares, and how the curve depends on those points."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from t90.errors import InputError
+from t90.metrology.curves.models import Model, Values
+
+# Points count as one temperature if they lie within this share of the whole span, or within this many kelvins.
+_SAME_SHARE, _SAME_K = 0.02, 0.5
+
+
+class TooFewPoints(InputError):
+    """The points do not determine the coefficients."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A form of curve with the `values` of all its coefficients. Those named in `free` were fitted."""
+
+    form: Model
+    values: Values
+    free: list[str]
+
+    @property
+    def scale(self) -> float:
+        """The first coefficient, such as R₀, to which the signal is proportional."""
+        return next(iter(self.values.values()))
+
+    def signal(self, t_C: Any) -> Any:
+        return self.scale * self.form.ratio(self.values, t_C)
+
+    def slope(self, t_C: Any) -> Any:
+        return (self.signal(t_C + 0.05) - self.signal(t_C - 0.05)) * 10
+
+    def design(self, t_C: Any, names: Sequence[str] | None = None) -> Any:
+        """Give the derivative of the signal by each free coefficient, or by each named one, as a column."""
+        steps = {next(iter(self.values)): 1e-4 * self.scale} | self.form.steps
+        signal, columns = self.signal(t_C), []
+        for name in self.free if names is None else names:
+            moved = Curve(self.form, self.values | {name: self.values[name] + steps[name]}, self.free)
+            columns.append((moved.signal(t_C) - signal) / steps[name])
+        return np.column_stack(columns)
+
+    def inverse(self, points_C: Any) -> Any:
+        """Give the change of each free coefficient, for a change of the signal by 1 at each point."""
+        design = self.design(points_C)
+        size = np.linalg.norm(design, axis=0)
+        return np.linalg.pinv(design / size) / size[:, None]
+
+
+def same_temperatures(temperatures_C: Any) -> list[list[int]]:
+    """Group the indices of the points by temperature, from the coldest group to the hottest.
+
+    Two points that lie close together check each other, but they do not check the shape of a curve.
+    """
+    t_C = np.asarray(temperatures_C, dtype=float)
+    width_K = max(_SAME_K, _SAME_SHARE * float(np.ptp(t_C)))
+    groups: list[list[int]] = []
+    for index in np.argsort(t_C, kind="stable").tolist():
+        if not groups or t_C[index] - t_C[groups[-1][0]] > width_K:
+            groups.append([])
+        groups[-1].append(index)
+    return [sorted(group) for group in groups]
+
+
+def solve(form: Model, t_C: Any, signals: Any, fixed: Mapping[str, float]) -> Curve:
+    """Fit by the Gauss–Newton method. The coefficients in `fixed` keep their values."""
+    first = next(iter(form.start))
+    values = form.start | {first: float(np.median(signals / form.ratio(form.start, t_C)))} | dict(fixed)
+    curve = Curve(form, values, [name for name in values if name not in fixed])
+    # If R₀ is fixed, a point at 0 °C says nothing about the other coefficients.
+    count = len(same_temperatures(np.append(t_C, 0.0))) - 1 if first in fixed else len(same_temperatures(t_C))
+    too_few = TooFewPoints(
+        f"{count} different temperatures are not enough to determine {', '.join(curve.free)}. Add points across "
+        "the range, fix a coefficient, or choose a model with fewer coefficients."
+    )
+    if count < len(curve.free):
+        raise too_few
+    try:
+        for _ in range(8):
+            design = curve.design(t_C)
+            size = np.linalg.norm(design, axis=0)
+            if not size.all() or np.linalg.cond(design / size) > 1e7:
+                raise too_few
+            changes = np.linalg.lstsq(design / size, signals - curve.signal(t_C), rcond=None)[0] / size
+            moved = {name: curve.values[name] + change for name, change in zip(curve.free, changes.tolist(), strict=True)}
+            curve = Curve(form, curve.values | moved, curve.free)
+        curve.signal(t_C)  # it raises if the last step has left the model's range
+    except (ValueError, ArithmeticError) as error:
+        if error is too_few:
+            raise
+        raise InputError(f"no curve of the model {form.name} passes near these points. Check them.") from None
+    return curve
+
+
+def group_means(values: Any, groups: Sequence[Sequence[int]]) -> Any:
+    """Replace each value by the mean of its group."""
+    means = np.array(values, dtype=float)
+    for group in groups:
+        means[list(group)] = means[list(group)].mean()
+    return means
