@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from t90.lab.endings import Interrupted as Interrupted
     from t90.lab.folder import Lab as Lab
     from t90.lab.station import Station as Station
-    from t90.methods.comparison.analysis import Comparison as Comparison
+    from t90.methods.comparison.comparison import Comparison as Comparison
     from t90.methods.comparison.files import compare_files as compare_files
     from t90.methods.comparison.job import ComparisonJob as ComparisonJob
     from t90.methods.comparison.job import FitOptions as FitOptions
@@ -125,7 +125,7 @@ _HOMES = {
     "propagate": "t90.methods.fixed_points.propagation",
     "ComparisonJob": "t90.methods.comparison.job",
     "FitOptions": "t90.methods.comparison.job",
-    "Comparison": "t90.methods.comparison.analysis",
+    "Comparison": "t90.methods.comparison.comparison",
     "compare_files": "t90.methods.comparison.files",
     "UniformityJob": "t90.methods.uniformity.job",
     "Uniformity": "t90.methods.uniformity.analysis",

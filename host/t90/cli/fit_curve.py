@@ -1,6 +1,5 @@
 """t90 fit --model"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ def fit_curve_file(
     """Fit a curve to a table. Give the JSON values, the text, the warnings, and the keys of the probe file."""
     from t90.files.value_table import read_curve_table
     from t90.report import fit as report
+    from t90.report.conformity import conformity_text, conformity_values
     from t90.sensors.fit import compare_models, fit_curve
     from t90.sensors.kinds import kind_with_model
 
@@ -37,13 +37,14 @@ def fit_curve_file(
             else None
         )
     values, parts, fits = report.fit_values(fit), [report.fit_text(fit)], {fit.model: fit}
+    values["blocking"] = list(dict.fromkeys(notice.code for notice in fit.warnings))
     if compare:
         fits = compare_models(sensor, t_C, signals) or fits
         values["models"] = {name: report.fit_values(model_fit) for name, model_fit in fits.items()}
         parts.append(report.models_text(fits))
     if conformity:
-        values["conformity"] = asdict(conformity)
-        parts.append(report.conformity_text(conformity))
+        values["conformity"] = conformity_values(conformity)
+        parts.append(conformity_text(conformity))
     if plot:
         report.save_residual_plot(plot, fits)
     warnings += [located(file, warning) for warning in fit.warnings]

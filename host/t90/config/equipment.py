@@ -87,6 +87,10 @@ class Bath(_Source):
     ice: bool = Field(
         False, description='true for an ice point, which serves for 0 °C; its driver must be "manual"'
     )
+    u_ice_mK: Uncertainty = Field(
+        None,
+        description="for an ice point: the uncertainty of its temperature, against which references are checked",
+    )
     plateau_C: float | None = Field(
         None,
         ge=-200,
@@ -311,3 +315,7 @@ class Indicator(Table):
     resolution_K: float = Field(gt=0, le=10, description="the smallest step of its display")
     maker: Text = ""
     model: Text = ""
+    u_short_drift_mK: Uncertainty = Field(
+        None, description="its drift during a comparison, unless two ice points measure it"
+    )
+    u_hysteresis_mK: Uncertainty = Field(None, description="its hysteresis, unless a comparison measures it")

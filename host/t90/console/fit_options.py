@@ -48,6 +48,15 @@ GuardBandOption = Annotated[
         help="Make the guard band this multiple of U. The default is 1.",
     ),
 ]
+COption = Annotated[
+    str | None,
+    typer.Option(
+        "--c",
+        metavar="VALUE|iec",
+        help='Fix C of the Callendar–Van Dusen equation at this value, such as 0, instead of fitting it. Write "iec" '
+        "for the value of IEC 60751.",
+    ),
+]
 DegreeOption = Annotated[
     int,
     typer.Option(

@@ -5,7 +5,7 @@ import numpy as np
 from t90.demo.base import Demo, DemoResult
 from t90.lab.folder import Lab
 from t90.lab.station import Station
-from t90.methods.comparison.analysis import Comparison
+from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.job import ComparisonJob, FitOptions
 from t90.methods.comparison.report import comparison_text, comparison_values
 from t90.methods.results import Results

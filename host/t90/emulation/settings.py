@@ -16,7 +16,7 @@ _REFERENCE_THERMOMETER = {"certificate": "SIM", "u_drift_mK": 0, "u_short_drift_
 _HART = {"driver": "hart", "port": EMULATOR, "wells": 4}
 # The key "zone" holds a bath's uniformity. Each row has °C, and the radial, axial and stability figures in mK.
 _BATHS = {
-    "ice": {"driver": "manual", "ice": True, "wells": 4, "zone": [[0, 0.5, 0.4, 0.6]]},
+    "ice": {"driver": "manual", "ice": True, "wells": 4, "u_ice_mK": 2.3, "zone": [[0, 0.5, 0.4, 0.6]]},
     "cold-bath": _HART | {"min_C": -45, "max_C": 80, "zone": [[-45, 2.5, 1.3, 8], [80, 2.3, 1.2, 7]]},
     "oil-bath": _HART
     | {"min_C": 50, "max_C": 300, "idle_C": 50, "zone": [[50, 1.6, 0.8, 5], [300, 7.3, 3.9, 24]]},

@@ -20,7 +20,7 @@ from t90.methods.common.config_terms import with_missing_filled
 from t90.methods.common.readout_certificate import read_readout_certificate
 from t90.methods.linearity.results import latest_correction
 from t90.methods.past import Past
-from t90.methods.registry import every_method, method_of, parse_job
+from t90.methods.registry import completed, every_method, method_of, parse_job
 from t90.methods.results import Results
 from t90.metrology.control_chart import Chart, charts_of
 from t90.records.lock import Lock
@@ -127,7 +127,7 @@ class Lab:
             ['TPW', 'Ga', 'TPW']
         """
         config = self.settings_for(job)
-        stages = stages_of(job, config, Past(self))
+        stages = stages_of(completed(job, config), config, Past(self))
         named = [config.thermometers[serial] for serial in job.thermometers if serial in config.thermometers]
         read = [step.watches for stage in stages for step in stage.steps]
         check_wiring([*named, *read], capabilities_of(config.readout))

@@ -26,7 +26,7 @@ from t90.lab.recording import Connections, Recording
 from t90.lab.stop_line import StopLine
 from t90.logs import LabLog, log
 from t90.methods.past import Past
-from t90.methods.registry import method_of
+from t90.methods.registry import completed, method_of
 from t90.methods.results import Results
 from t90.records.runs import UNREADABLE, Run
 from t90.records.store import UnreadableEvent, utc_now
@@ -140,6 +140,7 @@ class Station:
         """
         self._lab.plan(job)  # so that a job that cannot be done leaves no record
         config = self._lab.settings_for(job)
+        job = completed(job, config)
         run = self._add_run(job, config)
         stages = stages_of(job, config, Past(self._lab, run.number))
         with self._recording(run, Progress()) as recording:

@@ -29,6 +29,8 @@ class Method:
     job: type[Job]
     results: type[Results]  # it works the results out, shows them, and certifies them
     plan: Callable[[Any, LabConfig, Past], list[Stage]] | None = None  # None if the host does not run it
+    # It fills in what a new job leaves to t90. The run stores that job, so that a resumed run keeps its plan.
+    complete: Callable[[Any, LabConfig], Job] | None = None
     memory: type[RunMemory] = RunMemory
     menu: MenuEntry | None = None  # how the terminal UI starts such a run
     file_certificate: FileCertificate | None = None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from t90.errors import InputError
 
 if TYPE_CHECKING:
+    from t90.config.lab import LabConfig
     from t90.console.command import Command
     from t90.engine.job import Job
     from t90.methods.method import Method
@@ -29,6 +30,12 @@ def method_of(kind: str) -> "Method":
 
 def every_method() -> list["Method"]:
     return [method_of(kind) for kind in FOLDERS]
+
+
+def completed(job: "Job", config: "LabConfig") -> "Job":
+    """Give a new job with what its method fills in, such as further setpoints."""
+    complete = method_of(job.kind).complete
+    return complete(job, config) if complete else job
 
 
 def method_commands() -> list["Command"]:

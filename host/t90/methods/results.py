@@ -21,7 +21,7 @@ from t90.sensors.probe_file import Fitted
 if TYPE_CHECKING:
     from t90.certificate.content import Findings
     from t90.certificate.order import OrderDetails
-    from t90.methods.comparison.analysis import Comparison
+    from t90.methods.comparison.comparison import Comparison
     from t90.methods.fixed_points.fit import Calibration
     from t90.methods.fixed_points.immersion import Immersion
     from t90.methods.fixed_points.propagation import Uncertainty

@@ -32,7 +32,9 @@ class Snooping:
         self._whiten = np.linalg.inv(np.linalg.cholesky(covariance / np.outer(self._u, self._u))) / self._u
         white = self._whiten @ design
         basis = np.linalg.qr(white / np.linalg.norm(white, axis=0), mode="complete")[0]
-        self._redundant = basis[:, design.shape[1] :].T  # the directions that no choice of the unknowns can absorb
+        self._redundant = basis[
+            :, design.shape[1] :
+        ].T  # the directions that no choice of the unknowns can absorb
         self._misclosure = self._redundant @ self._whiten @ observed
 
     @property

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from t90.metrology.conformity import Conformity
-from t90.metrology.uncertainty.rounding import uncertainty_text
 from t90.report.text import table_text
 from t90.sensors.fit import CurveFit
 
@@ -58,7 +56,9 @@ def scatter_sentences(fit: CurveFit) -> list[str]:
             f"{_freedom(fit.repeat_dof)}."
         )
     if fit.see_ohm is not None:
-        sentences.append(f"The standard error of estimate (SEE) over all the points is {fit.see_ohm:.2g} {unit}.")
+        sentences.append(
+            f"The standard error of estimate (SEE) over all the points is {fit.see_ohm:.2g} {unit}."
+        )
     return sentences
 
 
@@ -97,5 +97,3 @@ def save_residual_plot(path: Path, fits: Mapping[str, CurveFit]) -> None:
 
     marks = {name: (fit.temperatures_C, fit.residuals_mK) for name, fit in fits.items()}
     save_figure(curves_figure({}, "t90 / °C", "residual / mK", marks), path)
-
-

@@ -3,7 +3,7 @@
 import math
 
 from t90.metrology.quantities import INDICATION
-from t90.sensors.sensor import Sensor, SensorTerm
+from t90.sensors.sensor import HYSTERESIS, STABILITY, Sensor, SensorTerm
 
 
 class DirectReading(Sensor):
@@ -15,6 +15,8 @@ class DirectReading(Sensor):
         return [
             SensorTerm("unit repeatability", "UUT: repeatability", "K"),
             SensorTerm("unit resolution", "UUT: resolution", "K", "resolution_K", "K", k=math.sqrt(12)),
+            SensorTerm(STABILITY, "UUT: stability at 0 °C", "K", "u_short_drift_mK"),
+            SensorTerm(HYSTERESIS, "UUT: hysteresis", "K", "u_hysteresis_mK"),
         ]
 
     @classmethod

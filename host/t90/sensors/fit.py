@@ -249,8 +249,6 @@ def compare_models(
     return fits
 
 
-
-
 def check_points(sensor: type[Sensor], t_C: Any, signals: Any, labels: Sequence[str]) -> None:
     quantity = sensor.QUANTITY
     if not len(t_C) or len(t_C) != len(signals):
@@ -266,10 +264,6 @@ def check_points(sensor: type[Sensor], t_C: Any, signals: Any, labels: Sequence[
             raise InputError(
                 f"{label}: {temperature_C:g} °C is outside the range of a {sensor.NAME}. Check the value and its unit."
             )
-
-
-
-
 
 
 def outlier_notices(

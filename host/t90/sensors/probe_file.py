@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from t90.errors import InputError, T90Warning
 from t90.files.toml import read_toml
 from t90.sensors.kinds import KINDS, usual_kind
-from t90.sensors.probe_keys import finite, lower_case_table
+from t90.sensors.probe_keys import finite, given_range_C, lower_case_table
 from t90.sensors.probe_spelling import with_usual_keys
 from t90.sensors.sensor import Sensor
 
@@ -42,6 +42,8 @@ def probe_from(document: Mapping[str, Any], subrange: int | None = None) -> Sens
     probe = kinds[0].from_document(keys, subrange)
     probe.serial, current_mA = str(keys.get("serial", "")), keys.get("current_ma")
     probe.current_mA = finite("current_mA", current_mA) if isinstance(current_mA, int | float) else None
+    if "range_c" in keys:
+        probe._stated_range_C = given_range_C(keys)
     return probe
 
 

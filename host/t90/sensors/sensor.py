@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # The code of the notice that a value lies a little outside the calibrated range.
 EXTRAPOLATED = "extrapolated"
+# The keys of three terms of a UUT's budget.
+STABILITY, HYSTERESIS, SELF_HEATING = "unit stability at 0 C", "unit hysteresis", "unit self-heating"
 PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 # A reading at the last fixed point of a sub-range may be a few millikelvin past its end. That needs no warning.
 _GRACE_K = 0.02
@@ -98,6 +100,7 @@ class Sensor:
 
     serial: str = ""
     current_mA: float | None = None  # the measuring current at which the calibration holds
+    _stated_range_C = (-math.inf, math.inf)  # the key range_C of its probe file
 
     @classmethod
     def budget_terms(cls) -> list[SensorTerm]:
@@ -105,9 +108,9 @@ class Sensor:
         unit = cls.QUANTITY.unit
         return [
             SensorTerm("unit repeatability", "UUT: repeatability", unit),
-            SensorTerm("unit stability at 0 C", "UUT: stability at 0 °C", unit, "u_short_drift_mK"),
+            SensorTerm(STABILITY, "UUT: stability at 0 °C", unit, "u_short_drift_mK"),
             *cls.TERMS,
-            SensorTerm("unit hysteresis", "UUT: hysteresis", "K", "u_hysteresis_mK"),
+            SensorTerm(HYSTERESIS, "UUT: hysteresis", "K", "u_hysteresis_mK"),
         ]
 
     @classmethod
@@ -151,6 +154,11 @@ class Sensor:
     def range_C(self) -> tuple[float, float]:
         """The lowest and the highest temperature that the coefficients are meant for."""
         raise NotImplementedError
+
+    @property
+    def certified_C(self) -> tuple[float, float]:
+        """The lowest and the highest temperature of its calibration. `range_C` may reach a little further."""
+        return max(self.range_C[0], self._stated_range_C[0]), min(self.range_C[1], self._stated_range_C[1])
 
     @property
     def r_tpw_ohm(self) -> float | None:

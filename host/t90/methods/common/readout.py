@@ -44,10 +44,14 @@ class ReadoutCorrection:
         drift = term_from_config(
             config, "drift", *place, "u_drift_ppm_per_year", cause="standard resistor drift"
         )
+        if drift.value is not None:  # its temperature moves it too
+            resistor = config.standard_resistor
+            warming_ppm = resistor.alpha_ppm_per_K * (resistor.u_bath_K or 0.0)
+            drift = replace(drift, value=math.hypot(drift.value * years, warming_ppm))
         variance = reading_set.board.linearity.covariance_of([reading_set.conversion])[0, 0]
         return [
             _in_ohms(certificate, reading_set),
-            _in_ohms(drift, reading_set, years),
+            _in_ohms(drift, reading_set),
             Term("resolution", 0.0, unit="Ω", source="far below the noise"),
             Term(
                 "regression",
@@ -83,5 +87,5 @@ class ReadoutCorrection:
         return channel_certificate(rows, reading_set.event.channel, readout.regress)
 
 
-def _in_ohms(in_ppm: Term, reading_set: ReadingSet, times: float = 1.0) -> Term:
-    return replace(in_ppm, value=in_ppm.value and in_ppm.value * times * 1e-6 * reading_set.mean, unit="Ω")
+def _in_ohms(in_ppm: Term, reading_set: ReadingSet) -> Term:
+    return replace(in_ppm, value=in_ppm.value and in_ppm.value * 1e-6 * reading_set.mean, unit="Ω")

@@ -15,6 +15,7 @@ from t90.engine.steps import BadReadings, DoubtfulReadings, PointFailed, Step
 from t90.errors import InputError
 from t90.methods.common.heating import approach, cool_to
 from t90.methods.common.job import SetpointJob
+from t90.methods.common.reference_limits import reach_K
 from t90.sensors.probe_file import probe_from
 from t90_core.cross_check import Stall
 from t90_core.stability import Trend
@@ -23,6 +24,7 @@ BURST_READINGS = 2
 _NEAR_K = 4.0  # a block's own sensor may be wrong by a kelvin or two
 _NEAR_ICE_K = 0.1
 _NEAR_NOMINAL_K = 15.0  # a thermometer without a calibration may be wrong by several kelvins
+_BEYOND_RANGE_K = 3.0  # a bath may settle a little further out than its setpoint
 _ON_PLATEAU_K = 0.3
 _FROZEN_BELOW_K = 6.0
 _ALLOWANCE = 5  # during the readings, the temperature may move by this many times the limits of stability
@@ -58,8 +60,9 @@ def reference_of(config: LabConfig, serial: str, calibrated: bool) -> Thermomete
 
 def check_reference_reaches(reference: Thermometer, setpoint_C: float) -> None:
     if isinstance(reference.probe, dict):
-        low_C, high_C = probe_from(reference.probe).range_C
-        if not low_C - 3 <= setpoint_C <= high_C + 3:
+        probe = probe_from(reference.probe)
+        (low_C, high_C), beyond_K = probe.certified_C, min(_BEYOND_RANGE_K, reach_K(probe))
+        if not low_C - beyond_K <= setpoint_C <= high_C + beyond_K:
             raise InputError(
                 f"{reference.serial} is calibrated from {low_C:g} °C to {high_C:g} °C, and not at {setpoint_C:g} °C. "
                 "Change the setpoint, or use another reference thermometer."

@@ -1,178 +1,306 @@
-"""Working out a comparison: the UUT's curve or corrections, its hysteresis and stability, and its budgets."""
+"""Working out the comparison of one UUT. Results from files and from runs both come this way."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import combinations
-from statistics import fmean
-from typing import Literal
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from t90.errors import InputError
-from t90.methods.comparison.budget import ComparisonPoint, point_budget
-from t90.metrology.conformity import Conformity
+from t90.methods.comparison import ice_check
+from t90.methods.comparison.budget import (
+    ICE_POINT,
+    REFERENCE_DRIFT,
+    REGRESSION,
+    REPRODUCIBILITY,
+    PointTerms,
+    claimed_u_K,
+)
+from t90.methods.comparison.changes import Changes, Drift
+from t90.methods.comparison.comparison import NO_REDUNDANCY, Comparison
+from t90.methods.comparison.consistency import (
+    BLUNDER_IN_U,
+    Consistency,
+    check_curve,
+    check_without_curve,
+    scatter_K,
+)
+from t90.methods.comparison.curve import FEWEST_TEMPERATURES, FittedCurve, fit_points, model_name
+from t90.methods.comparison.hysteresis import count_hysteresis
+from t90.methods.comparison.job import FitOptions
+from t90.methods.comparison.point import ComparisonPoint
+from t90.methods.comparison.propagation import CurvePoint, effects_in, uncertainty_curve
+from t90.metrology.curves.least_squares import TooFewPoints, same_temperatures
 from t90.metrology.quantities import RESISTANCE
-from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Budget, Term
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, combine
 from t90.metrology.uncertainty.missing import missing_terms
 from t90.notices import Notice, Severity, failed_check
 from t90.sensors.direct_reading import DirectReading
-from t90.sensors.fit import CurveFit, distinct_temperatures, fit_curve
-from t90.sensors.kinds import kind_with_model
-from t90.sensors.platinum import Probe
-from t90.sensors.sensor import EXTRAPOLATED, Sensor
+from t90.sensors.fit import coefficient_notices
+from t90.sensors.sensor import HYSTERESIS, SELF_HEATING, STABILITY, Sensor
 
-_SPAN_SHARE = 0.002
 _FARTHEST_FROM_SETPOINT_K = 10.0
-_LARGEST_CHANGE_K = 0.1
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The result of calibrating one unit under test (UUT) by comparison with a reference thermometer.
-
-    `compare_files` gives one for each UUT, and so does a comparison run. A UUT whose signal was measured has a
-    fitted curve. A UUT with its own display has corrections instead.
-
-    Args:
-        points: The test points, in the order of time. Each has its `setpoint_C`, the reference temperature
-            `temperature_C`, and the UUT's mean `reading`.
-        budgets: The uncertainty `Budget` at each of the points, in kelvins.
-        in_ohms: Whether the UUT's readings are resistances.
-        fit: The `CurveFit`. It is None for a display, and where there are fewer than three different temperatures.
-        hysteresis_mK: The UUT's largest change between two test points at the same setpoint, in mK. It is None if
-            no setpoint but 0 °C was repeated.
-        stability_mK: The UUT's change from its first ice point to its last, in mK. It is None with fewer than two.
-        hysteresis_statement: What the certificate says about hysteresis.
-        conformity: The verdict against a tolerance, if one was asked for.
-        warnings: The notices about the result. A blocking one stops a certificate.
-        remarks: Notices that the certificate must state, although no check has failed.
-        sensor: The class of the UUT's kind of sensor. For a platinum thermometer it is `Probe`.
-
-    Example:
-        >>> comparisons, warnings = t90.compare_files("examples/comparison_bsn.csv", "examples/probe_bsn.toml")
-        >>> comparison = comparisons[""]  # the table names no serial number
-        >>> point = comparison.points[1]
-        >>> point.setpoint_C, round(point.temperature_C, 3), point.reading
-        (-40.0, -40.073, 84.205402)
-        >>> round(comparison.hysteresis_mK, 1)
-        -3.1
-    """
-
-    points: list[ComparisonPoint]
-    budgets: list[Budget]
-    in_ohms: bool
-    fit: CurveFit | None
-    hysteresis_mK: float | None
-    stability_mK: float | None
-    hysteresis_statement: str
-    conformity: Conformity | None = None
-    warnings: list[Notice] = field(default_factory=list)
-    remarks: list[Notice] = field(default_factory=list)
-    sensor: type[Sensor] = Probe
-
-    def __post_init__(self) -> None:
-        if not self.in_ohms and self.sensor.QUANTITY is RESISTANCE:
-            object.__setattr__(self, "sensor", DirectReading)  # callers of release 0.1.0 give only `in_ohms`
-
-    def add_doubts(self, about_the_reference: Iterable[Notice]) -> None:
-        """Add notices about the reference thermometer. Use a few kelvins beyond its range is only a remark."""
-        for notice in about_the_reference:
-            if notice.code == EXTRAPOLATED:
-                self.remarks.append(notice.within("The reference thermometer was {notice}", Severity.REMARK))
-            else:
-                self.warnings.append(notice.within("the reference thermometer: {notice}", Severity.BLOCKING))
-
-    @property
-    def corrections_K(self) -> list[float] | None:
-        """The correction at each point in kelvins, which is the reference temperature minus the indication.
-
-        It is None unless the UUT has its own display.
-        """
-        if self.sensor is not DirectReading:
-            return None
-        return [point.temperature_C - point.reading for point in self.points]
-
-    @property
-    def sensitivities(self) -> list[float]:
-        """The change of the UUT's reading per kelvin, at each point. It is 1 for a display."""
-        return [_sensitivity(point, self.sensor, self.fit) for point in self.points]
-
-    slopes_ohm_per_K = sensitivities
-
-    @property
-    def U_K(self) -> float:
-        """The largest expanded uncertainty at any of the points, in kelvins."""
-        return max(budget.U for budget in self.budgets)
+_UNSTABLE_IN_U = 4  # a UUT that moves by more than this many times its U was not one thermometer throughout
+_U_WHILE_INCOMPLETE_K = (
+    0.025  # a budget with missing terms claims nothing, so the checks take U as at least this
+)
+_USUAL_CURRENT_MA = 1.0
+_USUAL_POWER_W = 1e-4  # that of a Pt100 at 0 °C and 1 mA, for which the usual self-heating holds
 
 
 def calibrate_by_comparison(
     points: Sequence[ComparisonPoint],
     sensor: type[Sensor],
-    terms: Sequence[Term] = (),
+    options: FitOptions,
     *,
-    model: str | None = "cvd",
-    r0_ohm: float | Literal["ice"] | None = None,
-    subranges: Sequence[int] = (),
-    degree: int = 3,
-    hysteresis: Literal["span", "rising"] | None = None,
-    tolerance_class: str | None = None,
+    current_mA: float | None = None,
     level_percent: float = USUAL_LEVEL_PERCENT,
 ) -> Comparison:
-    """Work out the comparison of one UUT from its `points`, which are in the order of time.
+    """Work out the comparison of one UUT from its `points`, which are in the order of time."""
+    fitted, is_given, remarks = _curve(points, sensor, options)
+    analysis = _Analysis(points, sensor, options, fitted, is_given, current_mA)
+    if is_given and analysis.consistency.assumption_fails:
+        try:
+            fitted = fit_points(points, sensor, options, assume=False)
+        except TooFewPoints:
+            pass  # the points that contradict the assumption are named instead
+        else:
+            analysis = _Analysis(points, sensor, options, fitted, is_given, current_mA)
+    comparison = analysis.comparison(level_percent)
+    comparison.remarks.extend(remarks)
+    return comparison
 
-    `terms` apply at every point, unless a measured term has the same name. If `model` is for another kind of
-    sensor, the usual model of this kind is fitted instead. With `r0_ohm` "ice", R₀ is the mean reading at the ice
-    point.
 
-    `hysteresis` matters only where hysteresis was not measured. "span" takes it as 0.2 % of the span, and "rising"
-    limits the result to rising temperatures.
+def _curve(
+    points: Sequence[ComparisonPoint], sensor: type[Sensor], options: FitOptions
+) -> tuple[FittedCurve | None, bool, list[Notice]]:
+    """Give a curve through the points, whether it is part of the result, and any remark on why it is not.
+
+    A curve that is not part of the result still checks the points, and gives the UUT's sensitivity.
     """
-    is_wired = sensor is not DirectReading
-    warnings = _far_from_setpoints(points)
-    fit = None
-    if model and sensor.MODELS and distinct_temperatures([point.temperature_C for point in points]) > 2:
-        model = model if kind_with_model(model) is sensor else next(iter(sensor.MODELS))
-        fit = _fit(points, model, r0_ohm, subranges, degree)
-        warnings += fit.warnings
-    ice = [point for point in points if point.is_ice]
-    repeats = [(a, b) for a, b in combinations(points, 2) if a.setpoint_C == b.setpoint_C and not a.is_ice]
-    hysteresis_K = max((_change_K(*pair, sensor, fit) for pair in repeats), key=abs, default=None)
-    stability_K = _change_K(ice[0], ice[-1], sensor, fit) if len(ice) > 1 else None
-    if is_wired and abs(stability_K or 0) > _LARGEST_CHANGE_K:
-        wording = "the UUT moved by {change_K:+.2f} K between its ice points. Anneal it, and start again."
-        warnings.append(failed_check("uut_unstable", wording, change_K=stability_K))
-    measured, statement = _hysteresis(points, terms, hysteresis_K, hysteresis, is_wired)
-    measured += _stability_terms(stability_K, len(points)) + _curve_terms(fit, r0_ohm)
-    budgets = [
-        point_budget(
-            point,
-            [*measured, *point.terms, *terms, *_usual_terms(sensor)],
-            sensor,
-            _sensitivity(point, sensor, fit),
-            level_percent,
+    count = len(same_temperatures([point.temperature_C for point in points]))
+    if not sensor.MODELS or count < 2:
+        return None, False, []
+    remarks = []
+    if not options.points_only and count >= FEWEST_TEMPERATURES:
+        try:
+            return fit_points(points, sensor, options), True, []
+        except TooFewPoints:
+            wording = (
+                "The {count} distinct temperatures do not determine a curve of the model {model}, so the results hold "
+                "at the points alone."
+            )
+            values = {"count": count, "model": model_name(sensor, options)}
+            remarks.append(Notice(wording.format(**values), "points_alone", Severity.REMARK, values))
+    try:
+        return fit_points(points, sensor, FitOptions()), False, remarks
+    except InputError:
+        return None, False, remarks
+
+
+class _Analysis:
+    """Checks the readings against the uncertainty that was claimed for them, and puts what they show into it."""
+
+    def __init__(
+        self,
+        points: Sequence[ComparisonPoint],
+        sensor: type[Sensor],
+        options: FitOptions,
+        fitted: FittedCurve | None,
+        is_given: bool,
+        current_mA: float | None,
+    ) -> None:
+        self._points, self._sensor, self._options, self._current_mA = points, sensor, options, current_mA
+        self._fitted, self._given = fitted, fitted if is_given else None
+        self._slopes: list[float] = (
+            fitted.slopes.tolist()
+            if fitted
+            else [sensor.rough_sensitivity(point.reading, point.temperature_C) for point in points]
         )
-        for point in points
-    ]
-    warnings += missing_terms(
-        (f"{point.setpoint_C:g} °C", budget.terms) for point, budget in zip(points, budgets, strict=True)
-    )
-    conformity = None
-    if tolerance_class and is_wired:
-        temperatures_C = [point.temperature_C for point in points]
-        readings = [point.reading for point in points]
-        conformity = sensor.judge_class(
-            tolerance_class, temperatures_C, readings, [budget.U for budget in budgets]
+        self._terms = [
+            PointTerms(point, [*point.terms, *_usual_terms(sensor, point, current_mA)], sensor, slope)
+            for point, slope in zip(points, self._slopes, strict=True)
+        ]
+        self._changes = Changes(points, self._slopes)
+        self._least_u_K = _U_WHILE_INCOMPLETE_K / 2 if self._is_incomplete() else 1e-6
+        self._notices = _far_from_setpoints(points)
+        self._check_the_reference()
+        self._count_the_changes()
+        self.consistency = self._check_the_points()
+        self._count_the_scatter()
+
+    def comparison(self, level_percent: float) -> Comparison:
+        points, given = self._points, self._given
+        budgets = [combine(at_point.terms, None, level_percent) for at_point in self._terms]
+        U_K = [budget.U for budget in budgets]
+        about_the_curve = list(self.consistency.notices)
+        if given:
+            about_the_curve += coefficient_notices(self._sensor, given.curve)
+            U_curve = uncertainty_curve(given, effects_in(self._terms), self._scatter_K, level_percent)
+        else:
+            U_curve = [CurvePoint(*row) for row in sorted(zip(self._temperatures_C, U_K, strict=True))]
+        places = (f"{point.setpoint_C:g} °C" for point in points)
+        missing = missing_terms(zip(places, (budget.terms for budget in budgets), strict=True))
+        comparison = Comparison(
+            points=list(points),
+            budgets=budgets,
+            in_ohms=self._sensor.QUANTITY is RESISTANCE,
+            fit=replace(given.fit, warnings=about_the_curve) if given else None,
+            hysteresis_mK=1000 * self._hysteresis.change_K if self._hysteresis else None,
+            stability_mK=1000 * self._drift.uut_K if self._drift else None,
+            hysteresis_statement=self._hysteresis_statement,
+            warnings=self._notices + about_the_curve + missing,
+            remarks=self._assumptions() + self._unchecked(U_curve),
+            sensor=self._sensor,
+            U_curve=U_curve,
+            ice_checks=self._ice_checks,
+            reference_move_mK=1000 * self._drift.reference_K
+            if self._drift and self._ice_checks[1:]
+            else None,
+            current_mA=self._current_mA,
+            slopes=self._slopes,
         )
-    return Comparison(
-        points=list(points),
-        budgets=budgets,
-        in_ohms=sensor.QUANTITY is RESISTANCE,
-        fit=fit,
-        hysteresis_mK=None if hysteresis_K is None else 1000 * hysteresis_K,
-        stability_mK=None if stability_K is None else 1000 * stability_K,
-        hysteresis_statement=statement,
-        conformity=conformity,
-        warnings=warnings,
-        sensor=sensor,
-    )
+        return replace(comparison, conformity=comparison.judged_by(self._options))
+
+    @property
+    def _temperatures_C(self) -> list[float]:
+        return [point.temperature_C for point in self._points]
+
+    def _put(self, *terms: Term) -> None:
+        for at_point in self._terms:
+            for term in terms:
+                at_point.put(term)
+
+    def _claimed_u_K(self) -> list[float]:
+        return [max(self._least_u_K, claimed_u_K(at_point.terms)) for at_point in self._terms]
+
+    def _is_incomplete(self) -> bool:
+        may_be_measured = (STABILITY, HYSTERESIS, ICE_POINT, REGRESSION)
+        return any(
+            term.value is None and term.name not in may_be_measured
+            for at_point in self._terms
+            for term in at_point.terms
+        )
+
+    def _check_the_reference(self) -> None:
+        self._ice_checks = ice_check.ice_checks(self._points, self._terms, self._least_u_K)
+        self._notices += ice_check.offset_notices(self._ice_checks)
+        if self._given and self._given.r0_from_ice:
+            return
+        # The ice point's own uncertainty has served for that check, and is no error of the result.
+        for at_point in self._terms:
+            if self._sensor is DirectReading:
+                at_point.drop(ICE_POINT)
+            else:
+                at_point.put(
+                    Term(ICE_POINT, 0.0, source="the reference measures it, so it is not taken as 0 °C")
+                )
+
+    def _count_the_changes(self) -> None:
+        ice_within_K = math.sqrt(3) * max((check.ice_u_K for check in self._ice_checks), default=0.0)
+        self._drift = self._changes.drift(ice_within_K)
+        if self._drift:
+            self._count_the_drift(self._drift)
+        elif len(self._points) == 1:
+            self._put(Term(STABILITY, 0.0, source="there is one point, so the result holds for that moment"))
+        self._put(*ice_check.offset_terms(self._ice_checks))
+        self._hysteresis = self._changes.hysteresis(self._drift)
+        is_stated = self._terms[0].u_K(HYSTERESIS) is not None
+        terms, self._hysteresis_statement, notices = count_hysteresis(
+            self._changes, self._hysteresis, self._options.hysteresis, is_stated
+        )
+        self._put(*terms)
+        self._notices += notices
+
+    def _count_the_drift(self, drift: Drift) -> None:
+        limit_K = (
+            _UNSTABLE_IN_U
+            * 2
+            * max(u for u, p in zip(self._claimed_u_K(), self._points, strict=True) if p.is_ice)
+        )
+        if abs(drift.uut_K) > limit_K:
+            wording = (
+                "the UUT moved by {change_K:+.2g} K between its ice points, where its U allows {limit_K:.2g} K. Check "
+                "both readings, or anneal it and start again. If it is known to be no more stable, state that as its "
+                "stability at 0 °C."
+            )
+            self._notices.append(failed_check("uut_unstable", wording, change_K=drift.uut_K, limit_K=limit_K))
+        source = "the two ice points"
+        self._put(Term(STABILITY, abs(drift.uut_K) / 2, "rectangular", unit="K", source=source))
+        if drift.reference_K:  # Its certificate holds for one side of the move at best, so all of it counts.
+            for at_point in self._terms:
+                at_point.raise_to(
+                    Term(REFERENCE_DRIFT, abs(drift.reference_K), "rectangular", unit="K", source=source)
+                )
+
+    def _check_the_points(self) -> Consistency:
+        effects, claimed = effects_in(self._terms), np.array(self._claimed_u_K())
+        self._scatter_K = float(np.sqrt(np.mean(scatter_K(effects, claimed) ** 2)))
+        if self._fitted:
+            return check_curve(self._fitted, effects, claimed)
+        errors_K = None
+        if self._sensor is DirectReading:
+            errors_K = np.array([point.reading - point.temperature_C for point in self._points])
+        return check_without_curve(self._points, errors_K, effects, claimed)
+
+    def _count_the_scatter(self) -> None:
+        if scatter := self._changes.reproducibility():
+            source = "the scatter of the visits to one temperature"
+            self._put(Term(REPRODUCIBILITY, scatter.deviation_K, dof=scatter.dof, unit="K", source=source))
+        if self._sensor is DirectReading:
+            return
+        if not self._given:
+            self._put(Term(REGRESSION, 0.0, source="no curve is given"))
+        elif (lack_K := self._given.lack_of_fit_K()) is None:
+            for at_point in self._terms:
+                at_point.raise_to(Term(REGRESSION, 0.0, source="the curve passes through every temperature"))
+        else:
+            unit, dof = self._sensor.QUANTITY.unit, self._given.fit.dof
+            for at_point, slope in zip(self._terms, self._slopes, strict=True):
+                at_point.put(
+                    Term(REGRESSION, lack_K * abs(slope), dof=dof, unit=unit, source="the lack of fit")
+                )
+
+    def _assumptions(self) -> list[Notice]:
+        if not self._given or not self._given.assumed:
+            return []
+        names = " and ".join(sorted(name.upper() for name in self._given.assumed))
+        text = (
+            f"The points do not determine {names}, so the curve takes the usual value for such a thermometer. The "
+            "spread of that value among thermometers is in U."
+        )
+        return [Notice(text, "coefficient_assumed", Severity.REMARK, {"names": self._given.assumed})]
+
+    def _unchecked(self, U_curve: Sequence[CurvePoint]) -> list[Notice]:
+        """Say where a gross error would not have shown."""
+        if len(same_temperatures(self._temperatures_C)) < 2:
+            return []
+        curve_C, curve_K = zip(*((entry.temperature_C, entry.U_K) for entry in U_curve), strict=True)
+        U_K = np.maximum(np.interp(self._temperatures_C, curve_C, curve_K), 2 * self._least_u_K)
+        unchecked_C = sorted(
+            {
+                point.setpoint_C
+                for point, seen_K, size_K in zip(
+                    self._points, self.consistency.smallest_seen_K, U_K, strict=True
+                )
+                if seen_K > BLUNDER_IN_U * size_K
+            }
+        )
+        is_checked = ice_check.smallest_seen_K(self._ice_checks) <= BLUNDER_IN_U * U_K.min()
+        sentences = []
+        if unchecked_C:
+            listed = ", ".join(f"{t_C:zg} °C" for t_C in unchecked_C)
+            sentences.append(
+                f"The other points do not check the result at {listed}, so a gross error there might not show. "
+                "Points at further temperatures would check it."
+            )
+        if not is_checked:
+            how = "closely" if self._ice_checks else "at an ice point"
+            sentences.append(
+                f"The reference thermometer was not checked {how} in this calibration, so a shift of it might not show."
+            )
+        values = {"temperatures_C": unchecked_C, "reference_checked": bool(is_checked)}
+        return [Notice(" ".join(sentences), NO_REDUNDANCY, Severity.REMARK, values)] if sentences else []
 
 
 def _far_from_setpoints(points: Sequence[ComparisonPoint]) -> list[Notice]:
@@ -184,117 +312,16 @@ def _far_from_setpoints(points: Sequence[ComparisonPoint]) -> list[Notice]:
     ]
 
 
-def _stability_terms(change_K: float | None, point_count: int) -> list[Term]:
-    name = "unit stability at 0 C"
-    if change_K is not None:
-        return [Term(name, abs(change_K) / 2, "rectangular", unit="K", source="the two ice points")]
-    if point_count == 1:
-        return [Term(name, 0.0, source="there is one point, so the result holds for that moment")]
-    return []
-
-
-def _curve_terms(fit: CurveFit | None, r0_ohm: float | Literal["ice"] | None) -> list[Term]:
-    terms = [Term("regression", 0.0, source="no curve is fitted")]
-    if fit:
-        source = (
-            "add points, so that the fit has a residual"
-            if fit.see_ohm is None
-            else "the fit's standard error"
-        )
-        terms = [
-            Term("regression", fit.see_ohm, dof=max(fit.dof, 1), unit=fit.sensor.QUANTITY.unit, source=source)
-        ]
-    if r0_ohm != "ice":
-        terms.append(
-            Term("ice point", 0.0, source="the reference thermometer measures it, so it is not taken as 0 °C")
-        )
+def _usual_terms(sensor: type[Sensor], point: ComparisonPoint, current_mA: float | None) -> list[Term]:
+    """Give the figures that serve where a term is neither measured nor stated."""
+    terms = []
+    for term in sensor.budget_terms():
+        if term.usual is not None:
+            value, source = term.usual, "not measured: the usual figure"
+            if term.name == SELF_HEATING and sensor.QUANTITY is RESISTANCE:
+                current_mA = _USUAL_CURRENT_MA if current_mA is None else current_mA
+                power_W = (current_mA / 1000) ** 2 * point.reading
+                value *= power_W / _USUAL_POWER_W
+                source += f" for {1000 * power_W:.2g} mW, at {current_mA:.3g} mA"
+            terms.append(Term(term.name, value, term.distribution, unit=term.setting_unit, source=source))
     return terms
-
-
-def _usual_terms(sensor: type[Sensor]) -> list[Term]:
-    return [
-        Term(
-            sensor_term.name,
-            sensor_term.usual,
-            sensor_term.distribution,
-            unit=sensor_term.setting_unit,
-            source="not measured: the usual figure",
-        )
-        for sensor_term in sensor.budget_terms()
-        if sensor_term.usual is not None
-    ]
-
-
-def _sensitivity(point: ComparisonPoint, sensor: type[Sensor], fit: CurveFit | None) -> float:
-    if fit is None:
-        return sensor.rough_sensitivity(point.reading, point.temperature_C)
-    return min(
-        zip(fit.temperatures_C, fit.slopes_ohm_per_K, strict=True),
-        key=lambda row: abs(row[0] - point.temperature_C),
-    )[1]
-
-
-def _change_K(
-    first: ComparisonPoint, second: ComparisonPoint, sensor: type[Sensor], fit: CurveFit | None
-) -> float:
-    """Give the change of the UUT, beyond the change of the temperature."""
-    slope = _sensitivity(first, sensor, fit)
-    return (second.reading - first.reading) / slope - (second.temperature_C - first.temperature_C)
-
-
-def _hysteresis(
-    points: Sequence[ComparisonPoint],
-    terms: Sequence[Term],
-    measured_K: float | None,
-    choice: str | None,
-    is_counted: bool,
-) -> tuple[list[Term], str]:
-    """Give the hysteresis term, if there is one, and the certificate's statement about it."""
-
-    def term(half_width_K: float, source: str) -> list[Term]:
-        return [Term("unit hysteresis", half_width_K, "rectangular", unit="K", source=source)]
-
-    if measured_K is not None:
-        counted = "is in the uncertainty" if is_counted else "is not in the uncertainty"
-        words = f"Hysteresis was measured as {1000 * abs(measured_K):.1f} mK, and {counted}."
-        return term(abs(measured_K), "one setpoint that was measured twice"), words
-    if not is_counted:
-        return [], "Hysteresis was not measured, and is not in the uncertainty."
-    if choice == "rising":
-        words = "Hysteresis was not measured. The results hold for rising temperatures only."
-        return term(0.0, "left out"), words
-    if choice == "span":
-        span_K = max(point.temperature_C for point in points) - min(point.temperature_C for point in points)
-        words = "Hysteresis was not measured. It is in the uncertainty as 0.2 % of the span."
-        return term(_SPAN_SHARE * span_K / 2, "0.2 % of the span"), words
-    if any(
-        given.name == "unit hysteresis" and given.value is not None for given in (*terms, *points[0].terms)
-    ):
-        return (
-            [],
-            "Hysteresis was not measured. A figure that the laboratory has given for it is in the uncertainty.",
-        )
-    return [], "Hysteresis was not measured, and is not in the uncertainty."
-
-
-def _fit(
-    points: Sequence[ComparisonPoint],
-    model: str,
-    r0_ohm: float | Literal["ice"] | None,
-    subranges: Sequence[int],
-    degree: int,
-) -> CurveFit:
-    rows = [
-        (point.temperature_C, point.reading, point.label)
-        for point in points
-        if not (point.is_ice and r0_ohm == "ice")
-    ]
-    if r0_ohm == "ice":
-        if not (ice := [point for point in points if point.is_ice]) or model == "its90":
-            raise InputError("R0 from the ice point needs a setpoint of 0 °C, and a model other than its90.")
-        r0_ohm = fmean(point.reading for point in ice)
-        rows.insert(0, (fmean(point.temperature_C for point in ice), r0_ohm, ice[0].label))
-    temperatures_C, readings, labels = zip(*rows, strict=True)
-    return fit_curve(
-        temperatures_C, readings, model, r0_ohm=r0_ohm, subranges=subranges, degree=degree, labels=labels
-    )

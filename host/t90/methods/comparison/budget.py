@@ -6,107 +6,82 @@ and in a user's table of terms. In them, "standard" is the reference thermometer
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from t90.config.equipment import Bath
 from t90.errors import InputError
-from t90.metrology.quantities import RESISTANCE, Quantity
-from t90.metrology.uncertainty.budget import Budget, Term, combine
+from t90.methods.comparison.point import ComparisonPoint
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, combine
+from t90.metrology.uncertainty.units import RELATIVE, factor
 from t90.sensors.direct_reading import DirectReading
-from t90.sensors.kinds import KINDS, usual_kind
-from t90.sensors.sensor import Sensor
+from t90.sensors.kinds import KINDS
+from t90.sensors.sensor import HYSTERESIS, SELF_HEATING, STABILITY, Sensor
 
+ICE_POINT = "ice point"
+REGRESSION = "regression"
+REFERENCE_DRIFT = "standard short-term drift"
+REFERENCE_HEATING = "standard self-heating"
+REFERENCE_OFFSET = "standard offset at 0 C"
+REPRODUCIBILITY = "unit reproducibility"
+# A sensitivity in a table that is this near to the true one is taken for a rounded copy of it.
+_ROUNDED_SHARE = 0.25
 
-@dataclass(frozen=True)
-class ComparisonPoint:
-    """One test point of a comparison.
-
-    `reading` is the UUT's signal, or the °C on its display. `terms` are the terms that are known for this point
-    alone.
-    """
-
-    setpoint_C: float
-    temperature_C: float
-    reading: float
-    standard_ohm_per_K: float  # the sensitivity of the reference thermometer
-    label: str = ""
-    terms: list[Term] = field(default_factory=list)
-
-    @property
-    def is_ice(self) -> bool:
-        return self.setpoint_C == 0
+Side = Literal["reference", "UUT", "both"]
 
 
 class _Line(NamedTuple):
-    """A term that the budget must have."""
+    """A term that t90 knows by name."""
 
     label: str
     unit: str  # it applies where a table of terms gives no unit
-    of: Literal["reference", "UUT", "both"]  # whose reading the error affects
+    of: Side  # whose reading the error affects
+    steady: bool = False  # whether it is one error that all the points share
 
 
-def _channel_lines(side: str, of: Literal["reference", "UUT"], unit: str) -> dict[str, _Line]:
+def _channel_lines(side: str, of: Side, unit: str) -> dict[str, _Line]:
     return {
-        f"{side} channel {name}": _Line(f"{of} channel: {name}", unit, of)
+        f"{side} channel {name}": _Line(f"{of} channel: {name}", unit, of, name in ("certificate", "drift"))
         for name in ("certificate", "drift", "resolution", "regression")
     }
 
 
 _REFERENCE = {
-    "standard certificate": _Line("reference: certificate", "K", "reference"),
-    "standard long-term drift": _Line("reference: long-term drift", "Ω", "reference"),
-    "standard short-term drift": _Line("reference: short-term drift", "Ω", "reference"),
+    "standard certificate": _Line("reference: certificate", "K", "reference", steady=True),
+    "standard long-term drift": _Line("reference: long-term drift", "Ω", "reference", steady=True),
+    REFERENCE_DRIFT: _Line("reference: short-term drift", "Ω", "reference"),
     "standard repeatability": _Line("reference: repeatability", "Ω", "reference"),
     **_channel_lines("standard", "reference", "Ω"),
 }
 _BATH = {name: _Line(name, "K", "both") for name in ("bath stability", "bath uniformity")}
-_KELVINS = {"K": 1.0, "mK": 1e-3, "°C": 1.0}
-_OHMS = {"Ω": 1.0, "ohm": 1.0, "mΩ": 1e-3, "mohm": 1e-3}
-_UNIFORMITY_REACH_K = 50.0
+# A budget has these only where they apply, so they are never missing.
+_OCCASIONAL = {
+    REFERENCE_HEATING: _Line("reference: self-heating", "K", "reference", steady=True),
+    REFERENCE_OFFSET: _Line("reference: offset at the ice point", "K", "reference", steady=True),
+    REPRODUCIBILITY: _Line("UUT: reproducibility", "K", "UUT"),
+}
 
 
-def bath_terms(bath: Bath, temperature_C: float) -> list[Term]:
-    """Give a bath's terms, from the larger of its figures on either side of this temperature."""
-    rows = sorted(bath.zone or ())
-    below = [row for row in rows if row[0] <= temperature_C]
-    above = [row for row in rows if row[0] > temperature_C]
-    near = below[-1:] + above[:1]
-    near = [row for row in near if abs(row[0] - temperature_C) < 5] or near
-    if not near or (len(near) == 1 and abs(near[0][0] - temperature_C) > _UNIFORMITY_REACH_K):
-        source = (
-            f"measure the uniformity of “{bath.name}” near this temperature with `t90 uniformity run`, or "
-            "enter it under "
-            "its key `zone` in lab.toml"
-        )
-        return [Term(name, None, source=source) for name in ("bath stability", "bath uniformity")]
-    source = f"the uniformity and stability of “{bath.name}”"
-    uniformity_mK, stability_mK = max(math.hypot(*row[1:3]) for row in near), max(row[3] for row in near)
-    return [
-        Term("bath stability", stability_mK / 2, "rectangular", unit="mK", source=source),
-        Term("bath uniformity", uniformity_mK / 2, "rectangular", unit="mK", source=source),
-    ]
-
-
-def _lines(sensor: type[Sensor]) -> dict[str, _Line]:
-    of_the_sensor = {term.name: _Line(term.label, term.unit, "UUT") for term in sensor.budget_terms()}
-    if sensor is DirectReading:
-        return _REFERENCE | of_the_sensor | _BATH
-    of_the_curve = {
-        "ice point": _Line("ice point", "K", "both"),
-        "regression": _Line("regression", sensor.QUANTITY.unit, "both"),
+def required_lines(sensor: type[Sensor]) -> dict[str, _Line]:
+    """Give the terms that the budget of this kind of UUT must have, in their order."""
+    own = {
+        term.name: _Line(term.label, term.unit, "UUT", term.name == SELF_HEATING)
+        for term in sensor.budget_terms()
     }
-    return (
-        _REFERENCE
-        | of_the_sensor
-        | _channel_lines("unit", "UUT", sensor.QUANTITY.unit)
-        | _BATH
-        | of_the_curve
-    )
+    if sensor is DirectReading:
+        return _REFERENCE | own | _BATH
+    of_the_curve = {
+        ICE_POINT: _Line("ice point", "K", "both", steady=True),
+        REGRESSION: _Line("regression", sensor.QUANTITY.unit, "both"),
+    }
+    return _REFERENCE | own | _channel_lines("unit", "UUT", sensor.QUANTITY.unit) | _BATH | of_the_curve
 
 
-def _every_line() -> dict[str, _Line]:
-    return {name: line for kind in (*KINDS.values(), DirectReading) for name, line in _lines(kind).items()}
+def known_lines() -> dict[str, _Line]:
+    lines = dict(_OCCASIONAL)
+    kinds: list[type[Sensor]] = [DirectReading, *reversed(KINDS.values())]
+    for kind in kinds:
+        lines |= required_lines(kind)
+    return lines
 
 
 def term_name(text: str) -> str:
@@ -118,53 +93,140 @@ def term_name(text: str) -> str:
         ("cvd reg", "reg"),
     ):
         wanted = wanted.replace(theirs, ours)
-    for name, line in _every_line().items():
+    for name, line in known_lines().items():
         if wanted in (_plainly(name), _plainly(line.label)):
             return name
-    return text
+    return {"hysteresis": HYSTERESIS, "stability at 0 c": STABILITY}.get(wanted, text)
 
 
 def _plainly(text: str) -> str:
     return " ".join(text.lower().replace("°", "").replace(":", " ").split())
 
 
-def point_budget(
-    point: ComparisonPoint,
-    known: Iterable[Term],
-    sensor: type[Sensor],
-    sensitivity: float,
-    level_percent: float,
-) -> Budget:
-    """Give the budget in kelvins. `sensitivity` is the change of the UUT's reading per kelvin.
+def numbered(name: str, number: int) -> str:
+    """Give the name of a further row that a table has for one term."""
+    return f"{name} (row {number} of that name)"
 
-    If several of the `known` terms have the same name, the first that has a value counts. Terms with names that the
-    budget does not list are added to it, and their unit is converted unless they have a sensitivity of their own.
+
+def _first_name(name: str) -> str:
+    return name.rsplit(" (row ", 1)[0] if name.endswith(" of that name)") else name
+
+
+class PointTerms:
+    """The terms at one point, each with the sensitivity that takes it to kelvins.
+
+    `sensitivity` is the change of the UUT's reading per kelvin. If several of the `known` terms have the same name,
+    the first that has a value counts. Terms with names that the budget does not list are added to it.
     """
-    chosen: dict[str, Term] = {}
-    for term in known:
-        if term.name not in chosen or (chosen[term.name].value is None and term.value is not None):
-            chosen[term.name] = term
-    per_uut_unit = _kelvins_per_unit(sensor.QUANTITY, sensitivity)
-    per_reference_unit = _kelvins_per_unit(RESISTANCE, point.standard_ohm_per_K)
-    terms = []
-    for name, line in _lines(sensor).items():
-        term = chosen.pop(name, Term(name, None, source="add a row to the table of terms"))
+
+    def __init__(
+        self, point: ComparisonPoint, known: Iterable[Term], sensor: type[Sensor], sensitivity: float
+    ) -> None:
+        self._point, self._sensor, self._sensitivity = point, sensor, sensitivity
+        required = required_lines(sensor)
+        self._lines = known_lines() | required
+        self._terms = {
+            name: self._converted(Term(name, None, source="add a row to the table of terms"))
+            for name in required
+        }
+        seen = set()
+        for term in known:
+            if term.name not in seen or (self._terms[term.name].value is None and term.value is not None):
+                self._terms[term.name] = self._converted(term)
+            seen.add(term.name)
+
+    @property
+    def terms(self) -> list[Term]:
+        return list(self._terms.values())
+
+    def u_K(self, name: str) -> float | None:
+        """Give the standard uncertainty of one term, with any further rows of its name. It is None if missing."""
+        rows = [term for term in self.terms if _first_name(term.name) == name and term.value is not None]
+        return math.hypot(*(term.contribution for term in rows)) if rows else None
+
+    def put(self, term: Term) -> None:
+        """Put a term that the readings show in the place of the one that was stated."""
+        self._terms[term.name] = self._converted(term)
+
+    def raise_to(self, term: Term) -> None:
+        """Put a term in the place of the one that was stated, if it is the larger."""
+        stated = self._terms.get(term.name)
+        if stated is None or stated.value is None or self._converted(term).contribution > stated.contribution:
+            self.put(term)
+
+    def drop(self, name: str) -> None:
+        self._terms = {key: term for key, term in self._terms.items() if _first_name(key) != name}
+
+    def is_steady(self, term: Term) -> bool:
+        return self._line(term).steady
+
+    def of_the_reference(self) -> list[Term]:
+        """Give the terms by which the reference thermometer may differ from its bath."""
+        return [
+            term
+            for term in self.terms
+            if self._line(term).of == "reference" or _first_name(term.name) in _BATH
+        ]
+
+    def _line(self, term: Term) -> _Line:
+        if line := self._lines.get(_first_name(term.name)):
+            return line._replace(label=term.name.replace(_first_name(term.name), line.label, 1))
+        is_the_reference_s = _plainly(term.name).startswith(
+            ("standard", "reference", "ref ", "sprt", "channel 1")
+        )
+        return _Line(term.label, "K", "reference" if is_the_reference_s else "both")
+
+    def _converted(self, term: Term) -> Term:
+        line = self._line(term)
+        is_listed = _first_name(term.name) in self._lines
         unit = term.unit or line.unit
-        per_unit = per_reference_unit if line.of == "reference" else per_uut_unit
-        if unit not in per_unit:
-            raise InputError(f"{name}: its unit {unit!r:.20} is not known. Use {', '.join(per_unit)}.")
-        sign = -1 if line.of == "UUT" else 1
-        terms.append(replace(term, unit=unit, sensitivity=sign * per_unit[unit], label=line.label))
-    # One table of terms may serve both wired UUTs and UUTs with a display. Each takes only its own rows.
-    of_the_other_kind = _lines(usual_kind() if sensor is DirectReading else DirectReading)
-    for name, term in chosen.items():
-        if name not in of_the_other_kind:
-            needs_converting = term.sensitivity == 1 and term.unit in per_uut_unit
-            terms.append(replace(term, sensitivity=per_uut_unit[term.unit]) if needs_converting else term)
-    return combine(terms, None, level_percent)
+        kelvins = self._kelvins_per(unit, line.of)
+        given = abs(term.sensitivity)
+        if given == 1 or not term.value:
+            if kelvins is None and term.value:
+                units = (
+                    "K, mK"
+                    if self._sensor is DirectReading and line.of != "reference"
+                    else "K, mK, Ω, mΩ, ppm"
+                )
+                raise InputError(
+                    f"{term.name[:60]}: t90 cannot convert its unit {unit!r:.20} to kelvins. Use one of {units}, or "
+                    "give the row a sensitivity in kelvins per unit."
+                )
+            kelvins = 1.0 if kelvins is None else kelvins
+        elif (size := factor(term.unit, "K")) is not None and not math.isclose(given, size):
+            kelvins = size * self._pure_number(term, size)
+        elif not is_listed or kelvins is None or abs(given / abs(kelvins) - 1) > _ROUNDED_SHARE:
+            kelvins = given
+        sign = -1 if line.of == "UUT" or (not is_listed and term.sensitivity < 0) else 1
+        return replace(term, unit=unit, sensitivity=sign * kelvins, label=line.label)
+
+    @staticmethod
+    def _pure_number(term: Term, size: float) -> float:
+        """Give the sensitivity of a row that is already a temperature. It must not hide a second conversion."""
+        if size != 1 and abs(term.sensitivity) < 10 * size < 1:
+            raise InputError(
+                f"{term.name[:60]}: the sensitivity {term.sensitivity:g} may or may not include the conversion of "
+                f"{term.unit} to K. Give the value in K, with a sensitivity that is a pure number."
+            )
+        return abs(term.sensitivity)
+
+    def _kelvins_per(self, unit: str, of: Side) -> float | None:
+        """Give the kelvins that one `unit` stands for, or None if it is neither a temperature nor a signal."""
+        if (size := factor(unit, "K")) is not None:
+            return size
+        if of == "reference":
+            own_unit, reading, slope = "Ω", self._point.standard_ohm, self._point.standard_ohm_per_K
+        elif self._sensor is DirectReading:
+            return None
+        else:
+            own_unit, reading, slope = self._sensor.QUANTITY.unit, self._point.reading, self._sensitivity
+        if (size := factor(unit, RELATIVE)) is not None:
+            return size * reading / slope
+        size = 1.0 if unit == own_unit else factor(unit, own_unit)
+        return None if size is None else size / slope
 
 
-def _kelvins_per_unit(quantity: Quantity, sensitivity: float) -> dict[str, float]:
-    """Give each unit that a term of a thermometer may have, with the kelvins that one of it stands for."""
-    signal_units = _OHMS if quantity is RESISTANCE else {quantity.unit: 1.0, quantity.plain_unit: 1.0}
-    return _KELVINS | {unit: size / sensitivity for unit, size in signal_units.items()}
+def claimed_u_K(terms: Iterable[Term]) -> float:
+    """Give half the expanded uncertainty of these terms, which is the yardstick of every check."""
+    return combine(list(terms), None, USUAL_LEVEL_PERCENT).U / 2

@@ -2,21 +2,34 @@
 
 from pydantic import AliasChoices, Field
 
-from t90.certificate.content import Findings, Plot, Section, Series, table_temperatures_C
+from t90.certificate.conformity import conformity_section
+from t90.certificate.content import (
+    CORRECTION,
+    MEASURED,
+    REFERENCE,
+    Findings,
+    Plot,
+    Section,
+    Series,
+    table_temperatures_C,
+)
 from t90.certificate.order import FileOrder, FileSource, OrderDetails
 from t90.certificate.provenance import Provenance, of_files
 from t90.config.equipment import Text
-from t90.errors import InputError
+from t90.errors import InputError, caught_warnings
 from t90.methods.common.provenance import of_run, reference_used
-from t90.methods.comparison.analysis import Comparison
+from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.files import compare_files
 from t90.methods.comparison.job import FitOptions
+from t90.methods.comparison.report import curve_sentences, ice_point_sentences, round_temperatures_C
 from t90.methods.results import Results
-from t90.metrology.conformity import Conformity
 from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
 from t90.notices import failed_check
+from t90.report.fit import scatter_sentences
 from t90.sensors.fit import CurveFit
 from t90.sensors.probe_file import probe_from
+
+_TABLE_REACH_K = 0.4  # the table keeps a round end of the range, although its point lay a little inside it
 
 
 class ComparisonSource(FitOptions, FileSource):
@@ -33,22 +46,32 @@ class ComparisonSource(FitOptions, FileSource):
     current_mA: float | None = Field(
         None, gt=0, le=100, description="the measuring current in the unit under test"
     )
+    reference_current_mA: float | None = Field(
+        None,
+        ge=0,
+        le=100,
+        description="the current at which the reference was read; 0 if extrapolated to zero",
+    )
+    reference_self_heating_mK: float | None = Field(
+        None,
+        ge=0,
+        le=1000,
+        description="its self-heating at 0 °C and 1 mA, if its probe file has another current",
+    )
+    ice: bool = Field(
+        True, description="false says that the points at 0 °C were in an ordinary bath, and not in ice"
+    )
     resolution_K: float | None = Field(
         None, gt=0, le=10, description="the last digit, if the unit under test has its own display"
     )
 
 
-def from_run(
-    results: Results, serial: str, order: OrderDetails, origin: Provenance | None = None
-) -> Findings:
+_NOT_OPTIONS = {*FileSource.model_fields, "standard", "readout", "terms"}
+
+
+def from_run(results: Results, comparison: Comparison, order: OrderDetails, origin: Provenance) -> Findings:
     baths = ", ".join(dict.fromkeys(reading_set.event.point for reading_set in results.sets))
-    current_mA = next(
-        (reading_set.current_mA for reading_set in results.sets if reading_set.event.serial == serial), None
-    )
-    origin = origin or provenance_of(results, serial, order)
-    return _findings(
-        results.comparisons[serial], order, origin, f" in these sources of temperature: {baths}", current_mA
-    )
+    return _findings(comparison, order, origin, f" in these sources of temperature: {baths}")
 
 
 def provenance_of(results: Results, serial: str, order: OrderDetails) -> Provenance:
@@ -64,38 +87,33 @@ def from_files(source: ComparisonSource, order: FileOrder) -> Findings:
         folder / source.readout if source.readout else None,
         folder / source.terms if source.terms else None,
         level_percent=order.level_percent,
-        **source.model_dump(include={*FitOptions.model_fields, "regress", "resolution_K"}),
+        **source.overridden_by(details.conformity).model_dump(exclude=_NOT_OPTIONS),
     )
     order.warnings.extend(notes)
     if (comparison := comparisons.get(details.item.serial) or comparisons.get("")) is None:
         raise InputError(
             f"item.serial must be one of the serial numbers in the table: {', '.join(comparisons)}."
         )
-    return _findings(
-        comparison, details, of_files(source, details, comparison.warnings), "", source.current_mA
-    )
+    return _findings(comparison, details, of_files(source, details, comparison.warnings), "")
 
 
-def _findings(
-    comparison: Comparison, order: OrderDetails, origin: Provenance, where: str, current_mA: float | None
-) -> Findings:
-    sections = [points_section(comparison)]
-    if not comparison.in_ohms:
-        current_mA = None
+def _findings(comparison: Comparison, order: OrderDetails, origin: Provenance, where: str) -> Findings:
+    sections, current_mA = [points_section(comparison)], comparison.current_mA if comparison.in_ohms else None
+    range_C = round(comparison.range_C[0], 2) + 0.0, round(comparison.range_C[1], 2) + 0.0
+    statements = [comparison.hysteresis_statement, *comparison.remarks, *ice_point_sentences(comparison)]
     probe: dict[str, object] = {}
     if fit := comparison.fit:
         printed, keys = comparison.sensor.printed(fit.model, fit.document)
-        keys = {"range_C": [round(t_C, 2) for t_C in fit.document["range_C"]], **keys}
-        sections += [*map(Section.of_coefficients, printed), _residuals(comparison, fit), _table(keys, order)]
+        keys = {"range_C": list(range_C), **keys}
+        sections += [Section.of_coefficients(coefficients, range_C) for coefficients in printed]
+        sections += [_uncertainty(comparison, fit), _table(comparison, keys, order)]
         probe = {"current_mA": current_mA, "U_mK": float(uncertainty_text(1000 * comparison.U_K)), **keys}
-    statements = [comparison.hysteresis_statement, *comparison.remarks]
-    if comparison.stability_mK is not None:
+    elif len(comparison.points) > 1:
         statements.append(
-            f"From its first ice point to its last, the thermometer changed by {comparison.stability_mK:+z.1f} mK."
+            "The results and their uncertainties hold at the points measured, and not between them."
         )
     if comparison.conformity:
         sections.append(conformity_section(comparison.conformity))
-        statements.append(f"Conformity: {comparison.conformity}")
     method = (
         f"The thermometer was compared with a reference thermometer{where}. Temperatures are on the "
         "International Temperature Scale of 1990 (ITS-90)."
@@ -103,14 +121,9 @@ def _findings(
     failures = []
     if current_mA:
         method += f" The measuring current was {current_mA:.3g} mA, and the results hold at that current."
-    elif comparison.in_ohms:
-        failures.append(
-            failed_check(
-                "current_not_stated", "the measuring current is not given. Enter current_mA in the order."
-            )
-        )
-    if order.item.immersion_mm:
-        method += f" The immersion was {order.item.immersion_mm:g} mm."
+    elif comparison.in_ohms and current_mA is None:
+        wording = "the measuring current is not given. Enter current_mA in the order."
+        failures.append(failed_check("current_not_stated", wording))
     return origin.findings(
         description=comparison.sensor.NAME[0].upper() + comparison.sensor.NAME[1:],
         method=method,
@@ -119,6 +132,11 @@ def _findings(
         level_percent=comparison.budgets[0].level_percent,
         failures=failures,
         probe=probe,
+        procedure="Calibration by comparison with a reference thermometer",
+        range_C=range_C,
+        wired=comparison.in_ohms,
+        current_mA=current_mA,
+        immersed=True,
     )
 
 
@@ -127,15 +145,16 @@ def points_section(comparison: Comparison) -> Section:
     U_K = [budget.U for budget in comparison.budgets]
     k = [budget.k for budget in comparison.budgets]
     t90_C = [point.temperature_C for point in points]
-    reference = Series("t90", [*map(value_text, t90_C, U_K)], "°C", role="basic_referenceValue")
+    setpoints_C = [point.setpoint_C for point in points]
+    reference = Series("t90", [*map(value_text, t90_C, U_K)], "°C", role=REFERENCE, setpoints_C=setpoints_C)
     if corrections_K := comparison.corrections_K:
         shown = Series(
             "Indication",
             [value_text(point.reading, U) for point, U in zip(points, U_K, strict=True)],
             "°C",
-            role="basic_measuredValue",
+            role=MEASURED,
         )
-        series = [reference, shown, Series.measured("Correction", corrections_K, "K", U_K, k)]
+        series = [reference, shown, Series.measured("Correction", corrections_K, "K", U_K, k, CORRECTION)]
         return Section(
             "Corrections",
             "The points are in the order measured. Add the correction to the indication.",
@@ -143,7 +162,7 @@ def points_section(comparison: Comparison) -> Section:
         )
     quantity, readings = comparison.sensor.QUANTITY, [point.reading for point in points]
     U_signal = [U * abs(sensitivity) for U, sensitivity in zip(U_K, comparison.sensitivities, strict=True)]
-    signals = Series.measured(quantity.symbol, readings, quantity.unit, U_signal, k, "basic_measuredValue")
+    signals = Series.measured(quantity.symbol, readings, quantity.unit, U_signal, k, MEASURED)
     return Section(
         "Measured values",
         "The points are in the order measured.",
@@ -151,54 +170,33 @@ def points_section(comparison: Comparison) -> Section:
     )
 
 
-def _residuals(comparison: Comparison, fit: CurveFit) -> Section:
-    ordered = sorted(
-        (point.temperature_C, 1000 * budget.U)
-        for point, budget in zip(comparison.points, comparison.budgets, strict=True)
-    )
-    curves = {"U": ([t for t, _ in ordered], [U for _, U in ordered])}
-    about_the_fit, unit = "", comparison.sensor.QUANTITY.unit
-    if fit.see_ohm is not None:
-        about_the_fit = (
-            f" The fit's standard error is {fit.see_ohm:.2g} {unit}, with {fit.dof} degrees of freedom."
-        )
-    largest_U = uncertainty_text(comparison.U_K)
-    text = f"With these coefficients, U is at most {largest_U} K over the calibrated range.{about_the_fit}"
+def _uncertainty(comparison: Comparison, fit: CurveFit) -> Section:
+    curve = comparison.U_curve
+    curves = {"U": ([entry.temperature_C for entry in curve], [1000 * entry.U_K for entry in curve])}
+    grid_C = round_temperatures_C(comparison)
+    series = [
+        Series("t90", [f"{round(t_C, 2):zg}" for t_C in grid_C], "°C"),
+        Series("U", [uncertainty_text(comparison.U_at(t_C)) for t_C in grid_C], "K"),
+    ]
     return Section(
         "Uncertainty and residuals",
-        text,
-        plot=Plot("t90 / °C", "mK", curves, {"residuals": (fit.temperatures_C, fit.residuals_mK)}),
+        " ".join([*curve_sentences(comparison), *scatter_sentences(fit)]),
+        series,
+        Plot("t90 / °C", "mK", curves, {"residuals": (fit.temperatures_C, fit.residuals_mK)}),
     )
 
 
-def _table(document: dict[str, object], order: OrderDetails) -> Section:
-    probe = probe_from(document)
-    grid_C = table_temperatures_C(*probe.range_C, order.table_step_K)
-    signals = probe.signal(grid_C).tolist()
+def _table(comparison: Comparison, document: dict[str, object], order: OrderDetails) -> Section:
+    low_C, high_C = comparison.range_C
+    grid_C = table_temperatures_C(low_C - _TABLE_REACH_K, high_C + _TABLE_REACH_K, order.table_step_K)
+    with caught_warnings():  # the comparison's own checks have judged these coefficients
+        probe = probe_from(document)
+        signals = probe.signal(grid_C).tolist()
     places = max(0, 7 - len(str(int(max(map(abs, signals))))))
     series = [
         Series("t90", [f"{t_C:zg}" for t_C in grid_C], "°C"),
         Series(probe.QUANTITY.symbol, [f"{signal:.{places}f}" for signal in signals], probe.QUANTITY.unit),
+        Series("U", [uncertainty_text(comparison.U_at(t_C)) for t_C in grid_C], "K"),
     ]
-    return Section("Table", "Calculated from the coefficients.", series, long=True)
-
-
-def conformity_section(conformity: Conformity) -> Section:
-    points = conformity.points
-    series = [
-        Series("t90", [f"{point.temperature_C:z.2f}" for point in points], "°C"),
-        Series(
-            "Error",
-            [value_text(point.error_K, point.U_K) for point in points],
-            "K",
-            role="basic_measurementError",
-        ),
-        Series("U", [uncertainty_text(point.U_K) for point in points], "K"),
-        Series("Tolerance", [f"{point.tolerance_K:.3f}" for point in points], "K"),
-        Series("Result", ["pass" if point.passed else "fail" for point in points]),
-    ]
-    return Section(
-        "Conformity",
-        f"{conformity} {conformity.rule}",
-        series,
-    )
+    text = "Calculated from the coefficients. U is that of a temperature that the curve gives."
+    return Section("Table", text, series, long=True)

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from t90.console.command import Command, Topic, group, starts_run
-from t90.console.fit_options import MODEL_OPTION, ClassOption, DegreeOption
+from t90.console.fit_options import (
+    MODEL_OPTION,
+    ClassOption,
+    COption,
+    DegreeOption,
+    GuardBandOption,
+    RuleOption,
+    ToleranceOption,
+    conformity_keys,
+)
 from t90.console.options import (
     ColumnsOption,
     DriftOption,
@@ -52,6 +61,9 @@ _R0Option = Annotated[
         "the mean reading at the ice point.",
     ),
 ]
+_PointsOnlyFlag = Annotated[
+    bool, typer.Option("--points-only", help="Give the results at the test points alone, with no curve.")
+]
 _HysteresisOption = Annotated[
     Hysteresis | None,
     typer.Option(
@@ -61,26 +73,24 @@ _HysteresisOption = Annotated[
 ]
 
 
-def _fit(
-    model: str,
-    r0: str | None,
-    subranges: list[int] | None,
-    degree: int,
-    hysteresis: Hysteresis | None,
-    tolerance_class: str | None,
-) -> "FitOptions":
+def _fit(options: dict[str, object], hysteresis: Hysteresis | None) -> "FitOptions":
     from t90.files.checking import checked
     from t90.methods.comparison.job import FitOptions
 
-    options = {"model": model, "r0_ohm": r0, "subranges": subranges or (), "degree": degree}
-    return checked(
-        FitOptions,
-        options
-        | {
-            "hysteresis": hysteresis and hysteresis.value,
-            "tolerance_class": tolerance_class and tolerance_class.upper(),
-        },
-    )
+    return checked(FitOptions, options | {"hysteresis": hysteresis and hysteresis.value})
+
+
+def _curve_keys(
+    model: str, r0: str | None, c: str | None, subranges: list[int] | None, degree: int, points_only: bool
+) -> dict[str, object]:
+    keys = {
+        "model": model,
+        "r0_ohm": r0,
+        "c": c and c.lower(),
+        "subranges": subranges or (),
+        "degree": degree,
+    }
+    return keys | {"points_only": points_only}
 
 
 @app.command("file")
@@ -142,12 +152,48 @@ def from_file(
         float | None,
         typer.Option(metavar="K", min=0, help="Give the resolution of the UUT's own display, in K."),
     ] = None,
+    current: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MA",
+            help="Give the measuring current in the UUT, in mA. Unless --terms states its self-heating, that "
+            "follows from this current, or from 1 mA.",
+        ),
+    ] = None,
+    reference_current: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MA",
+            help="Give the current at which the reference thermometer was read, in mA. Give 0 for readings that "
+            "were extrapolated to zero current.",
+        ),
+    ] = None,
+    reference_self_heating: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MK",
+            help="Give the reference thermometer's self-heating at 0 °C and 1 mA, in mK. With it, t90 corrects "
+            "readings that were taken at another current than the probe file states.",
+        ),
+    ] = None,
+    ice: Annotated[
+        bool,
+        typer.Option(
+            help="Say whether the points at 0 °C were measured in ice. If they were, they check the reference "
+            "thermometer."
+        ),
+    ] = True,
     model: _ModelOption = "cvd",
     r0: _R0Option = None,
+    c: COption = None,
     subranges: SubrangesOption = None,
     degree: DegreeOption = 3,
+    points_only: _PointsOnlyFlag = False,
     hysteresis: _HysteresisOption = None,
     tolerance_class: ClassOption = None,
+    tolerance: ToleranceOption = None,
+    rule: RuleOption = None,
+    guard_band: GuardBandOption = None,
     level: LevelOption = None,
     out: Annotated[
         Path | None,
@@ -171,8 +217,15 @@ def from_file(
     from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
     from t90.sensors.probe_file import save_probe
 
-    options = _fit(model, r0, subranges, degree, hysteresis, tolerance_class).model_dump()
+    keys = _curve_keys(model, r0, c, subranges, degree, points_only)
+    options = _fit(
+        keys | conformity_keys(tolerance_class, tolerance, rule, guard_band), hysteresis
+    ).model_dump()
     options |= {
+        "current_mA": current,
+        "reference_current_mA": reference_current,
+        "reference_self_heating_mK": reference_self_heating,
+        "ice": ice,
         "regress": regress,
         "standard_channel": reference_channel,
         "resolution_K": resolution,
@@ -210,7 +263,10 @@ def from_file(
         for serial, comparison in comparisons.items()
     )
     values = {
-        "comparisons": [comparison_values(serial, comparison) for serial, comparison in comparisons.items()]
+        "comparisons": [comparison_values(serial, comparison) for serial, comparison in comparisons.items()],
+        "blocking": list(
+            dict.fromkeys(code for comparison in comparisons.values() for code in comparison.blocking)
+        ),
     }
     emit(values, lambda: "\n\n".join(texts), warnings, as_json=as_json)
 
@@ -249,6 +305,13 @@ def run(
             'down to 0 °C, and then from the lowest up to 0 °C. "given" keeps the order of --setpoints.',
         ),
     ] = SetpointOrder.bsn,
+    add_setpoints: Annotated[
+        bool,
+        typer.Option(
+            help="Let t90 add setpoints between yours, until two more temperatures are measured than the curve has "
+            'coefficients. It adds none in the order "given".'
+        ),
+    ] = True,
     bath: Annotated[
         list[str] | None,
         typer.Option(
@@ -271,18 +334,25 @@ def run(
     timeout: TimeoutOption = 360.0,
     model: _ModelOption = "cvd",
     r0: _R0Option = None,
+    c: COption = None,
     subranges: SubrangesOption = None,
     degree: DegreeOption = 3,
+    points_only: _PointsOnlyFlag = False,
     hysteresis: _HysteresisOption = None,
     tolerance_class: ClassOption = None,
+    tolerance: ToleranceOption = None,
+    rule: RuleOption = None,
+    guard_band: GuardBandOption = None,
 ) -> "Job":
     """Run a calibration by comparison in the lab's baths, dry blocks or multi-entrance cells."""
     from t90.files.checking import checked
     from t90.methods.comparison.job import ComparisonJob
 
     job = {"units": uuts, "standard": reference, "order": order.value, "baths": bath or (), "cycles": cycles}
-    job |= {"fit": _fit(model, r0, subranges, degree, hysteresis, tolerance_class)}  # type: ignore[dict-item]
-    return checked(ComparisonJob, job | stability(setpoints, drift, scatter, window, timeout))
+    keys = _curve_keys(model, r0, c, subranges, degree, points_only)
+    fit = _fit(keys | conformity_keys(tolerance_class, tolerance, rule, guard_band), hysteresis)
+    limits = stability(setpoints, drift, scatter, window, timeout)
+    return checked(ComparisonJob, {**job, **limits, "fit": fit, "add_setpoints": add_setpoints})
 
 
 COMMANDS = [Command("compare", Topic.CALIBRATE, app)]

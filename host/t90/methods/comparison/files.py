@@ -6,14 +6,22 @@ from os import PathLike
 from typing import Any
 
 from t90.errors import InputError, caught_warnings
-from t90.files.budget_table import read_budget_table
+from t90.files.budget_table import read_term_table
+from t90.files.checking import checked
 from t90.methods.common.readout_certificate import read_readout_certificate
-from t90.methods.comparison.analysis import Comparison, calibrate_by_comparison
-from t90.methods.comparison.budget import term_name
+from t90.methods.common.reference_limits import with_range_checked
+from t90.methods.comparison.analysis import calibrate_by_comparison
+from t90.methods.comparison.comparison import Comparison
+from t90.methods.comparison.job import FitOptions
+from t90.methods.comparison.point import ComparisonPoint
+from t90.methods.comparison.stated import at_the_reference_s_current, one_current_mA, rows_for
 from t90.methods.comparison.table import read_comparison_table
-from t90.metrology.uncertainty.budget import Term
-from t90.sensors.kinds import kind_with_model, usual_kind
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
+from t90.notices import Severity
+from t90.sensors.direct_reading import DirectReading
+from t90.sensors.kinds import kind_with_model
 from t90.sensors.probe_file import load_probe
+from t90.sensors.sensor import Sensor
 
 _Path = str | PathLike[str]
 
@@ -29,6 +37,10 @@ def compare_files(
     resolution_K: float | None = None,
     columns: str | None = None,
     sheet: str | None = None,
+    current_mA: float | None = None,
+    reference_current_mA: float | None = None,
+    reference_self_heating_mK: float | None = None,
+    ice: bool = True,
     **options: Any,
 ) -> tuple[Mapping[str, Comparison], list[str]]:
     """Work out a calibration by comparison from a table of readings.
@@ -48,6 +60,13 @@ def compare_files(
         columns: The names of the table's columns in their order, separated by commas, if its headings do not give
             them.
         sheet: The name of the sheet to read, if the table is in a workbook.
+        current_mA: The measuring current in the UUT, from which its usual self-heating follows. The default is 1 mA.
+        reference_current_mA: The current at which the reference thermometer was read. It is 0 for readings that
+            were extrapolated to zero current.
+        reference_self_heating_mK: The reference thermometer's self-heating at 0 °C and 1 mA. It is needed if that
+            thermometer was read at another current than its probe file states.
+        ice: Whether the points at 0 °C were measured in ice, so that they check the reference thermometer. Give
+            False for an ordinary bath that was set to 0 °C.
         **options: Any of the fields of `FitOptions`, and `level_percent`, which is the coverage probability of U.
 
     Returns:
@@ -65,26 +84,25 @@ def compare_files(
         >>> round(coefficients["r0"], 5), f"{coefficients['a']:.4e}"
         (99.98976, '3.9133e-03')
     """
-    notes: list[str] = []
-    given: list[Term] = []
-    if resolution_K is not None:
-        given.append(
-            Term("unit resolution", resolution_K / 2, "rectangular", unit="K", source="half a digit")
-        )
-    if terms:
-        rows, notes = read_budget_table(terms)
-        given += [
-            replace(term, name=term_name(term.name), source=term.source or "the table of terms")
-            for term in rows
-        ]
+    level_percent = options.pop("level_percent", USUAL_LEVEL_PERCENT)
+    if options.get("model", "") is None:
+        options |= {"model": FitOptions().model, "points_only": True}
+    fit_options = checked(FitOptions, options)
+    for name, value in (
+        ("the UUT's current", current_mA),
+        ("the reference thermometer's current", reference_current_mA),
+        ("the reference thermometer's self-heating", reference_self_heating_mK),
+    ):
+        if value is not None and not 0 <= value <= 1000:
+            raise InputError(f"{name} cannot be {value:g}. Give a current in mA, and a self-heating in mK.")
+    term_table, notes = read_term_table(terms) if terms else (None, [])
     certificate = read_readout_certificate(readout, notes) if readout else None
     with caught_warnings() as doubts:
         probe = load_probe(standard)
-        sensor = kind_with_model(options["model"]) if options.get("model") else usual_kind()
         uuts, table_notes = read_comparison_table(
             readings,
             probe,
-            sensor,
+            kind_with_model(fit_options.model),
             certificate,
             regress=regress,
             reference_channel=standard_channel,
@@ -92,18 +110,33 @@ def compare_files(
             sheet=sheet,
         )
     notes += table_notes
-    if probe.current_mA == 0:
-        notes.append(
-            f"{standard}: this calibration holds at zero current. Unless the readings were extrapolated to zero "
-            "current too, the reference thermometer's self-heating is an error in the results."
-        )
+    kinds = {uut.sensor for uut in uuts.values()}
+
+    def with_stated_terms(point: ComparisonPoint, sensor: type[Sensor]) -> ComparisonPoint:
+        stated = rows_for(sensor, kinds, term_table.at(point.temperature_C), notes) if term_table else []
+        if resolution_K is not None and sensor is DirectReading:
+            digit = Term("unit resolution", resolution_K / 2, "rectangular", unit="K", source="half a digit")
+            stated.insert(0, digit)
+        return replace(point, terms=point.terms + stated, in_ice=point.in_ice and ice)
+
     comparisons = {}
     for serial, uut in uuts.items():
         try:
-            comparisons[serial] = calibrate_by_comparison(uut.points, uut.sensor, given, **options)
+            uut_mA = one_current_mA(current_mA, uut.current_mA, "the UUT")
+            points, notices = at_the_reference_s_current(
+                [with_stated_terms(point, uut.sensor) for point in uut.points],
+                probe,
+                one_current_mA(reference_current_mA, uut.reference_current_mA, "the reference thermometer"),
+                uut_mA,
+                reference_self_heating_mK,
+            )
+            comparison = comparisons[serial] = calibrate_by_comparison(
+                points, uut.sensor, fit_options, current_mA=uut_mA, level_percent=level_percent
+            )
         except InputError as error:
             where = f"{readings}, {serial}" if serial else readings
             raise InputError(f"{where}: {error}") from None
-    for comparison in comparisons.values():
-        comparison.add_doubts(doubts)
+        for notice in notices:
+            (comparison.remarks if notice.severity is Severity.REMARK else comparison.warnings).append(notice)
+        comparison.add_doubts(with_range_checked(probe, comparison.range_C, doubts))
     return comparisons, notes

@@ -2,15 +2,16 @@
 
 from typing import Literal
 
-from pydantic import AliasChoices, Field, ValidationInfo, field_validator
+from pydantic import AliasChoices, Field, field_validator
 
-from t90.config.equipment import Bath, Table
+from t90.config.conformity import ConformityOptions
+from t90.config.equipment import Bath
 from t90.config.lab import LabConfig
 from t90.methods.common.job import ReferenceSerial, SetpointJob
-from t90.sensors.kinds import class_names, model_names
+from t90.sensors.kinds import model_names
 
 
-class FitOptions(Table):
+class FitOptions(ConformityOptions):
     """The choices that decide how a comparison is worked out.
 
     Args:
@@ -22,7 +23,13 @@ class FitOptions(Table):
         degree: The degree of a "polynomial", from 1 to 6.
         hysteresis: What to do if hysteresis was not measured. "span" takes it as 0.2 % of the temperature span, and
             "rising" limits the result to rising temperatures.
-        tolerance_class: The class of IEC 60751 to judge the thermometer against: "AA", "A", "B" or "C".
+        c: For "cvd", a value in 1/°C⁴ at which to fix C, such as 0, or "iec" for the value of IEC 60751. By default
+            C is fitted, unless the points do not determine it.
+        points_only: Whether to give the results at the points alone, with no curve.
+        tolerance_class: The class of IEC 60751 to judge the thermometer against, such as "A" or "A film".
+        tolerance: The customer's own tolerance, in place of a class, such as "0.3 + 0.005|t|".
+        rule: The decision rule: "simple", "guarded" (the default) or "non-binary".
+        guard_band: The guard band, as a multiple of U. The default is 1.
 
     Example:
         >>> options = t90.FitOptions(model="polynomial", degree=2)
@@ -44,16 +51,16 @@ class FitOptions(Table):
         description='if not measured: "span" adds 0.2 % of the span; '
         '"rising" limits the result to rising temperatures',
     )
-    tolerance_class: str | None = Field(
-        None, description=f"the class to judge against: one of {', '.join(class_names())}"
+    c: float | Literal["iec"] | None = Field(
+        None, description='fixes C of the model cvd: a value such as 0, or "iec" for that of IEC 60751'
     )
+    points_only: bool = Field(False, description="true gives the results at the points alone, with no curve")
 
-    @field_validator("model", "tolerance_class")
+    @field_validator("model")
     @classmethod
-    def _is_known(cls, name: str | None, context: ValidationInfo) -> str | None:
-        known = model_names() if context.field_name == "model" else class_names()
-        if name is not None and name not in known:
-            raise ValueError(f"{name!r:.40} is not allowed. Use one of: {', '.join(known)}")
+    def _is_known(cls, name: str) -> str:
+        if name not in model_names():
+            raise ValueError(f"{name!r:.40} is not allowed. Use one of: {', '.join(model_names())}")
         return name
 
 
@@ -84,12 +91,14 @@ class ComparisonJob(SetpointJob):
             baths in lab.toml may be used, except the multi-entrance cells.
         cycles: How many times each UUT is read at a setpoint, from 2 to 100. The default is 5, or 10 in a cell.
         fit: The `FitOptions`.
+        add_setpoints: Whether t90 adds setpoints between the given ones, until two more temperatures are measured
+            than the curve has coefficients. It adds none in the order "given".
 
     Example:
         >>> job = t90.ComparisonJob(reference="SIM-4", uuts=["SIM-4-A"], setpoints_C=[30, 60, 90])
         >>> with t90.Lab("baths") as lab:
         ...     [stage.point for stage in lab.plan(job)]
-        ['0 °C', '30 °C', '60 °C', '90 °C', '60 °C', '0 °C']
+        ['0 °C', '30 °C', '60 °C', '75 °C', '90 °C', '60 °C', '0 °C']
     """
 
     kind: Literal["comparison"] = "comparison"
@@ -99,6 +108,7 @@ class ComparisonJob(SetpointJob):
     baths: tuple[str, ...] = ()
     cycles: int | None = Field(None, ge=2, le=100)
     fit: FitOptions = FitOptions()
+    add_setpoints: bool = True
 
     @property
     def reference(self) -> str:

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from t90.engine.steps import DoubtfulReadings
-from t90.methods.comparison.analysis import Comparison
+from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.job import ComparisonJob
 from t90.methods.past import RUNS_REMEMBERED, Past
 from t90.sensors.direct_reading import DirectReading

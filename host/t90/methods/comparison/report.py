@@ -3,13 +3,19 @@
 from dataclasses import asdict
 from typing import Any
 
-from t90.methods.comparison.analysis import Comparison
-from t90.methods.comparison.budget import ComparisonPoint
+import numpy as np
+
+from t90.methods.comparison.comparison import Comparison
+from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.uncertainty.rounding import uncertainty_text
 from t90.report.budget import budget_text, budget_values
-from t90.report.fit import coefficients_text, conformity_text, fit_values
+from t90.report.conformity import conformity_text, conformity_values
+from t90.report.fit import coefficients_text, fit_values
 from t90.report.text import table_text
 from t90.sensors.direct_reading import DirectReading
+
+_NOTABLE_SHARE = 0.1  # of U
+_STEPS_K = (0.2, 0.5, 1, 2, 5, 10, 20, 25, 50, 100, 200)
 
 
 def comparison_values(serial: str, comparison: Comparison) -> dict[str, Any]:
@@ -26,7 +32,12 @@ def comparison_values(serial: str, comparison: Comparison) -> dict[str, Any]:
         "hysteresis_mK": comparison.hysteresis_mK,
         "stability_mK": comparison.stability_mK,
         "U_K": comparison.U_K,
-        "conformity": comparison.conformity and asdict(comparison.conformity),
+        "U_curve": [asdict(entry) for entry in comparison.U_curve],
+        "range_C": list(comparison.range_C),
+        "ice_checks": [asdict(check) for check in comparison.ice_checks],
+        "reference_move_mK": comparison.reference_move_mK,
+        "conformity": conformity_values(comparison.conformity),
+        "blocking": comparison.blocking,
     }
 
 
@@ -65,11 +76,8 @@ def comparison_text(comparison: Comparison, budget: bool = False) -> str:
     )
     parts = [table_text(("Setpoint, °C", "t90, °C", *middle, "U, mK"), rows, ">>>>>")]
     if comparison.fit:
-        parts.append(coefficients_text(comparison.fit))
-    changes = comparison.hysteresis_statement
-    if comparison.stability_mK is not None:
-        changes += f"\nBetween the ice points, the thermometer moved by {comparison.stability_mK:+.1f} mK."
-    parts.append(changes)
+        parts += [coefficients_text(comparison.fit), _curve_text(comparison)]
+    parts.append("\n".join([comparison.hysteresis_statement, *ice_point_sentences(comparison)]))
     if comparison.conformity:
         parts.append(conformity_text(comparison.conformity))
     if budget:
@@ -80,3 +88,53 @@ def comparison_text(comparison: Comparison, budget: bool = False) -> str:
             f"The budget at {point.setpoint_C:g} °C, where U is largest\n{budget_text(largest, 'K')}"
         )
     return "\n\n".join(parts)
+
+
+def ice_point_sentences(comparison: Comparison) -> list[str]:
+    """Say what the visits to 0 °C showed of each thermometer."""
+    sentences = []
+    if comparison.stability_mK is not None:
+        sentences.append(
+            f"Between its points at 0 °C, the thermometer changed by {comparison.stability_mK:+z.1f} mK."
+        )
+    if comparison.ice_checks:
+        offsets = " and ".join(f"{1000 * check.offset_K:+z.1f} mK" for check in comparison.ice_checks)
+        sentences.append(f"At the ice point, the reference thermometer was off by {offsets}.")
+    if comparison.reference_move_mK:
+        sentences.append(
+            f"The reference thermometer itself moved by {comparison.reference_move_mK:+z.1f} mK, which is in the "
+            "uncertainty."
+        )
+    return sentences
+
+
+def curve_sentences(comparison: Comparison) -> list[str]:
+    """Say where the curve holds, how large U is along it, and how much of that comes from its form."""
+    low_C, high_C = comparison.range_C
+    sentences = [
+        f"The curve holds from {low_C:z.2f} °C to {high_C:z.2f} °C, which is the calibrated range. With these "
+        f"coefficients, U is at most {uncertainty_text(comparison.U_K)} K over that range."
+    ]
+    worst = max(comparison.U_curve, key=lambda entry: entry.model_K / entry.U_K if entry.U_K else 0)
+    if worst.model_K > _NOTABLE_SHARE * worst.U_K:
+        largest_K = max(entry.model_K for entry in comparison.U_curve)
+        sentences.append(
+            f"U includes up to {uncertainty_text(largest_K)} K, as a standard uncertainty, by which a curve of this "
+            "form may miss such a thermometer between these points."
+        )
+    return sentences
+
+
+def round_temperatures_C(comparison: Comparison) -> list[float]:
+    """Give the ends of the calibrated range, and up to ten round temperatures between them."""
+    low_C, high_C = comparison.range_C
+    step_K = next((step for step in _STEPS_K if high_C - low_C <= 11 * step), _STEPS_K[-1])
+    inside_C = step_K * np.arange(np.ceil(low_C / step_K + 0.3), np.floor(high_C / step_K - 0.3) + 1)
+    return [low_C, *inside_C.tolist(), high_C]
+
+
+def _curve_text(comparison: Comparison) -> str:
+    grid_C = round_temperatures_C(comparison)
+    rows = [[f"{t_C:z.2f}", uncertainty_text(1000 * comparison.U_at(t_C))] for t_C in grid_C]
+    table = table_text(("t90, °C", "U of the curve, mK"), rows, ">>")
+    return "\n".join([table, *curve_sentences(comparison)])

@@ -1,6 +1,7 @@
 """The results of a comparison, from a run's sets of readings and its stored settings."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from t90.certificate.content import Findings
@@ -10,10 +11,14 @@ from t90.errors import InputError, caught_warnings
 from t90.methods.common.config_terms import term_from_config
 from t90.methods.common.pairing import pair_up
 from t90.methods.common.reference import ReferenceThermometer
-from t90.methods.comparison.analysis import Comparison, calibrate_by_comparison
-from t90.methods.comparison.budget import ComparisonPoint, bath_terms
-from t90.methods.comparison.certificate import from_run
+from t90.methods.common.reference_limits import with_range_checked
+from t90.methods.comparison.analysis import calibrate_by_comparison
+from t90.methods.comparison.bath import bath_terms
+from t90.methods.comparison.budget import ICE_POINT
+from t90.methods.comparison.certificate import from_run, provenance_of
+from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.job import ComparisonJob, FitOptions, setpoints_of
+from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.report import comparison_text, comparison_values
 from t90.methods.results import Export, Results, not_worked_out
 from t90.metrology.quantities import INDICATION, RESISTANCE
@@ -21,6 +26,7 @@ from t90.metrology.uncertainty.budget import Term
 from t90.records.run_records import Measurements, RunRecords
 from t90.report.budget import BudgetReport
 from t90.sensors.direct_reading import DirectReading
+from t90.sensors.sensor import SELF_HEATING, STABILITY
 
 
 class ComparisonResults(Results):
@@ -87,7 +93,10 @@ class ComparisonResults(Results):
     def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
         if order.as_found_run is not None:
             raise InputError("as_found_run is only for jobs from the field. Leave it out.")
-        return from_run(self, serial, order)
+        assert isinstance(self.run.job, ComparisonJob)
+        comparison, options = self.comparisons[serial], self.run.job.fit.overridden_by(order.conformity)
+        judged = replace(comparison, conformity=comparison.judged_by(options))
+        return from_run(self, judged, order, provenance_of(self, serial, order))
 
 
 def compare(
@@ -113,30 +122,42 @@ def compare(
                 zip(setpoints_C, records.stages(), strict=True), 1
             )
         ]
-    group = "indicators" if sensor is DirectReading else "thermometers"
-    terms = [
-        term_from_config(
-            config,
-            sensor_term.name,
-            group,
-            serial,
-            sensor_term.setting,
-            unit=sensor_term.setting_unit,
-            distribution=sensor_term.distribution,
-            k=sensor_term.k,
-        )
-        for sensor_term in sensor.budget_terms()
-        if sensor_term.setting
-    ]
-    settings = options.model_dump()
     if on_site:
-        settings["model"] = None
-        terms.insert(0, Term("unit stability at 0 C", 0.0, source="not part of a test on site"))
-    comparison = calibrate_by_comparison(
-        points, sensor, terms, level_percent=config.level_percent, **settings
+        options = options.model_copy(update={"points_only": True})
+        not_tested = Term(STABILITY, 0.0, source="not part of a test on site")
+        points = [replace(point, terms=[not_tested, *point.terms]) for point in points]
+    currents_mA = (
+        reading_set.current_mA for reading_set in records.sets if reading_set.event.serial == serial
     )
-    comparison.add_doubts(doubts)
+    comparison = calibrate_by_comparison(
+        points, sensor, options, current_mA=next(currents_mA, None), level_percent=config.level_percent
+    )
+    comparison.add_doubts(with_range_checked(reference.probe, comparison.range_C, doubts))
     return comparison
+
+
+def _stated_terms(config: LabConfig, serial: str, reading: float) -> list[Term]:
+    """Give the UUT's own terms from lab.toml."""
+    sensor = config.kind_of(serial)
+    group = "indicators" if sensor is DirectReading else "thermometers"
+    terms = []
+    for own in sensor.budget_terms():
+        if own.setting:
+            term = term_from_config(
+                config,
+                own.name,
+                group,
+                serial,
+                own.setting,
+                unit=own.setting_unit,
+                distribution=own.distribution,
+                k=own.k,
+            )
+            if own.name == SELF_HEATING and term.value and sensor.QUANTITY is RESISTANCE:
+                # It is stated at 0 °C, and the power follows the resistance.
+                term = replace(term, value=term.value * reading / config.thermometers[serial].nominal_ohm)
+            terms.append(term)
+    return terms
 
 
 def _point(
@@ -166,6 +187,13 @@ def _point(
             Term("unit repeatability", 0.0, source="there is one indication, so its resolution covers this")
         )
     terms += reference.own_terms(reference_sets[0]) + reference.channel_terms(reference_sets[0])
-    terms += bath_terms(config.baths[measured.sets[0].event.point], setpoint_C)
+    bath = config.baths[measured.sets[0].event.point]
+    terms += bath_terms(bath, setpoint_C) + _stated_terms(config, serial, reading)
+    ice = next((other for other in (bath, *config.baths.values()) if other.ice), None)
+    if ice:
+        terms.append(term_from_config(config, ICE_POINT, "baths", ice.name, "u_ice_mK"))
+    if config.readout.u_interference_mK:
+        terms.append(term_from_config(config, "interference", "readout", "u_interference_mK"))
     label = f"setpoint {number}, {setpoint_C:g} °C"
-    return ComparisonPoint(setpoint_C, t_C, reading, reference.probe.sensitivity(t_C), label, terms)
+    slope = reference.probe.sensitivity(t_C)
+    return ComparisonPoint(setpoint_C, t_C, reading, slope, label, terms, reference_sets[0].mean, bath.ice)

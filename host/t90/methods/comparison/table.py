@@ -1,7 +1,8 @@
 """The table of a comparison's readings."""
 
+import math
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from os import PathLike
 from statistics import median
 
@@ -11,13 +12,14 @@ from t90.files.tables import Table, read_table
 from t90.files.value_table import SERIAL, TEMPERATURE, column_of
 from t90.methods.common.pairing import pair_up
 from t90.methods.common.readout_certificate import ReadoutRows, channel_certificate
-from t90.methods.comparison.budget import ComparisonPoint
+from t90.methods.comparison.point import ComparisonPoint, is_zero
 from t90.metrology.quantities import INDICATION, RESISTANCE, Quantity
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.sensor import Sensor
 
 SETPOINT = Column("setpoint_C", ("set point", "nominal", "set"), "C")
 _MOST_ROWS = 100_000
+_MOST_POINTS = 1000
 _NEW_SETPOINT_K = 1.0
 
 
@@ -25,6 +27,8 @@ _NEW_SETPOINT_K = 1.0
 class UutPoints:
     points: list[ComparisonPoint]
     sensor: type[Sensor]
+    current_mA: float | None  # in the UUT, where the table has a column for it
+    reference_current_mA: float | None
 
 
 def read_comparison_table(
@@ -51,17 +55,24 @@ def read_comparison_table(
     table.require(sensor.QUANTITY.key, "indication_C")
     rows = _Rows(table, reference, sensor, readout, regress, reference_channel)
     uuts: dict[str, UutPoints] = {}
-    for test_point in rows.test_points():
+    for test_point in rows.in_order_of_time(rows.test_points()):
         for serial in dict.fromkeys(
             rows.serials[index] for index in test_point if rows.readings[index] is not None
         ):
             point, kind = rows.point(test_point, serial)
-            if uuts.setdefault(serial, UutPoints([], kind)).sensor is not kind:
+            if serial not in uuts:
+                uuts[serial] = UutPoints([], kind, *rows.currents_mA(serial))
+            if uuts[serial].sensor is not kind:
                 raise InputError(
                     f"{table.where(test_point[0])}: the UUT has both readings and indications. "
                     "Give each UUT its own serial."
                 )
             uuts[serial].points.append(point)
+    if any(len(uut.points) > _MOST_POINTS for uut in uuts.values()):
+        raise InputError(
+            f"{table.source}: has more than the limit of {_MOST_POINTS} test points. Give the rows of each test "
+            "point one value in the column setpoint_C."
+        )
     if not uuts:
         raise InputError(
             f"{table.source}: has no reading of a UUT. Fill in {sensor.QUANTITY.key} or indication_C."
@@ -80,6 +91,8 @@ def _columns(quantity: Quantity) -> tuple[Column, ...]:
         column_of(INDICATION),
         SERIAL,
         Column("channel", ("ch",)),
+        Column("current_mA", ("i", "uut current", "unit current"), "mA"),
+        Column("standard_current_mA", ("reference current", "ref current"), "mA"),
         TEMPERATURE,
     )
 
@@ -173,6 +186,35 @@ class _Rows:
                 test_points[-1].append(index)
         return test_points
 
+    def in_order_of_time(self, test_points: list[list[int]]) -> list[list[int]]:
+        """Sort the test points by their times, unless those overlap, as times that restart at each point do."""
+        timed = sorted(test_points, key=lambda rows: self._times[rows[0]])
+        overlap = any(
+            max(self._times[i] for i in earlier) >= min(self._times[i] for i in later)
+            for earlier, later in pairwise(timed)
+        )
+        return test_points if overlap else timed
+
+    def currents_mA(self, serial: str) -> tuple[float | None, float | None]:
+        """Give the current in a UUT and that in the reference thermometer, each from its column."""
+        of_the_uut = [
+            i for i, signal in enumerate(self._signals) if signal is not None and self.serials[i] == serial
+        ]
+        return self._one_current_mA("current_mA", of_the_uut), self._one_current_mA(
+            "standard_current_mA", list(self._reference_C)
+        )
+
+    def _one_current_mA(self, column: str, rows: list[int]) -> float | None:
+        cells = self._table.optional_numbers(column)
+        given = [(index, cell) for index in rows if (cell := cells[index]) is not None]
+        for index, current_mA in given:
+            if current_mA < 0 or not math.isclose(current_mA, given[0][1], rel_tol=0.05):
+                problem = (
+                    "is not the current of the other rows. A comparison holds at one current, so keep one."
+                )
+                raise self._table.error(index, column, "is negative." if current_mA < 0 else problem)
+        return given[0][1] if given else None
+
     def point(self, test_point: list[int], serial: str) -> tuple[ComparisonPoint, type[Sensor]]:
         table = self._table
         uut_readings = [
@@ -207,8 +249,10 @@ class _Rows:
             (t_C for i in test_point if (t_C := self._setpoints[i]) is not None), float(round(temperature_C))
         )
         slope = self._reference.sensitivity(temperature_C)
-        point = ComparisonPoint(setpoint_C, temperature_C, reading, slope, f"row {table.row(first)}", terms)
-        return point, kind
+        label, ohm = f"row {table.row(first)}", sides[0][2]
+        return ComparisonPoint(
+            setpoint_C, temperature_C, reading, slope, label, terms, ohm, is_zero(setpoint_C)
+        ), kind
 
     def _corrected(self, channel: int, ohm: float) -> float:
         return self._certificates[channel].corrected_ohm(ohm) if self._certificates else ohm

@@ -5,19 +5,19 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from t90.certificate.conformity import conformity_section
 from t90.certificate.content import Findings
 from t90.certificate.order import OrderDetails
 from t90.certificate.provenance import Provenance
-from t90.config.lab import LabConfig
+from t90.config.conformity import ConformityKeys, ConformityOptions
 from t90.errors import InputError
 from t90.methods.common.reference import ReferenceThermometer
-from t90.methods.comparison.analysis import Comparison
-from t90.methods.comparison.certificate import conformity_section, from_run, points_section, provenance_of
+from t90.methods.comparison.certificate import from_run, points_section, provenance_of
+from t90.methods.comparison.comparison import NO_REDUNDANCY, Comparison
 from t90.methods.comparison.results import ComparisonResults, compare
 from t90.methods.field.job import FieldJob
 from t90.methods.field.job_log import parse_log
 from t90.methods.results import Results
-from t90.metrology.conformity import judge_errors
 from t90.notices import Notice
 from t90.records.run_records import RunRecords
 from t90.sensors.probe_file import probe_from
@@ -43,9 +43,11 @@ class FieldResults(ComparisonResults):
 
         def comparison_of(serial: str) -> Comparison:
             comparison = compare(records, serial, job.reference, job.setpoints_C, job.fit, on_site=True)
-            return _with_verdict(comparison, serial, self.run.config, job)
+            return self._with_verdict(comparison, serial, ConformityKeys())
 
         self.compare_each(job.uuts, comparison_of)
+        # Few tests on site have points to spare, so that is said with the results, and is no warning.
+        self.warnings = [notice for notice in self.warnings if notice.code != NO_REDUNDANCY]
         if not job.uuts:
             reference = ReferenceThermometer(self.run, job.reference, scanned=True)
             self.reference_error_mK = 1000 * (
@@ -57,14 +59,19 @@ class FieldResults(ComparisonResults):
 
     def paragraphs(self) -> list[str]:
         if self.reference_error_mK is None:
-            return super().paragraphs()
+            remarks = [remark for comparison in self.comparisons.values() for remark in comparison.remarks]
+            return [
+                *super().paragraphs(),
+                *dict.fromkeys(note for note in remarks if note.code == NO_REDUNDANCY),
+            ]
         return [f"The reference thermometer read {self.reference_error_mK:+.1f} mK from the point."]
 
     def json_values(self) -> dict[str, Any]:
         return super().json_values() | {"reference_error_mK": self.reference_error_mK}
 
     def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
-        findings = from_run(self, serial, order, self._provenance(serial, order))
+        judged = self._with_verdict(self.comparisons[serial], serial, order.conformity)
+        findings = from_run(self, judged, order, self._provenance(serial, order))
         if order.as_found_run is None:
             return findings
         earlier = other_run(order.as_found_run)
@@ -76,7 +83,32 @@ class FieldResults(ComparisonResults):
             raise InputError(
                 f"as_found_run must be a job of {serial} as found, and `run` must be a job as left. See `t90 runs`."
             )
-        return _with_as_found(findings, earlier.comparisons[serial], earlier._provenance(serial, order))
+        as_found = earlier._with_verdict(earlier.comparisons[serial], serial, order.conformity)
+        return _with_as_found(findings, as_found, earlier._provenance(serial, order))
+
+    def _with_verdict(self, comparison: Comparison, serial: str, agreed: ConformityKeys) -> Comparison:
+        """Judge a UUT with its true U, against the plan's tolerance unless another is `agreed`.
+
+        Its error follows from the board's curve for it.
+        """
+        plan = self.job.plan
+        assert plan is not None
+        indicated_C = [point.reading for point in comparison.points]
+        basis = "as shown"
+        if comparison.in_ohms and isinstance(keys := self.run.config.thermometers[serial].probe, dict):
+            indicated_C = probe_from(keys).temperature(indicated_C).tolist()
+            basis = "by its own coefficients" if "range_C" in keys else "by IEC 60751"
+        temperatures_C = [point.temperature_C for point in comparison.points]
+        growth = f" + {plan.tolerance_per_K!r}|t|" if plan.tolerance_per_K else ""
+        options = ConformityOptions(tolerance=f"{plan.tolerance_K!r}{growth}").overridden_by(agreed)
+        conformity = options.judge_errors(
+            temperatures_C,
+            [shown_C - t_C for shown_C, t_C in zip(indicated_C, temperatures_C, strict=True)],
+            [budget.U for budget in comparison.budgets],
+            [budget.k for budget in comparison.budgets],
+            basis=f"{basis}, {self.job.phase}",
+        )
+        return replace(comparison, conformity=conformity)
 
     def _provenance(self, serial: str, order: OrderDetails) -> Provenance:
         origin = provenance_of(self, serial, order)
@@ -88,31 +120,11 @@ class FieldResults(ComparisonResults):
         )
 
 
-def _with_verdict(comparison: Comparison, serial: str, config: LabConfig, job: FieldJob) -> Comparison:
-    """Judge a UUT against the plan's tolerance, with its true U. Its error follows from the board's curve for it."""
-    assert job.plan is not None
-    indicated_C = [point.reading for point in comparison.points]
-    basis = "as shown"
-    if comparison.in_ohms and isinstance(keys := config.thermometers[serial].probe, dict):
-        indicated_C = probe_from(keys).temperature(indicated_C).tolist()
-        basis = "by its own coefficients" if "range_C" in keys else "by IEC 60751"
-    rows = [
-        (point.temperature_C, t_C - point.temperature_C, budget.U)
-        for point, t_C, budget in zip(comparison.points, indicated_C, comparison.budgets, strict=True)
-    ]
-    growth = f" + {job.plan.tolerance_per_K:g}·|t|" if job.plan.tolerance_per_K else ""
-    specification = f"the tolerance of {job.plan.tolerance_K:g} K{growth}, {basis}, {job.phase}"
-    return replace(
-        comparison,
-        conformity=judge_errors(specification, rows, job.plan.tolerance_K, job.plan.tolerance_per_K),
-    )
-
-
 def _with_as_found(as_left: Findings, as_found: Comparison, origin: Provenance) -> Findings:
     """Put the UUT's results from before its adjustment or replacement first. Their failed checks count too."""
     assert as_found.conformity is not None
     before = [
-        replace(section, title=f"As found: {section.title.lower()}")
+        replace(section, title=f"As found: {section.title.lower()}", as_found=True)
         for section in (points_section(as_found), conformity_section(as_found.conformity))
     ]
     return replace(

@@ -21,16 +21,20 @@ class Uniformity:
         axial_mK: The largest difference along a well, in mK.
         stability_mK: The largest difference over time, in mK.
         temperature_C: The temperature at which the figures were measured, in °C.
+        steady: Whether the difference between the wells is known to be steady. It is true for figures that t90
+            has measured, since swapping the thermometers shows the same difference twice.
 
     Example:
-        >>> round(t90.Uniformity(radial_mK=6, axial_mK=2, stability_mK=15).u_mK, 2)
-        4.7
+        >>> block = t90.Uniformity(radial_mK=6, axial_mK=2, stability_mK=15)
+        >>> round(block.u_mK, 2), round(block.u_fixed_wells_mK, 2)
+        (4.7, 5.58)
     """
 
     radial_mK: float
     axial_mK: float
     stability_mK: float
     temperature_C: float | None = None
+    steady: bool = False
 
     def __post_init__(self) -> None:
         if not all(0 <= mK < 1e6 for mK in (self.radial_mK, self.axial_mK, self.stability_mK)):
@@ -40,12 +44,23 @@ class Uniformity:
 
     @property
     def u_mK(self) -> float:
-        """The combined standard uncertainty, in mK.
+        """The combined standard uncertainty, in mK. For a `steady` difference, it is `u_fixed_wells_mK`.
 
-        Each figure is taken as the full width of a rectangular distribution, so u = √(radial² + axial² +
-        stability²)/(2√3).
+        Otherwise it is for thermometers that are placed at random. Each figure is then the full width of a
+        rectangular distribution, so u = √(radial² + axial² + stability²)/(2√3).
         """
+        if self.steady:
+            return self.u_fixed_wells_mK
         return math.hypot(self.radial_mK, self.axial_mK, self.stability_mK) / (2 * math.sqrt(3))
+
+    @property
+    def u_fixed_wells_mK(self) -> float:
+        """The standard uncertainty of a comparison between two wells, in mK. The budget of a comparison takes this.
+
+        The thermometers stay in their wells, so the whole difference between the wells is a half-width:
+        u = √((2·radial)² + axial² + stability²)/(2√3).
+        """
+        return math.hypot(2 * self.radial_mK, self.axial_mK, self.stability_mK) / (2 * math.sqrt(3))
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,7 @@ def characterise_uniformity(readings: Sequence[UniformityReading]) -> Uniformity
         axial_mK=max(axial.values()) - min(axial.values()),
         stability_mK=1000 * (max(steady_C) - min(steady_C)),
         temperature_C=fmean(steady_C),
+        steady=True,
     )
 
 

@@ -8,7 +8,7 @@ from t90.report.text import table_text
 
 
 def uniformity_values(uniformity: Uniformity) -> dict[str, Any]:
-    return asdict(uniformity) | {"u_mK": uniformity.u_mK}
+    return asdict(uniformity) | {"u_mK": uniformity.u_mK, "u_fixed_wells_mK": uniformity.u_fixed_wells_mK}
 
 
 def uniformity_text(uniformities: list[Uniformity]) -> str:
@@ -27,4 +27,11 @@ def uniformity_text(uniformities: list[Uniformity]) -> str:
         ]
         for uniformity in uniformities
     ]
-    return table_text(("°C", "Radial, mK", "Axial, mK", "Stability, mK", "u, mK"), rows, ">>>>>")
+    lines = [table_text(("°C", "Radial, mK", "Axial, mK", "Stability, mK", "u, mK"), rows, ">>>>>")]
+    for uniformity in uniformities:
+        if not uniformity.steady:
+            lines.append(
+                "That u is for thermometers that are placed at random. For a comparison between two wells, whose "
+                f"difference counts in full, u is {uniformity.u_fixed_wells_mK:.2f} mK."
+            )
+    return "\n".join(lines)

@@ -87,8 +87,8 @@ def solve(form: Model, t_C: Any, signals: Any, fixed: Mapping[str, float]) -> Cu
             if not size.all() or np.linalg.cond(design / size) > 1e7:
                 raise too_few
             changes = np.linalg.lstsq(design / size, signals - curve.signal(t_C), rcond=None)[0] / size
-            moved = {name: curve.values[name] + change for name, change in zip(curve.free, changes.tolist(), strict=True)}
-            curve = Curve(form, curve.values | moved, curve.free)
+            moved = (changes + [curve.values[name] for name in curve.free]).tolist()
+            curve = Curve(form, curve.values | dict(zip(curve.free, moved, strict=True)), curve.free)
         curve.signal(t_C)  # it raises if the last step has left the model's range
     except (ValueError, ArithmeticError) as error:
         if error is too_few:

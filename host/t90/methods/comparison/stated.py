@@ -1,0 +1,120 @@
+"""What a user states about a comparison from files: its table of terms, and its measuring currents."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from t90.errors import InputError
+from t90.methods.common.reference_limits import excess_heating_K, holds_at
+from t90.methods.comparison.budget import (
+    ICE_POINT,
+    REFERENCE_HEATING,
+    numbered,
+    required_lines,
+    term_name,
+)
+from t90.methods.comparison.point import ComparisonPoint
+from t90.metrology.uncertainty.budget import Term
+from t90.metrology.uncertainty.units import factor
+from t90.notices import Notice, Severity, caution, failed_check
+from t90.sensors.direct_reading import DirectReading
+from t90.sensors.kinds import usual_kind
+from t90.sensors.sensor import Sensor
+
+_USUAL_MA = 1.0
+
+
+def rows_for(
+    sensor: type[Sensor], kinds: Collection[type[Sensor]], rows: Sequence[Term], notes: list[str]
+) -> list[Term]:
+    """Give the rows of a table of terms that apply to one kind of UUT, each under a key of its own.
+
+    One table may serve all the `kinds` of UUT in a job, and each then takes only its own rows.
+    """
+    own = {*required_lines(sensor), ICE_POINT}  # the ice point's row also serves to check the reference
+    of_others = {name for kind in kinds for name in required_lines(kind)} - own
+    wired = required_lines(usual_kind())
+    terms, counts = [], Counter[str]()
+    for row in rows:
+        name = term_name(row.name)
+        if name in of_others:
+            continue
+        if sensor is DirectReading and name in wired.keys() - own:
+            if not row.value:
+                continue
+            if factor(row.unit or wired[name].unit, "K") is None:
+                wording = (
+                    "the term “{name}” is not used, since a thermometer with a display has no resistance."
+                )
+                if (note := caution("term_not_used", wording, name=row.name)) not in notes:
+                    notes.append(note)
+                continue
+        counts[name] += 1
+        key = numbered(name, counts[name]) if counts[name] > 1 else name
+        terms.append(replace(row, name=key, source=row.source or "the table of terms"))
+    return terms
+
+
+def one_current_mA(given_mA: float | None, in_table_mA: float | None, whose: str) -> float | None:
+    """Give a current that may be stated both as an option and in the table of readings."""
+    if given_mA is None or in_table_mA is None:
+        return in_table_mA if given_mA is None else given_mA
+    if abs(given_mA - in_table_mA) > 0.05 * given_mA:
+        raise InputError(
+            f"the current in {whose} is given as {given_mA:g} mA, but the table has {in_table_mA:g} mA. Correct one."
+        )
+    return given_mA
+
+
+def at_the_reference_s_current(
+    points: Sequence[ComparisonPoint],
+    reference: Sensor,
+    read_at_mA: float | None,
+    uut_mA: float | None,
+    self_heating_mK: float | None,
+) -> tuple[list[ComparisonPoint], list[Notice]]:
+    """Correct the temperatures where the reference was read at another current than that of its calibration.
+
+    Without its self-heating, or a term for it, that is a failed check.
+    """
+    if reference.current_mA is None and self_heating_mK:
+        raise InputError(
+            "the reference thermometer's self-heating is given, but its probe file does not say at which current "
+            "its calibration holds. Add current_mA there."
+        )
+    if read_at_mA is None:
+        likely_mA = (_USUAL_MA, uut_mA or _USUAL_MA)
+        read_at_mA = next((current for current in likely_mA if holds_at(reference, current)), _USUAL_MA)
+        read = "the current at which it was read is not given"
+    else:
+        read = f"it was read at {read_at_mA:g} mA"
+    if holds_at(reference, read_at_mA):
+        return list(points), []
+    values = {"holds_at_mA": reference.current_mA, "read_at_mA": read_at_mA}
+    if self_heating_mK is not None:
+        text = (
+            f"The reference thermometer's calibration holds at {reference.current_mA:g} mA. Its readings at "
+            f"{read_at_mA:g} mA were corrected for the difference in self-heating."
+        )
+        corrected = [_corrected(point, reference, read_at_mA, self_heating_mK) for point in points]
+        return corrected, [Notice(text, "reference_heating_corrected", Severity.REMARK, values)]
+    if any(term.name == REFERENCE_HEATING and term.value for term in points[0].terms):
+        return list(points), []
+    wording = (
+        "the reference thermometer's calibration holds at {holds_at_mA:g} mA, and {read}, so its self-heating may "
+        "be an error in every result. Give the current with --reference-current, which is 0 for readings that were "
+        "extrapolated to zero. If the two differ, give --reference-self-heating too. In an order, the keys are "
+        "reference_current_mA and reference_self_heating_mK."
+    )
+    return list(points), [failed_check("reference_current", wording, read=read, **values)]
+
+
+def _corrected(
+    point: ComparisonPoint, reference: Sensor, current_mA: float, self_heating_mK: float
+) -> ComparisonPoint:
+    heating_K = excess_heating_K(reference, point.temperature_C, current_mA, self_heating_mK)
+    # Half of the correction is uncertain, because baths differ in how they remove the heat.
+    term = Term(
+        REFERENCE_HEATING, abs(heating_K) / 2, "rectangular", unit="K", source="half of its correction"
+    )
+    return replace(point, temperature_C=point.temperature_C - heating_K, terms=[*point.terms, term])
