@@ -276,7 +276,7 @@ def test_a_readout_s_ohms_are_never_applied_to_another_quantity(thermistors, mon
     assert found.points[0].reading == pytest.approx(thermistor_ohm(0))
     assert "unit channel certificate" in found.warnings[-1].values["terms"]
     Path("terms.csv").write_text("name,value,unit\nunit channel drift,1,ohm\n")
-    with pytest.raises(t90.InputError, match="its unit 'ohm' is not known"):
+    with pytest.raises(t90.InputError, match="cannot convert its unit 'ohm'"):
         compare_thermistor_file("voltage_uV", terms="terms.csv")
 
 

@@ -27,7 +27,8 @@ def test_without_the_readout_s_certificate_it_gives_bsn_s_figures(compare, examp
     assert found["fit"]["coefficients"] == pytest.approx(
         {"r0": 99.989762, "a": 3.913e-3, "b": -5.9e-7, "c": -1.164e-11}, rel=0.005, abs=0
     )
-    assert (found["fit"]["see_ohm"], found["fit"]["dof"]) == (pytest.approx(0.002183, rel=0.005), 10)
+    # BSN counts 10 degrees of freedom. But 100 °C is repeated, and the ice point gave R₀.
+    assert (found["fit"]["see_ohm"], found["fit"]["dof"]) == (pytest.approx(0.002183, rel=0.005), 8)
     assert found["hysteresis_mK"] == pytest.approx(1.834 / 0.3795 - 7.884, abs=0.05)
     assert found["stability_mK"] == pytest.approx(0.266 / 0.3913 - 3.136, abs=0.05)
     assert "terms are missing. The budget lacks “reference: certificate”" in compare().err
@@ -97,9 +98,11 @@ def test_standard_unit_standard_leaves_no_bias_in_a_drifting_bath(compare, examp
     ]
     assert unit["fit"]["coefficients"]["r0"] == pytest.approx(100, abs=1e-5)
     assert [point["correction_K"] for point in display["points"]] == pytest.approx([-0.25] * 4, abs=1e-6)
-    assert display["points"][0]["budget"]["uc"] == pytest.approx(0.05 / math.sqrt(3))
+    assert display["points"][0]["budget"]["uc"] == pytest.approx(
+        math.hypot(0.05, 0.002 * 150 / 2) / math.sqrt(3)
+    )
     assert unit["points"][0]["budget"]["uc"] == pytest.approx(
-        math.hypot(0.002 * 150 / 2, 0.004) / math.sqrt(3), rel=1e-4
+        math.hypot(0.002 * 150 / 2, 0.004 * 1.194) / math.sqrt(3), rel=1e-4
     )
 
 
@@ -129,7 +132,8 @@ def test_zones(cli, tmp_path):
     (tmp_path / "z.csv").write_text("test,place,first_C,second_C\n" + rows)
     assert "in both the tests radial and swapped" in cli("zone", "file", tmp_path / "z.csv").err
     (tmp_path / "z.csv").write_text("test,place,first_C,second_C\n" + rows + "swapped,3,50,50.042\n")
-    assert cli("zone", "file", tmp_path / "z.csv", "--json").json["u_mK"] == pytest.approx(4.70, abs=0.005)
+    measured = cli("zone", "file", tmp_path / "z.csv", "--json").json
+    assert measured["u_mK"] == pytest.approx(math.hypot(6, 2 / 2, 15 / 2) / math.sqrt(3))
 
 
 def pt100_against_pt100(folder, *rows):
@@ -151,7 +155,16 @@ def test_each_point_shows_its_own_residual_where_two_have_one_temperature(cli, t
 
 @pytest.mark.parametrize(
     ("row", "kelvins"),
-    [("5,mK,", 0.005), ("0.005,K,", 0.005), ("0.005,,", 0.005), ("39.083,mohm,", 0.1), ("5,mK,0.002", 0.01)],
+    [
+        ("5,mK,", 0.005),
+        ("0.005,K,", 0.005),
+        ("0.005,,", 0.005),
+        ("39.083,mohm,", 0.1),
+        ("5,mK,0.002", 0.01),
+        ("5,mK,0.5", 0.0025),
+        ("5000,µK,", 0.005),
+        ("2,mm,0.003", 0.006),
+    ],
 )
 def test_the_unit_of_an_added_term_is_converted(tmp_path, row, kelvins):
     files = pt100_against_pt100(tmp_path, (0, 0), (100, 0), (150, 0), (200, 0), (250, 0))

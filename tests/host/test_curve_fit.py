@@ -33,7 +33,7 @@ def test_bsn_s_published_fit(cli, examples, tmp_path):
     )
     assert (result["see_ohm"], result["dof"], result["warnings"]) == (
         pytest.approx(0.002183, abs=1e-6),
-        10,
+        9,  # BSN counts 10, but 100 °C is repeated
         [],
     )
     assert "α = 3.8545578" in cli("fit", examples / "cvd_bsn.csv", *options).out
@@ -60,7 +60,7 @@ def test_a_fitted_r0_and_its_covariance_are_scipy_s(examples):
     ours = [list(row.values()) for row in found.covariance.values()]
     assert (np.array(ours), found.dof) == (
         pytest.approx(covariance * np.outer(scale, scale), rel=2e-3, abs=0),
-        9,
+        8,
     )
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from .checks import CLOSE, assert_k, assert_U, assert_values
+from .checks import CLOSE, assert_k, assert_U, assert_values, rounded_up
 from .closed_forms import (
     IEC_60751,
     cvd_ohm,
     expanded,
     its90_w,
-    least_squares,
     temperature_of,
     total,
 )
+from .curves import LinearFit
 
 # The reference thermometer, and its probe file.
 REFERENCE_R_TPW_OHM, REFERENCE_A = 25.5, -2e-4
@@ -61,13 +61,11 @@ def iec_error_K(t_C, ohm, nominal_ohm=100):
 
 
 def fit_cvd(temperatures_C, ohms):
-    """R is linear in R₀, R₀A, R₀B and R₀C. It gives the curve, the residuals, the SEE and its dof."""
-    t = np.array(temperatures_C)
-    columns = [t**0, t, t**2]
-    if t.min() < -1:
-        columns.append(np.where(t < 0, (t - 100) * t**3, 0))
-    (r0_ohm, *products), residuals, see_ohm, dof = least_squares(columns, ohms)
-    return (r0_ohm, *(product / r0_ohm for product in products)), residuals, see_ohm, dof
+    """R is linear in R₀, R₀A, R₀B and R₀C. It gives those four as a curve, and the `LinearFit`."""
+    count = 4 if min(temperatures_C) < -1 else 3
+    fit = LinearFit(lambda t: [1, t, t**2, (t - 100) * t**3 * (t < 0)][:count], temperatures_C, ohms)
+    r0_ohm, *products = fit.coefficients
+    return (r0_ohm, *(product / r0_ohm for product in products)), fit
 
 
 def _assert_k(texts, points):
@@ -94,7 +92,7 @@ def assert_corrections(table, points, within=CLOSE):
 
 def assert_conformity(table, points, errors_K, base_K, growth, within=CLOSE):
     """It gives the verdicts, which follow ILAC-G8's guarded acceptance."""
-    t90_C, error_K, U_K, tolerance_K, verdicts = table
+    t90_C, error_K, U_K, tolerance_K, _, _, verdicts = table
     tolerances_K = [base_K + growth * abs(point.t_C) for point in points]
     assert_values(t90_C, [point.t_C for point in points], places=2)
     assert_U(U_K, [point.U_K for point in points], within)
@@ -119,11 +117,28 @@ def assert_cvd(printed, curve):
 
 def assert_table(printed, grid_C, curve):
     """`curve` gives ohms from °C."""
-    t90_C, ohm = printed.table("table")
+    t90_C, ohm, _ = printed.table("table")
     assert_values(t90_C, grid_C, places=0)
     assert_values(ohm, [curve(t_C) for t_C in grid_C], places=4)
 
 
-def assert_fit_figures(printed, points, see_ohm, dof):
-    assert_U(printed.figures_in_pdf("largest U"), [max(point.U_K for point in points)])
-    assert printed.figures_in_pdf("standard error") == [(f"{see_ohm:.2g}", str(dof))]
+def assert_curve(printed, points, fit, within=CLOSE):
+    """`fit` is a `LinearFit`. U is read in the sentence, in both tables, in the plot and in the probe file."""
+    low_C, high_C = min(point.t_C for point in points), max(point.t_C for point in points)
+    assert printed.figures("curve's range") == [(f"{low_C:z.2f}", f"{high_C:z.2f}")]
+    for name in ("U of the curve", "table"):
+        t90_C, *_, U_K = printed.table(name)
+        assert_U(U_K, [fit.U_K(points, np.clip(float(t_C), low_C, high_C)) for t_C in t90_C], within)
+    t90_C, U_mK = printed.curve("U")
+    assert (t90_C[0], t90_C[-1]) == pytest.approx((low_C, high_C), abs=1e-4)
+    expected_K = [fit.U_K(points, t_C) for t_C in t90_C[::5]]
+    assert U_mK[::5] == pytest.approx([1000 * U_K for U_K in expected_K], rel=within)
+    assert_U(printed.figures("largest U"), [max(U_mK) / 1000], 0)
+    assert printed.probe_file["U_mK"] == pytest.approx(rounded_up(max(U_mK)))
+
+
+def assert_fit_figures(printed, fit):
+    assert printed.figures("standard error") == [f"{fit.see_ohm:.2g}"]
+    assert printed.figures("lack of fit") == [(f"{fit.lack_of_fit_ohm:.2g}", str(fit.dof))]
+    repeats = [(f"{fit.repeatability_ohm:.2g}", str(fit.repeat_dof))] if fit.repeat_dof else []
+    assert printed.figures("repeatability") == repeats

@@ -1,5 +1,6 @@
 """The rules and limits behind the budgets, each by itself: the cases that no whole certificate goes through."""
 
+import dataclasses
 import datetime
 import math
 from statistics import stdev
@@ -17,7 +18,9 @@ from t90.methods.common.pairing import pair_up
 from t90.methods.common.readout_certificate import ChannelCertificate, channel_certificate
 from t90.methods.common.reference import ReferenceThermometer
 from t90.methods.comparison.analysis import calibrate_by_comparison
-from t90.methods.comparison.budget import ComparisonPoint, bath_terms, point_budget
+from t90.methods.comparison.bath import bath_terms
+from t90.methods.comparison.budget import PointTerms
+from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.infrared.analysis import InfraredReadings, calibrate_infrared
 from t90.methods.infrared.job import InfraredSetup
 from t90.metrology.conformity import judge_errors
@@ -256,7 +259,15 @@ def test_a_channel_has_its_own_rows_or_else_those_for_all():
 
 @pytest.mark.parametrize(
     ("certified_mA", "scanned", "corrected_share", "uncertain_share"),
-    [(0, False, 1, 0.5), (0, True, 0, 1), (2, True, 0, 1), (2, False, 0, 0)],
+    # It is read at 3 mA, where it has 9/4 of the self-heating that lab.toml states for 2 mA.
+    [
+        (0, False, 9 / 4, 9 / 8),
+        (0, True, 0, 1),
+        (2, True, 0, 1),
+        (2, False, 5 / 4, 5 / 8),
+        (3, False, 0, 0),
+        (4, False, -7 / 4, 7 / 8),
+    ],
 )
 def test_the_reference_s_self_heating(certified_mA, scanned, corrected_share, uncertain_share):
     reference = {"channel": 1, "current_mA": 2, "self_heating_mK": 3, "U_mK": 10}
@@ -268,11 +279,11 @@ def test_the_reference_s_self_heating(certified_mA, scanned, corrected_share, un
     readings = SimpleNamespace(mean=reference_ohm(300), current_mA=3.0, conversion=None)
     # The power is I²R, so it grows with W.
     heating_K = 0.003 * wr(300)
-    expected_C = 300 - corrected_share * heating_K * (3 / 2) ** 2
+    expected_C = 300 - corrected_share * heating_K
     assert thermometer.temperature_C(readings) == pytest.approx(expected_C, abs=2e-5)
     certificate, _, _, *heating = thermometer.own_terms(readings)
     assert certificate.u == 10 / 2
-    half_width_K = math.sqrt(3) * sum(term.contribution for term in heating)
+    half_width_K = math.sqrt(3) * sum(term.contribution for term in heating) / 1000
     assert half_width_K == pytest.approx(uncertain_share * heating_K, rel=1e-3)
 
 
@@ -309,12 +320,14 @@ def test_a_scatter_needs_a_degree_of_freedom(reference_s, uut_s, dofs):
         (55.1, (13, 8)),
         (145.1, (13, 2)),
         (200, (13, 6)),
-        (349.9, (1, 6)),
+        (349.9, (2, 6)),
         (350.1, None),
     ],
 )
 def test_a_bath_has_the_larger_figures_on_either_side_or_those_within_50_K(t_C, expected_mK):
-    bath = Bath(name="oil", zone=[(300, 1, 0, 6), (50, 3, 4, 8), (150, 5, 12, 2)])
+    bath = Bath(
+        name="oil", zone=[(300, 1, 0, 6), (50, 1.5, 4, 8), (150, 2.5, 12, 2)]
+    )  # the radial figure counts twice
     stability, uniformity = bath_terms(bath, t_C)
     if expected_mK is None:
         assert stability.value is uniformity.value is None
@@ -324,19 +337,35 @@ def test_a_bath_has_the_larger_figures_on_either_side_or_those_within_50_K(t_C, 
 
 @pytest.mark.parametrize(
     ("unit", "kelvins"),
-    [("K", 1), ("°C", 1), ("mK", 1e-3), ("Ω", 10), ("ohm", 10), ("mΩ", 1e-2), ("mohm", 1e-2)],
+    [
+        ("K", 1),
+        ("°C", 1),
+        ("mK", 1e-3),
+        ("Ω", 10),
+        ("ohm", 10),
+        ("mΩ", 1e-2),
+        ("mohm", 1e-2),
+        ("µK", 1e-6),
+        ("°F", 5 / 9),
+        ("MΩ", 1e7),
+        ("ppm", 3e-4),
+    ],
 )
 def test_each_unit_of_a_stated_term(unit, kelvins):
     known = [Term("standard certificate", 3, unit=unit), Term("standard certificate", 99)]
-    budget = point_budget(ComparisonPoint(50, 50, 119.4, 0.1), known, t90.Probe, 0.4, 95.45)
-    assert budget.uc == pytest.approx(3 * kelvins)
+    terms = PointTerms(ComparisonPoint(50, 50, 119.4, 0.1, standard_ohm=30), known, t90.Probe, 0.4).terms
+    assert t90.combine(terms).uc == pytest.approx(3 * kelvins)
 
 
-def test_a_unit_that_is_not_known_is_refused():
-    with pytest.raises(InputError):
-        point_budget(
-            ComparisonPoint(50, 50, 119.4, 0.1), [Term("bath stability", 3, unit="°F")], t90.Probe, 0.4, 95
-        )
+@pytest.mark.parametrize("name", ["bath stability", "immersion"])
+def test_a_unit_that_cannot_be_converted_is_refused(name):
+    with pytest.raises(InputError, match="cannot convert its unit 'mm'"):
+        PointTerms(ComparisonPoint(50, 50, 119.4, 0.1), [Term(name, 3, unit="mm")], t90.Probe, 0.4)
+
+
+def compared(points, terms=(), **options):
+    stated = [dataclasses.replace(point, terms=list(terms)) for point in points]
+    return calibrate_by_comparison(stated, t90.Probe, t90.FitOptions(**options))
 
 
 def stay(setpoint_C, away_K=0.0, off_K=0.0):
@@ -348,14 +377,14 @@ def stay(setpoint_C, away_K=0.0, off_K=0.0):
 @both_ways
 def test_the_reference_may_be_10_K_from_the_setpoint(sign):
     for away_K, fails in ((9.9, False), (10.1, True)):
-        found = calibrate_by_comparison([stay(50, sign * away_K)], t90.Probe)
+        found = compared([stay(50, sign * away_K)])
         assert ("far_from_setpoint" in codes(found)) == fails
 
 
 @both_ways
-def test_a_pt100_may_move_by_a_tenth_of_a_kelvin_between_its_ice_points(sign):
+def test_while_terms_are_missing_a_pt100_may_move_by_a_tenth_of_a_kelvin(sign):
     for off_K, fails in ((0.095, False), (0.105, True)):
-        found = calibrate_by_comparison([stay(0), stay(50), stay(0, 0.02, sign * off_K)], t90.Probe)
+        found = compared([stay(0), stay(50), stay(0, 0.02, sign * off_K)])
         assert ("uut_unstable" in codes(found)) == fails
         assert found.stability_mK == pytest.approx(sign * 1000 * off_K, rel=0.03)
 
@@ -370,17 +399,17 @@ def test_hysteresis_is_the_largest_change_at_any_setpoint_but_ice():
         stay(50, 0, 0.001),
         stay(0, 0, 0.004),
     ]
-    assert calibrate_by_comparison(points, t90.Probe).hysteresis_mK == pytest.approx(-2, abs=0.05)
+    assert compared(points).hysteresis_mK == pytest.approx(-2, abs=0.05)
 
 
 def test_hysteresis_from_the_span_takes_the_span_and_not_the_highest_temperature():
-    found = calibrate_by_comparison([stay(50), stay(250)], t90.Probe, hysteresis="span")
+    found = compared([stay(50), stay(250)], hysteresis="span")
     assert term_of(found.budgets[0], "unit hysteresis").u == pytest.approx(0.002 * 200 / 2 / math.sqrt(3))
 
 
 def test_the_statement_on_hysteresis_tells_a_stated_figure_from_none():
     def statement(*terms):
-        return calibrate_by_comparison([stay(50)], t90.Probe, terms).hysteresis_statement
+        return compared([stay(50)], terms).hysteresis_statement
 
     assert statement() == statement(Term("unit hysteresis", None)) == statement(Term("bath stability", 1))
     assert statement() != statement(Term("unit hysteresis", 0.01))
@@ -388,24 +417,21 @@ def test_the_statement_on_hysteresis_tells_a_stated_figure_from_none():
 
 @pytest.mark.parametrize(("setpoints_C", "u"), [([50], 0), ([50, 100], None)])
 def test_a_single_point_needs_no_term_for_stability_and_none_for_a_curve(setpoints_C, u):
-    budget = calibrate_by_comparison([stay(t_C) for t_C in setpoints_C], t90.Probe).budgets[0]
+    budget = compared([stay(t_C) for t_C in setpoints_C]).budgets[0]
     assert (term_of(budget, "unit stability at 0 C").value, term_of(budget, "regression").value) == (u, 0)
 
 
-def test_three_temperatures_give_a_curve_whose_slope_counts_and_whose_residual_is_missing():
-    found = calibrate_by_comparison([stay(0), stay(200), stay(400)], t90.Probe)
+def test_three_temperatures_give_a_curve_whose_slope_counts():
+    found = compared([stay(0), stay(200), stay(400)])
     assert found.sensitivities == pytest.approx(
         [cvd_slope(t, 100, *IEC_60751) for t in (0, 200, 400)], rel=1e-5
     )
-    assert "regression" in found.budgets[0].missing
 
 
 @pytest.mark.parametrize(("first_C", "model"), [(20, "cvd"), (0, "its90")])
 def test_r0_from_the_ice_point_needs_that_point_and_a_model_with_r0(first_C, model):
     with pytest.raises(InputError):
-        calibrate_by_comparison(
-            [stay(t_C) for t_C in (first_C, 50, 100, 150)], t90.Probe, model=model, r0_ohm="ice"
-        )
+        compared([stay(t_C) for t_C in (first_C, 50, 100, 150)], model=model, r0_ohm="ice")
 
 
 # Infrared thermometers. With both emissivities at 1, the reading to expect is the source's temperature.

@@ -10,9 +10,7 @@ from .checks import assert_budget
 from .closed_forms import (
     IEC_60751,
     cvd_ohm,
-    cvd_slope,
     its90_w,
-    least_squares,
     normal,
     rectangular,
 )
@@ -24,6 +22,7 @@ from .comparisons import (
     Point,
     assert_conformity,
     assert_corrections,
+    assert_curve,
     assert_cvd,
     assert_fit_figures,
     assert_measured,
@@ -32,6 +31,7 @@ from .comparisons import (
     reference_ohm,
     reference_slope,
 )
+from .curves import LinearFit
 from .labs import FILE_SOURCE, LAB, ORDER, assert_refused, changed, issue, write_csv, write_toml
 
 FILE_ORDER = changed(
@@ -94,11 +94,11 @@ def stated_lines(t_C, ohm_per_K, terms=TERMS):
     return lines
 
 
-def fitted_points(rows, slope_at, see_ohm, dof, instead=(), terms=TERMS):
+def fitted_points(rows, slope_at, regression_K, dof, instead=(), terms=TERMS):
     """`instead` are lines that take the place of the table's."""
     points = []
     for _, t_C, ohm in rows:
-        lines = stated_lines(t_C, slope_at(t_C), terms) | {"regression": normal(see_ohm / slope_at(t_C), dof)}
+        lines = stated_lines(t_C, slope_at(t_C), terms) | {"regression": normal(regression_K, dof)}
         points.append(Point(t_C, ohm, lines | dict(instead), slope_at(t_C)))
     return points
 
@@ -120,13 +120,14 @@ NO_ICE = {"ice point": normal(0)}
 
 @pytest.fixture(scope="module")
 def ice_fit():
-    """With R₀ from the ice point: the curve, the points, the SEE and its dof."""
+    """With R₀ from the ice point: the curve, the points and the fit."""
     r0_ohm = PT100[0]
-    (a, b), _, see_ohm, dof = least_squares(
-        [r0_ohm * TEMPERATURES_C, r0_ohm * TEMPERATURES_C**2], OHMS - r0_ohm
+    fit = LinearFit(lambda t: [t, t**2], TEMPERATURES_C, OHMS, r0_ohm)
+    return (
+        (r0_ohm, *fit.coefficients / r0_ohm),
+        fitted_points(ROWS, fit.slope, fit.regression_K, fit.dof),
+        fit,
     )
-    points = fitted_points(ROWS, lambda t_C: cvd_slope(t_C, r0_ohm, a, b), see_ohm, dof)
-    return (r0_ohm, a, b), points, see_ohm, dof
 
 
 def test_each_term_of_the_table_reaches_the_budget(cli, tmp_path, ice_fit):
@@ -144,30 +145,31 @@ def test_each_term_of_the_table_reaches_the_budget(cli, tmp_path, ice_fit):
 
 
 def test_a_pt100_with_r0_from_its_ice_point(tmp_path, ice_fit):
-    curve, points, see_ohm, dof = ice_fit
+    curve, points, fit = ice_fit
     printed = issue(write_files(tmp_path, ROWS), changed(FILE_ORDER, {"comparison.r0_ohm": "ice"}))
     assert_measured(printed.table("measured"), points)
     assert_cvd(printed, curve)
-    assert_fit_figures(printed, points, see_ohm, dof)
+    assert_fit_figures(printed, fit)
+    assert_curve(printed, points, fit)
     assert_table(printed, [0, *GRID_C], lambda t_C: cvd_ohm(t_C, *curve))
     assert printed.figures("current") == ["0.3"]
-    assert printed.table_count == 3
+    assert printed.table_count == 4
 
 
 def test_a_polynomial_with_hysteresis_as_a_share_of_the_span(tmp_path):
-    products, _, see_ohm, dof = least_squares([TEMPERATURES_C**power for power in range(4)], OHMS)
-    curve = np.polynomial.Polynomial(products)
+    fit = LinearFit(lambda t: [t**power for power in range(4)], TEMPERATURES_C, OHMS)
     instead = NO_ICE | {"unit hysteresis": rectangular(0.002 * 250.4 / 2)}
-    points = fitted_points(ROWS, curve.deriv(), see_ohm, dof, instead)
+    points = fitted_points(ROWS, fit.slope, fit.regression_K, fit.dof, instead)
     order = changed(FILE_ORDER, {"comparison.model": "polynomial", "comparison.hysteresis": "span"})
     printed = issue(write_files(tmp_path, ROWS), order)
     assert_measured(printed.table("measured"), points)
-    r0_ohm, *others = products
+    r0_ohm, *others = fit.coefficients
     names = ["c1 / °C⁻¹", "c2 / °C⁻²", "c3 / °C⁻³"]
     expected = {"R₀ / Ω": r0_ohm} | {name: value / r0_ohm for name, value in zip(names, others, strict=True)}
     assert printed.coefficients("polynomial") == pytest.approx(expected, rel=1e-5, abs=0)
-    assert_fit_figures(printed, points, see_ohm, dof)
-    assert_table(printed, [0, *GRID_C], curve)
+    assert_fit_figures(printed, fit)
+    assert_curve(printed, points, fit)
+    assert_table(printed, [0, *GRID_C], fit.ohm)
     assert printed.figures("hysteresis by span") == ["0.2"]
 
 
@@ -177,8 +179,9 @@ def test_a_deviation_function_for_rising_temperatures_with_the_usual_self_heatin
 
     rows = [(t_C, t_C, curve(t_C)) for t_C in GRID_C]
     terms = without("unit hysteresis", "unit self-heating")
-    instead = NO_ICE | {"unit self-heating": rectangular(0.004)}
-    points = fitted_points(rows, lambda t_C: curve(t_C + 0.5) - curve(t_C - 0.5), 0, 2, instead, terms)
+    points = fitted_points(rows, lambda t_C: curve(t_C + 0.5) - curve(t_C - 0.5), 0, 2, NO_ICE, terms)
+    for point in points:  # 4 mK at 0.1 mW
+        point.lines["unit self-heating"] = rectangular(0.004 * 0.3e-3**2 * point.reading / 1e-4)
     options = {"comparison.model": "its90", "comparison.subranges": [8], "comparison.hysteresis": "rising"}
     printed = issue(write_files(tmp_path, rows, terms), changed(FILE_ORDER, options))
     assert_measured(printed.table("measured"), points)
@@ -192,6 +195,7 @@ def test_a_digital_thermometer_with_a_readout_s_certificate_at_99_percent(tmp_pa
     # The readout is 2 mΩ high, with a U of 0.9 mΩ. The unit shows each of two values twice.
     rows, points = [], []
     terms = {name: row for name, row in TERMS.items() if name.startswith(("reference", "bath"))}
+    terms |= dict.fromkeys(("unit stability", "unit hysteresis"), (0.02, "rectangular", "", "", "K"))
     for setpoint_C, shown_C in ((-30, -29.9), (80, 79.8)):
         rows += [
             (setpoint_C, reference_ohm(setpoint_C) + 0.002, shown_C + digit) for digit in (0, 0.1, 0.1, 0)
@@ -278,14 +282,13 @@ def test_a_pt100_with_no_measuring_current_blocks_the_certificate(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "reason", "details"),
     [
-        ([*ROWS, (0, 0.0, cvd_ohm(0.12, *PT100))], "unstable unit", ["+0.12"]),
+        ([*ROWS, (0, 0.0, cvd_ohm(0.14, *PT100))], "unstable unit", ["+0.14"]),
         ([*ROWS, (280, 300.0, cvd_ohm(300, *PT100))], "off the setpoint", []),
         ([*ROWS, (125, 125.0, cvd_ohm(125.5, *PT100))], "stray point", []),
-        (ROWS[:4], "few points", []),
+        ([(0, 0.06, cvd_ohm(0.06, *PT100)), *ROWS[1:]], "reference off at ice", ["+60.0"]),
         ([(t_C, t_C, cvd_ohm(t_C, 100, 6.2e-3, 7e-6)) for t_C in GRID_C], "not platinum", []),
     ],
 )
-@pytest.mark.filterwarnings("ignore::t90.T90Warning")
 def test_a_failed_check_blocks_the_certificate(tmp_path, rows, reason, details):
     assert_refused(write_files(tmp_path, rows), FILE_ORDER, reason, *details)
 

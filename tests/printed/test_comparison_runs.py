@@ -9,7 +9,7 @@ import pytest
 import t90
 
 from . import wording
-from .checks import CLOSE, assert_budget, assert_U, correlation, is_today
+from .checks import CLOSE, assert_budget, correlation, is_today
 from .closed_forms import cvd_ohm, cvd_slope, least_squares, normal, rectangular, wr
 from .comparisons import (
     CLASSES,
@@ -18,6 +18,7 @@ from .comparisons import (
     Point,
     assert_conformity,
     assert_corrections,
+    assert_curve,
     assert_cvd,
     assert_fit_figures,
     assert_measured,
@@ -56,7 +57,7 @@ SETTINGS = changed(
             "u_hysteresis_mK": 5.5,
             "u_short_drift_mK": 2.5,
         },
-        "indicators.DIG-3": {"resolution_K": 0.01},
+        "indicators.DIG-3": {"resolution_K": 0.01, "u_short_drift_mK": 8, "u_hysteresis_mK": 12},
         "baths.ice": {"driver": "manual", "ice": True, "zone": [[0, 0.6, 0.8, 2]]},
         "baths.alcohol": {"driver": "manual", "min_C": -60, "max_C": 20, "zone": [[-40, 6, 8, 14]]},
         "baths.oil": {
@@ -67,8 +68,9 @@ SETTINGS = changed(
         },
     },
 )
-# By setpoint: √(radial² + axial²) and the stability, in mK. Between two rows of a zone, the larger counts.
-ZONES_MK = {0: (1, 2), -40: (10, 14), -20: (10, 14), 50: (5, 16), 100: (13, 16), 150: (25, 30), 200: (25, 30)}
+# By setpoint: the radial, the axial and the stability figure, in mK. Between two rows of a zone, the larger counts.
+ZONES_MK = {0: (0.6, 0.8, 2), -40: (6, 8, 14), -20: (6, 8, 14), 50: (3, 4, 16), 100: (5, 12, 16)}
+ZONES_MK |= {150: (15, 20, 30), 200: (15, 20, 30)}
 # The readout's certificate, by channel: reading, correction and U. A line misses the middle rows.
 READOUT = {
     1: [(10, 0.0004, 0.0002), (30, 0.0011, 0.0004), (50, 0.0012, 0.0008)],
@@ -114,7 +116,7 @@ class Scenario:
 
     def common_lines(self, setpoint_C, t_C):
         """Those of the reference and of the bath."""
-        uniformity_mK, stability_mK = ZONES_MK[setpoint_C]
+        radial_mK, axial_mK, stability_mK = ZONES_MK[setpoint_C]
         # A line through the reference's five readings leaves their noise, less its mean.
         scatter_K = math.sqrt(np.var(REFERENCE_NOISE_K) * 5 / 3)
         lines = {
@@ -124,7 +126,7 @@ class Scenario:
             "reference repeatability": normal(scatter_K / math.sqrt(5), dof=3),
             "unit repeatability": normal(np.std(UNIT_NOISE_K, ddof=1) / math.sqrt(4), dof=3),
             "bath stability": rectangular(stability_mK / 2000),
-            "bath uniformity": rectangular(uniformity_mK / 2000),
+            "bath uniformity": rectangular(math.hypot(radial_mK, axial_mK / 2) / 1000),
         }
         if self.zero_current:  # half of what it is corrected by
             lines["reference self-heating"] = rectangular(0.0045 * wr(t_C) / 2)
@@ -145,16 +147,16 @@ class Scenario:
         """The points, and what `fit_cvd` gives for them."""
         temperatures_C = [t_C for _, t_C, _ in self.stays]
         ohms = [cvd_ohm(t_C + off_K, *PT100) for _, t_C, off_K in self.stays]
-        fit = curve, _, see_ohm, dof = fit_cvd(temperatures_C, ohms)
+        curve, fit = fit_cvd(temperatures_C, ohms)
         points = []
         for (setpoint_C, t_C, _), ohm in zip(self.stays, ohms, strict=True):
             slope = cvd_slope(t_C, *curve)
             lines = self.common_lines(setpoint_C, t_C) | self.channel_lines("unit", 2, ohm, slope) | own_lines
-            lines["unit self-heating"] = rectangular(0.007)
+            lines["unit self-heating"] = rectangular(0.007 * ohm / 100)  # it follows the power
             lines["ice point"] = normal(0)
-            lines["regression"] = normal(see_ohm / slope, dof)
+            lines["regression"] = normal(fit.regression_K, fit.dof)
             points.append(Point(t_C, ohm, lines, slope, self.level_percent))
-        return points, fit
+        return points, (curve, fit)
 
     def _typed(self, t_C, off_K):
         """Reference, unit, reference, and so on, in a bath that warms evenly through `t_C`."""
@@ -182,7 +184,7 @@ class Scenario:
 # The unit changes by 6 mK between its stays at 100 °C, and by −4 mK between its ice points.
 THERE_AND_BACK = Scenario(
     (
-        (0, 0.02, 0.002),
+        (0, 0.002, 0.002),
         (-40, -40.11, -0.001),
         (-20, -19.93, 0.003),
         (50, 50.21, -0.002),
@@ -190,19 +192,19 @@ THERE_AND_BACK = Scenario(
         (150, 149.87, 0.002),
         (200, 200.34, -0.001),
         (100, 100.05, 0.003),
-        (0, 0.03, -0.002),
+        (0, 0.003, -0.002),
     ),
     zero_current=True,
     tolerance_class="AA",
 )
 # Neither is measured here, so lab.toml's figures serve.
 ONE_WAY = Scenario(
-    ((0, 0.02, 0.0), (50, 50.21, 0.002), (100, 100.13, -0.003), (150, 149.87, 0.002), (200, 200.34, 0.0)),
+    ((0, 0.002, 0.0), (50, 50.21, 0.002), (100, 100.13, -0.003), (150, 149.87, 0.002), (200, 200.34, 0.0)),
     regress=True,
     level_percent=95,
 )
 DIGITAL = Scenario(
-    ((0, 0.02, 0.05), (100, 100.13, -0.12), (200, 200.34, -0.31), (100, 100.05, -0.09), (0, 0.03, 0.07)),
+    ((0, 0.002, 0.05), (100, 100.13, -0.12), (200, 200.34, -0.31), (100, 100.05, -0.09), (0, 0.003, 0.07)),
     unit="DIG-3",
 )
 
@@ -218,7 +220,8 @@ class Outcome:
 @pytest.fixture(scope="module")
 def there_and_back(tmp_path_factory):
     folder = THERE_AND_BACK.run(tmp_path_factory.mktemp("there-and-back"))
-    own = {"unit hysteresis": rectangular(0.006), "unit stability": rectangular(0.004 / 2)}
+    # Three eighths of the drift fell between those stays, and hid that much of the hysteresis.
+    own = {"unit hysteresis": rectangular(0.006 + 0.004 * 3 / 8), "unit stability": rectangular(0.004 / 2)}
     return Outcome(folder, issue(folder, RUN_ORDER), *THERE_AND_BACK.pt100_points(own))
 
 
@@ -240,6 +243,10 @@ def digital(tmp_path_factory):
     points = []
     for setpoint_C, t_C, off_K in DIGITAL.stays:
         lines = DIGITAL.common_lines(setpoint_C, t_C) | {"unit resolution": rectangular(0.01 / 2)}
+        lines |= {
+            "unit stability": rectangular(0.02 / 2),
+            "unit hysteresis": rectangular(0.03 - 0.02 * 2 / 4),
+        }
         points.append(Point(t_C, t_C + off_K, lines))
     return Outcome(folder, issue(folder, RUN_ORDER), points)
 
@@ -263,7 +270,12 @@ def test_the_results_command_and_the_api_give_the_same_figures(cli, there_and_ba
     assert [found["hysteresis_mK"], found["stability_mK"]] == pytest.approx([6, -4], abs=0.02)
     with t90.Lab(there_and_back.folder) as lab:
         largest_K = lab.results(1).comparisons["PT-2"].U_K
-    assert largest_K == pytest.approx(max(U_K), rel=2 * CLOSE)
+    along_K = [
+        there_and_back.fit[1].U_K(there_and_back.points, row["temperature_C"])
+        for row in found["U_curve"][::10]
+    ]
+    assert [row["U_K"] for row in found["U_curve"][::10]] == pytest.approx(along_K, rel=3 * CLOSE)
+    assert largest_K == found["U_K"] == max(row["U_K"] for row in found["U_curve"])
 
 
 def test_a_pt100_s_resistances_with_u_in_ohms_and_in_kelvins(pt100):
@@ -277,17 +289,13 @@ def test_a_pt100_s_coefficients(pt100):
     assert_cvd(pt100.printed, pt100.fit[0])
 
 
-def test_a_pt100_s_largest_u_and_the_standard_error_of_its_fit(pt100):
-    _, _, see_ohm, dof = pt100.fit
-    assert_fit_figures(pt100.printed, pt100.points, see_ohm, dof)
+def test_a_pt100_s_u_along_its_curve_and_the_scatter_about_it(pt100):
+    assert_curve(pt100.printed, pt100.points, pt100.fit[1], within=3 * CLOSE)
+    assert_fit_figures(pt100.printed, pt100.fit[1])
 
 
-def test_the_plot_of_u_and_of_the_residuals(there_and_back):
-    points, residuals_ohm = there_and_back.points, there_and_back.fit[1]
-    rising = sorted(points, key=lambda point: point.t_C)
-    t90_C, U_mK = there_and_back.printed.curve("U")
-    assert t90_C == pytest.approx([point.t_C for point in rising], abs=1e-5)
-    assert U_mK == pytest.approx([1000 * point.U_K for point in rising], rel=2 * CLOSE)
+def test_the_plot_of_the_residuals(there_and_back):
+    points, residuals_ohm = there_and_back.points, there_and_back.fit[1].residuals_ohm
     t90_C, residuals_mK = there_and_back.printed.curve("residuals")
     assert t90_C == pytest.approx([point.t_C for point in points], abs=1e-5)
     expected_mK = [1000 * ohm / point.ohm_per_K for ohm, point in zip(residuals_ohm, points, strict=True)]
@@ -302,7 +310,6 @@ def test_the_table_spans_the_calibrated_range(there_and_back):
 def test_the_probe_file_has_the_printed_figures(there_and_back):
     probe = there_and_back.printed.probe_file
     assert (probe["range_C"], probe["current_mA"]) == ([-40.11, 200.34], 0.5)
-    assert_U([f"{probe['U_mK']:g}"], [1000 * max(point.U_K for point in there_and_back.points)])
     coefficients = dict(zip(("r0", "a", "b", "c"), there_and_back.fit[0], strict=True))
     assert probe["cvd"] == pytest.approx(coefficients, rel=1e-4, abs=0)
 
@@ -324,7 +331,8 @@ def test_the_hysteresis_and_the_stability(there_and_back, one_way):
 def test_the_conditions_the_equipment_and_the_dates(there_and_back):
     printed = there_and_back.printed
     assert printed.figures("current") == ["0.5"]
-    assert printed.figures("immersion") == ["180"]
+    assert printed.on_first_page("immersion").startswith("180 mm")
+    assert printed.figures("reference at ice") == [("+2.0", "+3.0")]
     assert printed.figures("reference") == [("REF-1", "REF-CERT-3")]
     assert printed.figures("readout") == ["BR-44"]
     assert printed.has_text("ice, alcohol, oil")
@@ -340,12 +348,12 @@ def test_each_line_of_a_digital_thermometer_s_budgets(cli, digital):
 
 def test_a_digital_thermometer_s_corrections_hysteresis_and_stability(digital):
     assert_corrections(digital.printed.table("corrections"), digital.points)
-    assert digital.printed.figures("hysteresis not counted") == ["30.0"]
+    assert digital.printed.figures("hysteresis counted") == ["30.0"]
     assert digital.printed.figures("stability") == ["+20.0"]
 
 
 def test_the_certificates_have_no_tables_besides_those_that_are_read(there_and_back, one_way, digital):
-    assert [outcome.printed.table_count for outcome in (there_and_back, one_way, digital)] == [4, 3, 1]
+    assert [outcome.printed.table_count for outcome in (there_and_back, one_way, digital)] == [5, 4, 1]
 
 
 SHORT = Scenario(((50, 50.21, 0.0), (100, 100.13, 0.0)))

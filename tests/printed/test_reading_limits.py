@@ -15,8 +15,8 @@ from t90.engine.events import Connected, Note, SetMeasured
 from t90.engine.steps import DoubtfulReadings
 from t90.instruments.interfaces import Reading
 from t90.methods.comparison.analysis import calibrate_by_comparison
-from t90.methods.comparison.budget import ComparisonPoint
 from t90.methods.comparison.judge import UutJudge
+from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.fixed_points.judge import RealisationJudge
 from t90.methods.fixed_points.steps.checks import misplaced, moved
 from t90.methods.infrared.judge import BlackbodyJudge
@@ -311,8 +311,9 @@ def pt100_ohm(t_C):
 
 def compared(temperatures_C=(0, 50, 100, 150), off_K=0.0, sensor=t90.Probe):
     """A comparison whose U is 0.1 K."""
-    points = [ComparisonPoint(t_C, t_C, pt100_ohm(t_C + off_K), 0.1) for t_C in temperatures_C]
-    found = calibrate_by_comparison(points, sensor, [t90.Term("bath stability", 0.05)])
+    terms = [t90.Term("bath stability", 0.05)]
+    points = [ComparisonPoint(t_C, t_C, pt100_ohm(t_C + off_K), 0.1, terms=terms) for t_C in temperatures_C]
+    found = calibrate_by_comparison(points, sensor, t90.FitOptions())
     return SimpleNamespace(run=SimpleNamespace(number=1), comparisons={"PT-1": found})
 
 

@@ -47,7 +47,15 @@ def label(name):
 # Each table's title, as a pattern, and its headings. Coefficients are looked up by their symbols.
 _CORRECTIONS = ["t90 / °C", "Indication / °C", "Correction / K", "U / K", "k"]
 _MEASURED = ["t90 / °C", "R / Ω", "U / Ω", "k", "U as temperature / K"]
-_CONFORMITY = ["t90 / °C", "Error / K", "U / K", "Tolerance / K", "Result"]
+_CONFORMITY = [
+    "t90 / °C",
+    "Error / K",
+    "U / K",
+    "Tolerance / K",
+    "Acceptance limit / K",
+    "Risk / %",
+    "Result",
+]
 TABLES = {
     "ratios": (
         "Resistance ratios at the fixed points",
@@ -67,7 +75,8 @@ TABLES = {
     "corrections": ("Corrections", _CORRECTIONS),
     "cvd": ("Callendar–Van Dusen coefficients", None),
     "polynomial": ("Coefficients", None),
-    "table": ("Table", ["t90 / °C", "R / Ω"]),
+    "table": ("Table", ["t90 / °C", "R / Ω", "U / K"]),
+    "U of the curve": ("Uncertainty and residuals", ["t90 / °C", "U / K"]),
     "conformity": ("Conformity", _CONFORMITY),
     "measured as found": ("As found: measured values", _MEASURED),
     "measured as left": ("As left: Measured values", _MEASURED),
@@ -107,6 +116,8 @@ FACTS = {
     "received": "Received",
     "calibrated": "Calibrated",
     "place": "Place",
+    "immersion": "Immersion",
+    "range": "Calibrated range",
     "room": "Ambient conditions",
     "issued": "Issued",
 }
@@ -132,16 +143,22 @@ SENTENCES = {
     "purity": r"thermometer (meets|does not meet) the ITS-90's purity criteria",
     "purity criterion": r"W\((\w+)\) = ([\d.]+)(?: from the fit)?, needs at (least|most) (\d\.\d+)",
     "current": r"The measuring current was (\S+) mA",
-    "immersion": r"The immersion was (\S+) mm",
     "largest U": r"U is at most (\S+) K",
-    "standard error": r"standard error is (\S+) Ω, with (\d+) degrees of freedom",
+    "standard error": r"\(SEE\) over all the points is (\S+) Ω",
+    "lack of fit": r"lack of fit is (\S+) Ω, with (\d+) degrees? of freedom",
+    "repeatability": r"same temperature scatter by (\S+) Ω, with (\d+) degrees? of freedom",
+    "curve's range": r"The curve holds from (\S+) °C to (\S+) °C",
+    "model error": r"U includes up to (\S+) K, as a standard uncertainty",
+    "reference at ice": r"the reference thermometer was off by (\S+) mK(?: and (\S+) mK)?",
+    "reference moved": r"The reference thermometer itself moved by (\S+) mK",
+    "points alone": r"hold at the points measured, and (not) between them",
+    "unchecked": r"other points do not check the result at (.*?), so a gross error",
     "hysteresis counted": r"Hysteresis was measured as (\S+) mK, and is in the uncertainty",
-    "hysteresis not counted": r"Hysteresis was measured as (\S+) mK, and is not in the uncertainty",
     "hysteresis stated": r"Hysteresis was not measured\. "
     r"A figure that the laboratory has (given) for it is in the uncertainty",
     "hysteresis by span": r"It is in the uncertainty as (\S+) % of the span",
     "rising only": r"results hold for (rising) temperatures only",
-    "stability": r"first ice point to its last, the thermometer changed by (\S+) mK",
+    "stability": r"Between its points at 0 °C, the thermometer changed by (\S+) mK",
     "extrapolated": r"was extrapolated (below|above) (\S+) °C",
     "class verdict": r"(PASS|FAIL) against IEC 60751 class (\w+) for a Pt(\d+), "
     r"at the points from (\S+) °C to (\S+) °C",
@@ -174,7 +191,9 @@ REFUSALS = {
     "off the setpoint": r"far from the setpoint",
     "stray point": r"does not belong",
     "not platinum": r"unlike that of a platinum",
-    "few points": r"too few degrees of freedom \(1\)",
+    "reference off at ice": r"is {} mK off at the ice point",
+    "reference out of range": r"calibrated from {} °C to {} °C, and was used at {} °C",
+    "reference current": r"calibration holds at {} mA",
     "doubtful reference": r"the reference thermometer: ",
     "wrong indication": r"the thermometer shows {} °C, where",
     "field date": r"Its date, .* is not between",

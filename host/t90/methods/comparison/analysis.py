@@ -1,6 +1,5 @@
 """Working out the comparison of one UUT. Results from files and from runs both come this way."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -197,8 +196,7 @@ class _Analysis:
                 )
 
     def _count_the_changes(self) -> None:
-        ice_within_K = math.sqrt(3) * max((check.ice_u_K for check in self._ice_checks), default=0.0)
-        self._drift = self._changes.drift(ice_within_K)
+        self._drift = self._changes.drift(ice_check.repeats_within_K(self._ice_checks))
         if self._drift:
             self._count_the_drift(self._drift)
         elif len(self._points) == 1:

@@ -190,26 +190,14 @@ class PointTerms:
                     else "K, mK, Ω, mΩ, ppm"
                 )
                 raise InputError(
-                    f"{term.name[:60]}: t90 cannot convert its unit {unit!r:.20} to kelvins. Use one of {units}, or "
+                    f"{term.name[:60]}: t90 cannot convert its unit {unit!r:.20} to kelvins. Use K, mK or {own}, or "
                     "give the row a sensitivity in kelvins per unit."
                 )
             kelvins = 1.0 if kelvins is None else kelvins
-        elif (size := factor(term.unit, "K")) is not None and not math.isclose(given, size):
-            kelvins = size * self._pure_number(term, size)
-        elif not is_listed or kelvins is None or abs(given / abs(kelvins) - 1) > _ROUNDED_SHARE:
+        elif not (is_listed and kelvins and factor(unit, "K") is None and _is_rounded(given, kelvins)):
             kelvins = given
         sign = -1 if line.of == "UUT" or (not is_listed and term.sensitivity < 0) else 1
         return replace(term, unit=unit, sensitivity=sign * kelvins, label=line.label)
-
-    @staticmethod
-    def _pure_number(term: Term, size: float) -> float:
-        """Give the sensitivity of a row that is already a temperature. It must not hide a second conversion."""
-        if size != 1 and abs(term.sensitivity) < 10 * size < 1:
-            raise InputError(
-                f"{term.name[:60]}: the sensitivity {term.sensitivity:g} may or may not include the conversion of "
-                f"{term.unit} to K. Give the value in K, with a sensitivity that is a pure number."
-            )
-        return abs(term.sensitivity)
 
     def _kelvins_per(self, unit: str, of: Side) -> float | None:
         """Give the kelvins that one `unit` stands for, or None if it is neither a temperature nor a signal."""
@@ -225,6 +213,10 @@ class PointTerms:
             return size * reading / slope
         size = 1.0 if unit == own_unit else factor(unit, own_unit)
         return None if size is None else size / slope
+
+
+def _is_rounded(given: float, true: float) -> bool:
+    return abs(given / abs(true) - 1) <= _ROUNDED_SHARE
 
 
 def claimed_u_K(terms: Iterable[Term]) -> float:

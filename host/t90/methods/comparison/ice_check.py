@@ -76,3 +76,8 @@ def offset_notices(checks: Sequence[IceCheck]) -> list[Notice]:
 def smallest_seen_K(checks: Sequence[IceCheck]) -> float:
     """Give the smallest shift of the reference thermometer that these checks would surely show."""
     return min(((1 + _BLOCKS_AT_U) * check.U_K for check in checks), default=math.inf)
+
+
+def repeats_within_K(checks: Sequence[IceCheck]) -> float:
+    """Give how far the ice may differ from one visit to the next. Its stated uncertainty may be mostly steady."""
+    return min([_USUAL_ICE_K, *(math.sqrt(3) * check.ice_u_K for check in checks)])
