@@ -116,7 +116,12 @@ def test_a_new_sensor_is_calibrated_by_comparison_and_certified(thermistors):
         found = station.run(job).comparisons["NTC"]
         text = pdf_text(t90.draft_certificate(t90.Order(run=1), lab).files[0])
     assert found.fit.coefficients == pytest.approx({"r25_ohm": R25_OHM, "beta_K": BETA_K})
-    assert (found.U_K, found.conformity.passed, found.warnings) == (pytest.approx(0.020, rel=1e-3), True, [])
+    assert [budget.U for budget in found.budgets] == pytest.approx([0.020] * 4, rel=1e-3)
+    assert (found.U_at(40), found.conformity.passed, found.warnings) == (
+        pytest.approx(0.020, rel=0.01),
+        True,
+        [],
+    )
     # At 30 °C, 20 mK is 20 mK · R·β/T², which is 0.69 Ω.
     for words in ("Item Thermistor", "Coefficients of the β equation", "3920.000", "806.66 0.69"):
         assert words in text

@@ -57,6 +57,43 @@ def test_both_published_orders(bath_lab):
 
 
 @pytest.mark.parametrize(
+    ("setpoints_C", "options", "count"),
+    [
+        ((100, 200), {}, 5),
+        ((-30, 100, 200), {}, 6),
+        ((-30, 100, 200), {"fit": {"c": "iec"}}, 5),
+        ((100, 200), {"fit": {"model": "polynomial", "degree": 4}}, 7),
+        ((100, 200), {"order": "ume"}, 5),
+        ((50, 100, 150, 200), {}, 5),
+        ((100,), {}, 2),
+        ((100, 200), {"add_setpoints": False}, 3),
+        ((100, 200), {"fit": {"points_only": True}}, 3),
+        ((100, 200), {"units": ("SIM-4-D",)}, 3),
+        ((0, 100, 200), {"order": "given"}, 3),
+    ],
+)
+def test_the_plan_has_two_more_temperatures_than_the_curve_has_coefficients(
+    bath_lab, setpoints_C, options, count
+):
+    stages = bath_lab().lab.plan(job(*setpoints_C, **{"order": "bsn"} | options))
+    planned_C = {float(stage.point[:-3]) for stage in stages}
+    assert (len(planned_C), min(planned_C), max(planned_C)) == (count, min(0, *setpoints_C), max(setpoints_C))
+    assert planned_C >= set(setpoints_C)
+    if count == 6:  # one point below zero would be checked by nothing
+        assert sum(t_C < 0 for t_C in planned_C) == 2
+
+
+def test_a_run_stores_the_setpoints_that_were_added_and_checks_the_reference_in_ice(bath_lab):
+    emulated = bath_lab()
+    with emulated.station() as station:
+        results = station.run(job(20, 40, order="bsn"))
+    assert sorted(results.run.job.setpoints_C) == [10, 20, 30, 40]
+    found = results.comparisons["SIM-4-A"]
+    assert (found.fit.dof, found.blocking, len(found.ice_checks)) == (2, [], 2)
+    assert found.ice_checks[0].offset_K == pytest.approx(emulated.truth.media["ice"].temperature_C, abs=0.003)
+
+
+@pytest.mark.parametrize(
     ("wanted", "words"),
     [
         (job(400, baths=("oil-bath",)), "no bath reaches 400"),

@@ -282,7 +282,7 @@ def test_a_pt100_s_resistances_with_u_in_ohms_and_in_kelvins(pt100):
     assert_measured(pt100.printed.table("measured"), pt100.points, within=2 * CLOSE)
     level_percent = pt100.points[0].level_percent
     assert pt100.printed.figures("level") == [str(level_percent)]
-    assert pt100.printed.in_xml("//si:coverageProbabilityXMLList") == [f"{level_percent / 100:.4g}"]
+    assert set(pt100.printed.in_xml("//si:coverageProbabilityXMLList")) == {f"{level_percent / 100:.4g}"}
 
 
 def test_a_pt100_s_coefficients(pt100):

@@ -230,7 +230,7 @@ class Probe(Sensor):
     def printed(cls, model: str, document: Mapping[str, Any]) -> tuple[list[Coefficients], dict[str, object]]:
         if model == "its90":
             subranges = {int(number): values for number, values in document["its90"].items()}
-            return printed_its90(document["r_tpw_ohm"], subranges)
+            return printed_its90(document["r_tpw_ohm"], subranges, document.get("range_C"))
         texts = {
             name: f"{value:#.10g}" if name == "r0" else f"{value:.8e}"
             for name, value in document[model].items()
@@ -509,23 +509,34 @@ def _coefficients(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def printed_its90(
-    r_tpw_ohm: float | None, subranges: Mapping[int, Mapping[str, float]]
+    r_tpw_ohm: float | None,
+    subranges: Mapping[int, Mapping[str, float]],
+    calibrated_C: Sequence[float] | None = None,
 ) -> tuple[list[Coefficients], dict[str, Any]]:
-    """Round ITS-90 coefficients for a certificate, and give the keys of a probe file with those values."""
+    """Round ITS-90 coefficients for a certificate, and give the keys of a probe file with those values.
+
+    Coefficients from a comparison hold over the range `calibrated_C`, and not over the whole of their sub-range.
+    """
     r_tpw_ohm = None if r_tpw_ohm is None else float(f"{r_tpw_ohm:.9g}")
     printed, rounded = [], {}
     for number, coefficients in subranges.items():
         span = SUBRANGES[number]
         texts = printed_coefficients(span, coefficients)
         rounded[str(number)] = {name: float(text) for name, text in texts.items()}
-        limits = f"{span.low_C:.7g} °C to {span.high_C:.7g} °C".replace("-", "−")
+        low_C, high_C = span.low_C, span.high_C
+        if calibrated_C:  # two sub-ranges meet at the water point
+            is_lower = any(SUBRANGES[other].high_C > span.high_C for other in subranges)
+            is_upper = len(subranges) > 1 and not is_lower
+            low_C = TPW_C if is_upper else round(calibrated_C[0], 2)
+            high_C = TPW_C if is_lower else round(calibrated_C[1], 2)
+        limits = f"{low_C:z.7g} °C to {high_C:z.7g} °C".replace("-", "−")
         text = "Wr is the ITS-90's reference function."
         if "d" in texts:
             text += " The d term acts only above the aluminium point."
         rows = [("R(TPW)", f"{r_tpw_ohm:#.9g}", "Ω")] if r_tpw_ohm else []
         rows += [(name, value, "1") for name, value in texts.items()]
         title = f"Coefficients for sub-range {number}, {limits}"
-        printed.append(Coefficients(title, text, deviation_formula(span), rows))
+        printed.append(Coefficients(title, text, deviation_formula(span), rows, (low_C, high_C)))
     return printed, {"r_tpw_ohm": r_tpw_ohm, "its90": rounded}
 
 

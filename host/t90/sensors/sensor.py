@@ -80,6 +80,7 @@ class Coefficients(NamedTuple):
     text: str
     formula: str  # in the notation of Typst
     rows: list[tuple[str, str, str]]
+    range_C: tuple[float, float] | None = None  # where they hold, if a curve may have several sets
 
 
 class Sensor:
@@ -222,7 +223,9 @@ class Sensor:
             return
         coldest, hottest = (t_C, t_C) if isinstance(t_C, float) else (t_C.min(), t_C.max())
         low, high = self.range_C
-        for past_K, side, end_C in ((low - coldest, "below", low), (hottest - high, "above", high)):
+        for past_K, side, end_C in zip(
+            (low - coldest, hottest - high), ("below", "above"), self.certified_C, strict=True
+        ):
             if past_K > _GRACE_K:
                 wording = "extrapolated {side} {end_C:.7g} °C, where this probe's calibration ends."
                 warnings.warn(

@@ -184,11 +184,7 @@ class PointTerms:
         given = abs(term.sensitivity)
         if given == 1 or not term.value:
             if kelvins is None and term.value:
-                units = (
-                    "K, mK"
-                    if self._sensor is DirectReading and line.of != "reference"
-                    else "K, mK, Ω, mΩ, ppm"
-                )
+                own = "Ω" if line.of == "reference" else self._sensor.QUANTITY.unit
                 raise InputError(
                     f"{term.name[:60]}: t90 cannot convert its unit {unit!r:.20} to kelvins. Use K, mK or {own}, or "
                     "give the row a sensitivity in kelvins per unit."

@@ -105,7 +105,7 @@ def _findings(comparison: Comparison, order: OrderDetails, origin: Provenance, w
     if fit := comparison.fit:
         printed, keys = comparison.sensor.printed(fit.model, fit.document)
         keys = {"range_C": list(range_C), **keys}
-        sections += [Section.of_coefficients(coefficients, range_C) for coefficients in printed]
+        sections += [Section.of_coefficients(one_set, one_set.range_C or range_C) for one_set in printed]
         sections += [_uncertainty(comparison, fit), _table(comparison, keys, order)]
         probe = {"current_mA": current_mA, "U_mK": float(uncertainty_text(1000 * comparison.U_K)), **keys}
     elif len(comparison.points) > 1:
