@@ -4,6 +4,7 @@ The stated terms are so large that the emulator's noise hardly counts. Values co
 """
 
 import datetime
+import math
 import re
 import time
 from contextlib import closing
@@ -255,7 +256,7 @@ def block_point(t_C, reading, self_heating_share, own_lines, in_ohms=True):
         "reference channel drift": drift * reference_K,
         "reference channel resolution": normal(0),
         "bath stability": rectangular(0.070 / 2),
-        "bath uniformity": rectangular(0.100 / 2),
+        "bath uniformity": rectangular(math.hypot(0.060, 0.080 / 2)),
     }
     if not in_ohms:
         return Point(t_C, reading, lines)
@@ -265,7 +266,7 @@ def block_point(t_C, reading, self_heating_share, own_lines, in_ohms=True):
         "unit channel certificate": -certificate * reading / slope,
         "unit channel drift": -drift * reading / slope,
         "unit channel resolution": normal(0),
-        "unit self-heating": rectangular(0.045),
+        "unit self-heating": rectangular(0.045 * reading / 100),
         "ice point": normal(0),
         "regression": normal(0),
     }
@@ -411,6 +412,7 @@ def site(tmp_path_factory):
             site.pt100[phase].append(block_point(*paired(stay, probe), 1, own))
             last_C = reference_temperatures(stay, probe)[1][-1]
             own = {"unit resolution": rectangular(0.1 / 2), "unit repeatability": normal(0)}
+            own |= {"unit hysteresis": normal(0), "unit stability": normal(0)}
             site.display[phase].append(block_point(last_C, value_C, 1, own, in_ohms=False))
     return site
 

@@ -14,7 +14,7 @@ from t90.methods.comparison.analysis import calibrate_by_comparison
 from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
-from t90.methods.comparison.stated import at_the_reference_s_current, one_current_mA, rows_for, terms_at
+from t90.methods.comparison.stated import at_the_reference_s_current, one_current_mA, rows_for
 from t90.methods.comparison.table import read_comparison_table
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
 from t90.notices import Severity
@@ -113,7 +113,7 @@ def compare_files(
     kinds = {uut.sensor for uut in uuts.values()}
 
     def with_stated_terms(point: ComparisonPoint, sensor: type[Sensor]) -> ComparisonPoint:
-        rows = terms_at(term_table, point.temperature_C) if term_table else []
+        rows = term_table.in_kelvins_at(point.temperature_C) if term_table else []
         stated = rows_for(sensor, kinds, rows, notes)
         if resolution_K is not None and sensor is DirectReading:
             digit = Term("unit resolution", resolution_K / 2, "rectangular", unit="K", source="half a digit")

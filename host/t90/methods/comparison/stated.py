@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from t90.errors import InputError
-from t90.files.term_table import TermTable
 from t90.methods.common.reference_limits import excess_heating_K, holds_at
 from t90.methods.comparison.budget import (
     ICE_POINT,
@@ -16,7 +15,6 @@ from t90.methods.comparison.budget import (
 )
 from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.uncertainty.budget import Term
-from t90.metrology.uncertainty.conversion import in_one_unit
 from t90.metrology.uncertainty.units import factor
 from t90.notices import Notice, Severity, caution, failed_check
 from t90.sensors.direct_reading import DirectReading
@@ -24,15 +22,6 @@ from t90.sensors.kinds import usual_kind
 from t90.sensors.sensor import Sensor
 
 _USUAL_MA = 1.0
-
-
-def terms_at(table: TermTable, temperature_C: float) -> list[Term]:
-    """Give a table's terms at a temperature. A sensitivity other than 1 is in kelvins for one of the row's units."""
-    terms = []
-    for line, term in zip(table.lines_at(temperature_C), table.at(temperature_C), strict=True):
-        is_pure_number = not line.gives and abs(term.sensitivity) != 1 and factor(term.unit, "K")
-        terms.append(in_one_unit([line], "K").terms[0] if is_pure_number else term)
-    return terms
 
 
 def rows_for(
