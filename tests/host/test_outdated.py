@@ -158,7 +158,7 @@ def test_a_check_that_fails_only_today_and_a_formula_that_is_no_longer_given(cli
     assert [(column, today) for column, _, _, today in figures(entry)] == [("c0", None), ("c1", None)]
     shown = cli("results", 1, "--lab", folder).out
     assert "A check fails today that did not then: a point is off." in shown
-    assert "no longer given: Regression." in shown
+    assert "does not give “c0”, “c1” in the table “Regression”." in shown
 
 
 def test_a_check_that_failed_then_in_other_words_is_not_new():

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 import pytest
@@ -467,3 +468,32 @@ def test_a_run_whose_reference_went_beyond_its_range_is_not_certified(tmp_path, 
     run_stays(tmp_path, STAYS[-1:])
     with pytest.raises(t90.T90Error, match="checks failed: the reference thermometer: extrapolated above"):
         issue(tmp_path, RUN_ORDER)
+
+
+def differences_from_issued(cli, folder, run):
+    return cli("results", run, "--lab", folder, "--json").json["differences_from_issued"]
+
+
+def test_a_certificate_is_compared_with_its_run_as_found_too(cli, adjusted, monkeypatch):
+    number = issue(adjusted, changed(ORDER, {"run": 2, "as_found_run": 1})).number
+    assert [differences_from_issued(cli, adjusted, run) for run in (1, 2)] == [[], []]
+    # Today's t90 takes each indication above 125 °C, which only the run as found has, to be 1 K lower.
+    monkeypatch.setattr(
+        "t90.methods.infrared.analysis.fmean", lambda values: fmean(values) - (values[0] > 125)
+    )
+    [entry] = [entry for entry in differences_from_issued(cli, adjusted, 1) if entry["certificate"] == number]
+    assert all(figure["table"].startswith("As found") for figure in entry["differences"])
+    [shown] = [figure for figure in entry["differences"] if figure["column"] == "Indication"]
+    assert (shown["issued"], shown["today"]) == ("127.60", "126.60")
+
+
+def test_a_term_that_was_filled_in_and_has_since_grown_makes_u_larger_than_issued(cli, tmp_path):
+    key = "blackbodies.cavity.homogeneity_K"
+    run_stays(tmp_path, STAYS[:1], changed(SETTINGS, {key: None}))
+    write_toml(tmp_path / "lab.toml", SETTINGS)
+    issue(tmp_path, FILLING_ORDER)
+    assert differences_from_issued(cli, tmp_path, 1) == []
+    write_toml(tmp_path / "lab.toml", changed(SETTINGS, {key: 2}))
+    [entry] = differences_from_issued(cli, tmp_path, 1)
+    assert entry["U_is_larger"]
+    assert {figure["column"] for figure in entry["differences"]} <= {"U of Correction", "k"}

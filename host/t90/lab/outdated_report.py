@@ -86,7 +86,10 @@ def _summary(outdated: Outdated) -> list[str]:
     changed = [figure for figure in outdated.differences if figure.today is not None]
     uncertainties = [figure for figure in changed if figure.kind == "U"]
     if outdated.larger_U:
-        largest = max(outdated.larger_U, key=lambda figure: figure.change / (float(figure.issued) or 1e-30))
+        in_kelvins = [figure for figure in outdated.larger_U if figure.unit.endswith("K")]
+        largest = max(
+            in_kelvins or outdated.larger_U, key=lambda figure: figure.change / (float(figure.issued) or 1)
+        )
         sentences.append(f"U is now larger: {_example(largest)}.")
     elif uncertainties:
         sentences.append(f"U is now smaller: {_example(uncertainties[0])}.")
@@ -96,10 +99,21 @@ def _summary(outdated: Outdated) -> list[str]:
     # A coverage factor changes with U, and says nothing more.
     if values := [figure for figure in values if figure.column != "k" or not uncertainties]:
         sentences.append(f"A value has changed: {_example(values[0])}.")
-    gone = [figure.table or figure.column for figure in outdated.differences if figure.today is None]
-    if gone:
-        sentences.append(f"Some figures are no longer given: {'; '.join(dict.fromkeys(gone))}.")
+    sentences += _no_longer_given([figure for figure in outdated.differences if figure.today is None])
     sentences += [f"A check fails today that did not then: {failure}" for failure in outdated.new_failures]
+    return sentences
+
+
+def _no_longer_given(gone: list["Difference"]) -> list[str]:
+    sentences = []
+    for title, in_table in groupby(gone, key=lambda figure: figure.table):
+        figures = list(in_table)
+        names = ", ".join(dict.fromkeys(f"“{figure.column}”" for figure in figures))
+        points = list(dict.fromkeys(figure.point for figure in figures if figure.point))
+        where = f" in the table “{title}”" if title else ""
+        if points:
+            where += f" at {points[0]}" if len(points) == 1 else f" at {len(points)} temperatures"
+        sentences.append(f"Today's result does not give {names}{where}.")
     return sentences
 
 
