@@ -452,14 +452,16 @@ def test_files_have_no_run_as_found(tmp_path):
 
 
 @pytest.mark.parametrize("column", ["standard_ohm", "source_C"])
-@pytest.mark.parametrize("high_C", [200, 347])
-def test_a_reference_beyond_its_range_blocks_the_certificate(tmp_path, column, high_C):
+@pytest.mark.parametrize(
+    ("high_C", "cause"), [(200, "it is calibrated from 0 °C to"), (347, "extrapolated above")]
+)
+def test_a_reference_beyond_its_range_blocks_the_certificate(tmp_path, column, high_C, cause):
     write_files(tmp_path)
     if column == "source_C":
         rows = [(source_C, shown_C + noise) for source_C, shown_C in STAYS for noise in NOISE_K]
         write_csv(tmp_path / "readings.csv", ["source_C", "indication_C"], rows)
     write_toml(tmp_path / "reference.toml", REFERENCE_PROBE | {"range_C": [0, high_C]})
-    with pytest.raises(t90.T90Error, match="checks failed: the reference thermometer: extrapolated above"):
+    with pytest.raises(t90.T90Error, match=f"checks failed: the reference thermometer: {cause} {high_C} °C"):
         issue(tmp_path, FILE_ORDER)
 
 

@@ -7,6 +7,7 @@ from statistics import fmean
 from t90.config.conformity import ConformityOptions
 from t90.config.infrared import Blackbody
 from t90.errors import InputError
+from t90.methods.common.reference_limits import with_range_checked
 from t90.methods.infrared.budget import InfraredReadings, point_terms
 from t90.methods.infrared.job import InfraredOptions, InfraredSetup
 from t90.methods.infrared.regression import FormulaUncertainty, Regression
@@ -15,6 +16,7 @@ from t90.metrology.conformity import Conformity
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Budget, combine
 from t90.metrology.uncertainty.missing import missing_terms
 from t90.notices import Notice, Severity, failed_check
+from t90.sensors.sensor import Sensor
 
 _SUSPECT_K, _SUSPECT_SHARE = 10.0, 0.05
 
@@ -148,6 +150,14 @@ def calibrate_infrared(
     )
     calibration.warnings.extend(regression.notices([budget.U for budget in budgets]))
     return replace(calibration, conformity=calibration.judged_by(options))
+
+
+def reference_doubts(
+    reference: Sensor, calibration: InfraredCalibration, doubts: list[Notice]
+) -> list[Notice]:
+    """Give the doubts about the reference thermometer. Use far outside its range is named as in a comparison."""
+    checked = with_range_checked(reference, [point.source_C for point in calibration.points], doubts)
+    return checked if any(notice.code == "reference_out_of_range" for notice in checked) else doubts
 
 
 def _emissivities(source: Blackbody) -> list[tuple[float, float | None]]:

@@ -10,7 +10,8 @@ from t90.errors import InputError, caught_warnings
 from t90.files.columns import Column
 from t90.files.tables import Table, read_table
 from t90.files.toml import read_model
-from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared
+from t90.methods.common.reference_limits import holds_at
+from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared, reference_doubts
 from t90.methods.infrared.budget import InfraredReadings, figure_at
 from t90.methods.infrared.job import InfraredOptions, InfraredSetup
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
@@ -126,7 +127,8 @@ def calibrate_infrared_files(
         calibration = calibrate_infrared(test_points, settings, options, level_percent)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    calibration.add_doubts(doubts)
+    if probe:
+        calibration.add_doubts(reference_doubts(probe, calibration, doubts))
     return calibration, notes + table.warnings
 
 
@@ -191,7 +193,7 @@ def _self_heating(probe: Sensor | None, setup: InfraredSetup, source_C: float) -
         if probe is None or probe.current_mA is None:
             return []
         read_mA = reference.current_mA or probe.current_mA or _USUAL_MA
-        if read_mA == probe.current_mA:
+        if holds_at(probe, read_mA):
             return []
         power_mW = abs(read_mA**2 - probe.current_mA**2) * float(probe.signal(source_C)) / 1000
         limit_K = _DRY_WELL_K_PER_MW * power_mW

@@ -10,7 +10,7 @@ from t90.certificate.content import Findings
 from t90.certificate.order import OrderDetails
 from t90.errors import InputError, caught_warnings
 from t90.methods.common.reference import ReferenceThermometer
-from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared
+from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared, reference_doubts
 from t90.methods.infrared.budget import InfraredReadings
 from t90.methods.infrared.certificate import from_run
 from t90.methods.infrared.job import InfraredJob, InfraredSetup
@@ -86,7 +86,7 @@ def _calibration(records: RunRecords, job: InfraredJob) -> InfraredCalibration:
         conditions=job.conditions,
     )
     calibration = calibrate_infrared(readings, setup, job.options, config.level_percent)
-    calibration.add_doubts(doubts)
+    calibration.add_doubts(reference_doubts(reference.probe, calibration, doubts))
     return calibration
 
 
@@ -114,10 +114,8 @@ def _total(name: str, terms: Sequence[Term], ohm_per_K: float) -> Term:
 
 
 def _in_kelvins(term: Term, ohm_per_K: float) -> float:
-    if term.sensitivity != 1:  # a sensitivity of its own converts its unit too
-        return term.contribution
     if kelvins := factor(term.unit, "K"):
-        return term.u * kelvins
+        return term.contribution * kelvins
     if ohms := factor(term.unit, "Ω"):
-        return term.u * ohms / ohm_per_K
+        return term.contribution * ohms / ohm_per_K
     raise InputError(f"the term “{term.title}” is in {term.unit!r}, which cannot be converted to kelvins.")
