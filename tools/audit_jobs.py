@@ -1,7 +1,7 @@
 """The truth of tools/bench_audit.py: ordinary comparisons, each drawn from a seed and written as a lab's files.
 
 Nothing here comes from t90, so that a mistake in the analysis cannot cancel itself. The scale is written from the
-text of the ITS-90 (H. Preston-Thomas, Metrologia 27, 1990), and tests/test_audit_truth.py checks it.
+text of the ITS-90 (H. Preston-Thomas, Metrologia 27, 1990), and tests/audit/test_truth.py checks it.
 
 The true value of a unit under test (UUT) is its curve at the measuring current, in the middle of its hysteresis loop
 and halfway through its drift. Every error is drawn with the size and the distribution in the job's table of terms.

@@ -1,5 +1,6 @@
 """t90 compare"""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -256,7 +257,7 @@ def from_file(
                 "--save-probe needs a name that no input file has. It also needs a table of one resistance "
                 "thermometer at three temperatures or more."
             )
-        if backup := save_probe(out, comparison.fit, serial):
+        if backup := save_probe(out, replace(comparison.fit, warnings=comparison.warnings), serial):
             warnings.append(f"{out}: was replaced. The earlier file is kept as {backup.name}.")
     texts = (
         f"{serial}\n{comparison_text(comparison, budget=True)}".lstrip("\n")

@@ -12,6 +12,7 @@ from t90.methods.common.readout_certificate import read_readout_certificate
 from t90.methods.common.reference_limits import with_range_checked
 from t90.methods.comparison.analysis import calibrate_by_comparison
 from t90.methods.comparison.comparison import Comparison
+from t90.methods.comparison.ice_check import OFF_AT_ICE
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.stated import at_the_reference_s_current, one_current_mA, rows_for
@@ -24,6 +25,7 @@ from t90.sensors.probe_file import load_probe
 from t90.sensors.sensor import Sensor
 
 _Path = str | PathLike[str]
+_IF_NOT_ICE = "{notice} If 0 °C was an ordinary bath, say so with --no-ice, or with ice = false in the order."
 
 
 def compare_files(
@@ -137,6 +139,10 @@ def compare_files(
         except InputError as error:
             where = f"{readings}, {serial}" if serial else readings
             raise InputError(f"{where}: {error}") from None
+        comparison.warnings[:] = [
+            warning.within(_IF_NOT_ICE) if warning.code == OFF_AT_ICE else warning
+            for warning in comparison.warnings
+        ]
         for notice in notices:
             (comparison.remarks if notice.severity is Severity.REMARK else comparison.warnings).append(notice)
         comparison.add_doubts(with_range_checked(probe, comparison.range_C, doubts))

@@ -11,6 +11,7 @@ from t90.notices import Notice, failed_check
 
 # Half-widths that serve where the lab states none: for ice that is made with care, and for a water cell.
 _USUAL_ICE_K, _USUAL_CELL_K = 0.005, 0.0005
+OFF_AT_ICE = "reference_off_at_ice"
 _BLOCKS_AT_U = 1.5  # three standard uncertainties
 
 
@@ -58,13 +59,12 @@ def offset_notices(checks: Sequence[IceCheck]) -> list[Notice]:
     wording = (
         "{label}: the reference thermometer is {offset_mK:+.1f} mK off at the ice point, where its uncertainty and "
         "that of the ice allow {limit_mK:.1f} mK. Every result may be wrong by as much. Check its probe file, its "
-        "resistance at the water point, and the ice. If a table's 0 °C was an ordinary bath, say so with --no-ice, or "
-        "with ice = false in the order."
+        "resistance at the water point, and the ice."
     )
     limit_mK = 1000 * _BLOCKS_AT_U * worst.U_K
     return [
         failed_check(
-            "reference_off_at_ice",
+            OFF_AT_ICE,
             wording,
             label=worst.label,
             offset_mK=1000 * worst.offset_K,

@@ -98,7 +98,7 @@ class ComparisonJob(SetpointJob):
         >>> job = t90.ComparisonJob(reference="SIM-4", uuts=["SIM-4-A"], setpoints_C=[30, 60, 90])
         >>> with t90.Lab("baths") as lab:
         ...     [stage.point for stage in lab.plan(job)]
-        ['0 °C', '30 °C', '60 °C', '75 °C', '90 °C', '60 °C', '0 °C']
+        ['0 °C', '15 °C', '30 °C', '60 °C', '90 °C', '60 °C', '0 °C']
     """
 
     kind: Literal["comparison"] = "comparison"

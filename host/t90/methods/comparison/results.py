@@ -85,7 +85,7 @@ class ComparisonResults(Results):
                 export.coefficients += [
                     (serial, fit.model, name, value) for name, value in fit.coefficients.items()
                 ]
-                export.probes.append((serial, "", fit))
+                export.probes.append((serial, "", replace(fit, warnings=comparison.warnings)))
         if rows:
             export.sheets.append(("points", ["serial", "setpoint_C", "temperature_C", *keys, "U_K"], rows))
         return export

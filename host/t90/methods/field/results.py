@@ -12,14 +12,18 @@ from t90.certificate.provenance import Provenance
 from t90.config.conformity import ConformityKeys, ConformityOptions
 from t90.errors import InputError
 from t90.methods.common.reference import ReferenceThermometer
+from t90.methods.comparison.budget import PointTerms
 from t90.methods.comparison.certificate import from_run, points_section, provenance_of
 from t90.methods.comparison.comparison import NO_REDUNDANCY, Comparison
+from t90.methods.comparison.ice_check import ice_checks, offset_notices
+from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.results import ComparisonResults, compare
 from t90.methods.field.job import FieldJob
 from t90.methods.field.job_log import parse_log
 from t90.methods.results import Results
 from t90.notices import Notice
 from t90.records.run_records import RunRecords
+from t90.sensors.direct_reading import DirectReading
 from t90.sensors.probe_file import probe_from
 
 
@@ -49,10 +53,22 @@ class FieldResults(ComparisonResults):
         # Few tests on site have points to spare, so that is said with the results, and is no warning.
         self.warnings = [notice for notice in self.warnings if notice.code != NO_REDUNDANCY]
         if not job.uuts:
-            reference = ReferenceThermometer(self.run, job.reference, scanned=True)
-            self.reference_error_mK = 1000 * (
-                fmean(map(reference.temperature_C, self.sets)) - job.setpoints_C[0]
+            self._check_the_reference()
+
+    def _check_the_reference(self) -> None:
+        """Judge the reference thermometer's reading at the ice or water point by its own uncertainty."""
+        job, first = self.job, self.sets[0]
+        reference = ReferenceThermometer(self.run, job.reference, scanned=True)
+        t_C = fmean(map(reference.temperature_C, self.sets))
+        self.reference_error_mK = 1000 * (t_C - job.setpoints_C[0])
+        terms = reference.own_terms(first) + reference.channel_terms(first)
+        if all(term.value is not None for term in terms):
+            slope = reference.probe.sensitivity(t_C)
+            point = ComparisonPoint(
+                job.setpoints_C[0], t_C, t_C, slope, job.phase, terms, first.mean, in_ice=True
             )
+            checks = ice_checks([point], [PointTerms(point, terms, DirectReading, 1.0)], least_u_K=0.0)
+            self.add(job.reference, *offset_notices(checks))
 
     def is_complete(self) -> bool:
         return True
