@@ -40,7 +40,7 @@
   align: right,
   inset: (x: inset * 1.8, y: inset),
   stroke: none,
-  table.header(table.hline(stroke: 0.7pt + ink), ..rows.first().map(strong), table.hline(stroke: 0.4pt + ink)),
+  table.header(table.hline(stroke: 0.7pt + ink), ..rows.first().map(figure-text).map(strong), table.hline(stroke: 0.4pt + ink)),
   ..rows.slice(1).flatten().map(figure-text),
   table.hline(stroke: 0.7pt + ink),
 )

@@ -18,7 +18,7 @@ def conformity_section(conformity: Conformity) -> Section:
         Series("Result", [point.verdict for point in conformity.points], role=VERDICT),
     ]
     text = (
-        f"{conformity} {conformity.rule} The error is the temperature that the thermometer gives, minus the "
-        f"reference. Both limits hold for an error of either sign. {RISK_MEANING}"
+        f"{conformity} The decision rule is among the statements below. The error is the temperature that the "
+        f"thermometer gives, minus the reference. Both limits hold for an error of either sign. {RISK_MEANING}"
     )
     return Section("Conformity", text, series, conformity=conformity)

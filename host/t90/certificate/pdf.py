@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import tempfile
 from importlib.resources import files
 from pathlib import Path
@@ -30,11 +31,13 @@ def certificate_pdf(certificate: Certificate, logo: Path | None) -> bytes:
         "standards": findings.standards or ["(not given)"],
         "people": [person for person in people if person[1]],
         "uncertainty": certificate.uncertainty_statement,
-        "statements": certificate.statements,
+        "statements": [
+            text if text == order.remarks else _with_minus_signs(text) for text in certificate.statements
+        ],
         "sections": [
             {
                 "title": section.title,
-                "text": section.text,
+                "text": _with_minus_signs(section.text),
                 "formula": section.formula,
                 "long": section.long,
                 "rows": _laid_out(section),
@@ -74,6 +77,10 @@ def columns_of(section: Section) -> list[list[str]]:
         if series.U:
             columns += [["U" + unit, *series.U], ["k", *series.k]]
     return columns
+
+
+def _with_minus_signs(text: str) -> str:
+    return re.sub(r"(?<= )-(?=[\d.]+ (?:°C|m?K)\b)", "−", text)
 
 
 def _laid_out(section: Section) -> list[list[str]]:
