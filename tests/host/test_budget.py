@@ -194,7 +194,10 @@ def test_fit_takes_uncertainties_from_a_file(cli, examples, tmp_path):
         )
 
     expanded = fit("point,U_mK\nTPW,0\ntin,1.6\nZn,2.8\n", "--json", "--plot", tmp_path / "u.png").json
-    assert expanded["U_mK"] == pytest.approx({"TPW": 0, "Sn": 1.6, "Zn": 2.8}, rel=1e-5)
+    # The table claims nothing for the TPW, so its drift of 129 µΩ enters, and its step of 7 µΩ across zinc.
+    drift_mK, step_mK = (2 / 3**0.5 * ohm / 25.8746 / 3.98853e-6 for ohm in (129e-6, 7e-6))
+    zinc_mK = math.hypot(2.8, step_mK * 2.56826 * 3.98853 / 3.49537)
+    assert expanded["U_mK"] == pytest.approx({"TPW": drift_mK, "Sn": 1.6, "Zn": zinc_mK}, rel=1e-4)
     assert "k = 2" in expanded["warnings"][0] and (tmp_path / "u.png").exists()
     assert fit("point,u (µK)\nTPW,0\nSn,800\nZn,1400\n", "--json").json["U_mK"] == pytest.approx(
         expanded["U_mK"]

@@ -302,7 +302,7 @@ def assert_coefficients(printed, subrange):
 
 GRIDS_C = {
     8: [0, 50, 100, 150, 200, 250, 300, 350, 400, 419.527],
-    5: [-38.8344, -30, -20, -10, 0, 10, 20, 29.7646],
+    5: [-38.8344, *range(-35, 0, 5), 0.01],
 }
 
 
@@ -355,13 +355,14 @@ def test_the_coefficients(printed, subrange):
 
 @pytest.mark.parametrize("subrange", [8, 5])
 def test_the_uncertainty_between_the_points(printed, errors, subrange):
-    assert_U_curve(printed, subrange, GRIDS_C[subrange], errors)
+    # Sub-range 5 holds up to the water point, and 8 from there.
+    assert_U_curve(printed, subrange, [t_C or 0.01 for t_C in GRIDS_C[subrange]], errors)
 
 
 def test_the_plot_of_the_uncertainty(printed, errors):
     for place, name in enumerate(["U from W", "U from R"]):
         grid_C, U_mK = printed.curve(name)
-        assert (grid_C[0], grid_C[-1]) == (0, 419.527)
+        assert (grid_C[0], grid_C[-1]) == (0.01, 419.527)
         assert U_mK == pytest.approx(
             [expanded(errors_between(t, 8, errors)[place]) for t in grid_C], rel=CLOSE
         )
@@ -370,7 +371,7 @@ def test_the_plot_of_the_uncertainty(printed, errors):
     assert U_mK == pytest.approx([expanded(errors["Sn"]), expanded(errors["Zn"])], rel=CLOSE)
 
 
-@pytest.mark.parametrize(("subrange", "grid_C"), [(8, range(0, 420, 10)), (5, range(-30, 30, 10))])
+@pytest.mark.parametrize(("subrange", "grid_C"), [(8, range(0, 420, 10)), (5, range(-30, 10, 10))])
 def test_the_table_of_w_and_r(printed, subrange, grid_C):
     t90_C, w, ohm = printed.table("table of W and R", subrange)
     assert_values(t90_C, grid_C, places=0)
@@ -379,7 +380,7 @@ def test_the_table_of_w_and_r(printed, subrange, grid_C):
 
 
 def test_the_ranges_the_current_and_the_purity_criteria(printed):
-    assert printed.figures("sub-range") == [("8", "0", "419.527"), ("5", "-38.8344", "29.7646")]
+    assert printed.figures("sub-range") == [("8", "0.01", "419.527"), ("5", "-38.8344", "0.01")]
     assert printed.figures("zero current") == ["0.8"]
     assert printed.probe_file["current_mA"] == 0
     assert printed.figures("purity") == ["meets"]
@@ -499,7 +500,8 @@ FILE_ORDER = changed(
     {
         "item.serial": "SPRT-8",
         "table_step_K": 25,
-        "fixed_points": FILE_SOURCE | {"uncertainties": "terms.csv", "subranges": [8], "standard_ohm": 10},
+        "fixed_points": FILE_SOURCE
+        | {"uncertainties": "terms.csv", "subranges": [8], "standard_ohm": 10, "standard_U_ppm": 4},
     },
 )
 TERM_HEADINGS = ["point", "name", "value_mK", "distribution", "k", "dof"]
@@ -534,7 +536,7 @@ def from_files(tmp_path_factory):
 def file_errors():
     water = {"cell": normal(0.5 / 2)}
     return {
-        "TPW": total(water),
+        "TPW": total(water) + normal(4 / 2) * mK_per_ppm("TPW"),
         "Sn": normal(1.8 / 3) + normal(0.4, dof=4) + total(water_side("Sn", water)),
         "Zn": rectangular(2.1) + normal(1.2 / math.sqrt(6)) + total(water_side("Zn", water)),
     }
@@ -563,7 +565,10 @@ def test_from_files_the_table_of_r_and_the_current(from_files):
 
 
 def test_ratios_with_no_resistor_give_w_alone(tmp_path, file_errors):
-    printed = issue(write_ratios(tmp_path), changed(FILE_ORDER, {"fixed_points.standard_ohm": None}))
+    printed = issue(
+        write_ratios(tmp_path),
+        changed(FILE_ORDER, {"fixed_points.standard_ohm": None, "fixed_points.standard_U_ppm": None}),
+    )
     assert_ratios(printed, ["Sn", "Zn"], file_errors)
     assert printed.coefficients("deviation", 8) == pytest.approx({"a": A, "b": B}, abs=2e-8)
     _, U_mK = printed.table("U curve without R", 8)

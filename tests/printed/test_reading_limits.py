@@ -215,12 +215,21 @@ def test_w_that_is_too_far_from_the_scale_s_for_an_sprt(judged, ohm, a, doubts):
 
 
 @pytest.mark.parametrize(("share", "doubts"), edge(1))
-@pytest.mark.parametrize(("ohm", "a", "most_mK"), [(25, A, 5), (100, -0.018, 10)])
-def test_a_check_point_against_the_curve(judged, ohm, a, most_mK, share, doubts):
+@pytest.mark.parametrize(
+    ("ohm", "a", "cell_U_mK", "most_mK"),
+    [
+        (25, A, None, 5),
+        (25, A, 20, 1.5 * 20),
+        # A Pt100's interpolation may be 34.2 mK off, and 0.73 of that at gallium.
+        (100, -0.018, None, 3 * 0.73 * 34.2 / math.sqrt(3)),
+    ],
+)
+def test_a_check_point_against_the_curve(judged, ohm, a, cell_U_mK, most_mK, share, doubts):
     water, zinc, tin = (visit(point, r_tpw_ohm=ohm, a=a) for point in ("TPW", "Zn", "Sn"))
     gallium = visit("Ga", share * most_mK, r_tpw_ohm=ohm, a=a)
     visits = water, zinc, water, tin, water, gallium, water
-    assert judged(*visits, nominal_ohm=ohm, subranges=[8], points=["Ga"]) == doubts
+    changes = {"cells.Ga.U_mK": cell_U_mK}
+    assert judged(*visits, nominal_ohm=ohm, subranges=[8], points=["Ga"], changes=changes) == doubts
 
 
 @pytest.mark.parametrize(

@@ -15,13 +15,24 @@ from t90.config.lab import LabConfig
 from t90.engine.events import PlateauHeld
 from t90.methods.common.config_terms import term_from_config
 from t90.methods.common.linearity_terms import linearity_errors, linearity_source
+from t90.methods.fixed_points.agreement import Claim
+from t90.methods.fixed_points.blunders import limits_for
 from t90.methods.fixed_points.fit import Calibration
 from t90.methods.fixed_points.immersion import Immersion
-from t90.methods.fixed_points.propagation import Lines, Uncertainty, on_water_side, water_sensitivity
-from t90.methods.fixed_points.realisations import Realisation
+from t90.methods.fixed_points.lines import RESISTOR, RESISTOR_DRIFT, Lines, on_water_side, without_resistor
+from t90.methods.fixed_points.propagation import Uncertainty
+from t90.methods.fixed_points.realisations import Realisation, water_sensitivity
 from t90.methods.fixed_points.sets import zero_current_weights
-from t90.metrology.uncertainty.budget import Term, Uncertain, error_of
+from t90.metrology.uncertainty.budget import (
+    USUAL_LEVEL_PERCENT,
+    Term,
+    Uncertain,
+    error_of,
+    expanded,
+    total_of,
+)
 from t90.records.reduction import ReadingSet
+from t90.sensors.platinum import is_industrial
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
 
@@ -45,49 +56,83 @@ class _Measured:
 
 
 class PointBudgets:
-    """The budgets of one thermometer's calibration, from the sets that it was fitted to."""
+    """The budgets of one thermometer's calibration, from its sets and the realisations that they form."""
 
     def __init__(
         self,
         config: LabConfig,
         day: datetime.date,
-        calibration: Calibration,
+        realisations: Sequence[Realisation],
         sets: Sequence[ReadingSet],
         held: Sequence[tuple[int, PlateauHeld]],
         immersion: Immersion | None,
     ) -> None:
         self._config = config
         self._day = day
-        self._calibration = calibration
         self._serial = sets[0].event.serial
         self._immersion = immersion
         self._errors: dict[Hashable, Uncertain] = {}
         self._linearity = dict(zip(map(id, sets), linearity_errors(sets), strict=True))
         groups = [list(group) for _, group in groupby(sets, lambda reading_set: reading_set.event.point)]
         self._measured = []
-        for realisation, group in zip(calibration.realisations, groups, strict=True):
+        for realisation, group in zip(realisations, groups, strict=True):
             held_mK = [
                 event.change_mK
                 for stage, event in held
                 if stage in {reading_set.stage for reading_set in group}
             ]
             self._measured.append(_Measured(realisation, group, zero_current_weights(group), held_mK))
-        self._waters = [measured for measured in self._measured if measured.realisation.point == "TPW"]
+        self._waters = self._at("TPW")
 
-    def uncertainty(self) -> Uncertainty:
+    def uncertainty(self, calibration: Calibration) -> Uncertainty:
         last = self._waters[-1:]
         lines = {"TPW": [*self._side(last), self._resistor_drift(last, None), *self._thermometer_terms()]}
-        for point in self._calibration.w:
-            at_point = [measured for measured in self._measured if measured.realisation.point == point]
+        for point in calibration.w:
+            at_point = self._at(point)
             water = [self._water_after(measured) for measured in at_point]
+            sensitivity = water_sensitivity(calibration.w[point], calibration.temperatures_C[point])
             lines[point] = [
                 *self._side(at_point),
-                *on_water_side(self._side(water), water_sensitivity(self._calibration, point)),
+                *on_water_side(self._side(water), sensitivity),
                 self._resistor_drift(at_point, water),
                 self._scatter_of_w(at_point),
                 *self._thermometer_terms(point),
             ]
-        return Uncertainty(self._calibration, lines, self._config.level_percent)
+        return Uncertainty(calibration, lines, self._config.level_percent, self.claim())
+
+    def claim(self) -> Claim:
+        """Give what the lab claims for one realisation of each point.
+
+        It has the repeatability that lab.toml gives, and not the one that this run measured.
+        """
+        U_mK, held_mK, complete = {}, {}, set()
+        for point in dict.fromkeys(measured.realisation.point for measured in self._measured):
+            repeats = self._at(point)
+            budgets = [self._claimed_lines(measured) for measured in repeats]
+            U_mK[point] = fmean(expanded(total_of(lines), USUAL_LEVEL_PERCENT) for lines in budgets)
+            if all(term.value is not None for lines in budgets for term, _ in lines):
+                complete.add(point)
+            held_mK[point] = math.inf  # the term "scatter of W" is the whole scatter of the repeats
+        water = [*self._side(self._waters[-1:]), *self._thermometer_terms()]
+        held_mK["TPW"] = total_of(without_resistor(water)).u
+        limits = limits_for(is_industrial(self._config.thermometers[self._serial].nominal_ohm))
+        return Claim(limits.agreement_mK, U_mK, held_mK, frozenset(complete))
+
+    def _claimed_lines(self, measured: _Measured) -> Lines:
+        realisation = measured.realisation
+        lines = [*self._claimed_side(measured), *self._thermometer_terms(realisation.point)]
+        if realisation.point != "TPW":
+            sensitivity = water_sensitivity(realisation.w, realisation.temperature_C)
+            lines += on_water_side(self._claimed_side(self._water_after(measured)), sensitivity)
+        return lines
+
+    def _claimed_side(self, measured: _Measured) -> Lines:
+        lines = [line for line in without_resistor(self._side([measured])) if line[0].name != "repeatability"]
+        place = "cells", measured.realisation.point, "u_repeatability_mK"
+        return [*lines, self._once(measured, term_from_config(self._config, "given repeatability", *place))]
+
+    def _at(self, point: str) -> list[_Measured]:
+        return [measured for measured in self._measured if measured.realisation.point == point]
 
     def _water_after(self, measured: _Measured) -> _Measured:
         """Give the next realisation of the TPW, or the last one if none follows."""
@@ -99,7 +144,7 @@ class PointBudgets:
         resistor_keys, per_ppm = ("standards", config.standard), self._mK_per_ppm(repeats)
         alpha = config.standard_resistor.alpha_ppm_per_K
         certificate = term_from_config(
-            config, "standard resistor", *resistor_keys, "U_ppm", unit="ppm", k=2, sensitivity=per_ppm
+            config, RESISTOR, *resistor_keys, "U_ppm", unit="ppm", k=2, sensitivity=per_ppm
         )
         bath = term_from_config(
             config,
@@ -257,7 +302,7 @@ class PointBudgets:
         place = "standards", config.standard, "u_drift_ppm_per_year"
         term = term_from_config(
             config,
-            "standard's drift",
+            RESISTOR_DRIFT,
             *place,
             label="standard resistor: drift",
             unit="ppm/a",

@@ -5,24 +5,39 @@ from typing import Annotated
 
 from pydantic import Field
 
-from t90.certificate.content import Findings, Plot, Section, Series, table_temperatures_C
+from t90.certificate.conformity import conformity_section
+from t90.certificate.content import MEASURED, REFERENCE, Findings, Plot, Section, Series, table_temperatures_C
 from t90.certificate.order import FileOrder, FileSource, OrderDetails
 from t90.certificate.provenance import Provenance, of_files
+from t90.config.conformity import ConformityOptions
 from t90.config.equipment import Text
 from t90.errors import InputError
 from t90.methods.common.provenance import of_run
-from t90.methods.fixed_points.files import read_point_table, read_point_uncertainties
+from t90.methods.fixed_points.conformity import certifying, conformity_at_points
+from t90.methods.fixed_points.files import read_point_table
 from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
 from t90.methods.fixed_points.propagation import Uncertainty, propagate
+from t90.methods.fixed_points.ranges import (
+    alternative_statement,
+    calibrated_range_C,
+    range_text,
+    ranges_held_C,
+    ranges_statement,
+)
+from t90.methods.fixed_points.report import between_points_text
+from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties
 from t90.methods.results import Results
+from t90.metrology.scale.point_names import point_name
 from t90.metrology.uncertainty.rounding import uncertainty_text
+from t90.notices import Severity
 from t90.sensors.platinum import printed_its90
+from t90.sensors.sensor import Coefficients
+from t90_core.curve import its90_curve
 from t90_core.fixed_points import SUBRANGES
-from t90_core.its90 import TPW_C, reference_ratio, reference_slope
-from t90_core.subranges import Deviation
+from t90_core.its90 import TPW_C, reference_slope
 
 
-class FixedPointSource(FileSource):
+class FixedPointSource(ConformityOptions, FileSource):
     subranges: tuple[Annotated[int, Field(ge=1, le=11)], ...] = Field(
         min_length=1, description="the ITS-90 sub-ranges to fit, such as [8, 11]"
     )
@@ -32,14 +47,26 @@ class FixedPointSource(FileSource):
     standard_ohm: float | None = Field(
         None, description="the value of the standard resistor, if the readings are bridge ratios"
     )
+    standard_U_ppm: float | None = Field(
+        None, gt=0, le=1e4, description="the expanded uncertainty (k = 2) of that resistor's value"
+    )
+    u_interpolation_mK: float | None = Field(
+        None,
+        gt=0,
+        le=1e4,
+        description="for an industrial thermometer: the standard uncertainty of interpolating between the points",
+    )
 
 
 def from_run(results: Results, serial: str, order: OrderDetails) -> Findings:
     config, calibrations = results.run.config, results.calibrations[serial]
     cells = [config.cells[point] for point in ("TPW", *calibrations[0].w)]
     used = [(f"{cell.point} cell {cell.serial}".strip(), cell.certificate) for cell in cells]
-    pairs = [(fit, results.uncertainty(serial, fit.subrange)) for fit in calibrations]
-    return _findings(pairs, order, of_run(results, serial, order, used))
+    uncertainties = [results.uncertainty(serial, fit.subrange) for fit in calibrations]
+    immersion = _immersion([(cell.point, cell.depth_mm) for cell in cells])
+    return _findings(
+        uncertainties, order, of_run(results, serial, order, used), ConformityOptions(), immersion
+    )
 
 
 def from_files(source: FixedPointSource, order: FileOrder) -> Findings:
@@ -48,51 +75,91 @@ def from_files(source: FixedPointSource, order: FileOrder) -> Findings:
     terms, term_notes = read_point_uncertainties(folder / source.uncertainties)
     order.warnings.extend(notes + term_notes)
     try:
-        fits = [
-            fit_fixed_points(readings, number, source.standard_ohm)
+        uncertainties = [
+            propagate(
+                fit_fixed_points(readings, number, source.standard_ohm),
+                terms,
+                order.level_percent,
+                standard_U_ppm=source.standard_U_ppm,
+                u_interpolation_mK=source.u_interpolation_mK,
+            )
             for number in dict.fromkeys(source.subranges)
         ]
-        pairs = [(fit, propagate(fit, terms, order.level_percent)) for fit in fits]
     except InputError as error:
         raise InputError(f"{folder / source.readings}: {error}") from None
-    return _findings(
-        pairs, details, of_files(source, details, [warning for fit in fits for warning in fit.warnings])
-    )
+    immersion = _immersion([(point_name(reading.point) or "", reading.depth_mm) for reading in readings])
+    return _findings(uncertainties, details, of_files(source, details, []), source, immersion)
 
 
 def _findings(
-    pairs: Sequence[tuple[Calibration, Uncertainty]], order: OrderDetails, origin: Provenance
+    uncertainties: Sequence[Uncertainty],
+    order: OrderDetails,
+    origin: Provenance,
+    options: ConformityOptions,
+    immersion: str,
 ) -> Findings:
-    first, uncertainty = pairs[0]
-    printed, keys = printed_its90(first.r_tpw_ohm, {fit.subrange: fit.coefficients for fit, _ in pairs})
-    r_tpw_ohm, by_subrange = keys["r_tpw_ohm"], dict(zip(keys["its90"], printed, strict=True))
-    sections = _points(first, uncertainty)
-    for fit, fit_uncertainty in pairs:
-        sections += [Section.of_coefficients(by_subrange[str(fit.subrange)]), _curve(fit, fit_uncertainty)]
-    sections += [_table(int(number), values, r_tpw_ohm, order) for number, values in keys["its90"].items()]
+    if order.as_found_run is not None:
+        raise InputError(
+            "as_found_run is only for jobs from the field. A calibration at the fixed points adjusts nothing, so "
+            "leave it out, and give the earlier run a certificate of its own."
+        )
+    fits = [uncertainty.calibration for uncertainty in uncertainties]
+    first, numbers = fits[0], [fit.subrange for fit in fits]
+    printed, keys = printed_its90(first.r_tpw_ohm, {fit.subrange: fit.coefficients for fit in fits})
+    held_C = ranges_held_C(numbers)
+    sections = _points(uncertainties)
+    for number, coefficients, uncertainty in zip(numbers, printed, uncertainties, strict=True):
+        sections += [_coefficients(number, coefficients, numbers), _curve(uncertainty, held_C.get(number))]
+    if conformity := conformity_at_points(options.overridden_by(order.conformity), uncertainties):
+        sections.append(conformity_section(conformity))
+    rounded = {int(number): values for number, values in keys["its90"].items()}
+    sections += [_table(number, rounded, keys["r_tpw_ohm"], order) for number in numbers]
 
-    is_sprt = all(fit.is_sprt for fit, _ in pairs)
-    criteria = "; ".join(dict.fromkeys(str(criterion) for fit, _ in pairs for criterion in fit.purity))
-
-    probe = {
-        "r_tpw_ohm": r_tpw_ohm,
-        "current_mA": first.current_mA,
-        "its90": keys["its90"],
-    }
+    notices = list(dict.fromkeys(notice for uncertainty in uncertainties for notice in uncertainty.notices))
+    is_sprt = all(
+        uncertainty.calibration.is_sprt and not uncertainty.interpolation for uncertainty in uncertainties
+    )
+    probe = {"r_tpw_ohm": keys["r_tpw_ohm"], "current_mA": first.current_mA, "its90": keys["its90"]}
     return origin.findings(
         description=f"{'Standard platinum' if is_sprt else 'Platinum'} resistance thermometer",
+        procedure="Calibration at the defining fixed points of the ITS-90",
         method="The thermometer was measured in cells that realise the defining fixed points of the International "
         "Temperature Scale of 1990 (ITS-90). W is its resistance at a fixed point divided by its resistance at the "
         f"triple point of water. {_current_statement(first)}",
         sections=sections,
         statements=[
-            f"The thermometer {'meets' if is_sprt else 'does not meet'} the ITS-90's purity criteria: {criteria}.",
+            ranges_statement(numbers),
+            _purity_statement(fits),
+            *(notice for notice in notices if notice.code == "uncertainty_enlarged"),
             "Hysteresis was not measured, and is not in the uncertainty.",
         ],
-        level_percent=uncertainty.level_percent,
-        failures=uncertainty.warnings,
-        probe=probe if r_tpw_ohm else {},
+        level_percent=uncertainties[0].level_percent,
+        failures=[notice for notice in notices if notice.severity is Severity.BLOCKING],
+        probe=probe if first.r_tpw_ohm else {},
+        range_C=calibrated_range_C(numbers),
+        wired=True,
+        current_mA=first.current_mA,
+        immersed=True,
+        immersion=immersion,
     )
+
+
+def _immersion(depths_mm: Sequence[tuple[str, float | None]]) -> str:
+    depths = dict.fromkeys(f"{point} {depth_mm:g} mm" for point, depth_mm in depths_mm if depth_mm)
+    if not depths:
+        return ""
+    return f"{', '.join(depths)}, from the surface of the liquid to the middle of the sensor"
+
+
+def _purity_statement(fits: Sequence[Calibration]) -> str:
+    if any(fit.is_industrial for fit in fits):
+        return (
+            "This is an industrial thermometer, and not a standard platinum resistance thermometer. It does not "
+            "define the ITS-90, whose functions serve here only to interpolate between the points."
+        )
+    verdict = "meets" if all(fit.is_sprt for fit in fits) else "does not meet"
+    criteria = "; ".join(dict.fromkeys(str(criterion) for fit in fits for criterion in fit.purity))
+    return f"The thermometer {verdict} the ITS-90's purity criteria: {criteria}."
 
 
 def _current_statement(calibration: Calibration) -> str:
@@ -109,21 +176,22 @@ def _current_statement(calibration: Calibration) -> str:
     )
 
 
-def _points(calibration: Calibration, uncertainty: Uncertainty) -> list[Section]:
+def _points(uncertainties: Sequence[Uncertainty]) -> list[Section]:
+    uncertainty, calibration = uncertainties[0], uncertainties[0].calibration
     names = [name for name in calibration.w if name in uncertainty.budgets]
-    budgets = [uncertainty.budgets[name] for name in names]
+    budgets = [certifying(name, uncertainties).budgets[name] for name in names]
     t90_C = [calibration.temperatures_C[name] for name in names]
     in_w = [budget.U / 1000 * reference_slope(t) for budget, t in zip(budgets, t90_C, strict=True)]
     series = [
         Series("Point", names),
-        Series("t90", [f"{t:.7g}" for t in t90_C], "°C", role="basic_referenceValue"),
+        Series("t90", [f"{t:.7g}" for t in t90_C], "°C", role=REFERENCE),
         Series.measured(
             "W",
             [calibration.w[name] for name in names],
             "1",
             in_w,
             [budget.k for budget in budgets],
-            "basic_measuredValue",
+            MEASURED,
         ),
         Series("U as temperature", [uncertainty_text(budget.U) for budget in budgets], "mK"),
     ]
@@ -132,14 +200,14 @@ def _points(calibration: Calibration, uncertainty: Uncertainty) -> list[Section]
         water = uncertainty.budgets["TPW"]
         series = [
             Series("Point", ["TPW"]),
-            Series("t90", [str(TPW_C)], "°C", role="basic_referenceValue"),
+            Series("t90", [str(TPW_C)], "°C", role=REFERENCE),
             Series.measured(
                 "R",
                 [ohm],
                 "Ω",
                 [water.U / 1000 * reference_slope(TPW_C) * ohm],
                 [water.k],
-                "basic_measuredValue",
+                MEASURED,
             ),
             Series("U as temperature", [uncertainty_text(water.U)], "mK"),
         ]
@@ -153,8 +221,19 @@ def _points(calibration: Calibration, uncertainty: Uncertainty) -> list[Section]
     return sections
 
 
-def _curve(calibration: Calibration, uncertainty: Uncertainty) -> Section:
-    points, rows = uncertainty.curve(), uncertainty.table()
+def _coefficients(number: int, printed: Coefficients, numbers: Sequence[int]) -> Section:
+    held_C, span = ranges_held_C(numbers).get(number), SUBRANGES[number]
+    if held_C is None:
+        printed = printed._replace(text=f"{alternative_statement(number)} {printed.text}")
+    elif len(numbers) > 1:
+        title = f"Coefficients for sub-range {number}, {range_text(held_C)}"
+        printed = printed._replace(title=title)
+    return Section.of_coefficients(printed, held_C or (span.low_C, span.high_C))
+
+
+def _curve(uncertainty: Uncertainty, range_C: tuple[float, float] | None) -> Section:
+    calibration = uncertainty.calibration
+    points, rows = uncertainty.curve(range_C=range_C), uncertainty.table(range_C)
     grid_C, knows_r_tpw = [point.temperature_C for point in points], calibration.r_tpw_ohm is not None
     curves = {"from W": (grid_C, [point.U_mK for point in points])}
     series = [
@@ -162,33 +241,42 @@ def _curve(calibration: Calibration, uncertainty: Uncertainty) -> Section:
         Series("U from W", [uncertainty_text(row.U_mK) for row in rows], "mK"),
     ]
     text = (
-        "The uncertainties at the fixed points are propagated through the fit, and the non-uniqueness of the scale "
-        "is added. “From W” applies where the user measures R(TPW) again, and does not include the uncertainty of "
+        f"The uncertainties at the fixed points are propagated through the fit. {between_points_text(uncertainty)} "
+        "“From W” applies where the user measures R(TPW) again, and does not include the uncertainty of "
         "that measurement."
     )
     if knows_r_tpw:
         text += " “From R” applies where the user takes R(TPW) from this certificate."
         curves["from R"] = grid_C, [point.U_resistance_mK for point in points]
         series.append(Series("U from R", [uncertainty_text(row.U_resistance_mK) for row in rows], "mK"))
+    shown = [
+        mark for mark in zip(*uncertainty.marks(), strict=True) if grid_C[0] - 1 <= mark[0] <= grid_C[-1] + 1
+    ]
+    marks = [t_C for t_C, _ in shown], [U_mK for _, U_mK in shown]
     return Section(
         f"Uncertainty over sub-range {calibration.subrange}",
         text,
         series,
-        Plot("t90 / °C", "U / mK", curves, {"at the fixed points": uncertainty.marks()}),
+        Plot("t90 / °C", "U / mK", curves, {"at the fixed points": marks}),
     )
 
 
 def _table(
-    number: int, coefficients: dict[str, float], r_tpw_ohm: float | None, order: OrderDetails
+    number: int, coefficients: dict[int, dict[str, float]], r_tpw_ohm: float | None, order: OrderDetails
 ) -> Section:
-    span = SUBRANGES[number]
-    deviation = Deviation(span, coefficients)
-    grid_C = table_temperatures_C(span.low_C, span.high_C, order.table_step_K)
-    ratios = [deviation.measured_ratio(reference_ratio(t)) for t in grid_C]
+    span, held_C = SUBRANGES[number], ranges_held_C(coefficients)
+    low_C, high_C = held_C.get(number, (span.low_C, span.high_C))
+    text = "Calculated from the coefficients."
+    if number not in held_C:
+        coefficients, text = {number: coefficients[number]}, f"{text} {alternative_statement(number)}"
+    # A table from the water point up begins at 0 °C. That row comes from the sub-range that holds there.
+    grid_C = table_temperatures_C(0.0 if low_C == TPW_C else low_C, high_C, order.table_step_K)
+    curve = its90_curve(1.0, coefficients)
+    ratios = [curve.resistance(t) for t in grid_C]
     series = [Series("t90", [f"{t:zg}" for t in grid_C], "°C")]
     if order.table_of != "R" or not r_tpw_ohm:
         series.append(Series("W", [f"{w:.8f}" for w in ratios], "1"))
     if order.table_of != "W" and r_tpw_ohm:
         places = 8 - len(str(int(r_tpw_ohm)))
         series.append(Series("R", [f"{w * r_tpw_ohm:.{places}f}" for w in ratios], "Ω"))
-    return Section(f"Table for sub-range {number}", "Calculated from the coefficients.", series, long=True)
+    return Section(f"Table for sub-range {number}", text, series, long=True)

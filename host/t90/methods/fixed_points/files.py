@@ -8,7 +8,6 @@ from t90.files.columns import Column
 from t90.files.tables import read_table
 from t90.files.value_table import SERIAL, TEMPERATURE, column_of
 from t90.methods.fixed_points.readings import QUANTITIES, PointReading
-from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties as read_point_uncertainties
 from t90.metrology.quantities import RESISTANCE
 from t90.sensors.sensor import Sensor
 

@@ -9,15 +9,16 @@ from statistics import fmean
 
 from t90.errors import InputError, T90Warning
 from t90.methods.fixed_points import blunders
+from t90.methods.fixed_points.agreement import Claim, disagreements
 from t90.methods.fixed_points.readings import PointReading, checked_readings
-from t90.methods.fixed_points.realisations import Realisation, reduce_realisations
+from t90.methods.fixed_points.realisations import Realisation, reduce_realisations, spread_mK
 from t90.metrology.scale.deviation import solve_deviation, subrange_by_number
-from t90.metrology.scale.plausibility import its90_doubts
-from t90.notices import Notice, failed_check
-from t90.sensors.platinum import Probe
+from t90.metrology.scale.plausibility import is_industrial_wire, its90_doubts
+from t90.notices import Notice, Severity, failed_check
+from t90.sensors.platinum import Probe, is_industrial
 from t90_core.curve import its90_curve
 from t90_core.fixed_points import POINTS, SUBRANGES
-from t90_core.its90 import reference_slope
+from t90_core.its90 import reference_ratio, reference_slope
 from t90_core.subranges import SubRange
 
 # The ITS-90's criteria for an SPRT: W must be at least this at gallium and silver, and at most this at mercury.
@@ -65,7 +66,13 @@ class Calibration:
         is_sprt: Whether the thermometer meets the purity criteria for a standard platinum resistance thermometer.
         quantity: The quantity of the readings: "resistance_ohm", "ratio" or "w".
         visits: The realisations of the fixed points, in the order of time. `realisations` is its plainer name.
-        warnings: The checks that the calibration failed.
+        warnings: The notices about the calibration. No uncertainty is known yet, so readings that should agree are
+            only screened for gross mistakes. `propagate` judges them against U, and `Uncertainty.notices` then
+            takes the place of this list.
+        is_industrial: Whether it is an industrial thermometer, such as a Pt100. Such a thermometer fails the purity
+            criteria, and has more than 50 Ω or wire of industrial grade.
+        standard_ohm: The value of the standard resistor in ohms, if the readings were bridge ratios that it turned
+            into resistances.
 
     Example:
         >>> readings = [
@@ -90,6 +97,8 @@ class Calibration:
     quantity: str
     visits: list[Realisation]
     warnings: list[Notice]
+    is_industrial: bool = False
+    standard_ohm: float | None = None
 
     @property
     def realisations(self) -> list[Realisation]:
@@ -117,7 +126,7 @@ class Calibration:
         It is None if the TPW was realised less than twice.
         """
         water = [realisation for realisation in self.realisations if realisation.point == "TPW"]
-        return blunders.spread_mK(water) if len(water) > 1 else None
+        return spread_mK(water) if len(water) > 1 else None
 
     @property
     def document(self) -> dict[str, object]:
@@ -192,6 +201,7 @@ def fit_fixed_points(
             ]
             quantity = "resistance_ohm"
         else:
+            standard_ohm = None
             notes.append(
                 failed_check(
                     "standard_resistor_unused",
@@ -240,9 +250,13 @@ def fit_fixed_points(
     failed = [
         criterion for criterion in purity if not criterion.passed and (criterion.point == "Ag" or not pure)
     ]
-    limits = blunders.SPRT_LIMITS if pure else blunders.INDUSTRIAL_LIMITS
-    notes += blunders.realisation_warnings(realisations, limits)
-    notes += blunders.check_warnings(checks_mK, limits)
+    industrial = not pure and (
+        is_industrial(r_tpw_ohm or 0.0) or is_industrial_wire(_mean_slope(span, w, temperatures_C))
+    )
+    limits = blunders.limits_for(industrial=not pure)
+    notes += disagreements(realisations, checks_mK, Claim(limits.agreement_mK))
+    notes += blunders.large_self_heating(realisations, limits)
+    notes += blunders.mixed_currents(realisations)
     notes += [
         failed_check(
             "implausible_coefficients",
@@ -252,14 +266,7 @@ def fit_fixed_points(
         for doubt in its90_doubts(r_tpw_ohm, {subrange: coefficients})
     ]
     if failed:
-        notes.append(
-            failed_check(
-                "not_an_sprt",
-                "the thermometer fails the ITS-90's purity criteria for an SPRT: {criteria}. The fit is valid, but "
-                "do not certify the thermometer as an SPRT.",
-                criteria="; ".join(map(str, failed)),
-            )
-        )
+        notes.append(impurity_notice("; ".join(map(str, failed)), expected=industrial))
     return Calibration(
         subrange=subrange,
         r_tpw_ohm=r_tpw_ohm,
@@ -272,7 +279,32 @@ def fit_fixed_points(
         quantity=quantity,
         visits=realisations,
         warnings=notes,
+        is_industrial=industrial,
+        standard_ohm=standard_ohm,
     )
+
+
+def impurity_notice(criteria: str, expected: bool) -> Notice:
+    """Say that the thermometer is no SPRT. That is a failed check, unless it is `expected` of this thermometer."""
+    values = {"criteria": criteria}
+    if expected:
+        text = (
+            "the thermometer is calibrated as an industrial one. The ITS-90's purity criteria and non-uniqueness "
+            "are those of an SPRT, and do not apply to it."
+        )
+        return Notice(text, "not_an_sprt", Severity.REMARK, values)
+    return failed_check(
+        "not_an_sprt",
+        "the thermometer fails the ITS-90's purity criteria for an SPRT: {criteria}. If it is meant to be an SPRT, "
+        "check the readings and the thermometer. If not, give the uncertainty of its interpolation "
+        "(--u-interpolation-mK, or the key u_interpolation_mK).",
+        **values,
+    )
+
+
+def _mean_slope(span: SubRange, w: Mapping[str, float], temperatures_C: Mapping[str, float]) -> float:
+    """Give (W − Wr)/(W − 1), which measures the purity of the wire."""
+    return fmean((w[name] - reference_ratio(temperatures_C[name])) / (w[name] - 1) for name in span.points)
 
 
 def _mistaken_quantity(readings: Sequence[PointReading], quantity: str) -> list[Notice]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from t90.config.equipment import Thermometer
 from t90.engine.events import SetMeasured
@@ -11,9 +11,12 @@ from t90.engine.steps import DoubtfulReadings
 from t90.errors import InputError, caught_warnings
 from t90.methods.common.linearity_terms import linearity_errors
 from t90.methods.fixed_points import blunders
+from t90.methods.fixed_points.budget import PointBudgets
 from t90.methods.fixed_points.fit import fit_fixed_points
 from t90.methods.fixed_points.history import StoredRealisation, realisations_of
+from t90.methods.fixed_points.interpolation import interpolation_term
 from t90.methods.fixed_points.job import FixedPointJob
+from t90.methods.fixed_points.realisations import Realisation, reduce_realisations
 from t90.methods.fixed_points.sets import calibration_sets, row_of, zero_current_weights
 from t90.methods.fixed_points.steps.checks import INDUSTRIAL_FACTOR
 from t90.methods.fixed_points.steps.memory import PointContext
@@ -48,7 +51,8 @@ class _Earlier:
 class RealisationJudge:
     """Judges the sets of one realisation when it is called.
 
-    It raises DoubtfulReadings for a large disagreement, and warns of a smaller one.
+    It raises DoubtfulReadings for a large disagreement, and warns of a smaller one. The operator is stopped only
+    for a gross mistake, and never for what the claimed uncertainty allows. The results judge the rest.
     """
 
     def __init__(self, past: Past, job: FixedPointJob) -> None:
@@ -73,7 +77,7 @@ class RealisationJudge:
         except InputError as error:
             raise DoubtfulReadings(serial, f"{serial} at {point} cannot be worked out: {error}") from None
         if point == "TPW" and waters:
-            problem = _water_moved(thermometer, present, waters[-1])
+            problem = _water_moved(run, self._job, present, waters[-1])
         else:
             problem = self._unlike_history(context, run, thermometer, present, before)
         problem = problem or _unlike_an_sprt(present, waters) or self._fails_a_check_point(run, serial, sets)
@@ -161,18 +165,26 @@ class RealisationJudge:
                 )
             except InputError as error:
                 return f"cannot be fitted over sub-range {subrange}: {error}"
-            limit_mK = (blunders.SPRT_LIMITS if fit.is_sprt else blunders.INDUSTRIAL_LIMITS).agreement_mK
+            if not fit.checks_mK:
+                continue
+            claim = _budgets(run, fit.realisations, measured).uncertainty(fit).claim
             for name, error_mK in fit.checks_mK.items():
+                limit_mK = max(claim.check_limit_mK(name), blunders.limits_for(not fit.is_sprt).agreement_mK)
                 if abs(error_mK) > limit_mK and point in (name, *fitted_points):
                     return (
-                        f"is {error_mK:+.1f} mK from its curve at the check point {name}, where {limit_mK:g} mK is "
+                        f"is {error_mK:+.1f} mK from its curve at the check point {name}, where {limit_mK:.3g} mK is "
                         f"allowed, so that point or {' or '.join(fitted_points)} is wrong."
                     )
         return ""
 
 
 def _limits(thermometer: Thermometer) -> blunders.Limits:
-    return blunders.INDUSTRIAL_LIMITS if is_industrial(thermometer.nominal_ohm) else blunders.SPRT_LIMITS
+    return blunders.limits_for(is_industrial(thermometer.nominal_ohm))
+
+
+def _budgets(run: Results, realisations: Sequence[Realisation], sets: Sequence[ReadingSet]) -> PointBudgets:
+    immersion = run.immersions.get(sets[0].event.serial)
+    return PointBudgets(run.run.config, run.run.day, realisations, sets, run.held, immersion)
 
 
 def _earlier(source: str, stored: StoredRealisation) -> _Earlier:
@@ -188,15 +200,35 @@ def _mK_per_share(stored: StoredRealisation) -> float:
     return 1000 * reference_ratio(t_C) / reference_slope(t_C)
 
 
-def _water_moved(thermometer: Thermometer, present: StoredRealisation, last: StoredRealisation) -> str:
-    change_mK, allowed_mK = _change_mK(present, last.value), _limits(thermometer).agreement_mK
-    annealed = present.sets[0].event.purpose == "stability"  # annealing is meant to change R(TPW)
+def _water_moved(
+    run: Results, job: FixedPointJob, present: StoredRealisation, last: StoredRealisation
+) -> str:
+    event = present.sets[0].event
+    change_mK = _change_mK(present, last.value)
+    allowed_mK = _limits(run.run.config.thermometers[event.serial]).agreement_mK
+    annealed = event.purpose == "stability"  # annealing is meant to change R(TPW)
     if annealed or abs(change_mK) <= allowed_mK:
         return ""
+    allowed_mK = max(allowed_mK, _claimed_step_mK(run, job, present.sets))
+    if abs(change_mK) <= allowed_mK:
+        return ""
     return (
-        f"has an R(TPW) that is {change_mK:+.1f} mK from its last one in this run, where {allowed_mK:g} mK is "
+        f"has an R(TPW) that is {change_mK:+.1f} mK from its last one in this run, where {allowed_mK:.3g} mK is "
         "allowed. If the change is real, it needs annealing."
     )
+
+
+def _claimed_step_mK(run: Results, job: FixedPointJob, water: Sequence[ReadingSet]) -> float:
+    """Give the step to this TPW that the results will allow."""
+    serial, config = water[0].event.serial, run.run.config
+    sets = [*calibration_sets(run.sets, serial), *water]
+    realisations = reduce_realisations([row_of(reading_set, config) for reading_set in sets])
+    claim = _budgets(run, realisations, sets).claim()
+    thermometer = config.thermometers[serial]
+    industrial = is_industrial(thermometer.nominal_ohm)
+    terms = [interpolation_term(number, industrial, None) for number in job.subranges[serial]]
+    claim = replace(claim, interpolation_U_mK=min((2 * term.u for term in terms if term), default=0.0))
+    return claim.step_limit_mK(realisations[-2:-1])
 
 
 def _unlike_an_sprt(present: StoredRealisation, waters: list[StoredRealisation]) -> str:

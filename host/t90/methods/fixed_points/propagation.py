@@ -1,13 +1,23 @@
 """Propagating the uncertainties at the fixed points to the coefficients, and to U at any temperature."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from t90.errors import InputError
-from t90.methods.fixed_points.fit import Calibration
+from t90.methods.fixed_points.agreement import (
+    CLAIM_CODES,
+    Claim,
+    check_point_terms,
+    disagreements,
+    unheld_terms,
+)
+from t90.methods.fixed_points.fit import Calibration, impurity_notice
+from t90.methods.fixed_points.interpolation import interpolation_share, interpolation_term, non_uniqueness_mK
+from t90.methods.fixed_points.lines import WATER, Lines, with_errors, without_resistor
+from t90.methods.fixed_points.realisations import water_sensitivity
+from t90.methods.fixed_points.table_budget import claim_of_table, lines_of_table
 from t90.metrology.scale.deviation import solve_deviation
 from t90.metrology.scale.point_names import point_in_words
 from t90.metrology.uncertainty.budget import (
@@ -21,15 +31,11 @@ from t90.metrology.uncertainty.budget import (
     total_of,
 )
 from t90.metrology.uncertainty.missing import missing_terms
-from t90.notices import Notice
+from t90.notices import Notice, Severity
 from t90_core.fixed_points import SUBRANGES
-from t90_core.its90 import TPW_C, reference_ratio, reference_slope
+from t90_core.its90 import reference_ratio, reference_slope
 from t90_core.subranges import Deviation
 
-Lines = list[tuple[Term, Uncertain]]
-WATER = "water: "  # begins the key of each term that a point takes from its reading at the TPW
-
-_TYPE_1_MK = 0.3  # the non-uniqueness between overlapping sub-ranges
 _NUDGE_K = 1e-4  # the step of the numerical derivatives
 
 
@@ -52,12 +58,18 @@ class Uncertainty:
     Get one from `propagate` or from `Results.uncertainty`. Its attribute `budgets` has a `Budget` in mK for each
     point, by name. At the triple point of water (TPW) that is the budget of the resistance, and at any other point
     that of W. Its attribute `covariance` is the covariance matrix of the coefficients, as in
-    `covariance["a"]["b"]`.
+    `covariance["a"]["b"]`. Its attribute `interpolation` is the `Term` that takes the place of the ITS-90's
+    non-uniqueness for an industrial thermometer, or None for an SPRT.
+
+    The scatter of repeats, the steps of the TPW and the errors at check points are judged against the terms that
+    were given. What those terms do not hold is added to the budgets, and what contradicts them is in `warnings`.
 
     Args:
         calibration: The `Calibration` that it belongs to.
         lines: For each point, its terms, each paired with its error as an uncertain number of the package GTC.
         level_percent: The coverage probability of each expanded uncertainty U, in percent.
+        claim: What the readings are judged against. By default it follows from the `lines`.
+        u_interpolation_mK: The standard uncertainty of the interpolation in mK, as for `propagate`.
 
     Example:
         >>> readings = [t90.PointReading("Ga", w=1.118101)]
@@ -70,19 +82,42 @@ class Uncertainty:
         0.78
     """
 
-    def __init__(self, calibration: Calibration, lines: Mapping[str, Lines], level_percent: float) -> None:
+    def __init__(
+        self,
+        calibration: Calibration,
+        lines: Mapping[str, Lines],
+        level_percent: float,
+        claim: Claim | None = None,
+        u_interpolation_mK: float | None = None,
+    ) -> None:
         from GTC import get_covariance
 
         self.level_percent = level_percent
-        self.budgets: dict[str, Budget] = {
-            name: budget_of(point_lines, level_percent) for name, point_lines in lines.items()
-        }
-        self._calibration = calibration
+        self.interpolation = interpolation_term(
+            calibration.subrange, calibration.is_industrial, u_interpolation_mK
+        )
+        self.calibration = calibration
         self._span = span = SUBRANGES[calibration.subrange]
-        self._errors_mK = {name: total_of(point_lines) for name, point_lines in lines.items()}
         self._deviation = Deviation(span, calibration.coefficients)
         nudged = {name: self._nudged(name) for name in span.points}
         self._nudged_deviations = {name: Deviation(span, values) for name, values in nudged.items()}
+
+        # The readings are judged before they enlarge U, or else no disagreement could ever be too large.
+        self.claim = self._with_curve(claim or claim_of_table(calibration, lines), lines)
+        self._added = {point: unheld_terms(point, calibration.realisations, self.claim) for point in lines}
+        lines = {point: [*lines[point], *with_errors(self._added[point])] for point in lines}
+        self._errors_mK = {point: total_of(point_lines) for point, point_lines in lines.items()}
+        self._check_terms: list[Term] = []
+        for point, error_mK in calibration.checks_mK.items():
+            terms = check_point_terms(point, error_mK, self._check_error(point, self._errors_mK).u)
+            self._check_terms += terms
+            if point in lines:
+                lines[point] += with_errors(terms)
+
+        self._lines = lines
+        self.budgets: dict[str, Budget] = {
+            point: budget_of(point_lines, level_percent) for point, point_lines in lines.items()
+        }
         errors = {
             key: sum((nudged[name][key] - value) / _NUDGE_K / 1000 * self._errors_mK[name] for name in nudged)
             for key, value in calibration.coefficients.items()
@@ -99,16 +134,43 @@ class Uncertainty:
 
     @property
     def warnings(self) -> list[Notice]:
-        """The notices about terms that are missing from the budgets."""
+        """The failed checks of this uncertainty: terms that are missing, and readings that contradict it."""
         # A term that is missing at the water point is missing from every W too. It is reported only once.
         repeated = {WATER + name for name in self.budgets["TPW"].missing}
-        return missing_terms(
+        budgets = [
             (point_in_words(name), [term for term in budget.terms if term.name not in repeated])
             for name, budget in self.budgets.items()
-        )
+        ]
+        if self.interpolation and self.interpolation.value is None:
+            budgets.append(("temperatures between the points", [self.interpolation]))
+        calibration = self.calibration
+        return [
+            *missing_terms(budgets),
+            *disagreements(calibration.realisations, calibration.checks_mK, self.claim),
+        ]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Every notice about the calibration, now that its uncertainty is known.
+
+        These are the calibration's own `warnings` that do not depend on U, the `warnings` of this uncertainty, and a
+        remark on each disagreement that has enlarged U. Those with the severity "blocking" would stop a certificate.
+        """
+        calibration, notices = self.calibration, []
+        for notice in calibration.warnings:
+            if notice.code == "not_an_sprt" and self.interpolation:
+                notices.append(impurity_notice(str(notice.values["criteria"]), expected=True))
+            elif notice.code not in {*CLAIM_CODES, "uncertainty_enlarged"}:
+                notices.append(notice)
+        added = [(f"at {point}", term) for point, terms in self._added.items() for term in terms]
+        added += [(f"over sub-range {calibration.subrange}", term) for term in self._check_terms]
+        return [*notices, *self.warnings, *(_enlarged(place, term) for place, term in added)]
 
     def at(self, temperature_C: float) -> CurvePoint:
-        """Give the expanded uncertainty at one temperature, including the non-uniqueness of the ITS-90.
+        """Give the expanded uncertainty at one temperature.
+
+        For an SPRT, it includes the non-uniqueness of the ITS-90. For an industrial thermometer, it includes the
+        term `interpolation` instead.
 
         Args:
             temperature_C: A temperature within the sub-range, in °C.
@@ -126,27 +188,46 @@ class Uncertainty:
             raise InputError(
                 f"{temperature_C:g} °C is outside sub-range {span.number}, where U is not known."
             )
-        wr, slope = reference_ratio(temperature_C), reference_slope(temperature_C)
-        w = self._deviation.measured_ratio(wr)
-        error = error_of(Term("non-uniqueness", math.hypot(_TYPE_1_MK, type_3_mK(temperature_C))))
-        for name, deviation in self._nudged_deviations.items():
-            error += (deviation.measured_ratio(wr) - w) / slope / _NUDGE_K * self._errors_mK[name]
-        with_tpw = error + w * reference_slope(TPW_C) / slope * self._errors_mK["TPW"]
+        # A check point does not show where the curve is wrong, so its term applies everywhere.
+        error = self._curve_error(temperature_C, self._errors_mK) + total_of(with_errors(self._check_terms))
+        w = self._deviation.measured_ratio(reference_ratio(temperature_C))
+        with_tpw = error - water_sensitivity(w, temperature_C) * self._errors_mK["TPW"]
         return CurvePoint(
             temperature_C, expanded(error, self.level_percent), expanded(with_tpw, self.level_percent)
         )
 
-    def curve(self, count: int = 101) -> list[CurvePoint]:
+    def resistance_budget(self, point: str) -> Budget:
+        """Give the budget of the resistance at a fixed point, in mK. That resistance is W times R(TPW).
+
+        Args:
+            point: The name of a point that has a budget.
+        """
+        if point == "TPW":
+            return self.budgets[point]
+        sensitivity = -water_sensitivity(self.calibration.w[point], self.calibration.temperatures_C[point])
+        water = [
+            (replace(term, name=f"R(TPW): {term.name}", sensitivity=term.sensitivity * sensitivity), error)
+            for term, error in self._lines["TPW"]
+        ]
+        return budget_of([*self._lines[point], *water], self.level_percent)
+
+    def curve(self, count: int = 101, range_C: tuple[float, float] | None = None) -> list[CurvePoint]:
         """Give the uncertainty at evenly spaced temperatures over the sub-range, each as `at` gives it.
 
         Args:
             count: The number of temperatures, including both ends.
+            range_C: The lowest and the highest temperature, if only a part of the sub-range is wanted.
         """
-        return [self.at(t_C) for t_C in np.linspace(self._span.low_C, self._span.high_C, count).tolist()]
+        low_C, high_C = range_C or (self._span.low_C, self._span.high_C)
+        return [self.at(t_C) for t_C in np.linspace(low_C, high_C, count).tolist()]
 
-    def table(self) -> list[CurvePoint]:
-        """Give the uncertainty at both ends of the sub-range, and at up to nine round temperatures between them."""
-        low_C, high_C = self._span.low_C, self._span.high_C
+    def table(self, range_C: tuple[float, float] | None = None) -> list[CurvePoint]:
+        """Give the uncertainty at both ends of the sub-range, and at up to nine round temperatures between them.
+
+        Args:
+            range_C: The lowest and the highest temperature, if only a part of the sub-range is wanted.
+        """
+        low_C, high_C = range_C or (self._span.low_C, self._span.high_C)
         step_K = next(step for step in (5, 10, 20, 25, 50, 100) if (high_C - low_C) / step <= 10)
         inner = [t for t in range(-300, 1000, step_K) if low_C + step_K / 4 < t < high_C - step_K / 4]
         return [self.at(t_C) for t_C in (low_C, *inner, high_C)]
@@ -154,60 +235,81 @@ class Uncertainty:
     def marks(self) -> tuple[list[float], list[float]]:
         """Give the temperatures of the points that the sub-range uses, and their U in mK."""
         points = self._span.points
-        return [self._calibration.temperatures_C[name] for name in points], [
+        return [self.calibration.temperatures_C[name] for name in points], [
             self.budgets[name].U for name in points
         ]
 
+    def _curve_error(self, temperature_C: float, errors_mK: Mapping[str, Uncertain]) -> Uncertain:
+        """Give the error of the curve of W, in mK, from the errors of the points."""
+        if self.interpolation:
+            between_mK = self.interpolation.u * interpolation_share(self._span.number, temperature_C)
+        else:
+            between_mK = non_uniqueness_mK(temperature_C)
+        error = error_of(Term("between the points", between_mK))
+        wr, slope = reference_ratio(temperature_C), reference_slope(temperature_C)
+        w = self._deviation.measured_ratio(wr)
+        for name, deviation in self._nudged_deviations.items():
+            error += (deviation.measured_ratio(wr) - w) / slope / _NUDGE_K * errors_mK[name]
+        return error
+
+    def _check_error(self, point: str, errors_mK: Mapping[str, Uncertain]) -> Uncertain:
+        """Give the error of a check point's distance from the curve. What the two have in common cancels."""
+        t_C = self.calibration.temperatures_C[point]
+        water_only = water_sensitivity(self.calibration.w[point], t_C) * errors_mK["TPW"]
+        return errors_mK.get(point, water_only) - self._curve_error(t_C, errors_mK)
+
+    def _with_curve(self, claim: Claim, lines: Mapping[str, Lines]) -> Claim:
+        """Add to a claim what follows from the curve."""
+        lines = {point: without_resistor(point_lines) for point, point_lines in lines.items()}
+        errors_mK = {point: total_of(point_lines) for point, point_lines in lines.items()}
+        terms = [term for point_lines in lines.values() for term, _ in point_lines]
+        terms += [self.interpolation] if self.interpolation else []
+        return replace(
+            claim,
+            check_U_mK={
+                point: expanded(self._check_error(point, errors_mK), USUAL_LEVEL_PERCENT)
+                for point in self.calibration.checks_mK
+            },
+            checks_complete=all(term.value is not None for term in terms),
+            interpolation_U_mK=2 * self.interpolation.u if self.interpolation else 0.0,
+        )
+
     def _nudged(self, name: str) -> dict[str, float]:
-        w, temperatures_C = self._calibration.w, self._calibration.temperatures_C
+        w, temperatures_C = self.calibration.w, self.calibration.temperatures_C
         moved = w | {name: w[name] + _NUDGE_K * reference_slope(temperatures_C[name])}
         return solve_deviation(self._span, moved, temperatures_C)
 
 
-def type_3_mK(temperature_C: float) -> float:
-    """Give the standard uncertainty for how far thermometers differ between the points (type 3 non-uniqueness).
-
-    The figures are from T. Veliki's doctoral thesis (University of Zagreb, 2011).
-    """
-    if temperature_C <= 30:
-        return 0.2
-    return 0.6 if temperature_C <= 660.323 else 1.2
-
-
-def water_sensitivity(calibration: Calibration, point: str) -> float:
-    """Give the change of W at a point, in mK at that point, for 1 mK in the reading at the TPW."""
-    return -calibration.w[point] * reference_slope(TPW_C) / reference_slope(calibration.temperatures_C[point])
-
-
-def on_water_side(lines: Lines, sensitivity: float) -> Lines:
-    return [
-        (
-            replace(
-                term,
-                name=WATER + term.name,
-                label=f"{term.title} at the water point",
-                sensitivity=term.sensitivity * sensitivity,
-            ),
-            error,
-        )
-        for term, error in lines
-    ]
+def _enlarged(place: str, term: Term) -> Notice:
+    values = {"place": place, "term": term.name, "u_mK": term.contribution, "reason": term.source}
+    wording = "U {place} is enlarged by the term “{term}”, which the budget did not hold: {reason}."
+    return Notice(wording.format(**values), "uncertainty_enlarged", Severity.REMARK, values)
 
 
 def propagate(
     calibration: Calibration,
     terms_mK: Mapping[str, Sequence[Term]],
     level_percent: float = USUAL_LEVEL_PERCENT,
+    *,
+    standard_U_ppm: float | None = None,
+    u_interpolation_mK: float | None = None,
 ) -> Uncertainty:
     """Propagate the uncertainties at the fixed points through a calibration.
 
-    The terms of the triple point of water (TPW) enter every W as well, so they correlate the points.
+    The terms of the triple point of water (TPW) enter every W as well, so they correlate the points. Readings
+    that should agree are judged against these terms, so look at the `notices` of the result.
 
     Args:
         calibration: The `Calibration`, as `fit_fixed_points` gives it.
         terms_mK: The `Term`s of each point in mK, by the point's name. Give them for the TPW, and for every point
             that the sub-range uses.
         level_percent: The coverage probability of each expanded uncertainty, in percent.
+        standard_U_ppm: The expanded uncertainty (k = 2) of the standard resistor's value, in parts per million. It
+            enters every resistance, and no W. If bridge ratios were turned into ohms, it is a missing term until
+            it is given.
+        u_interpolation_mK: The standard uncertainty of the interpolation between the points in mK, where it is
+            largest. It takes the place of the non-uniqueness of an SPRT. For an industrial thermometer, the default
+            follows from how far the deviation function misses the curve of IEC 60751.
 
     Returns:
         An `Uncertainty`, with the budget at each point and U at any temperature of the sub-range.
@@ -222,15 +324,5 @@ def propagate(
         >>> {point: round(U, 1) for point, U in uncertainty.U_mK.items()}
         {'TPW': 1.5, 'Ga': 2.2}
     """
-    if lacking := [name for name in SUBRANGES[calibration.subrange].points if not terms_mK.get(name)]:
-        raise InputError(f"there is no uncertainty for {' and '.join(lacking)}. Add a row for each point.")
-    water = [
-        (term, error_of(term))
-        for term in terms_mK.get("TPW") or [Term("uncertainty", None, source="add a row for the TPW")]
-    ]
-    lines = {"TPW": water}
-    for name in calibration.w:
-        if terms_mK.get(name):
-            point_lines = [(term, error_of(term)) for term in terms_mK[name]]
-            lines[name] = point_lines + on_water_side(water, water_sensitivity(calibration, name))
-    return Uncertainty(calibration, lines, level_percent)
+    lines = lines_of_table(calibration, terms_mK, standard_U_ppm)
+    return Uncertainty(calibration, lines, level_percent, u_interpolation_mK=u_interpolation_mK)

@@ -1,9 +1,10 @@
 """Reducing the rows of each realisation of a point to its corrected value at zero current, and to its W."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from statistics import fmean, linear_regression, median
+from statistics import fmean, linear_regression, median, stdev
 
 from t90.errors import InputError
 from t90.methods.fixed_points.readings import PointReading
@@ -15,6 +16,14 @@ _SAME_CURRENT = 1.05
 
 
 @dataclass(frozen=True)
+class Scatter:
+    """A standard uncertainty that follows from the scatter of readings, with its degrees of freedom."""
+
+    u_mK: float = 0.0
+    dof: int = 1
+
+
+@dataclass(frozen=True)
 class Realisation:
     """Consecutive readings at one fixed point. Values are in the quantity of the readings: ohms, ratio or W.
 
@@ -22,7 +31,8 @@ class Realisation:
     that current. It and `zero_current` are None if there was only one current.
 
     `scatter_mK` is the widest spread of the rows at one current. `nonlinearity_mK` is their largest departure from
-    a straight line against I².
+    a straight line against I². `rows_scatter` is the largest standard error of a mean at one current, and
+    `line_scatter` is that of the line at zero current.
 
     Adding the four corrections to the reading gives `corrected`, which holds at `temperature_C`. The last of them,
     `stated_temperature_mK`, brings a TPW cell at another given temperature to 0.01 °C.
@@ -43,6 +53,13 @@ class Realisation:
     stated_temperature_mK: float
     corrected: float
     w: float = 1.0
+    rows_scatter: Scatter = Scatter()
+    line_scatter: Scatter = Scatter()
+
+    @property
+    def offset_mK(self) -> float:
+        """How far W lies from the reference function, in mK. It compares repeats at slightly different temperatures."""
+        return 1000 * (self.w - reference_ratio(self.temperature_C)) / reference_slope(self.temperature_C)
 
     @property
     def effective_current_mA(self) -> float | None:
@@ -68,6 +85,21 @@ def reduce_realisations(readings: Sequence[PointReading]) -> list[Realisation]:
     return realisations
 
 
+def spread_mK(realisations: Sequence[Realisation]) -> float:
+    """Give the spread of the repeats of one point. The TPW is judged by its value, and any other point by its W."""
+    if realisations[0].point == "TPW":
+        per_mK = realisations[-1].corrected * reference_slope(TPW_C) / 1000
+        values_mK = [realisation.corrected / per_mK for realisation in realisations]
+    else:
+        values_mK = [realisation.offset_mK for realisation in realisations]
+    return max(values_mK) - min(values_mK)
+
+
+def water_sensitivity(w: float, temperature_C: float) -> float:
+    """Give the change of W at a point, in mK at that point, for 1 mK in the reading at the TPW."""
+    return -w * reference_slope(TPW_C) / reference_slope(temperature_C)
+
+
 def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
     point = POINTS[rows[0].point]
     given_C = _given(rows, "temperature_C", point.t90_C)
@@ -76,10 +108,10 @@ def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
     sets = _by_current(rows)
     values = [fmean(row.value for row in rows) for rows in sets]
     squares = [fmean((row.current_mA or 0.0) ** 2 for row in rows) for rows in sets]
-    zero_current, nonlinearity = None, 0.0
+    zero_current, residuals = None, [0.0]
     if len(sets) > 1:
         slope, zero_current = linear_regression(squares, values)
-        nonlinearity = max(abs(zero_current + slope * x - y) for x, y in zip(squares, values, strict=True))
+        residuals = [y - zero_current - slope * x for x, y in zip(squares, values, strict=True)]
     scatter = max(max(row.value for row in rows) - min(row.value for row in rows) for rows in sets)
 
     head_mK = -point.head_K_per_m * _given(rows, "depth_mm", 0.0)
@@ -110,13 +142,33 @@ def _reduce(rows: Sequence[PointReading], tpw_value: float) -> Realisation:
         zero_current=zero_current,
         self_heating_mK=None if zero_current is None else (values[0] - zero_current) / per_mK,
         scatter_mK=scatter / per_mK,
-        nonlinearity_mK=nonlinearity / per_mK,
+        nonlinearity_mK=max(map(abs, residuals)) / per_mK,
         head_mK=head_mK,
         pressure_mK=pressure_mK,
         cell_mK=cell_mK,
         stated_temperature_mK=to_tpw_mK,
         corrected=corrected,
+        rows_scatter=_rows_scatter(sets, per_mK),
+        line_scatter=_line_scatter(squares, [residual / per_mK for residual in residuals]),
     )
+
+
+def _rows_scatter(sets: Sequence[Sequence[PointReading]], per_mK: float) -> Scatter:
+    scatters = [
+        Scatter(stdev(row.value for row in rows) / math.sqrt(len(rows)) / per_mK, len(rows) - 1)
+        for rows in sets
+        if len(rows) > 1
+    ]
+    return max(scatters, key=lambda scatter: scatter.u_mK, default=Scatter())
+
+
+def _line_scatter(squares: Sequence[float], residuals_mK: Sequence[float]) -> Scatter:
+    """Give the standard error of the intercept of the line against I². Two currents cannot show one."""
+    dof, mean = len(squares) - 2, fmean(squares)
+    if dof < 1:
+        return Scatter()
+    leverage = 1 / len(squares) + mean**2 / sum((square - mean) ** 2 for square in squares)
+    return Scatter(math.hypot(*residuals_mK) * math.sqrt(leverage / dof), dof)
 
 
 def _given(rows: Sequence[PointReading], name: str, default: float) -> float:

@@ -27,10 +27,7 @@ def calibration_text(calibration: Calibration) -> str:
         [f"ITS-90 sub-range {span.number}, {span.low_C:.7g} °C to {span.high_C:.7g} °C"],
         _realisations(calibration),
         _points(calibration),
-        [
-            f"SPRT purity criteria: {'met' if calibration.is_sprt else 'NOT MET'}",
-            *(f"  {criterion}" for criterion in calibration.purity),
-        ],
+        _purity(calibration),
         _result(calibration),
     ]
     return "\n\n".join("\n".join(lines) for lines in parts)
@@ -66,10 +63,23 @@ def _points(calibration: Calibration) -> list[str]:
     return _aligned(list(zip(*rows, strict=True)))
 
 
+def _purity(calibration: Calibration) -> list[str]:
+    if calibration.is_industrial:
+        return ["This is an industrial thermometer, so the purity criteria of an SPRT do not apply."]
+    verdict = "met" if calibration.is_sprt else "NOT MET"
+    return [f"SPRT purity criteria: {verdict}", *(f"  {criterion}" for criterion in calibration.purity)]
+
+
 def _result(calibration: Calibration) -> list[str]:
     lines = []
     if calibration.tpw_spread_mK is not None:
         lines.append(f"The realisations of the TPW span {calibration.tpw_spread_mK:.2f} mK.")
+    measured = [realisation.point for realisation in calibration.realisations]
+    once = [point for point in SUBRANGES[calibration.subrange].points if measured.count(point) == 1]
+    if once and not calibration.checks_mK:
+        lines.append(
+            f"There is no repeat of {' or '.join(once)} and no check point, so a mistake there cannot show."
+        )
     if (current_mA := calibration.current_mA) is not None:
         lines.append(f"The result holds at {f'{current_mA:.4g} mA' if current_mA else 'zero current'}.")
     r_tpw_ohm = calibration.r_tpw_ohm
@@ -92,10 +102,12 @@ def _aligned(columns: Sequence[Sequence[str]]) -> list[str]:
 
 
 def uncertainty_values(uncertainty: Uncertainty) -> dict[str, Any]:
+    term = uncertainty.interpolation
     return {
         "U_mK": uncertainty.U_mK,
         "budgets": {point: budget_values(budget) for point, budget in uncertainty.budgets.items()},
         "covariance": uncertainty.covariance,
+        "u_interpolation_mK": term.u if term and term.value is not None else None,
         "U_curve": [asdict(point) for point in uncertainty.table()],
     }
 
@@ -110,6 +122,20 @@ def points_text(uncertainty: Uncertainty) -> str:
     return table_text(("Point", "U, mK", "k", "Largest term"), rows, "<>>")
 
 
+def between_points_text(uncertainty: Uncertainty) -> str:
+    """Say what stands for the error of the curve between the points."""
+    term = uncertainty.interpolation
+    if term is None:
+        return "The non-uniqueness of the scale is added."
+    if term.value is None:
+        return "The uncertainty of the interpolation is missing, so U holds only at the fixed points."
+    return (
+        "The non-uniqueness of an SPRT does not apply to this thermometer. A term for the interpolation is added "
+        f"instead. It is zero at the fitted points, and its standard uncertainty is at most {uncertainty_text(term.u)} "
+        f"mK between them. That figure is {term.source}, and was not measured in this calibration."
+    )
+
+
 def curve_text(uncertainty: Uncertainty) -> str:
     rows = [
         [f"{point.temperature_C:.7g}", uncertainty_text(point.U_mK), uncertainty_text(point.U_resistance_mK)]
@@ -121,7 +147,7 @@ def curve_text(uncertainty: Uncertainty) -> str:
     ]
     return "\n\n".join(
         [
-            f"U(T) at {uncertainty.level_percent:g} %, with non-uniqueness",
+            f"U(T) at {uncertainty.level_percent:g} %. {between_points_text(uncertainty)}",
             table_text(("t90, °C", "from W, mK", "from R, mK"), rows, ">>>"),
             table_text(("Covariance", *names), matrix, "<" + ">" * len(names)),
         ]

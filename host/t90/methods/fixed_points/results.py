@@ -1,7 +1,7 @@
 """The results of a calibration at the fixed points, from a run's sets of readings and its stored settings."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import groupby
 from typing import Any
@@ -44,9 +44,7 @@ class FixedPointResults(Results):
     def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
         for calibration in self.calibrations.get(serial, ()):
             if calibration.subrange == subrange:
-                sets, immersion = calibration_sets(self.sets, serial), self.immersions.get(serial)
-                budgets = PointBudgets(self.run.config, self.run.day, calibration, sets, self.held, immersion)
-                return budgets.uncertainty()
+                return self._uncertainty_of(serial, calibration)
         return super().uncertainty(serial, subrange)
 
     def add_measurements(self, records: RunRecords) -> None:
@@ -75,8 +73,11 @@ class FixedPointResults(Results):
                         serial, failed_check("not_worked_out", wording, subrange=subrange, reason=str(error))
                     )
                 else:
-                    self.calibrations.setdefault(serial, []).append(calibration)
-                    self.add(serial, *calibration.warnings)
+                    # Missing terms are reported with the budget, because an order can still fill them in.
+                    notices = self._uncertainty_of(serial, calibration).notices
+                    notices = [notice for notice in notices if notice.code != "terms_missing"]
+                    self.calibrations.setdefault(serial, []).append(replace(calibration, warnings=notices))
+                    self.add(serial, *notices)
 
     def is_complete(self) -> bool:
         return all(
@@ -149,6 +150,13 @@ class FixedPointResults(Results):
 
     def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
         return from_run(self, serial, order)
+
+    def _uncertainty_of(self, serial: str, calibration: Calibration) -> Uncertainty:
+        sets, immersion = calibration_sets(self.sets, serial), self.immersions.get(serial)
+        budgets = PointBudgets(
+            self.run.config, self.run.day, calibration.realisations, sets, self.held, immersion
+        )
+        return budgets.uncertainty(calibration)
 
     def _each_calibration(self) -> Iterator[tuple[str, Calibration]]:
         for serial, calibrations in self.calibrations.items():

@@ -1,0 +1,117 @@
+"""t90 fit --subrange"""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from t90.config.conformity import ConformityOptions
+from t90.console.output import about, located
+from t90.errors import InputError
+from t90.methods.fixed_points import report
+from t90.methods.fixed_points.conformity import conformity_at_points
+from t90.methods.fixed_points.files import read_point_table
+from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
+from t90.methods.fixed_points.propagation import Uncertainty, propagate
+from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties
+from t90.metrology.scale.deviation import subrange_by_number
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
+from t90.notices import Severity
+from t90.report.budget import save_uncertainty_plot
+from t90.report.conformity import conformity_text, conformity_values
+
+_JSON_KEYS = (
+    "subrange",
+    "r_tpw_ohm",
+    "w",
+    "coefficients",
+    "checks_mK",
+    "is_sprt",
+    "is_industrial",
+    "current_mA",
+)
+_UNJUDGED = (
+    "No uncertainties were given, so the readings were only screened for gross mistakes. Give --uncertainties FILE "
+    "to judge them against U."
+)
+
+
+@dataclass(frozen=True)
+class UncertaintyOptions:
+    """The table of uncertainties, and the options that need one."""
+
+    file: Path | None
+    level_percent: float | None
+    standard_U_ppm: float | None
+    u_interpolation_mK: float | None
+    plot: Path | None
+    conformity: ConformityOptions
+
+    def __post_init__(self) -> None:
+        if self.file:
+            return
+        if self.plot or self.level_percent is not None:
+            raise InputError("--plot and --level are for U(T). Give --uncertainties FILE too.")
+        if self.standard_U_ppm is not None or self.u_interpolation_mK is not None:
+            raise InputError(
+                "--standard-resistor-U-ppm and --u-interpolation-mK add to the uncertainties at the points. Give "
+                "--uncertainties FILE too."
+            )
+        if self.conformity.has_specification:
+            raise InputError(
+                "a class or a tolerance is judged with the uncertainty at each point. Give --uncertainties FILE too."
+            )
+
+
+def fit_points_file(
+    file: Path,
+    table: tuple[str | None, str | None],
+    subrange: int,
+    standard_ohm: float | None,
+    options: UncertaintyOptions,
+    needs_probe: bool,
+) -> tuple[dict[str, Any], str, list[str], dict[str, Any]]:
+    """Fit a sub-range to a table. Give the JSON values, the text, the warnings, and the keys of the probe file."""
+    subrange_by_number(subrange)
+    readings, warnings = read_point_table(file, *table)
+    with about(file):
+        calibration = fit_fixed_points(readings, subrange, standard_ohm)
+    values = {key: getattr(calibration, key) for key in _JSON_KEYS}
+    values["visits"] = [asdict(realisation) for realisation in calibration.visits]
+    parts, notices = [report.calibration_text(calibration)], calibration.warnings
+    if options.file:
+        uncertainty = _propagated(calibration, options.file, options, warnings)
+        notices = uncertainty.notices
+        values |= report.uncertainty_values(uncertainty)
+        parts += [report.points_text(uncertainty), report.curve_text(uncertainty)]
+        if conformity := conformity_at_points(options.conformity, [uncertainty]):
+            values["conformity"] = conformity_values(conformity)
+            parts.append(conformity_text(conformity))
+        if options.plot:
+            save_uncertainty_plot(
+                options.plot, {f"sub-range {subrange}": report.uncertainty_curve(uncertainty)}
+            )
+    else:
+        parts.append(_UNJUDGED)
+    for notice in notices:
+        warnings.append(
+            located(options.file if options.file and notice.code == "terms_missing" else file, notice)
+        )
+    blocking = [notice.code for notice in notices if notice.severity is Severity.BLOCKING]
+    values["blocking"] = list(dict.fromkeys(blocking))
+    document = {"warnings": notices, **calibration.document} if needs_probe else {}
+    return values, "\n\n".join(parts), warnings, document
+
+
+def _propagated(
+    calibration: Calibration, file: Path, options: UncertaintyOptions, warnings: list[str]
+) -> Uncertainty:
+    terms, notes = read_point_uncertainties(file)
+    warnings += notes
+    with about(file):
+        return propagate(
+            calibration,
+            terms,
+            USUAL_LEVEL_PERCENT if options.level_percent is None else options.level_percent,
+            standard_U_ppm=options.standard_U_ppm,
+            u_interpolation_mK=options.u_interpolation_mK,
+        )
