@@ -228,7 +228,7 @@ def test_a_check_point_against_the_curve(judged, ohm, a, cell_U_mK, most_mK, sha
     water, zinc, tin = (visit(point, r_tpw_ohm=ohm, a=a) for point in ("TPW", "Zn", "Sn"))
     gallium = visit("Ga", share * most_mK, r_tpw_ohm=ohm, a=a)
     visits = water, zinc, water, tin, water, gallium, water
-    changes = {"cells.Ga.U_mK": cell_U_mK}
+    changes = {"cells.Ga.U_mK": cell_U_mK} if cell_U_mK else {}
     assert judged(*visits, nominal_ohm=ohm, subranges=[8], points=["Ga"], changes=changes) == doubts
 
 
