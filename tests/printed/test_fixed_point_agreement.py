@@ -279,6 +279,12 @@ def test_the_resistor_may_be_a_row_of_the_tpw_and_then_excuses_no_step():
         stepped(0, terms=terms, standard_U_ppm=16)
 
 
+def test_a_row_for_the_resistor_at_another_point_is_counted_with_a_warning():
+    found = stepped(0, terms={"Zn": [Term("cell", 0.8, k=2), Term("Standard resistor", 4, k=2)]})
+    assert [(notice.code, notice.severity) for notice in found.notices] == [("resistor_in_w", "warning")]
+    assert found.U_mK["Zn"] == pytest.approx(math.hypot(claimed_mK("Zn"), 4), rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -87,6 +87,8 @@ def from_files(source: FixedPointSource, order: FileOrder) -> Findings:
         ]
     except InputError as error:
         raise InputError(f"{folder / source.readings}: {error}") from None
+    notices = [notice for uncertainty in uncertainties for notice in uncertainty.notices]
+    order.warnings.extend(dict.fromkeys(notice for notice in notices if notice.severity is Severity.WARNING))
     immersion = _immersion([(point_name(reading.point) or "", reading.depth_mm) for reading in readings])
     return _findings(uncertainties, details, of_files(source, details, []), source, immersion)
 

@@ -17,7 +17,7 @@ from t90.methods.fixed_points.fit import Calibration, impurity_notice
 from t90.methods.fixed_points.interpolation import interpolation_share, interpolation_term, non_uniqueness_mK
 from t90.methods.fixed_points.lines import WATER, Lines, with_errors, without_resistor
 from t90.methods.fixed_points.realisations import water_sensitivity
-from t90.methods.fixed_points.table_budget import claim_of_table, lines_of_table
+from t90.methods.fixed_points.table_budget import claim_of_table, lines_of_table, resistor_in_w
 from t90.metrology.scale.deviation import solve_deviation
 from t90.metrology.scale.point_names import point_in_words
 from t90.metrology.uncertainty.budget import (
@@ -164,6 +164,7 @@ class Uncertainty:
                 notices.append(notice)
         added = [(f"at {point}", term) for point, terms in self._added.items() for term in terms]
         added += [(f"over sub-range {calibration.subrange}", term) for term in self._check_terms]
+        notices += resistor_in_w(self._lines)
         return [*notices, *self.warnings, *(_enlarged(place, term) for place, term in added)]
 
     def at(self, temperature_C: float) -> CurvePoint:

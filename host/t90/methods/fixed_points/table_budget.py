@@ -19,6 +19,7 @@ from t90.methods.fixed_points.lines import (
 )
 from t90.methods.fixed_points.realisations import water_sensitivity
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, expanded, total_of
+from t90.notices import Notice, caution
 from t90_core.fixed_points import SUBRANGES
 from t90_core.its90 import TPW_C, reference_slope
 
@@ -78,6 +79,20 @@ def _resistor_terms(calibration: Calibration, in_table: list[Term], U_ppm: float
     mK_per_ppm = 1e-3 / reference_slope(TPW_C)
     source = remedy if U_ppm is None else "its certificate"
     return [Term(RESISTOR, U_ppm, k=2, sensitivity=mK_per_ppm, unit="ppm", source=source)]
+
+
+def resistor_in_w(lines: Mapping[str, Lines]) -> list[Notice]:
+    """Warn of a term for the standard resistor in a W, unless the same term at the water point cancels it."""
+    points = []
+    for point, point_lines in lines.items():
+        names = [term.name for term, _ in point_lines]
+        if point != "TPW" and any(map(_RESISTOR_NAME.fullmatch, names)) and WATER + RESISTOR not in names:
+            points.append(point)
+    wording = (
+        "the budget of W at {points} has a term for the standard resistor, which was counted as given. If it is the "
+        "uncertainty of the resistor's value, keep it only at the TPW, because that value cancels in W."
+    )
+    return [caution("resistor_in_w", wording, points=", ".join(points))] if points else []
 
 
 def claim_of_table(calibration: Calibration, lines: Mapping[str, Lines]) -> Claim:
