@@ -56,7 +56,7 @@
   if c.logo != "" { image(c.logo, height: 18mm, width: 45mm, fit: "contain") },
 )
 #line(length: 100%, stroke: 1.2pt + ink)
-#v(5mm)
+#v(2mm)
 #text(25pt, ink)[Certificate of calibration]
 #v(-5mm)
 #text(13pt)[Number #strong(c.number)]
@@ -66,17 +66,17 @@
   block(width: 100%, inset: 8pt, stroke: 0.8pt + alarm, text(alarm, c.notices.map(par).join()))
 }
 
-#grid(columns: (42mm, 1fr), row-gutter: 7pt, ..c.facts.map(((label, fact)) => (text(soft, label), fact)).flatten())
+#grid(columns: (42mm, 1fr), row-gutter: 5.5pt, ..c.facts.map(((label, fact)) => (text(soft, label), fact)).flatten())
 
 = Method
 #c.method
 
 = Measurement standards and traceability
 The results are traceable to the SI and the ITS-90 through these measurement standards.
-#list(..c.standards)
+#list(spacing: 0.55em, ..c.standards)
 
 #v(1fr)
-#block(breakable: false, above: 16mm, grid(
+#block(breakable: false, above: 13mm, grid(
   columns: (1fr, 1fr),
   column-gutter: 16mm,
   ..c.people.map(((role, name)) => [

@@ -28,8 +28,8 @@ class Item(Table):
     immersion_mm: float | None = Field(
         None, gt=0, le=5000, description="how deep the thermometer was immersed"
     )
-    wires: Literal[2, 3, 4] | None = Field(
-        None, description="with how many wires a resistance thermometer was connected: 2, 3 or 4"
+    wires: int | None = Field(
+        None, ge=2, le=4, description="with how many wires a resistance thermometer was connected: 2, 3 or 4"
     )
 
 
