@@ -77,6 +77,24 @@ def test_c_needs_data_below_zero_and_few_points_draw_a_warning(fit):
     assert "degrees of freedom (0)" in result["warnings"][0]
 
 
+@pytest.mark.parametrize(("text", "c"), [("iec", C), ("0", 0), ("-1e-11", -1e-11)])
+def test_c_can_be_fixed(fit, text, c):
+    t_C = [-40, 0, 50, 100, 150]
+    result = fit(t_C, cvd(t_C, c=c), "--model", "cvd", f"--c={text}", "--json").json
+    assert result["coefficients"] == pytest.approx({"r0": 100, "a": A, "b": B, "c": c}, rel=1e-7, abs=0)
+    assert (result["fixed"], result["dof"], result["blocking"]) == (["c"], 2, [])
+
+
+def test_repeats_are_kept_apart_from_the_lack_of_fit(fit):
+    # A cubic that is orthogonal to the parabola, and each temperature twice, 2 mΩ apart.
+    t_C = np.repeat([0, 50, 100, 150], 2)
+    off_ohm = 1e-3 * (np.repeat([-1, 3, -3, 1], 2) + np.tile([1, -1], 4))
+    result = fit(t_C, cvd(t_C) + off_ohm, "--model", "cvd", "--json").json
+    assert (result["dof"], result["repeat_dof"], result["blocking"]) == (1, 4, ["few_degrees_of_freedom"])
+    scatters = [result[f"{name}_ohm"] for name in ("lack_of_fit", "repeatability", "see")]
+    assert scatters == pytest.approx(1e-3 * np.sqrt([40 / 1, 8 / 4, 48 / 5]))
+
+
 def test_a_point_that_does_not_belong_is_named(fit, examples):
     t_C, ohm = np.loadtxt(examples / "cvd_bsn.csv", delimiter=",", skiprows=1).T
     ohm[8] += 1  # as in BSN's table D.5
@@ -123,6 +141,8 @@ def test_polynomials_and_the_models_side_by_side(cli, examples, tmp_path):
         ([0, 100, 200, 300], [175, 138, 100, 60], (), "does not rise"),
         ([273, 500, 900], [100, 138, 175], (), "in °C"),
         ([0, 100, 200], [100, 138, 175], ("--r0", 0), "R0 cannot be"),
+        ([0, 100, 200], [100, 138, 175], ("--c", "usual"), "--c: 'usual' is not a number"),
+        ([0, 100, 200], [100, 138, 175], ("--c", "nan"), "C cannot be nan"),
         ([0, 100, 200], [100, 138, 175], ("--class", "A"), "--U-mK"),
         ([0, 100, 200], [100, 138, 175], ("--subrange", 8), "belongs to the model its90"),
     ],

@@ -292,3 +292,11 @@ def test_a_spreadsheets_table_and_the_text_report(cli, tmp_path):
     assert result.err == ""
     for text in ("27.9525000", "+0.146", f"R_tpw = {25 + 0.146 * OHM_PER_MK['TPW']:.7f} Ω", "zero current"):
         assert text in result.out
+
+
+@pytest.mark.parametrize(("rule", "passed"), [("simple", True), ("guarded", False)])
+def test_a_curve_s_points_are_judged_against_a_tolerance_by_the_rule(cli, tmp_path, rule, passed):
+    table = tmp_path / "pt100.csv"  # IEC 60751's values, so each error is zero
+    table.write_text("temperature_C,resistance_ohm\n0,100\n100,138.5055\n200,175.856\n")
+    options = "--model", "cvd", "--tolerance", "0.1 K", "--rule", rule, "--U-mK", 150, "--json"
+    assert cli("fit", table, *options).json["conformity"]["passed"] is passed

@@ -15,7 +15,7 @@ from t90 import InputError, PointReading, Term
 
 from .checks import assert_U, assert_values
 from .closed_forms import IEC_60751, cvd_ohm, expanded, its90_w, normal, wr_slope
-from .labs import assert_refused, changed, issue
+from .labs import Typist, assert_refused, changed, issue, run_typed
 from .test_fixed_points import GALLIUM_JOB, GALLIUM_VISITS, RUN_ORDER, SETTINGS, run_visits
 
 CASES = Path(__file__).parents[1] / "cases/audit"
@@ -492,6 +492,25 @@ def test_a_run_s_certificate_has_its_immersion_and_takes_the_order_s_tolerance(t
     )
     with pytest.raises(InputError, match="as_found_run"):
         issue(tmp_path, changed(RUN_ORDER, {"as_found_run": 1}))
+
+
+@pytest.mark.parametrize(("given_mK", "U_mK"), [(None, 2 * 1.0 / math.sqrt(3)), (7, 14)])
+def test_a_pt100_in_a_run_is_issued_with_the_term_that_lab_toml_gives(tmp_path, given_mK, U_mK):
+    thermometer = {"nominal_ohm": 100} | ({"u_interpolation_mK": given_mK} if given_mK else {})
+    settings = changed(SETTINGS, {f"thermometers.SPRT-7.{key}": value for key, value in thermometer.items()})
+    ohms = [
+        row(point, 5 * square + noise_mK, a=-0.019, ohm=100).value
+        for point in ("TPW", "Ga", "TPW")
+        for square in (1, 2, 1)
+        for noise_mK in (-0.1, 0, 0.1)
+    ]
+    run_typed(tmp_path, settings, GALLIUM_JOB, Typist(ohms))
+    printed = issue(tmp_path, changed(RUN_ORDER, {"conformity.tolerance_class": "A"}))
+    assert printed.has_text("PASS against IEC 60751 class A for a Pt100")
+    with t90.Lab(tmp_path) as lab:
+        found = lab.results(1).uncertainty("SPRT-7", 11)
+    # Half way to gallium, half of that point's uncertainty is left, and all of the interpolation's.
+    assert found.at(14.9).U_mK == pytest.approx(math.hypot(U_mK, found.budgets["Ga"].uc), rel=0.02)
 
 
 # Drawn jobs.

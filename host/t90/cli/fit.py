@@ -9,11 +9,13 @@ from t90.cli.fit_curve import fit_curve_file
 from t90.console.fit_options import (
     MODEL_OPTION,
     ClassOption,
+    COption,
     DegreeOption,
     GuardBandOption,
     RuleOption,
     ToleranceOption,
     conformity_keys,
+    fixed_c,
 )
 from t90.console.options import (
     ColumnsOption,
@@ -85,6 +87,7 @@ def fit(
             "its90, the value is R(TPW), the resistance at the triple point of water.",
         ),
     ] = None,
+    c: COption = None,
     degree: DegreeOption = 3,
     compare: Annotated[
         bool,
@@ -103,8 +106,8 @@ def fit(
         typer.Option(
             "--U-mK",
             metavar="MK",
-            help="Judge the tolerance class with this expanded uncertainty of the calibration, in mK. It "
-            "is required with --model and --class.",
+            help="Judge conformity with this expanded uncertainty of the calibration, in mK. It "
+            "is required with --model and --class or --tolerance.",
         ),
     ] = None,
     out: Annotated[
@@ -148,18 +151,22 @@ def fit(
                 "--standard-resistor, --standard-resistor-U-ppm, --uncertainties, --u-interpolation-mK and --level "
                 "are for fixed points. See `t90 compare file`."
             )
-        if tolerance or rule or guard_band:
-            raise InputError("with --model, only --class is judged here. See `t90 compare file`.")
-        options = {"model": model, "r0_ohm": r0, "subranges": subranges or (), "degree": degree}
+        options = {
+            "model": model,
+            "r0_ohm": r0,
+            "c": fixed_c(c),
+            "subranges": subranges or (),
+            "degree": degree,
+        }
         values, text, warnings, document = fit_curve_file(
-            file, (columns, sheet), options, (tolerance_class, U_mK), compare, plot
+            file, (columns, sheet), options, (conformity, U_mK), compare, plot
         )
     else:
         from t90.cli.fit_points import UncertaintyOptions, fit_points_file
 
-        if not subranges or len(subranges) > 1 or r0 is not None or compare:
+        if not subranges or len(subranges) > 1 or r0 is not None or c or compare:
             raise InputError(
-                "for fixed points, give one --subrange N. For points at any temperatures, and to use --r0 or "
+                "for fixed points, give one --subrange N. For points at any temperatures, and to use --r0, --c or "
                 f"--compare-models, give --model with one of: {', '.join(model_names())}."
             )
         if U_mK is not None:

@@ -1,17 +1,20 @@
 """t90 fit --model"""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from t90.console.output import about, located
 from t90.errors import InputError
+
+if TYPE_CHECKING:
+    from t90.config.conformity import ConformityOptions
 
 
 def fit_curve_file(
     file: Path,
     table: tuple[str | None, str | None],
     options: dict[str, Any],
-    judge: tuple[str | None, float | None],
+    judge: tuple["ConformityOptions", float | None],
     compare: bool,
     plot: Path | None,
 ) -> tuple[dict[str, Any], str, list[str], dict[str, Any]]:
@@ -22,20 +25,17 @@ def fit_curve_file(
     from t90.sensors.fit import compare_models, fit_curve
     from t90.sensors.kinds import kind_with_model
 
-    tolerance_class, U_mK = judge
-    if (tolerance_class is None) != (U_mK is None):
+    agreed, U_mK = judge
+    if agreed.has_specification != (U_mK is not None):
         raise InputError(
-            "a class is judged with the calibration's uncertainty. Give both --class and --U-mK."
+            "conformity is judged with the calibration's uncertainty. Give both --class and --U-mK, or both "
+            "--tolerance and --U-mK."
         )
     sensor = kind_with_model(options["model"])
     t_C, signals, labels, warnings = read_curve_table(file, *table, sensor.QUANTITY)
     with about(file):
         fit = fit_curve(t_C, signals, labels=labels, **options)
-        conformity = (
-            sensor.judge_class(tolerance_class, t_C, signals, [(U_mK or 0) / 1000] * len(t_C))
-            if tolerance_class
-            else None
-        )
+        conformity = agreed.judge(sensor, list(t_C), list(signals), [(U_mK or 0) / 1000] * len(t_C))
     values, parts, fits = report.fit_values(fit), [report.fit_text(fit)], {fit.model: fit}
     values["blocking"] = list(dict.fromkeys(notice.code for notice in fit.warnings))
     if compare:

@@ -257,6 +257,12 @@ class Thermometer(Table):
     u_insulation_mK: Uncertainty = Field(
         None, description="the uncertainty due to moisture in its insulation at the water point"
     )
+    u_interpolation_mK: float | None = Field(
+        None,
+        gt=0,
+        le=1e4,
+        description="for an industrial thermometer at the fixed points: the uncertainty of its interpolation",
+    )
     probe: str | dict[str, Any] | None = Field(
         None, description="for a reference thermometer: the probe file that holds its coefficients"
     )

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from t90.errors import InputError
 from t90.sensors.kinds import model_names
 
 MODEL_OPTION = typer.Option(
@@ -78,3 +79,15 @@ def conformity_keys(
         "rule": rule and rule.lower(),
         "guard_band": guard_band,
     }
+
+
+def fixed_c(text: str | None) -> float | str | None:
+    """Give the value of the option --c."""
+    if text is None or text.lower() == "iec":
+        return text and "iec"
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(
+            f'--c: {text!r:.40} is not a number. Give 0, "iec", or a value such as -4.2e-12.'
+        ) from None

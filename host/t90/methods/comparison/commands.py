@@ -17,6 +17,7 @@ from t90.console.fit_options import (
     RuleOption,
     ToleranceOption,
     conformity_keys,
+    fixed_c,
 )
 from t90.console.options import (
     ColumnsOption,
@@ -87,7 +88,7 @@ def _curve_keys(
     keys = {
         "model": model,
         "r0_ohm": r0,
-        "c": c and c.lower(),
+        "c": fixed_c(c),
         "subranges": subranges or (),
         "degree": degree,
     }

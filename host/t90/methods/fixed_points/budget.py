@@ -98,7 +98,8 @@ class PointBudgets:
                 self._scatter_of_w(at_point),
                 *self._thermometer_terms(point),
             ]
-        return Uncertainty(calibration, lines, self._config.level_percent, self.claim())
+        u_interpolation_mK = self._config.thermometers[self._serial].u_interpolation_mK
+        return Uncertainty(calibration, lines, self._config.level_percent, self.claim(), u_interpolation_mK)
 
     def claim(self) -> Claim:
         """Give what the lab claims for one realisation of each point.

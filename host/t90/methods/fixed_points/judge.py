@@ -226,7 +226,10 @@ def _claimed_step_mK(run: Results, job: FixedPointJob, water: Sequence[ReadingSe
     claim = _budgets(run, realisations, sets).claim()
     thermometer = config.thermometers[serial]
     industrial = is_industrial(thermometer.nominal_ohm)
-    terms = [interpolation_term(number, industrial, None) for number in job.subranges[serial]]
+    terms = [
+        interpolation_term(number, industrial, thermometer.u_interpolation_mK)
+        for number in job.subranges[serial]
+    ]
     claim = replace(claim, interpolation_U_mK=min((2 * term.u for term in terms if term), default=0.0))
     return claim.step_limit_mK(realisations[-2:-1])
 
