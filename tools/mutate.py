@@ -28,6 +28,7 @@ ROOT = Path(__file__).resolve().parents[1]
 GROUPS = {
     "budgets": """
         metrology/uncertainty/*.py metrology/conformity.py methods/*/budget.py methods/common/reference.py
+        metrology/tolerance.py sensors/iec_60751.py config/conformity.py
         methods/common/readout.py methods/common/readout_certificate.py methods/common/pairing.py
         methods/common/config_terms.py methods/common/linearity_terms.py methods/fixed_points/propagation.py
         methods/comparison/analysis.py methods/infrared/analysis.py methods/comparison/results.py

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from t90.config.conformity import ConformityOptions as ConformityOptions
     from t90.engine.operator import UnattendedOperator as UnattendedOperator
     from t90.engine.steps import Aborted as Aborted
     from t90.errors import InputError as InputError
@@ -124,6 +125,7 @@ _HOMES = {
     "Uncertainty": "t90.methods.fixed_points.propagation",
     "propagate": "t90.methods.fixed_points.propagation",
     "ComparisonJob": "t90.methods.comparison.job",
+    "ConformityOptions": "t90.config.conformity",
     "FitOptions": "t90.methods.comparison.job",
     "Comparison": "t90.methods.comparison.comparison",
     "compare_files": "t90.methods.comparison.files",

@@ -394,6 +394,17 @@ def test_an_order_gives_a_stored_run_its_specification_and_rule(read, tmp_path, 
     assert [low_C, high_C] == pytest.approx([min(reference_C), max(reference_C)], abs=0.1)
 
 
+def test_a_class_on_site_is_judged_by_the_standard_curve_and_not_by_the_board_s(read, tmp_path):
+    dcc = read(stored_run(tmp_path, "field", added='[conformity]\ntolerance_class = "B"'))
+    table, judged = first_table(dcc), one(dcc, "dcc:list", "gp_table2")
+    reference_C = values(column(table, "referenceValue"), CELSIUS)
+    shown_C = map(sum, zip(reference_C, values(column(judged, "measurementError"), KELVIN), strict=True))
+    expected_ohm = [cvd_ohm(t_C, 100, *IEC_60751) for t_C in shown_C]
+    assert values(column(table, "measuredValue"), r"\ohm") == pytest.approx(expected_ohm, abs=0.01)
+    [specification] = texts(one(dcc, "dcc:statement", "basic_conformity"), "dcc:reference")
+    assert specification.startswith("IEC 60751 class B for a Pt100, as ")
+
+
 def test_an_infrared_thermometer_s_error_is_its_reading_minus_the_expected_one(read, tmp_path):
     table = first_table(read(stored_run(tmp_path, "infrared")))
     pairs = zip(

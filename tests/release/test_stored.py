@@ -101,12 +101,29 @@ def certificates():
 
 
 def quantities_in(xml):
-    """Each column of results: its values, unit, U, k and probability, without its wording."""
+    """Each column of numbers: its values and unit, and apart from that the same with its U, k and probability.
+
+    A temperature may have become an si:hybrid, a coefficient an si:real, and a table as found a condition.
+    """
     columns = []
-    for column in etree.parse(str(xml)).iterfind(".//{*}results//{*}quantity"):
-        lists = [element for element in column.iter() if element.tag.endswith("XMLList") and not len(element)]
-        columns.append(tuple((etree.QName(element).localname, element.text) for element in lists))
+    for quantity in etree.parse(str(xml)).iterfind(".//{*}list/{*}quantity"):
+        for path in ("{*}real", "{*}realListXMLList", "{*}hybrid/*"):
+            for numbers in quantity.iterfind(path):
+                leaves = [
+                    (etree.QName(leaf).localname, leaf.text) for leaf in numbers.iter() if not len(leaf)
+                ]
+                column = tuple(
+                    (name.removesuffix("XMLList"), text) for name, text in leaves if name != "label"
+                )
+                columns += {column[:2], column}
     return columns
+
+
+def words_in(xml):
+    """The verdicts and the names of points, which were columns and are now metadata."""
+    paths = ".//{*}charsXMLList", ".//{*}conformityXMLList", ".//{*}metaData/{*}data/{*}text/{*}content"
+    tree = etree.parse(str(xml))
+    return Counter(word for path in paths for element in tree.iterfind(path) for word in element.text.split())
 
 
 def numbers_in(pdf):
@@ -126,6 +143,7 @@ def test_a_new_draft_has_the_values_and_uncertainties_that_were_issued(answer, c
     columns = quantities_in(issued[".xml"])
     assert columns
     assert Counter(columns) - Counter(quantities_in(drafted[".xml"])) == Counter()
+    assert words_in(issued[".xml"]) - words_in(drafted[".xml"]) == Counter()
 
     # Whole numbers are left out, since dates, pages and the certificate's own number are among them.
     results = {word for column in columns for _, text in column for word in text.split() if "." in word}

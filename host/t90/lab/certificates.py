@@ -65,9 +65,9 @@ def draft_certificate(
     """
     certificate, warnings = _compose(order, lab)
     warnings += [f"failed check: {failure}" for failure in certificate.findings.failures]
-    warnings += certificate.cautions
     if blanks := certificate.blanks:
         warnings.append(f"before it can be issued, fill in: {', '.join(blanks)}.")
+    warnings += certificate.cautions
     stem = "draft-" + file_stem(certificate.findings.item.serial[:60] or "certificate")
     folder = folder or (lab.folder if lab else Path()) / FOLDER
     return Written(

@@ -105,7 +105,7 @@ class FieldResults(ComparisonResults):
     def _with_verdict(self, comparison: Comparison, serial: str, agreed: ConformityKeys) -> Comparison:
         """Judge a UUT with its true U, against the plan's tolerance unless another is `agreed`.
 
-        Its error follows from the board's curve for it.
+        Its error follows from the board's curve for it, but a class of IEC 60751 is about the standard's own curve.
         """
         plan = self.job.plan
         assert plan is not None
@@ -117,13 +117,15 @@ class FieldResults(ComparisonResults):
         temperatures_C = [point.temperature_C for point in comparison.points]
         growth = f" + {plan.tolerance_per_K!r}|t|" if plan.tolerance_per_K else ""
         options = ConformityOptions(tolerance=f"{plan.tolerance_K!r}{growth}").overridden_by(agreed)
-        conformity = options.judge_errors(
-            temperatures_C,
-            [shown_C - t_C for shown_C, t_C in zip(indicated_C, temperatures_C, strict=True)],
-            [budget.U for budget in comparison.budgets],
-            [budget.k for budget in comparison.budgets],
-            basis=f"{basis}, {self.job.phase}",
-        )
+        U_K, k = [budget.U for budget in comparison.budgets], [budget.k for budget in comparison.budgets]
+        if options.tolerance_class and comparison.in_ohms:
+            readings = [point.reading for point in comparison.points]
+            conformity = options.judge(comparison.sensor, temperatures_C, readings, U_K, k)
+            assert conformity is not None
+            conformity = replace(conformity, specification=f"{conformity.specification}, {self.job.phase}")
+        else:
+            errors_K = [shown_C - t_C for shown_C, t_C in zip(indicated_C, temperatures_C, strict=True)]
+            conformity = options.judge_errors(temperatures_C, errors_K, U_K, k, f"{basis}, {self.job.phase}")
         return replace(comparison, conformity=conformity)
 
     def _provenance(self, serial: str, order: OrderDetails) -> Provenance:
