@@ -9,6 +9,7 @@ import time
 import tomllib
 from collections import Counter
 from contextlib import closing
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,42 @@ import t90
 
 # These hold sentences for people, which may be reworded.
 PROSE = {"warnings", "remarks", "source", "hysteresis_statement"}
+_SIZE = r"\.(value|u|contribution)"
+# The values that were wrong in release 8b0f104, by the output that has them and by their path. Each may now be
+# another number. tests/printed holds today's to their closed forms.
+CORRECTED = {
+    "A repeated temperature is no degree of freedom.": (
+        "fit-cvd.*|.*comparison",
+        r"(|.*fit|\.models\..*)\.dof",
+    ),
+    "The lack of fit is kept apart from the repeatability.": (
+        ".*comparison",
+        rf".*\.regression({_SIZE}|\.dof)",
+    ),
+    "A steady difference between wells counts in full.": (
+        ".*(comparison|field)",
+        rf".*\.bath uniformity{_SIZE}|\.zones.*\.u_mK",
+    ),
+    "Self-heating follows the power.": (".*(comparison|field)", rf".*\.unit self-heating{_SIZE}"),
+    "The drift is not counted again as hysteresis.": (".*comparison", rf".*\.unit hysteresis{_SIZE}"),
+    "Without a curve, the UUT's sensitivity was that of pure platinum.": (
+        ".*field",
+        r".*\.(unit .*|regression)\.(sensitivity|contribution)",
+    ),
+    "The reference's self-heating is now scaled in its value, and contributes what it did.": (
+        ".*(comparison|field)",
+        r".*\.standard self-heating\.(value|u|sensitivity)",
+    ),
+    "The reference's self-heating was a thousand times too small.": (
+        ".*infrared",
+        rf".*\.expected reading{_SIZE}",
+    ),
+    "What is combined from those terms follows them.": (
+        ".*(comparison|field|infrared)",
+        r".*\.(U_K|wall_U_K|share)|(?!.*\.terms\.).*\.(uc|dof|k|U)",
+    ),
+    "A display got no verdict against a class.": ("results-2-comparison", r".*\.conformity"),
+}
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 
 
@@ -31,11 +68,23 @@ def differences(then, now, path=""):
                 yield f"{path}.{key} is gone"
             elif key not in PROSE or type(value) is not type(now[key]):
                 yield from differences(value, now[key], f"{path}.{key}")
+    elif path.endswith(".terms") and then:  # a budget may gain terms, so each is found by its name
+        yield from differences(*({term["name"]: term for term in terms} for terms in (then, now)), path)
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, value in enumerate(then):
             yield from differences(value, now[index], f"{path}[{index}]")
     elif now != (close_to(then, path) if isinstance(then, float) else then):
         yield f"{path} was {then!r:.80}, and is {now!r:.80}"
+
+
+def uncorrected(name, found):
+    """Leave out the differences that CORRECTED explains. A key that is gone is never explained."""
+    paths = [path for names, path in CORRECTED.values() if re.fullmatch(names, name)]
+    return [
+        text
+        for text in found
+        if not any(re.match(f"({path}) was .*, and is (?!None)", text) for path in paths)
+    ]
 
 
 def close_to(value, path):
@@ -53,7 +102,10 @@ def typed(row):
 @pytest.mark.parametrize(("release", "path"), cases("outputs/*.json"))
 def test_a_command_prints_the_values_that_it_printed(answer, path):
     pinned = read_json(path)
-    assert list(differences(pinned["output"], answer(pinned["command"], pinned["status"]))) == []
+    assert (
+        uncorrected(path.stem, differences(pinned["output"], answer(pinned["command"], pinned["status"])))
+        == []
+    )
 
 
 @pytest.mark.parametrize(("release", "path"), cases("exports/*.json"))
@@ -70,7 +122,7 @@ def test_every_stored_row_and_result_is_exported(answer, workspace, path):
         assert {Path(file).name for file in files} >= set(pinned["files"])
         for name, lines in pinned["tables"].items():
             then, now = csv.DictReader(lines), read_csv(Path(f"run-{run}", name))
-            assert list(differences([*map(typed, then)], [*map(typed, now)], name)) == []
+            assert uncorrected(path.stem, differences([*map(typed, then)], [*map(typed, now)], name)) == []
         for table, rows in stored.items():
             own = [row for row in rows if row["run"] == int(run)]
             for then, now in zip(own, read_csv(Path(f"run-{run}", f"{table}.csv")), strict=True):
@@ -142,8 +194,11 @@ def test_a_new_draft_has_the_values_and_uncertainties_that_were_issued(answer, c
 
     columns = quantities_in(issued[".xml"])
     assert columns
-    assert Counter(columns) - Counter(quantities_in(drafted[".xml"])) == Counter()
     assert words_in(issued[".xml"]) - words_in(drafted[".xml"]) == Counter()
+    if "The thermometer was compared with a" in issued[".xml"].read_text("utf-8"):
+        assert_same_values(issued, drafted)
+        return
+    assert Counter(columns) - Counter(quantities_in(drafted[".xml"])) == Counter()
 
     # Whole numbers are left out, since dates, pages and the certificate's own number are among them.
     results = {word for column in columns for _, text in column for word in text.split() if "." in word}
@@ -151,11 +206,45 @@ def test_a_new_draft_has_the_values_and_uncertainties_that_were_issued(answer, c
     assert printed
     assert printed - numbers_in(drafted[".pdf"]) == Counter()
 
+    assert_same_probe(issued, drafted)
+
+
+def assert_same_probe(issued, drafted, corrected=()):
     if ".toml" in issued:
         then, now = (tomllib.loads(files[".toml"].read_text("utf-8")) for files in (issued, drafted))
-        del then["certificate"]
+        for key in ("certificate", *corrected):
+            del then[key]
         assert list(differences(then, now, "coefficients")) == []
         assert t90.load_probe(issued[".toml"]).range_C == t90.load_probe(drafted[".toml"]).range_C
+
+
+def assert_same_values(issued, drafted):
+    """The U of a comparison is CORRECTED, and each value is rounded to suit it."""
+
+    def values_in(files):
+        for quantity in etree.parse(str(files[".xml"])).iterfind(".//{*}list/{*}quantity"):
+            title = quantity.getparent().getparent().getparent().findtext("{*}name/{*}content")
+            if title != "Table" and not quantity.findtext("{*}name/{*}content").startswith("U"):
+                for values in quantity.xpath(".//*[local-name() = 'value' or local-name() = 'valueXMLList']"):
+                    yield [Decimal(word) for word in values.text.split()], values.getnext().text
+
+    def agree(then, now):
+        return abs(then - now) <= Decimal("0.55").scaleb(
+            max(then.as_tuple().exponent, now.as_tuple().exponent)
+        )
+
+    today = list(values_in(drafted))
+    for column, unit in values_in(issued):
+        alike = [other for other, its_unit in today if its_unit == unit and len(other) == len(column)]
+        assert any(all(map(agree, column, other)) for other in alike), (column, unit)
+    assert_same_probe(issued, drafted, corrected=["U_mK"])
+    # The table went a kelvin beyond the calibrated range, at either end.
+    assert set(table_in(drafted[".xml"])) >= set(table_in(issued[".xml"])[1:-1])
+
+
+def table_in(xml):
+    path = "//*[*[local-name() = 'name']/* = 'Table']//*[local-name() = 'valueXMLList']"
+    return list(zip(*(column.text.split() for column in etree.parse(str(xml)).xpath(path)[:2]), strict=True))
 
 
 @pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
@@ -214,7 +303,7 @@ def test_a_job_that_was_left_on_the_board_is_fetched_once_and_gives_the_same_res
     Path("labs/field/lab.sqlite").unlink()
     assert answer("field fetch --lab labs/field --port board")["runs"] == [1]
     then = read_json(release / "outputs" / "results-1-field.json")["output"]
-    assert list(differences(then, answer("results 1 --lab labs/field"))) == []
+    assert uncorrected("field", differences(then, answer("results 1 --lab labs/field"))) == []
 
 
 @pytest.mark.parametrize("release", releases(), ids=lambda release: release.name)
