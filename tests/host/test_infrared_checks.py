@@ -45,7 +45,7 @@ def term(point, name):
 def test_repeated_temperatures_check_no_formula():
     found = calibrated([(50, 0.1), (300, 0.9), (50.2, 0.1), (300.1, 0.9), (50, 0.1)])
     assert (found.coefficients, found.dof, found.see_K, found.U_curve) == ([], 0, None, [])
-    assert codes(found, "warning") == ["points_only"]
+    assert codes(found, "warning") == ["points_alone"]
 
 
 def test_close_temperatures_are_distinct_in_a_narrow_range():

@@ -84,7 +84,7 @@ class Regression:
                 "only at the points. A wrong temperature or indication may not show. Add setpoints, or lower the "
                 "degree."
             )
-            return [caution("points_only", wording, degree=self._degree, needed=self._degree + 2)]
+            return [caution("points_alone", wording, degree=self._degree, needed=self._degree + 2)]
         notices, design = [], self._design(self._shown_C, self._degree)
         weights = self._weights(self._shown_C, self._degree)
         worst = worst_outlier(design, self._residuals_K, 0.0)
