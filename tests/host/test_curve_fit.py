@@ -37,7 +37,7 @@ def test_bsn_s_published_fit(cli, examples, tmp_path):
         [],
     )
     assert "α = 3.8545578" in cli("fit", examples / "cvd_bsn.csv", *options).out
-    with pytest.warns(t90.T90Warning, match="extrapolated above 200"):
+    with pytest.warns(t90.T90Warning, match="extrapolated above 199.9"):
         t90.load_probe(tmp_path / "p.toml").temperature(200.0)
 
 

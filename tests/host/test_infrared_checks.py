@@ -97,6 +97,15 @@ def test_the_formula_is_uncertain_in_a_gap_that_hides_a_bend():
     assert max(point.budget.U for point in found.points) < error_K < middle.U_K
 
 
+def test_a_known_offset_of_the_surface_is_corrected_as_far_as_its_table_reaches():
+    blackbody = SETUP["blackbody"] | {"surface_offset_K": [[100, -0.2], [300, -0.6]]}
+    readings = [InfraredReadings([t_C] * 2, [t_C] * 2) for t_C in (200, 400)]
+    found = calibrate_infrared(readings, InfraredSetup(**SETUP | {"blackbody": blackbody}))
+    assert (found.points[0].source_C, found.points[0].correction_K) == (200, pytest.approx(-0.4))
+    assert [point.budget.missing for point in found.points] == [[], ["surface offset"]]
+    assert codes(found, "blocking") == ["terms_missing"]
+
+
 def drawn(random, blunder=False):
     """Calibrate a thermometer with a bent response, at a source that errs as its budget says."""
     count = random.integers(3, 10)

@@ -200,7 +200,7 @@ def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
     (emulated.lab.folder / "lab.toml").write_text(lab_file_text(emulated.lab.config), "utf-8")
 
     async def script(user):
-        await user.fills("m", "tab", "tab", *"0", "tab", *"ume")
+        await user.fills("m", "tab", "tab", *"0", "tab", *"ume", *["tab"] * 3, *"5", "tab", *"simple")
         await user.chooses("h in all")
         await user.until(lambda: isinstance(user.app.screen, Form))
         await user.reaches(Input)
@@ -208,6 +208,8 @@ def test_a_comparison_with_typed_indications(drive, trial, monkeypatch):
         await user.sees("#hint", "from -15 to 15")
         await user.press("backspace", "backspace", "1", "enter")
         await user.sees("#results-text", "Correction, K")
+        assert "PASS against the tolerance of 5 K" in user.text("#results-text")
+        assert "simple acceptance" in user.text("#results-text")
         assert typed(emulated)[0] == 1
 
     drive(LabApp(emulated.lab.folder), script)

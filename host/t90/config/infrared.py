@@ -9,6 +9,8 @@ from t90.config.equipment import Table, Text
 _Size = Annotated[float, Field(ge=0, le=100)]
 # One figure, or [[°C, figure], ...] to interpolate. None means that it is missing, which is not the same as zero.
 ByTemperature = _Size | Annotated[tuple[tuple[float, _Size], ...], Field(min_length=1)] | None
+_Offset = Annotated[float, Field(ge=-100, le=100)]
+OffsetByTemperature = _Offset | Annotated[tuple[tuple[float, _Offset], ...], Field(min_length=1)] | None
 _Emissivity = Annotated[float, Field(ge=0.01, le=1)]
 
 
@@ -29,6 +31,9 @@ class Blackbody(Table):
     )
     wall_emissivity_within: float | None = Field(
         None, ge=0, le=0.5, description="the limit (±) of the error of the wall's emissivity"
+    )
+    surface_offset_K: OffsetByTemperature = Field(
+        None, description="the viewed surface less its thermometer, if that is known; it is corrected for"
     )
     gradient_K: ByTemperature = Field(
         None, description="the limit (±) of the difference between its thermometer and the viewed surface"

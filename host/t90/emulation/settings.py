@@ -28,6 +28,8 @@ _BLACKBODY = {
     "emissivity_within": 0.0015,
     "wall_emissivity": 0.9,
     "wall_emissivity_within": 0.02,
+    # Its bottom radiates to the room, so it is always the colder. The lab corrects for half of its limit.
+    "surface_offset_K": [[35, -0.015], [450, -0.35]],
     "gradient_K": [[35, 0.03], [450, 0.7]],
     "U_gradient_thermometer_K": 0.05,
     "homogeneity_K": 0,

@@ -1,13 +1,12 @@
 """Fitting a thermometer's curve by least squares to its readings at any temperatures."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from t90.errors import InputError, T90Warning
+from t90.errors import InputError, caught_warnings
 from t90.metrology.curves.least_squares import Curve, group_means, same_temperatures, solve
 from t90.metrology.curves.models import Model
 from t90.metrology.outliers import worst_outlier
@@ -98,7 +97,7 @@ class CurveFit:
     @property
     def probe(self) -> Sensor:
         """The fitted curve as a `Probe`, which converts between resistance and temperature."""
-        with warnings.catch_warnings(action="ignore", category=T90Warning):  # they are in self.warnings
+        with caught_warnings():  # they are in self.warnings
             return probe_from(self.document)
 
 

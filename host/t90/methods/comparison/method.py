@@ -8,7 +8,7 @@ from t90.methods.comparison.job import ComparisonJob
 from t90.methods.comparison.plan import comparison_stages
 from t90.methods.comparison.results import ComparisonResults
 from t90.methods.comparison.setpoints import with_enough_setpoints
-from t90.methods.forms import JobForm, MenuEntry, first_reference, names_in, number_in, words_in
+from t90.methods.forms import RULE_CHOICES, JobForm, MenuEntry, first_reference, names_in, number_in, words_in
 from t90.methods.method import FileCertificate, Method
 from t90.sensors.kinds import class_names
 
@@ -21,6 +21,8 @@ def _form(config: LabConfig) -> JobForm:
         order: str,
         baths: str,
         class_name: str,
+        tolerance: str,
+        rule: str,
         drift: str,
         scatter: str,
     ) -> ComparisonJob:
@@ -30,7 +32,11 @@ def _form(config: LabConfig) -> JobForm:
             "setpoints_C": words_in(setpoints),
             "order": order.lower(),
             "baths": names_in(baths),
-            "fit": {"tolerance_class": class_name.upper() or None},
+            "fit": {
+                "tolerance_class": class_name or None,
+                "tolerance": tolerance or None,
+                "rule": rule.lower() or None,
+            },
             "drift_mK_per_min": number_in("Drift", drift, 0.001, 1000),
             "scatter_mK": number_in("Scatter", scatter, 0.001, 1000),
         }
@@ -45,6 +51,8 @@ def _form(config: LabConfig) -> JobForm:
         "Order of the setpoints": "bsn",
         "Baths (blank for any)": "",
         "Tolerance class": "",
+        "Or a tolerance, such as 0.5 K": "",
+        "Decision rule": "",
         "Stable: drift, mK/min": "1",
         "Stable: scatter, mK": "10",
     }
@@ -56,6 +64,7 @@ def _form(config: LabConfig) -> JobForm:
     choices = {
         "Order of the setpoints": orders,
         "Tolerance class": {name: f"Class {name}" for name in class_names()},
+        "Decision rule": RULE_CHOICES,
     }
     return JobForm("New comparison", fields, job, choices=choices)
 

@@ -1,13 +1,12 @@
 """Fitting the ITS-90 deviation function to readings at the fixed points."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
 
-from t90.errors import InputError, T90Warning
+from t90.errors import InputError, caught_warnings
 from t90.methods.fixed_points import blunders
 from t90.methods.fixed_points.agreement import Claim, disagreements
 from t90.methods.fixed_points.readings import PointReading, checked_readings
@@ -153,7 +152,7 @@ class Calibration:
             )
             raise InputError(f"a probe needs the resistance at the TPW, which is not known. Give {remedy}.")
         # Any doubt about the coefficients is already in self.warnings.
-        with warnings.catch_warnings(action="ignore", category=T90Warning):
+        with caught_warnings():
             return Probe.its90(self.r_tpw_ohm, {self.subrange: self.coefficients})
 
 

@@ -8,7 +8,7 @@ from t90.config.conformity import ConformityOptions
 from t90.config.infrared import Blackbody
 from t90.errors import InputError
 from t90.methods.common.reference_limits import with_range_checked
-from t90.methods.infrared.budget import InfraredReadings, point_terms
+from t90.methods.infrared.budget import InfraredReadings, figure_at, point_terms
 from t90.methods.infrared.job import InfraredOptions, InfraredSetup
 from t90.methods.infrared.regression import FormulaUncertainty, Regression
 from t90.methods.infrared.signal import Band, Scene
@@ -179,26 +179,27 @@ def _points(
 ) -> tuple[list[InfraredPoint], Regression]:
     pyrometer, room = setup.pyrometer, setup.conditions
     detector_C = room.ambient_C if room.detector_C is None else room.detector_C
+    source_C = [fmean(test_point.source_C) for test_point in readings]
     scenes = [
         Scene(
             Band(*pyrometer.band_um),
-            fmean(test_point.source_C),
+            t_C + (figure_at(setup.blackbody.surface_offset_K, t_C) or 0.0),
             emissivity,
             pyrometer.emissivity_setting,
             room.ambient_C,
             detector_C,
         )
-        for test_point in readings
+        for t_C in source_C
     ]
     expected_C = [scene.expected_C() for scene in scenes]
     shown_C = [fmean(test_point.indications_C) for test_point in readings]
     corrections_K = [expected - shown for expected, shown in zip(expected_C, shown_C, strict=True)]
-    regression = Regression([scene.source_C for scene in scenes], shown_C, corrections_K, options.degree)
+    regression = Regression(source_C, shown_C, corrections_K, options.degree)
     points = []
     for index, scene in enumerate(scenes):
         terms = point_terms(readings[index], scene, setup, within, options.shortcut) + regression.terms(index)
         budget, fitted_K = combine(terms, None, level_percent), regression.fitted_K(shown_C[index])
         points.append(
-            InfraredPoint(scene.source_C, expected_C[index], shown_C[index], fitted_K, budget, None)
+            InfraredPoint(source_C[index], expected_C[index], shown_C[index], fitted_K, budget, None)
         )
     return points, regression

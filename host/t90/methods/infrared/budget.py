@@ -7,7 +7,7 @@ adds terms for the surroundings, and for the Sakuma–Hattori approximation.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import stdev
+from statistics import fmean, stdev
 
 import numpy as np
 
@@ -86,6 +86,13 @@ def point_terms(
         repeatability,
         setup_term("size of source", "pyrometer.size_of_source_K", 1.0),
     ]
+    offsets_K = setup.blackbody.surface_offset_K
+    if offsets_K is not None and figure_at(offsets_K, fmean(readings.source_C)) is None:
+        terms.append(Term("surface offset", None, source="extend the table of blackbody.surface_offset_K"))
+    elif offsets_K is not None:
+        terms.append(
+            Term("surface offset", 0.0, source="it is corrected, and the gradient covers what is left")
+        )
     return terms + [replace(term, sensitivity=to_source) for term in given.values()]
 
 

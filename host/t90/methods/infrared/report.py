@@ -48,11 +48,16 @@ def formula_U_text(calibration: InfraredCalibration) -> str:
 
 def conditions_text(calibration: InfraredCalibration) -> str:
     setup = calibration.setup
-    return (
+    text = (
         f"Spectral band {Band(*setup.pyrometer.band_um)}; emissivity setting {setup.pyrometer.emissivity_setting:g}; "
         f"{setup.conditions.distance_mm:g} mm from an aperture of {setup.blackbody.aperture_mm:g} mm; source "
         f"emissivity {calibration.source_emissivity:g}; surroundings at {setup.conditions.ambient_C:g} °C."
     )
+    if setup.blackbody.surface_offset_K:
+        text += (
+            " The expected reading allows for the known offset of the surface from the source's thermometer."
+        )
+    return text
 
 
 def infrared_text(calibration: InfraredCalibration, budgets: bool = False) -> str:
