@@ -268,6 +268,55 @@ def test_hysteresis_needs_a_rising_and_a_falling_approach(compare, setpoints_C, 
     assert u_mK(found, "unit hysteresis") == pytest.approx((4 if is_measured else 30) / ROOT_3, abs=0.01)
 
 
+def test_hysteresis_near_an_end_of_the_span_is_scaled_to_the_middle_of_the_loop(compare):
+    setpoints_C = (0, 40, 100, 150, 200, 40, 0)
+    found = compare(setpoints_C, uut_mK={5: 50 * 4 * 0.2 * 0.8})  # a parabola, 50 mK wide at 100 °C
+    assert (found.hysteresis_mK, u_mK(found, "unit hysteresis")) == pytest.approx((32, 50 / ROOT_3), rel=1e-3)
+
+
+@pytest.mark.parametrize(("stated_mK", "kept_mK"), [(30, (30, 30)), (80, (80, 50)), (500, (100, 50))])
+def test_a_display_replaces_no_stated_figure_that_its_last_digit_could_hide(compare, stated_mK, kept_mK):
+    names = ("unit hysteresis", "unit stability at 0 C")
+    stated = dict.fromkeys(names, f"{stated_mK},rectangular,,mK")
+    found = compare(uut=float, terms=stated, options={"resolution_K": 0.1})
+    assert [u_mK(found, name) * ROOT_3 for name in names] == pytest.approx(kept_mK)
+    assert found.hysteresis_statement == "The display showed no hysteresis within its resolution."
+
+
+@pytest.mark.parametrize(("stated_mK", "codes"), [(4, []), (6, ["term_replaced"])])
+def test_a_stated_figure_that_would_have_dominated_u_is_not_replaced_in_silence(compare, stated_mK, codes):
+    found = compare(terms={"unit hysteresis": f"{stated_mK},rectangular,,mK"})
+    assert ([notice.code for notice in found.warnings], found.blocking) == (codes, [])
+
+
+@both_ways
+@pytest.mark.parametrize(("error_K", "is_blocked"), [(14.9, False), (15.1, True)])
+def test_a_display_may_be_10_K_and_five_percent_off(compare, sign, error_K, is_blocked):
+    found = compare((100,), float, uut_mK={0: sign * 1000 * error_K}, options={"resolution_K": 0.1})
+    assert found.blocking == ["far_from_expected"] * is_blocked
+
+
+def test_r0_is_not_taken_from_a_bath_at_zero(compare):
+    with pytest.raises(t90.InputError, match="not measured in ice"):
+        compare(options={"ice": False, "r0_ohm": "ice"})
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_blocked"),
+    [("correction_mK", True), ("U (mK)", True), ("lead_ohm", True), ("humidity", False), ("-", False)],
+)
+def test_a_column_of_readings_that_may_matter_is_not_passed_over(tmp_path, heading, is_blocked):
+    readings, probe, terms = write(tmp_path)
+    rows = zip(readings.read_text().splitlines(), [heading, *[50] * 8], strict=True)
+    readings.write_text("\n".join(f"{line},{cell}" for line, cell in rows))
+    assert t90.compare_files(readings, probe, terms=terms)[0][""].blocking == ["column_not_used"] * is_blocked
+
+
+def test_options_that_do_not_apply_are_named(tmp_path):
+    _, notes = t90.compare_files(*write(tmp_path)[:2], resolution_K=0.1, degree=2)
+    assert [note.split(",")[0] for note in notes] == ["the resolution is not used", "the degree is not used"]
+
+
 def test_rows_are_taken_in_the_order_of_their_times(tmp_path):
     readings, probe, terms = write(tmp_path, (0, 100, 100, 200), uut_mK={2: 4})
     lines = readings.read_text().splitlines()
@@ -381,6 +430,8 @@ def test_a_term_may_vary_with_temperature(tmp_path):
         ("standard long-term drift,0.001,,10", 0.001 / 25.5 / 3.9885e-3),
         ("standard long-term drift,0.001,,2", 0.002),
         ("reference lead,1,mΩ,", 0.001 / 25.5 / 3.9885e-3),
+        ("Drift of the ref. thermometer,1,mΩ,", 0.001 / 25.5 / 3.9885e-3),
+        ("standard deviation of the bridge,1,mΩ,", 0.001 / 0.39083),
         ("channel 2 drift,10,ppm,", 1e-5 / 3.9083e-3),
         ("unit resolution,0.01,K,", 0.01),
     ],
@@ -433,8 +484,15 @@ def test_an_observation_that_nothing_checks_is_never_a_suspect():
     [
         ([100.49, 0, 100.51], [[1], [0, 2]]),
         ([0, 100, 101.9, 104.1], [[0], [1, 2], [3]]),
+        ([0, 4.9, 10, 600], [[0, 1], [2], [3]]),
         ([35, 36, 36.4, 37], [[0], [1, 2], [3]]),
     ],
 )
 def test_temperatures_within_two_percent_of_the_span_are_one(temperatures_C, groups):
     assert same_temperatures(temperatures_C) == groups
+
+
+@pytest.mark.parametrize(("bath_C", "tolerance_K"), [(99.98, 0.1), (100.4, 0.1), (100.6, 0.5)])
+def test_a_bath_just_past_the_join_of_two_ranges_has_the_tighter_tolerance(bath_C, tolerance_K):
+    options = t90.ConformityOptions(tolerance="0.1 K from 0 to 100; 0.5 K from 100 to 200")
+    assert options.judge_errors([bath_C], [0.15], [0.01]).points[0].tolerance_K == tolerance_K

@@ -261,8 +261,10 @@ def compare_thermistor_file(heading="resistance_ohm", **options):
 
 def test_every_kind_of_sensor_has_its_hysteresis_and_its_stability_in_the_budget(thermistors):
     terms = {term.name: term for term in compare_thermistor_file().budgets[0].terms}
-    # Three fifths of the drift fell between the two visits to 30 °C.
-    assert terms["unit hysteresis"].u == pytest.approx((0.050 - 0.020 * 3 / 5) / math.sqrt(3), rel=0.01)
+    # Three fifths of the drift fell between the two visits to 30 °C, where the loop is not at its widest.
+    assert terms["unit hysteresis"].u == pytest.approx(
+        (0.050 - 0.020 * 3 / 5) / (4 * 30 * 40 / 70**2) / math.sqrt(3), rel=0.01
+    )
     assert terms["unit stability at 0 C"].u == pytest.approx(0.020 / 2 / math.sqrt(3), rel=0.01)
 
 

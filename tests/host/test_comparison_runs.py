@@ -83,6 +83,29 @@ def test_the_plan_has_two_more_temperatures_than_the_curve_has_coefficients(
         assert sum(t_C < 0 for t_C in planned_C) == 2
 
 
+@pytest.mark.parametrize("setpoints_C", [(20, 21, 22), (20, 25, 30, 35, 250), (150, 160, 170)])
+def test_the_plan_returns_to_a_setpoint_that_shows_the_hysteresis(bath_lab, setpoints_C):
+    planned_C = [float(stage.point[:-3]) for stage in bath_lab().lab.plan(job(*setpoints_C, order="bsn"))]
+    first, *rising_C, back_C, last = planned_C
+    assert (first, last, rising_C) == (0, 0, sorted({*rising_C, *setpoints_C, back_C}))
+    assert 0.15 <= back_C / max(setpoints_C) <= 0.85
+
+
+@pytest.mark.parametrize(
+    ("options", "keys"),
+    [
+        (["--setpoints=30,60,90"], []),
+        (["--setpoints=100"], ["u_hysteresis_mK"]),
+        (["--setpoints=30,60", "--order", "given"], ["u_hysteresis_mK", "u_short_drift_mK"]),
+        (["--setpoints=100", "--hysteresis", "rising"], []),
+    ],
+)
+def test_a_term_that_the_plan_will_not_measure_is_named_before_the_run(bath_lab, cli, options, keys):
+    command = "compare", "run", "SIM-4-A", "--reference", "SIM-4", "--lab", bath_lab().lab.folder
+    warnings = cli(*command, *options, "--dry-run", "--json").json["warnings"]
+    assert [warning.split("Enter ")[1].split()[0] for warning in warnings] == keys
+
+
 def test_a_run_stores_the_setpoints_that_were_added_and_checks_the_reference_in_ice(bath_lab):
     emulated = bath_lab()
     with emulated.station() as station:

@@ -138,7 +138,10 @@ def assert_curve(printed, points, fit, within=CLOSE):
 
 
 def assert_fit_figures(printed, fit):
-    assert printed.figures("standard error") == [f"{fit.see_ohm:.2g}"]
-    assert printed.figures("lack of fit") == [(f"{fit.lack_of_fit_ohm:.2g}", str(fit.dof))]
-    repeats = [(f"{fit.repeatability_ohm:.2g}", str(fit.repeat_dof))] if fit.repeat_dof else []
+    def two_figures(size):
+        return np.format_float_positional(size, 2, fractional=False, trim="-")
+
+    assert printed.figures("standard error") == [two_figures(fit.see_ohm)]
+    assert printed.figures("lack of fit") == [(two_figures(fit.lack_of_fit_ohm), str(fit.dof))]
+    repeats = [(two_figures(fit.repeatability_ohm), str(fit.repeat_dof))] if fit.repeat_dof else []
     assert printed.figures("repeatability") == repeats

@@ -221,7 +221,11 @@ class Outcome:
 def there_and_back(tmp_path_factory):
     folder = THERE_AND_BACK.run(tmp_path_factory.mktemp("there-and-back"))
     # Three eighths of the drift fell between those stays, and hid that much of the hysteresis.
-    own = {"unit hysteresis": rectangular(0.006 + 0.004 * 3 / 8), "unit stability": rectangular(0.004 / 2)}
+    opening = 4 * (100.13 + 40.11) * (200.34 - 100.13) / (200.34 + 40.11) ** 2  # of the loop, at 100 °C
+    own = {
+        "unit hysteresis": rectangular((0.006 + 0.004 * 3 / 8) / opening),
+        "unit stability": rectangular(0.004 / 2),
+    }
     return Outcome(folder, issue(folder, RUN_ORDER), *THERE_AND_BACK.pt100_points(own))
 
 
@@ -350,6 +354,7 @@ def test_a_digital_thermometer_s_corrections_hysteresis_and_stability(digital):
     assert_corrections(digital.printed.table("corrections"), digital.points)
     assert digital.printed.figures("hysteresis counted") == ["30.0"]
     assert digital.printed.figures("stability") == ["+20.0"]
+    assert digital.printed.figures("resolution") == ["0.01"]
 
 
 def test_the_certificates_have_no_tables_besides_those_that_are_read(there_and_back, one_way, digital):
@@ -388,6 +393,10 @@ def test_an_uncertainty_that_lab_toml_lacks_blocks_the_certificate(bare_run, key
 def test_a_zone_that_was_measured_far_from_the_setpoint_does_not_serve(bare_run):
     write_toml(bare_run / "lab.toml", changed(SETTINGS, {"baths.oil.zone": [[45, 3, 4, 16]]}))
     assert_refused(bare_run, FILLING_ORDER, "missing term", wording.label("bath stability"))
+
+
+def test_the_refusal_says_how_a_term_reaches_a_finished_run(bare_run):
+    assert_refused(bare_run, RUN_ORDER, "fill missing")
 
 
 def test_with_every_term_filled_in_that_run_is_certified(bare_run):

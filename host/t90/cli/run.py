@@ -18,19 +18,27 @@ if TYPE_CHECKING:
 def run_job(job: "Job", options: RunOptions) -> None:
     from t90.lab.folder import Lab
     from t90.lab.report import plan_text
+    from t90.methods.registry import cautions_about
 
     with Lab(options.lab) as lab:
-        stages = lab.plan(job)
+        stages, cautions = lab.plan(job), cautions_about(job, lab.config)
     if options.dry_run:
         certain = [
             {"point": stage.point, "estimate_s": stage.estimate_s, "thermometers": stage.serials}
             for stage in stages
             if not stage.is_optional
         ]
-        emit({"stages": certain}, lambda: plan_text(stages), lab.warnings, as_json=options.as_json)
+        emit(
+            {"stages": certain},
+            lambda: plan_text(stages),
+            [*lab.warnings, *cautions],
+            as_json=options.as_json,
+        )
         return
     if not options.as_json:
         say(plan_text(stages) + "\n", sys.stdout)
+    for caution in cautions:
+        say(f"warning: {caution}", sys.stderr)
     with station_at(
         options.lab, options.port, log_to(options.as_json), options.operator, options.trace
     ) as station:

@@ -70,6 +70,7 @@ class Table:
 
     def __init__(self, layout: Layout, columns: Sequence[Column], warnings: list[str], *, log: bool) -> None:
         self.source = layout.source
+        self.unused: list[str] = []  # the headings that name no column
         self.warnings = warnings
         self._layout = layout
         self._columns = {column.name: column for column in columns}
@@ -202,6 +203,7 @@ class Table:
             if names:
                 places[names[0]] = place
             elif not log and heading not in ("", "-"):
+                self.unused.append(heading)
                 self.warnings.append(f"{self.source}: the column {heading[:60]!r} is not used.")
         return places
 

@@ -13,6 +13,7 @@ from t90.engine.steps import Stage
 from t90.methods.forms import MenuEntry
 from t90.methods.past import LabRecords, Past
 from t90.methods.results import Results
+from t90.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Method:
     plan: Callable[[Any, LabConfig, Past], list[Stage]] | None = None  # None if the host does not run it
     # It fills in what a new job leaves to t90. The run stores that job, so that a resumed run keeps its plan.
     complete: Callable[[Any, LabConfig], Job] | None = None
+    cautions: Callable[[Any, LabConfig], list[Notice]] | None = None  # what a user should know before the run
     memory: type[RunMemory] = RunMemory
     menu: MenuEntry | None = None  # how the terminal UI starts such a run
     file_certificate: FileCertificate | None = None

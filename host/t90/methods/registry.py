@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from t90.console.command import Command
     from t90.engine.job import Job
     from t90.methods.method import Method
+    from t90.notices import Notice
 
 # Each key is the `kind` that is stored with a run, so it must never change. Each folder has a `method.py` with
 # its METHOD, and a `commands.py` with its COMMANDS.
@@ -36,6 +37,12 @@ def completed(job: "Job", config: "LabConfig") -> "Job":
     """Give a new job with what its method fills in, such as further setpoints."""
     complete = method_of(job.kind).complete
     return complete(job, config) if complete else job
+
+
+def cautions_about(job: "Job", config: "LabConfig") -> list["Notice"]:
+    """Give the warnings about a new job's plan."""
+    cautions = method_of(job.kind).cautions
+    return cautions(completed(job, config), config) if cautions else []
 
 
 def method_commands() -> list["Command"]:

@@ -9,6 +9,7 @@ from t90.errors import InputError
 
 # A bath that is set to the end of a range may be a little beyond it.
 _GRACE_K = 1.0
+_JOIN_K = 0.5  # a point this near to where two ranges meet belongs to both
 _LARGEST_K = 1000.0
 # No thermometer is sold with more. "0.3 + 0.5|t|" is a percentage that has lost its sign.
 _LARGEST_SHARE = 0.2
@@ -72,7 +73,7 @@ class Tolerance:
 
     def at(self, temperature_C: float, error_K: float = 0.0) -> float | None:
         """Give the tolerance in kelvins, or None where it is not defined."""
-        for grace_K in (0.0, _GRACE_K):
+        for grace_K in (_JOIN_K, _GRACE_K):
             if bands := [band for band in self.bands if band.covers(temperature_C, grace_K)]:
                 return min(max(limit.at(temperature_C, error_K) for limit in band.limits) for band in bands)
         return None

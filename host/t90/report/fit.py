@@ -1,11 +1,14 @@
 """Fitted curves, as text, as plain values and as a plot."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from t90.report.text import table_text
 from t90.sensors.fit import CurveFit
+
+_NEGLIGIBLE = 1e-9  # a scatter below this is the rounding of the arithmetic
 
 
 def fit_values(fit: CurveFit) -> dict[str, Any]:
@@ -49,20 +52,26 @@ def scatter_sentences(fit: CurveFit) -> list[str]:
     unit = fit.sensor.QUANTITY.unit
     sentences = ["The fit has 0 degrees of freedom, so no temperature is left over to check the curve."]
     if fit.lack_of_fit_ohm is not None:
-        sentences = [f"The lack of fit is {fit.lack_of_fit_ohm:.2g} {unit}, with {_freedom(fit.dof)}."]
+        sentences = [
+            f"The lack of fit is {_two_figures(fit.lack_of_fit_ohm)} {unit}, with {freedom_text(fit.dof)}."
+        ]
     if fit.repeatability_ohm is not None:
         sentences.append(
-            f"Points at the same temperature scatter by {fit.repeatability_ohm:.2g} {unit}, with "
-            f"{_freedom(fit.repeat_dof)}."
+            f"Points at the same temperature scatter by {_two_figures(fit.repeatability_ohm)} {unit}, with "
+            f"{freedom_text(fit.repeat_dof)}."
         )
     if fit.see_ohm is not None:
         sentences.append(
-            f"The standard error of estimate (SEE) over all the points is {fit.see_ohm:.2g} {unit}."
+            f"The standard error of estimate (SEE) over all the points is {_two_figures(fit.see_ohm)} {unit}."
         )
     return sentences
 
 
-def _freedom(dof: int) -> str:
+def _two_figures(size: float) -> str:
+    return f"{Decimal(f'{size:.2g}'):f}" if size >= _NEGLIGIBLE else "0"
+
+
+def freedom_text(dof: int) -> str:
     return f"{dof} degree{'' if dof == 1 else 's'} of freedom"
 
 

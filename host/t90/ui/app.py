@@ -24,7 +24,7 @@ from t90.lab.heat_off import switch_heat_off
 from t90.lab.report import job_text, plan_text
 from t90.lab.settings import SETTINGS, still_real_warnings
 from t90.lab.station import Station
-from t90.methods.registry import FOLDERS, method_of
+from t90.methods.registry import FOLDERS, cautions_about, method_of
 from t90.methods.results import Results
 from t90.metrology.control_chart import Chart, charts_of
 from t90.ui import forms
@@ -300,7 +300,11 @@ class LabApp(App[None]):
     @work
     async def action_new_run(self, kind: str) -> None:
         if self.lab and (job := await self.push_screen_wait(forms.job_form(self.lab, _MENUS[kind]))):
-            plan = Choice("The plan", plan_text(self.lab.plan(job)), ["Start", "Cancel"])
+            lines = [
+                plan_text(self.lab.plan(job)),
+                *(f"Warning: {note}" for note in cautions_about(job, self.lab.config)),
+            ]
+            plan = Choice("The plan", "\n\n".join(lines), ["Start", "Cancel"])
             if await self.push_screen_wait(plan) == 0:
                 self._start(lambda station: station.run(job))
 

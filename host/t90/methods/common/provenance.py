@@ -10,6 +10,10 @@ from t90.config.lab import LabConfig
 from t90.methods.results import Results
 from t90.notices import failed_check
 
+_FILL_MISSING = (
+    "{notice} A run keeps the settings that it began with, so then set fill_missing = true in the order."
+)
+
 
 def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tuple[str, str]]) -> Provenance:
     """Give the provenance of a run. `used` names each piece of equipment but the readout, with its certificate."""
@@ -27,7 +31,12 @@ def of_run(results: Results, serial: str, order: OrderDetails, used: Sequence[tu
         used = [*used, (resistor, config.standard_resistor.certificate)]
     else:
         used = [*used, ("Readout", config.readout.certificate)]
-    failures = list(results.failures.get(serial, []))
+    failures = [
+        failure.within(_FILL_MISSING)
+        if failure.code == "terms_missing" and not order.fill_missing
+        else failure
+        for failure in results.failures.get(serial, [])
+    ]
     if untraced := [name for name, certificate in used if certificate in ("", EXAMPLE)]:
         wording = "the run's settings name no certificate for: {equipment}."
         failures.append(failed_check("not_traceable", wording, equipment="; ".join(untraced)))

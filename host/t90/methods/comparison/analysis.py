@@ -1,5 +1,6 @@
 """Working out the comparison of one UUT. Results from files and from runs both come this way."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,9 +12,12 @@ from t90.methods.comparison.budget import (
     ICE_POINT,
     REFERENCE_DRIFT,
     REGRESSION,
+    REPEATABILITIES,
     REPRODUCIBILITY,
     PointTerms,
     claimed_u_K,
+    digit_K,
+    usual_terms,
 )
 from t90.methods.comparison.changes import Changes, Drift
 from t90.methods.comparison.comparison import NO_REDUNDANCY, Comparison
@@ -29,22 +33,20 @@ from t90.methods.comparison.hysteresis import count_hysteresis
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.propagation import CurvePoint, effects_in, uncertainty_curve
+from t90.methods.comparison.slips import far_from_setpoints, far_from_the_reference
 from t90.metrology.curves.least_squares import TooFewPoints, same_temperatures
 from t90.metrology.quantities import RESISTANCE
-from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, combine
+from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Budget, Term, combine
 from t90.metrology.uncertainty.missing import missing_terms
-from t90.notices import Notice, Severity, failed_check
+from t90.notices import Notice, Severity, caution, failed_check
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.fit import coefficient_notices
-from t90.sensors.sensor import HYSTERESIS, SELF_HEATING, STABILITY, Sensor
+from t90.sensors.sensor import HYSTERESIS, STABILITY, Sensor
 
-_FARTHEST_FROM_SETPOINT_K = 10.0
 _UNSTABLE_IN_U = 4  # a UUT that moves by more than this many times its U was not one thermometer throughout
 _U_WHILE_INCOMPLETE_K = (
     0.025  # a budget with missing terms claims nothing, so the checks take U as at least this
 )
-_USUAL_CURRENT_MA = 1.0
-_USUAL_POWER_W = 1e-4  # that of a Pt100 at 0 °C and 1 mA, for which the usual self-heating holds
 
 
 def calibrate_by_comparison(
@@ -117,12 +119,15 @@ class _Analysis:
             else [sensor.rough_sensitivity(point.reading, point.temperature_C) for point in points]
         )
         self._terms = [
-            PointTerms(point, [*point.terms, *_usual_terms(sensor, point, current_mA)], sensor, slope)
+            PointTerms(point, [*point.terms, *usual_terms(sensor, point, current_mA)], sensor, slope)
             for point, slope in zip(points, self._slopes, strict=True)
         ]
         self._changes = Changes(points, self._slopes)
+        self._digit_K = digit_K(self._terms[0].terms) if sensor is DirectReading else 0.0
         self._least_u_K = _U_WHILE_INCOMPLETE_K / 2 if self._is_incomplete() else 1e-6
-        self._notices = _far_from_setpoints(points)
+        self._notices = far_from_setpoints(points) + (
+            far_from_the_reference(points) if sensor is DirectReading else []
+        )
         self._check_the_reference()
         self._count_the_changes()
         self.consistency = self._check_the_points()
@@ -148,7 +153,7 @@ class _Analysis:
             hysteresis_mK=1000 * self._hysteresis.change_K if self._hysteresis else None,
             stability_mK=1000 * self._drift.uut_K if self._drift else None,
             hysteresis_statement=self._hysteresis_statement,
-            warnings=self._notices + about_the_curve + missing,
+            warnings=self._notices + about_the_curve + missing + self._replaced(budgets),
             remarks=self._assumptions() + self._unchecked(U_curve),
             sensor=self._sensor,
             U_curve=U_curve,
@@ -168,6 +173,17 @@ class _Analysis:
     def _put(self, *terms: Term) -> None:
         for at_point in self._terms:
             for term in terms:
+                at_point.put(term)
+
+    def _put_measured(self, term: Term, hidden_K: float) -> None:
+        """Put a measured half-width in place of the stated one, but keep as much of that as a display can hide."""
+        for at_point in self._terms:
+            kept_K = min(hidden_K, math.sqrt(3) * (at_point.stated_u_K.get(term.name) or 0.0))
+            if kept_K > (term.value or 0.0):
+                at_point.put(
+                    replace(term, value=kept_K, source="the stated figure, as far as the display can hide it")
+                )
+            else:
                 at_point.put(term)
 
     def _claimed_u_K(self) -> list[float]:
@@ -205,9 +221,10 @@ class _Analysis:
         self._hysteresis = self._changes.hysteresis(self._drift)
         is_stated = self._terms[0].u_K(HYSTERESIS) is not None
         terms, self._hysteresis_statement, notices = count_hysteresis(
-            self._changes, self._hysteresis, self._options.hysteresis, is_stated
+            self._changes, self._hysteresis, self._options.hysteresis, is_stated, self._digit_K
         )
-        self._put(*terms)
+        for term in terms:
+            self._put_measured(term, self._digit_K if self._hysteresis else 0.0)
         self._notices += notices
 
     def _count_the_drift(self, drift: Drift) -> None:
@@ -218,13 +235,17 @@ class _Analysis:
         )
         if abs(drift.uut_K) > limit_K:
             wording = (
-                "the UUT moved by {change_K:+.2g} K between its ice points, where its U allows {limit_K:.2g} K. Check "
-                "both readings, or anneal it and start again. If it is known to be no more stable, state that as its "
+                "the UUT moved by {change_K:+.2g} K between its points at 0 °C, where its U allows "
+                "{limit_K:.2g} K. Check "
+                "both thermometers' readings, or anneal it and start again. If it is known to be no more "
+                "stable, state that as its "
                 "stability at 0 °C."
             )
             self._notices.append(failed_check("uut_unstable", wording, change_K=drift.uut_K, limit_K=limit_K))
         source = "the two ice points"
-        self._put(Term(STABILITY, abs(drift.uut_K) / 2, "rectangular", unit="K", source=source))
+        self._put_measured(
+            Term(STABILITY, abs(drift.uut_K) / 2, "rectangular", unit="K", source=source), self._digit_K / 2
+        )
         if drift.reference_K:  # Its certificate holds for one side of the move at best, so all of it counts.
             for at_point in self._terms:
                 at_point.raise_to(
@@ -258,6 +279,32 @@ class _Analysis:
                 at_point.put(
                     Term(REGRESSION, lack_K * abs(slope), dof=dof, unit=unit, source="the lack of fit")
                 )
+
+    def _replaced(self, budgets: Sequence[Budget]) -> list[Notice]:
+        """Warn where the readings have taken the place of a stated figure that would have dominated U."""
+        names = [*REPEATABILITIES, REGRESSION] if self._given else [*REPEATABILITIES]
+        names += [name for name, seen in ((STABILITY, self._drift), (HYSTERESIS, self._hysteresis)) if seen]
+        notices = []
+        for name in names:
+            if all(
+                terms.stated_u_K.get(name, 0) > budget.U
+                for terms, budget in zip(self._terms, budgets, strict=True)
+            ):
+                wording = (
+                    "the term “{name}” is stated with u = {stated_mK:.2g} mK, but the readings show {measured_mK:.2g} "
+                    "mK, which takes its place. To keep the stated figure too, give it in a row with another name."
+                )
+                stated_K, measured_K = self._terms[0].stated_u_K[name], self._terms[0].u_K(name) or 0.0
+                notices.append(
+                    caution(
+                        "term_replaced",
+                        wording,
+                        name=name,
+                        stated_mK=1000 * stated_K,
+                        measured_mK=1000 * measured_K,
+                    )
+                )
+        return notices
 
     def _assumptions(self) -> list[Notice]:
         if not self._given or not self._given.assumed:
@@ -299,27 +346,3 @@ class _Analysis:
             )
         values = {"temperatures_C": unchecked_C, "reference_checked": bool(is_checked)}
         return [Notice(" ".join(sentences), NO_REDUNDANCY, Severity.REMARK, values)] if sentences else []
-
-
-def _far_from_setpoints(points: Sequence[ComparisonPoint]) -> list[Notice]:
-    wording = "{label}: the reference thermometer reads {temperature_C:.2f} °C, far from the setpoint. Check the row."
-    return [
-        failed_check("far_from_setpoint", wording, label=point.label, temperature_C=point.temperature_C)
-        for point in points
-        if abs(point.temperature_C - point.setpoint_C) > _FARTHEST_FROM_SETPOINT_K
-    ]
-
-
-def _usual_terms(sensor: type[Sensor], point: ComparisonPoint, current_mA: float | None) -> list[Term]:
-    """Give the figures that serve where a term is neither measured nor stated."""
-    terms = []
-    for term in sensor.budget_terms():
-        if term.usual is not None:
-            value, source = term.usual, "not measured: the usual figure"
-            if term.name == SELF_HEATING and sensor.QUANTITY is RESISTANCE:
-                current_mA = _USUAL_CURRENT_MA if current_mA is None else current_mA
-                power_W = (current_mA / 1000) ** 2 * point.reading
-                value *= power_W / _USUAL_POWER_W
-                source += f" for {1000 * power_W:.2g} mW, at {current_mA:.3g} mA"
-            terms.append(Term(term.name, value, term.distribution, unit=term.setting_unit, source=source))
-    return terms

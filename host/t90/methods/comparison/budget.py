@@ -5,12 +5,14 @@ and in a user's table of terms. In them, "standard" is the reference thermometer
 """
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from t90.errors import InputError
 from t90.methods.comparison.point import ComparisonPoint
+from t90.metrology.quantities import RESISTANCE
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, combine
 from t90.metrology.uncertainty.units import RELATIVE, factor
 from t90.sensors.direct_reading import DirectReading
@@ -23,8 +25,14 @@ REFERENCE_DRIFT = "standard short-term drift"
 REFERENCE_HEATING = "standard self-heating"
 REFERENCE_OFFSET = "standard offset at 0 C"
 REPRODUCIBILITY = "unit reproducibility"
+REPEATABILITIES = ("standard repeatability", "unit repeatability")
 # A sensitivity in a table that is this near to the true one is taken for a rounded copy of it.
 _ROUNDED_SHARE = 0.25
+_USUAL_CURRENT_MA = 1.0
+_USUAL_POWER_W = 1e-4  # that of a Pt100 at 0 °C and 1 mA, for which the usual self-heating holds
+_OF_THE_REFERENCE = re.compile(r"\b(ref|reference|standard(?! (dev|unc|err))|std(?! dev)|sprt|channel 1)\b")
+_OF_THE_UUT = re.compile(r"\b(uut|dut|unit|channel 2)\b")
+_REMEDY = "add a row for each to the table of terms, rename the row that holds it, or give 0 if another row includes it"
 
 Side = Literal["reference", "UUT", "both"]
 
@@ -96,7 +104,9 @@ def term_name(text: str) -> str:
     for name, line in known_lines().items():
         if wanted in (_plainly(name), _plainly(line.label)):
             return name
-    return {"hysteresis": HYSTERESIS, "stability at 0 c": STABILITY}.get(wanted, text)
+    return {"hysteresis": HYSTERESIS, "stability at 0 c": STABILITY, "self-heating": SELF_HEATING}.get(
+        wanted, text
+    )
 
 
 def _plainly(text: str) -> str:
@@ -125,15 +135,15 @@ class PointTerms:
         self._point, self._sensor, self._sensitivity = point, sensor, sensitivity
         required = required_lines(sensor)
         self._lines = known_lines() | required
-        self._terms = {
-            name: self._converted(Term(name, None, source="add a row to the table of terms"))
-            for name in required
-        }
+        self._terms = {name: self._converted(Term(name, None, source=_REMEDY)) for name in required}
         seen = set()
+        self.stated_u_K: dict[str, float] = {}  # the last figure of each name, which the readings may replace
         for term in known:
             if term.name not in seen or (self._terms[term.name].value is None and term.value is not None):
                 self._terms[term.name] = self._converted(term)
             seen.add(term.name)
+            if term.value is not None:
+                self.stated_u_K[term.name] = self._converted(term).contribution
 
     @property
     def terms(self) -> list[Term]:
@@ -171,9 +181,8 @@ class PointTerms:
     def _line(self, term: Term) -> _Line:
         if line := self._lines.get(_first_name(term.name)):
             return line._replace(label=term.name.replace(_first_name(term.name), line.label, 1))
-        is_the_reference_s = _plainly(term.name).startswith(
-            ("standard", "reference", "ref ", "sprt", "channel 1")
-        )
+        name = _plainly(term.name)
+        is_the_reference_s = _OF_THE_REFERENCE.search(name) and not _OF_THE_UUT.search(name)
         return _Line(term.label, "K", "reference" if is_the_reference_s else "both")
 
     def _converted(self, term: Term) -> Term:
@@ -218,3 +227,23 @@ def _is_rounded(given: float, true: float) -> bool:
 def claimed_u_K(terms: Iterable[Term]) -> float:
     """Give half the expanded uncertainty of these terms, which is the yardstick of every check."""
     return combine(list(terms), None, USUAL_LEVEL_PERCENT).U / 2
+
+
+def usual_terms(sensor: type[Sensor], point: ComparisonPoint, current_mA: float | None) -> list[Term]:
+    """Give the figures that serve where a term is neither measured nor stated."""
+    terms = []
+    for term in sensor.budget_terms():
+        if term.usual is not None:
+            value, source = term.usual, "not measured: the usual figure"
+            if term.name == SELF_HEATING and sensor.QUANTITY is RESISTANCE:
+                current_mA = _USUAL_CURRENT_MA if current_mA is None else current_mA
+                power_W = (current_mA / 1000) ** 2 * point.reading
+                value *= power_W / _USUAL_POWER_W
+                source += f" for {1000 * power_W:.2g} mW, at {current_mA:.3g} mA"
+            terms.append(Term(term.name, value, term.distribution, unit=term.setting_unit, source=source))
+    return terms
+
+
+def digit_K(terms: Iterable[Term]) -> float:
+    """Give the last digit of a display, from the term for its resolution. It is 0 if that is missing."""
+    return next((math.sqrt(12) * term.contribution for term in terms if term.name == "unit resolution"), 0.0)

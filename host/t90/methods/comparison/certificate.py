@@ -21,10 +21,15 @@ from t90.methods.common.provenance import of_run, reference_used
 from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.files import compare_files
 from t90.methods.comparison.job import FitOptions
-from t90.methods.comparison.report import curve_sentences, ice_point_sentences, round_temperatures_C
+from t90.methods.comparison.report import (
+    curve_sentences,
+    ice_point_sentences,
+    resolution_K,
+    round_temperatures_C,
+)
 from t90.methods.results import Results
 from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
-from t90.notices import failed_check
+from t90.notices import Severity, failed_check
 from t90.report.fit import scatter_sentences
 from t90.sensors.fit import CurveFit
 from t90.sensors.probe_file import probe_from
@@ -94,7 +99,9 @@ def from_files(source: ComparisonSource, order: FileOrder) -> Findings:
         raise InputError(
             f"item.serial must be one of the serial numbers in the table: {', '.join(comparisons)}."
         )
-    return _findings(comparison, details, of_files(source, details, comparison.warnings), "")
+    failures = [notice for notice in comparison.warnings if notice.severity is Severity.BLOCKING]
+    order.warnings.extend(notice for notice in comparison.warnings if notice not in failures)
+    return _findings(comparison, details, of_files(source, details, failures), "")
 
 
 def _findings(comparison: Comparison, order: OrderDetails, origin: Provenance, where: str) -> Findings:
@@ -118,6 +125,8 @@ def _findings(comparison: Comparison, order: OrderDetails, origin: Provenance, w
         f"The thermometer was compared with a reference thermometer{where}. Temperatures are on the "
         "International Temperature Scale of 1990 (ITS-90)."
     )
+    if digit_K := resolution_K(comparison):
+        method += f" The resolution of its display was {digit_K:.2g} K."
     failures = []
     if current_mA:
         method += f" The measuring current was {current_mA:.3g} mA, and the results hold at that current."

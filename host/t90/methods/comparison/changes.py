@@ -67,7 +67,8 @@ class Changes:
                     change_K = self._change_K(first, second)
                     # What the drift explains is in the budget already. But the drift may not have been steady.
                     drifted_K = drift.uut_K * min(1, (second - first) / drift.points_apart) if drift else 0.0
-                    found.append(Hysteresis(change_K, max(abs(change_K - drifted_K), abs(change_K) / 2)))
+                    width_K = max(abs(change_K - drifted_K), abs(change_K) / 2)
+                    found.append(Hysteresis(change_K, width_K / self._opening(first)))
         return max(found, key=lambda hysteresis: hysteresis.half_width_K, default=None)
 
     def reproducibility(self) -> Scatter | None:
@@ -97,6 +98,13 @@ class Changes:
             is_far = abs(travel_K) >= _APPROACH_SHARE * self.span_K
             approaches.append(int(math.copysign(1, travel_K)) if is_far else 0)
         return approaches
+
+    def _opening(self, index: int) -> float:
+        """Give the width of the loop at a point, as a share of its widest. It closes at both ends of the span."""
+        coldest_C = min(point.temperature_C for point in self.points)
+        place = (self.points[index].temperature_C - coldest_C) / self.span_K
+        place = min(max(place, _APPROACH_SHARE), 1 - _APPROACH_SHARE)
+        return 4 * place * (1 - place)
 
     def _repeats(self) -> list[list[int]]:
         groups = same_temperatures([point.temperature_C for point in self.points])

@@ -113,6 +113,14 @@ def compare_files(
         )
     notes += table_notes
     kinds = {uut.sensor for uut in uuts.values()}
+    if resolution_K is not None and DirectReading not in kinds:
+        notes.append(
+            "the resolution is not used, since no UUT has a display. Give a readout's in the table of terms."
+        )
+    if fit_options.degree != FitOptions().degree and fit_options.model != "polynomial":
+        notes.append(
+            f"the degree is not used, since it belongs to the model polynomial, and not to {fit_options.model}."
+        )
 
     def with_stated_terms(point: ComparisonPoint, sensor: type[Sensor]) -> ComparisonPoint:
         rows = term_table.in_kelvins_at(point.temperature_C) if term_table else []
@@ -143,7 +151,7 @@ def compare_files(
             warning.within(_IF_NOT_ICE) if warning.code == OFF_AT_ICE else warning
             for warning in comparison.warnings
         ]
-        for notice in notices:
+        for notice in notices + uut.notices:
             (comparison.remarks if notice.severity is Severity.REMARK else comparison.warnings).append(notice)
         comparison.add_doubts(with_range_checked(probe, comparison.range_C, doubts))
     return comparisons, notes

@@ -10,13 +10,15 @@ _NOT_MEASURED = "Hysteresis was not measured."
 
 
 def count_hysteresis(
-    changes: Changes, measured: Hysteresis | None, choice: str | None, is_stated: bool
+    changes: Changes, measured: Hysteresis | None, choice: str | None, is_stated: bool, digit_K: float
 ) -> tuple[list[Term], str, list[Notice]]:
     """Give the term that replaces the stated one, if any does, the certificate's statement, and any failed check."""
     if measured:
         words = (
             f"Hysteresis was measured as {1000 * abs(measured.change_K):.1f} mK, and is in the uncertainty."
         )
+        if abs(measured.change_K) < digit_K / 2:
+            words = "The display showed no hysteresis within its resolution."
         return _term(measured.half_width_K, "one temperature, reached from below and from above"), words, []
     if choice == "rising":
         words = f"{_NOT_MEASURED} The results hold for rising temperatures only."

@@ -7,7 +7,7 @@ from t90.methods.comparison.certificate import ComparisonSource, from_files
 from t90.methods.comparison.job import ComparisonJob
 from t90.methods.comparison.plan import comparison_stages
 from t90.methods.comparison.results import ComparisonResults
-from t90.methods.comparison.setpoints import with_enough_setpoints
+from t90.methods.comparison.setpoints import plan_cautions, with_enough_setpoints
 from t90.methods.forms import RULE_CHOICES, JobForm, MenuEntry, first_reference, names_in, number_in, words_in
 from t90.methods.method import FileCertificate, Method
 from t90.sensors.kinds import class_names
@@ -74,6 +74,7 @@ METHOD = Method(
     results=ComparisonResults,
     plan=comparison_stages,
     complete=with_enough_setpoints,
+    cautions=plan_cautions,
     memory=SetpointMemory,
     menu=MenuEntry("m", "Compare", "Plan a calibration by comparison, and start it", _form, in_footer=True),
     file_certificate=FileCertificate("comparison", ComparisonSource, from_files),

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from t90.methods.comparison.budget import digit_K
 from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.uncertainty.rounding import uncertainty_text
@@ -90,10 +91,20 @@ def comparison_text(comparison: Comparison, budget: bool = False) -> str:
     return "\n\n".join(parts)
 
 
+def resolution_K(comparison: Comparison) -> float:
+    """Give the last digit of a UUT's own display. It is 0 for any other UUT, and where it is not known."""
+    return digit_K(comparison.budgets[0].terms) if comparison.sensor is DirectReading else 0.0
+
+
 def ice_point_sentences(comparison: Comparison) -> list[str]:
     """Say what the visits to 0 °C showed of each thermometer."""
     sentences = []
-    if comparison.stability_mK is not None:
+    if (
+        comparison.stability_mK is not None
+        and abs(comparison.stability_mK) < 1000 * resolution_K(comparison) / 2
+    ):
+        sentences.append("Between its points at 0 °C, the display showed no change within its resolution.")
+    elif comparison.stability_mK is not None:
         sentences.append(
             f"Between its points at 0 °C, the thermometer changed by {comparison.stability_mK:+z.1f} mK."
         )

@@ -1,4 +1,4 @@
-"""Adding setpoints to a job, until its curve is checked by temperatures that it does not need."""
+"""Completing the setpoints of a job, so that they check its curve and show its hysteresis."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,9 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from t90.config.lab import LabConfig
+from t90.methods.comparison.changes import Changes
 from t90.methods.comparison.curve import FEWEST_TEMPERATURES, model_name
 from t90.methods.comparison.job import ComparisonJob, baths_of, setpoints_of
+from t90.methods.comparison.point import ComparisonPoint, is_zero
 from t90.metrology.curves.least_squares import Curve, same_temperatures
+from t90.notices import Notice, caution
 from t90.sensors.fit import fixed_coefficients
 
 _SPARE_TEMPERATURES = 2
@@ -30,7 +33,49 @@ def with_enough_setpoints(job: ComparisonJob, config: LabConfig) -> ComparisonJo
             best_C = min(candidates_C, key=lambda t_C: _largest_leverage(curve, [*planned_C, t_C]))
             added_C.append(best_C)
             planned_C = sorted([*planned_C, best_C])
-    return job.model_copy(update={"setpoints_C": (*job.setpoints_C, *added_C)})
+    job = job.model_copy(update={"setpoints_C": (*job.setpoints_C, *added_C)})
+    return _returning_to_the_middle(job, config) if job.order == "bsn" else job
+
+
+def _returning_to_the_middle(job: ComparisonJob, config: LabConfig) -> ComparisonJob:
+    """Where the usual return lies too near an end of the span to show hysteresis, return to a better setpoint."""
+    planned_C = setpoints_of(job, config)
+    if _shows_hysteresis(planned_C):
+        return job
+    ice, rising_C = [0.0] if 0 in planned_C else [], sorted(set(planned_C) - {0})
+    middle_C = (min(planned_C) + max(planned_C)) / 2
+    for choices_C in (rising_C, _candidates_C(sorted(set(planned_C)), job, config)):
+        for return_C in sorted(choices_C, key=lambda t_C: abs(t_C - middle_C)):
+            order_C = [*ice, *sorted({*rising_C, return_C}), return_C, *ice]
+            if _shows_hysteresis(order_C):
+                return job.model_copy(update={"setpoints_C": tuple(order_C), "order": "given"})
+    return job
+
+
+def _shows_hysteresis(setpoints_C: Sequence[float]) -> bool:
+    points = [ComparisonPoint(t_C, t_C, t_C, 1.0) for t_C in setpoints_C]
+    return Changes(points, [1.0] * len(points)).hysteresis(None) is not None
+
+
+def plan_cautions(job: ComparisonJob, config: LabConfig) -> list[Notice]:
+    """Warn before the run of each term of a UUT that the plan will not measure, and that lab.toml does not state."""
+    planned_C = setpoints_of(job, config)
+    unmeasured = {}
+    if not (job.fit.hysteresis or _shows_hysteresis(planned_C)):
+        unmeasured["u_hysteresis_mK"] = "hysteresis"
+    if len(planned_C) > 1 and sum(map(is_zero, planned_C)) < 2:
+        unmeasured["u_short_drift_mK"] = "stability"
+    wording = (
+        "this plan does not measure the {what} of {serials}, so a certificate will lack that term. Enter {key} for "
+        "each in lab.toml before the run."
+    )
+    notices = []
+    for key, what in unmeasured.items():
+        if lacking := [serial for serial in job.uuts if getattr(config.item(serial), key) is None]:
+            notices.append(
+                caution("term_not_planned", wording, what=what, serials=", ".join(lacking), key=key)
+            )
+    return notices
 
 
 def _curves(job: ComparisonJob, config: LabConfig, planned_C: Sequence[float]) -> list[Curve]:

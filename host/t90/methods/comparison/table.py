@@ -1,6 +1,7 @@
 """The table of a comparison's readings."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from os import PathLike
@@ -14,12 +15,14 @@ from t90.methods.common.pairing import pair_up
 from t90.methods.common.readout_certificate import ReadoutRows, channel_certificate
 from t90.methods.comparison.point import ComparisonPoint, is_zero
 from t90.metrology.quantities import INDICATION, RESISTANCE, Quantity
+from t90.notices import Notice, failed_check
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.sensor import Sensor
 
 SETPOINT = Column("setpoint_C", ("set point", "nominal", "set"), "C")
 _MOST_ROWS = 100_000
 _MOST_POINTS = 1000
+_MAY_MATTER = re.compile(r"^u($|[^a-z])|uncert|corr|offset|lead|factor|heating")
 _NEW_SETPOINT_K = 1.0
 
 
@@ -29,6 +32,7 @@ class UutPoints:
     sensor: type[Sensor]
     current_mA: float | None  # in the UUT, where the table has a column for it
     reference_current_mA: float | None
+    notices: list[Notice]
 
 
 def read_comparison_table(
@@ -61,7 +65,7 @@ def read_comparison_table(
         ):
             point, kind = rows.point(test_point, serial)
             if serial not in uuts:
-                uuts[serial] = UutPoints([], kind, *rows.currents_mA(serial))
+                uuts[serial] = UutPoints([], kind, *rows.currents_mA(serial), _columns_that_matter(table))
             if uuts[serial].sensor is not kind:
                 raise InputError(
                     f"{table.where(test_point[0])}: the UUT has both readings and indications. "
@@ -78,6 +82,19 @@ def read_comparison_table(
             f"{table.source}: has no reading of a UUT. Fill in {sensor.QUANTITY.key} or indication_C."
         )
     return uuts, table.warnings
+
+
+def _columns_that_matter(table: Table) -> list[Notice]:
+    """Give a failed check for each column that is not used, although its heading says that it bears on the result."""
+    wording = (
+        "the column {heading!r:.60} is not used, but it may change the result. Apply a correction to the readings "
+        "yourself, and give an uncertainty in the table of terms. Then delete the column, or head it with a hyphen."
+    )
+    return [
+        failed_check("column_not_used", wording, heading=heading)
+        for heading in table.unused
+        if _MAY_MATTER.search(heading.lower())
+    ]
 
 
 def _columns(quantity: Quantity) -> tuple[Column, ...]:

@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from t90.metrology.curves.least_squares import same_temperatures
 from t90.metrology.outliers import worst_outlier
 from t90.metrology.uncertainty.budget import Budget, Term, combine
 from t90.notices import Notice, caution, failed_check
 
-# Two points are at the same temperature if they are within this share of the range, kept between these limits.
-_SAME_SHARE, _SAME_LIMITS_K = 0.02, (0.5, 5.0)
 _UNCHECKED_LEVERAGE = 0.99  # at this leverage, a residual shows only a hundredth of the point's error
 _CURVE_POINTS = 21
 # These errors are new at each point. The others change smoothly with the temperature.
@@ -43,7 +42,7 @@ class Regression:
     ) -> None:
         self._source_C, self._shown_C = np.array(source_C), np.array(shown_C)
         self._corrections_K, self._degree = np.array(corrections_K), degree
-        self._groups = _same_temperatures(source_C)
+        self._groups = same_temperatures(source_C)
         self.coefficients: list[float] = []
         self.see_K: float | None = None
         self._residuals_K = self._corrections_K
@@ -150,15 +149,3 @@ class Regression:
     def _weights(self, shown_C: Any, degree: int) -> Any:
         """Give a row for each indication, with the share of each point's correction in the polynomial there."""
         return self._design(shown_C, degree) @ np.linalg.pinv(self._design(self._shown_C, degree))
-
-
-def _same_temperatures(source_C: Sequence[float]) -> list[list[int]]:
-    """Group the indices of the points that are at the same temperature."""
-    same_K = np.clip(_SAME_SHARE * (max(source_C) - min(source_C)), *_SAME_LIMITS_K)
-    groups: list[list[int]] = []
-    for index in np.argsort(source_C).tolist():
-        if groups and source_C[index] - source_C[groups[-1][0]] <= same_K:
-            groups[-1].append(index)
-        else:
-            groups.append([index])
-    return groups

@@ -9,6 +9,7 @@ from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
 from t90.notices import Severity
 from t90.report.budget import budget_text, budget_values
 from t90.report.conformity import conformity_text, conformity_values
+from t90.report.fit import freedom_text
 from t90.report.text import table_text
 
 
@@ -92,7 +93,7 @@ def infrared_text(calibration: InfraredCalibration, budgets: bool = False) -> st
         )
         parts.append(
             f"Correction/K = {polynomial}, where t is the indication in °C. "
-            f"The standard error is {calibration.see_K:.2g} K, with {calibration.dof} degrees of freedom. "
+            f"The standard error is {calibration.see_K:.2g} K, with {freedom_text(calibration.dof)}. "
             + formula_U_text(calibration)
         )
     if has_wall_U:

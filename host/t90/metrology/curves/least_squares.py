@@ -9,8 +9,8 @@ import numpy as np
 from t90.errors import InputError
 from t90.metrology.curves.models import Model, Values
 
-# Points count as one temperature if they lie within this share of the whole span, or within this many kelvins.
-_SAME_SHARE, _SAME_K = 0.02, 0.5
+# Points count as one temperature if they lie within this share of the whole span, kept between these limits.
+_SAME_SHARE, _SAME_LIMITS_K = 0.02, (0.5, 5.0)
 
 
 class TooFewPoints(InputError):
@@ -58,7 +58,7 @@ def same_temperatures(temperatures_C: Any) -> list[list[int]]:
     Two points that lie close together check each other, but they do not check the shape of a curve.
     """
     t_C = np.asarray(temperatures_C, dtype=float)
-    width_K = max(_SAME_K, _SAME_SHARE * float(np.ptp(t_C)))
+    width_K = np.clip(_SAME_SHARE * np.ptp(t_C), *_SAME_LIMITS_K)
     groups: list[list[int]] = []
     for index in np.argsort(t_C, kind="stable").tolist():
         if not groups or t_C[index] - t_C[groups[-1][0]] > width_K:

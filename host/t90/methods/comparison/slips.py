@@ -1,0 +1,37 @@
+"""Slips that no uncertainty can explain, such as a row in the wrong place or a display in °F."""
+
+from collections.abc import Sequence
+
+from t90.methods.comparison.point import ComparisonPoint
+from t90.notices import Notice, failed_check
+
+_LARGEST_ERROR_K, _LARGEST_ERROR_SHARE = 10.0, 0.05  # no working display is further off than their sum
+_FARTHEST_FROM_SETPOINT_K = 10.0
+
+
+def far_from_setpoints(points: Sequence[ComparisonPoint]) -> list[Notice]:
+    wording = "{label}: the reference thermometer reads {temperature_C:.2f} °C, far from the setpoint. Check the row."
+    return [
+        failed_check("far_from_setpoint", wording, label=point.label, temperature_C=point.temperature_C)
+        for point in points
+        if abs(point.temperature_C - point.setpoint_C) > _FARTHEST_FROM_SETPOINT_K
+    ]
+
+
+def far_from_the_reference(points: Sequence[ComparisonPoint]) -> list[Notice]:
+    """Name the first point at which a display is further off than a working thermometer can be."""
+    wording = (
+        "{label}: the thermometer shows {indication_C:g} °C, where the reference reads {temperature_C:z.2f} °C. Check "
+        "the row, and that the display is in °C."
+    )
+    for point in points:
+        if abs(point.reading - point.temperature_C) > _LARGEST_ERROR_K + _LARGEST_ERROR_SHARE * abs(
+            point.temperature_C
+        ):
+            values = {
+                "label": point.place,
+                "indication_C": point.reading,
+                "temperature_C": point.temperature_C,
+            }
+            return [failed_check("far_from_expected", wording, **values)]
+    return []
