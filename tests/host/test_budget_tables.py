@@ -179,6 +179,60 @@ def test_megohms_are_not_milliohms_in_any_table(saved, text):
         ("name,u(xi),ci,ui // a,1.5,2,3 // b,4,1,4", 5, ""),
         ("name,value,unit,k,c,u (mK) // a,0.0006,Ω,2,10,3.0 // b,8,mK,2,1,4.0", 5, "mK"),
         ("name,value,K,u (mK) // a,6,2,3 // b,8,2,4", 5, "mK"),
+        # The row of the result, and terms that only look like it.
+        ("name,estimate,u,c,contribution // a,1,3,1,3 // b,0,2,2,4 // tX,1,,,5.0", 5, ""),
+        ("name,u,c,contribution // tX,,,5 // a,3,1,3 // b,2,2,4", 5, ""),
+        ("name,u,contribution // a,3,3 // b,4,4 // y,,5 // y at 95 %,,10", 5, ""),
+        ("name,u,contribution // a,3 mK,3 mK // b,4 mK,4 mK // y,,0.005 K // U (k=2),,10 mK", 5, "mK"),
+        ("name,u,distribution,c // a,3,normal,1 // b,4,rect,1 // tX,5.0,,", 5, ""),
+        ("name,u,contribution // a,3,3 // b,4,4 // c,,12", 13, ""),
+        ("name,u // a,3 // b,4 // c,5", math.sqrt(50), ""),
+        # A unit, a k or a distribution among the words of a row.
+        ("name,value,k // a (mK),6,2 // b (K),0.004,", 0.005, "K"),
+        ("name,value // a in mK,3 // b / µK,4000 // Total (K),0.005", 5, "mK"),
+        ("name,value // a_mK,3 // bath at 100 °C [mK],4", 5, "mK"),
+        ("name,value,note // a,3,in mK // b,0.004,K", 0.005, "K"),
+        ("name,value // a (k=2),6 // PRT 5626 k = 3,12", 5, ""),
+        ('name,value,remark // a,6,"from the maker, k=2" // b,8,U = 8 (k = 2)', 5, ""),
+        ("name,value,remark // a,6,expanded // b,8,95 % confidence", 5, ""),
+        ('name,value,remark // a,3,"rectangular, half-width" // b,8,full width', 5 / ROOT_3, ""),
+        ("name,value,remark // a,3,divided by √3 // b,8,/2√3", 5 / ROOT_3, ""),
+        ("name,value,distribution,remark // a,3,rect,standard uncertainty // b,4,,", 5, ""),
+        ("name,value,type // a,3,B rect // b,4,Type B (rectangular)", 5 / ROOT_3, ""),
+        ("name,value,type // a,5.1961524,B/R // b,4,A", 5, ""),
+        ('name,value,distribution // a,3,"B, rectangular" // b,4,B rect', 5 / ROOT_3, ""),
+        ("name,U,remark // a,3,k=1 // b,8,", 5, ""),
+        # Words that agree with the columns, or that are about something else.
+        ("name,value,unit,k,remark // a (k=2),6,mK,2,normal // b (mK),8,mK,2,expanded", 5, "mK"),
+        ("name,u,remark // a (k=2),3,half-width / √3 // b,4,rectangular", 5, ""),
+        ("name,value,k,info // a,3,1,Certificate: 6 mK (k=2) // b,4,1,was k=2 until May", 5, ""),
+        ("name,value,remark // a,3,U = 6 (k=2) // b,4,under normal conditions", 5, ""),
+        ("name,value,contribution // a (k=2),3,3 // b,4,4", 5, ""),
+        ("name,u / mK // Room temperature (°C),3 // Depth (mm),4", 5, "mK"),
+        ("name,value // Repeatability (A),3 // Resolution (0.1 mK),4", 5, ""),
+        ("name,value // Thermocouple K,3 // u(V),4", 5, ""),
+        ("name,value // Humidity (95 %),3 // Standard ohm,4", 5, ""),
+        # Sections, terms that do not arise, and further columns.
+        ("name,u // Type A, // a,3 // Type B components, // b,4 // Bath:, // c,negligible // d,n/a", 5, ""),
+        ("No.,name,u,contribution // 1,Type A,, // 2,a,5,5 // 3,b,negligible,0.0", 5, ""),
+        ("name,Standard deviation / mK // a,3 // b,4", 5, "mK"),
+        ("name,s,n,divisor // a,9,9, // b,4,16,1", 5, ""),
+        ("name,value,k,std dev,n // a,6,2,, // b,,,8,4", 5, ""),
+        ("name,value,Confidence level // a,6,95 % // b,10.3033172,0.99", 5, ""),
+        ("name,value,level,dof // a,13.8822255,95,4", 5, ""),
+        ("name,value,level,distribution,k // a,6.6,95,normal,2.2 // b,6.9282032,100 %,rect,", 5, ""),
+        ("name,u (mK),u² (mK²),Variance (%) // a,3,9,36 // b,4,16,64 // Total,5,25,100", 5, "mK"),
+        ("name,Variance / mK^2 // a,9 // b,16", 5, "mK"),
+        ("name,u,c,(ci ui)² // a,1.5,2,9 // b,4,1,16", 5, ""),
+        ("name,u,c,contribution,u² // a,1.5,2,3,9 // b,4,1,4,16", 5, ""),
+        ("name,u²(xi),c // a,2.25,2 // b,16,1", 5, ""),
+        ("name,Full width,distribution,divisor // a,6,rect, // b,8,rect,2√3", 5 / ROOT_3, ""),
+        (
+            "Standard uncertainty component u(xi),Source of uncertainty,Value of standard uncertainty u(xi),"
+            "ci ≡ ∂f/∂xi,ui(l) = |ci|u(xi) (nm) // u(ls),a,3 nm,1,3 // u(θ),b,0.008 °C,-500,4",
+            5,
+            "nm",
+        ),
         # Totals, and terms that only sound like them.
         ("name,u // u(ref),3 // u_A,4", 5, ""),
         ("name,u // Expanded uncertainty (reference),3 // Total drift,4", 5, ""),
@@ -236,7 +290,7 @@ def test_what_a_table_means(budget, text, uc, unit):
         ("name,value,shape // a,3,rectangular", "could change the result"),
         ("name,value,scale // a,3,mK", "could change the result"),
         ("name,value,counted // a,3,no", "could change the result"),
-        ("name,value,type // a,3,expanded", "could change the result"),
+        ("name,value,type // a,3,relative", "could change the result"),
         ("name,value,correlated with // a,3,b // b,4,", "could change the result"),
         ("name,value (full width) // a,3", "could change the result"),
         ("name,value,Wert // a,3,3", "both 'value' and 'Wert' could be value"),
@@ -244,6 +298,48 @@ def test_what_a_table_means(budget, text, uc, unit):
         ("name,u // a,3 // b,4 // Combined standard uncertainty,10", "is not what they give"),
         ("name,u // a,3 // b,4 // Subtotal,5 // c,12", "is not what they give"),
         ("name,u // c,12 // a,3 // b,4 // Total for the bath,5", "summary of the rows above it"),
+        ("name,u,c // a,3,1 // b,4,1 // tX,5,", "is about the root sum of squares"),
+        ("name,estimate,u,c,contribution // a,1,3,1,3 // b,0,4,1,4 // y,1,,,7", "the other rows give 5"),
+        ("name,u,contribution // a,3 mK, // b,4 mΩ, // y,,5", "has only a contribution"),
+        ("name,value (K) // a (mK),3", "says 'a (mK)', but its figure is in K"),
+        ("name,value,k // a (k=2),3,1", "its columns divide the figure by 1"),
+        ("name,value,remark // a (k=2),3,k=3", "the row also says k 2"),
+        ("name,value,distribution,type // a,3,normal,B rect", "its distribution is normal"),
+        ("name,value,distribution // a (k=2),3,rect", "does not fit a rectangular distribution"),
+        ("name,half-width,remark // a,3,full width", "stands in the column half-width"),
+        ("name,value,remark // a (k=2),3,standard uncertainty", "also give a number to divide it by"),
+        ("name,value // a,3 // Self-heating, // b,4", "end it with a colon"),
+        ("name,value // Type B (rectangular), // a,3", "may say something about the rows under it"),
+        ("name,value // At 0 °C:, // a,3 // At 100 °C:, // a,4", "may say something about the rows under it"),
+        ("name,value // Type A,", "has no terms"),
+        ("name,s,n // a,3,2.5", "is not a number of readings"),
+        ("name,s,k // a,3,2", "stands beside a standard deviation"),
+        ("name,value,s,n // a,3,,4", "has no standard deviation beside it"),
+        ("name,value,level // a,3,20 %", "is not a level of confidence"),
+        ("name,value,level // a,3,100 %", "does not fit the distribution"),
+        ("name,value,level,distribution // a,3,95 %,rect", "does not fit the distribution"),
+        ("name,value,level,k // a,3,95 %,1", "needs k = 2, but the row has 1"),
+        ("name,u,u² // a,3,16", "does not agree with u"),
+        ("name,u² // a,-9", "is negative"),
+        ("name,u²,c // a,9,2", "could be the square of u, or that of c·u"),
+        ("name,u² // a,1 + 2*t", "Give the standard uncertainty instead"),
+        ("name,value (mK²) // a,9", "could change the result"),
+        ("name,full width,divisor // a,6,√3", "the divisor of a half-width"),
+        ("name,value // a,5 mK + 0.0001*t", "is not a number"),
+        *[
+            (f"name,u,c // a,3 {result},1 // head,1 {unit},{c}", "looks like a figure in other units")
+            for unit, c, result in (
+                ("µV", 25, "°C"),
+                ("mV", 0.025, "°C"),
+                ("µV", 0.025, "mK"),
+                ("µΩ", 0.01, "K"),
+                ("Ω", 0.01, "mK"),
+                ("mK", 0.385, "Ω"),
+                ("mK", 40, "µV"),
+                ("mm", 0.0027, "K"),
+                ("ppm", 0.25, "K"),
+            )
+        ],
         ("name,u,t // a,3,2.26", "Student's t"),
         ("name,u // Total,5", "there are none"),
         ("name,u // a,3 // b,4 // ,5", "could be a total"),
@@ -264,10 +360,88 @@ def test_what_is_refused(cli, saved, text, words):
 
 
 def test_what_was_assumed_is_said(budget):
-    assert "taken as 0.025 mK/µV" in budget("name,u,unit,c // a,3,mK,1 // b,1,µV,0.025")["warnings"][0]
+    assert "taken as 25 mK/µV" in budget("name,u,unit,c // a,3,mK,1 // b,1,µV,25")["warnings"][0]
     assert "2 rows are named 'a'" in budget("name,u // a,3 // a,4")["warnings"][0]
     assert "'U' was taken at k = 2" in budget("name,U // a,3")["warnings"][0]
     assert "'who' is not used" in budget("name,u,who // a,3,Siti")["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,u,c // a,3 K,1 // b,500 mK,0.002", "taken as 0.002 K/mK. If it is 0.002 K/K"),
+        ("name,u,contribution // a,3,3 // b,4,4 // y,,5", "'y' is the result of the other rows"),
+        ("name,u // a,3 // b,4 // y,5", "was counted as a term"),
+        ("name,value,remark // a,3,the maker states it at k=2", "give it in a column k"),
+        ("name,value // Expanded uncertainty of the bridge,3", "say so in the heading"),
+        ("name,value,k,remark // a,3,1,old bridge; k=2", "because its columns divide the figure by 1"),
+        ("name,u,remark // a,3,k=2", "head its column U"),
+        ("name,value,divisor // a (standard deviation),3,2", "divided all the same"),
+        ("name,u // a,3 // b,n/a", "'n/a' was taken to mean that b is zero"),
+        ("name,u // Bath:, // a,3", "'Bath:' was taken as a heading"),
+        ("name,s,n // a,3,10", "divided by √10"),
+    ],
+)
+def test_a_reading_that_is_in_doubt_is_named(budget, text, words):
+    [warning] = budget(text)["warnings"]
+    assert words in warning
+
+
+def test_remarks_that_add_nothing_give_no_warning(budget):
+    text = (
+        "name,value,unit,distribution,k,remark // a (k=2),6,mK,normal,2,certificate 2024-17 gives U at k=2"
+        " // Kelvin bridge,4,mK,rect,,half-width of the limits in normal use"
+    )
+    assert budget(text)["warnings"] == []
+
+
+def test_the_number_of_readings_gives_the_degrees_of_freedom(budget):
+    assert budget("name,standard deviation,n // a,3,10")["dof"] == pytest.approx(9)
+
+
+def test_the_result_row_of_ea_4_02_is_not_a_term(budget):
+    """The furnace of example S5, for which EA-4/02 gives 0.641 K from figures with more digits."""
+    text = (
+        "Quantity Xi,Estimate xi,Standard uncertainty u(xi),Sensitivity coefficient ci,Uncertainty contribution ui(y)"
+        " // tS,1000.5 °C,0.10 K,1.0,0.10 K // δViS1,0 µV,1.00 µV,0.077 K/µV,0.077 K"
+        " // δViS2,0 µV,0.29 µV,0.077 K/µV,0.022 K // δVR,0 µV,1.15 µV,0.077 K/µV,0.089 K"
+        " // δt0S,0 K,0.058 K,-0.407,-0.024 K // δtS,0 K,0.15 K,1.0,0.15 K // δtD,0 K,0.173 K,1.0,0.173 K"
+        " // δtF,0 K,0.577 K,1.0,0.577 K // tX,1000.5 °C,,,0.641 K"
+    )
+    assert budget(text)["uc"] == pytest.approx(0.641, abs=0.001)
+
+
+@pytest.mark.parametrize("heading", ["Spread / mK", "Spread [mK] of the day", "spread_mK", "mK spread"])
+def test_the_unit_of_an_unknown_heading_counts(budget, heading):
+    result = budget(f"What,{heading} // a,3 // b,4", "--columns", "name,u", "--unit", "K")
+    assert result["uc"] == pytest.approx(0.005)
+
+
+def test_an_unknown_heading_with_no_plain_unit(budget, cli, saved):
+    for heading in ("Spread (mK or µK) today", "Spread (mK²)"):
+        assert "one plain unit" in cli("budget", saved(f"What,{heading} // a,3"), "--columns", "name,u").err
+    assert "'mdeg'" in budget("What,Spread (mdeg) // a,3", "--columns", "name,u")["warnings"][-1]
+    assert budget("What,Type A // a,3", "--columns", "name,u")["unit"] == ""
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "0.01 K + 0.0001*|t|",
+        "±(10 + 0.1·t) mK",
+        "10 mK + 0.1 mK/°C × t",
+        "0.01 °C + 0.1*t mK",
+    ],
+)
+def test_a_line_in_the_temperature_may_have_units(budget, cell):
+    assert budget(f"name,u // a,{cell}", "--at", 100, "--unit", "mK")["uc"] == pytest.approx(20)
+
+
+def test_a_budget_in_kelvins_says_once_how_it_read_a_sensitivity(saved):
+    table, warnings = read_term_table(saved("name,u,c // a,500 mK,0.002"))
+    for temperature_C in (0, 100):
+        assert table.in_kelvins_at(temperature_C, warnings)[0].contribution == pytest.approx(1)
+    assert ["0.002 K/mK" in warning for warning in warnings] == [True]
 
 
 def test_a_standard_uncertainty_keeps_its_distribution_for_monte_carlo(budget):
@@ -492,6 +666,8 @@ def test_the_forms_of_the_uncertainties_at_the_fixed_points(saved, text):
     [
         ("point,U,unit // Sn,1,mΩ", "cannot be converted to mK"),
         ("point,U,unit // Sn,0.001,K // Zn,1,", "has no unit"),
+        ("point,name,U // TPW,Standard resistor,50 µΩ", "--standard-resistor-U-ppm"),
+        ("point,U // Sn,n/a", "is not a number"),
         ("point,U,n // Sn,1,4", "could change the result"),
         ("t/°C,U // 200,1", "200 °C is not a fixed point"),
         ("name,U // cell,1", "no column point"),
@@ -511,8 +687,16 @@ def test_uncertainties_at_the_fixed_points_that_are_refused(saved, text, words):
         "reading_ohm,correction_ohm,U,unit // 100,-0.002,1,mΩ",
         "reading_ohm,correction,U,unit // 100,-2,1,mΩ",
         "Reading / kΩ,Correction / ppm,U (k=1) / ppm // 0.1,-20,5",
+        "reading,error,U // 100,0.002,0.001",
+        "reading,Error (mΩ),Correction (mΩ),U (mΩ) // 100,2,-2,1",
+        "reading,correction,U,unit // 100,-2,1,mΩ",
+        "reading,correction,U,unit // 0.1,-0.000002,0.000001,kΩ",
+        "reading,unit,correction,U // 100000,mΩ,-2,1",
+        "reading,correction,U,Remark // 100,-0.002,0.0005,k=1",
+        "reading,correction,U (ppm) // 100,-0.002,10",
+        "reading,correction,U // 100,-0.002,0.001 // 100,-0.002,0.001",
         "reading,correction,uncertainty // Ω,mΩ,µΩ // 100,-2,1000",
-        "reading,correction,U // 0.0001 MΩ,-2 mΩ,0.001",
+        "reading,correction,U // 0.0001 MΩ,-2 mΩ,0.001 Ω",
     ],
 )
 def test_the_forms_of_a_readout_s_certificate(saved, text):
@@ -524,9 +708,27 @@ def test_the_forms_of_a_readout_s_certificate(saved, text):
     [
         ("reading_ohm,correction_ohm,U_mK // 100,0,1", "not a unit of resistance"),
         ("reading_ohm,correction_ohm,U_ohm,unit // 100,0,1,mΩ", "Give its unit only once"),
+        ("reading,correction (mΩ),U // 100,1,0.5", "U has no unit, so it could be in Ω, or in mΩ"),
+        ("reading,correction (mΩ),U // 100,0,0.5", "U has no unit"),
+        ("reading,correction,U (µΩ) // 100,1,0.5", "correction has no unit"),
+        ("reading,correction,U,remark // 100,1,0.5,in mΩ", "correction has no unit"),
+        ("reading,correction,error,U // 100,1,1,0.5", "is not minus the correction"),
+        ("reading,correction,U // 100,1,1 // 100,2,1", "table.csv, row 3: reading '100' is in row 2 too"),
         ("reading_ohm,correction_ohm,U_ohm,drift // 100,0,1,0.1", "could change the result"),
     ],
 )
 def test_a_readout_s_certificate_that_is_refused(saved, text, words):
     with pytest.raises(InputError, match=words):
         read_readout_certificate(saved(text), [])
+
+
+def test_ohms_and_ppm_at_the_fixed_points(saved):
+    """The ITS-90 has dWr/dt = 3.9885e-3 /K at the TPW. At tin, it has 3.7127e-3 /K and Wr = 1.892798."""
+    by_point, _ = read_point_uncertainties(saved("name,unit,TPW,Sn // a,µΩ,10,10 // b,ppm,1,1"), 25.0)
+    found = [term.contribution for terms in by_point.values() for term in terms]
+    assert found == pytest.approx([0.4 / 3.9885, 1 / 3.9885, 0.4 / 3.7127, 1.892798 / 3.7127], rel=1e-4)
+    _, warnings = read_point_uncertainties(saved("point,name,u // TPW,Standard resistor,1 ppm"))
+    assert "--standard-resistor-U-ppm" in warnings[0]
+    # This is the remedy that t90 gives where it does not know the thermometer's resistance.
+    by_point, _ = read_point_uncertainties(saved("name,unit,TPW,c at TPW // a,µΩ,10,10 K/Ω // b,mK,1,"))
+    assert [term.contribution for term in by_point["TPW"]] == pytest.approx([0.1, 1])

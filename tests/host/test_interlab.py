@@ -93,7 +93,11 @@ def test_two_labs_have_the_en_of_their_difference(value, first, second):
     [
         (TABLE, ("--reference", "Z"), "no lab 'Z'"),
         (TABLE + "D,1,0\n", (), "row 5: U '0' is not above 0"),
-        (TABLE + "Mean:,1,1\n", (), "a summary of the other rows"),
+        ("lab,value,U\nMean:,1,1\n", (), "has no labs"),
+        ("lab,Temperature,value,U\nA,0,1,1\nB,0,1,1\nA,100,1,1\n", (), "one file for each temperature"),
+        ("lab,value,U (mK)\nA,1,1\nB,1,1\n", (), "U is in mK, but the value has no unit"),
+        ("lab,value,error,U\nA,1,1,1\nB,1,1,1\n", (), "both 'value' and 'error'"),
+        ("lab,value,U,k,remark\nA,1,1,2,k=1\nB,1,1,2,\n", (), "divide the figure by 2"),
         (TABLE + "A,1,1\n", (), "name of its own"),
         ("lab,value,U\nA,1,1\n", (), "at least two"),
         ("lab,value (ohm),U (mK)\nA,1,1\nB,1,1\n", (), "the same unit"),
@@ -106,6 +110,41 @@ def test_two_labs_have_the_en_of_their_difference(value, first, second):
 def test_refusals(interlab, text, options, words):
     outcome = interlab(*options, text=text)
     assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+
+
+# In every table here, A has 10 with U = 20, and B has 50 with U = 10.
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("Lab,Error (mK),U (K)\nA,10,0.02\nB,50,0.01\n", ()),
+        ("Lab,Offset (mK),Unc. claimed (K)\nA,10,0.02\nB,50,0.01\n", ("--columns", "lab,value,U")),
+        ("Lab,Offset,Claim (k=1)\nA,10,10\nB,50,5\n", ("--columns", "lab,value,U")),
+        ("lab,value,U,Remark\nA,10,20,k=2\nB,50,5,k=1\n", ()),
+        ("lab,value,U,Remark\nA,10,20,as at 95 % in 2019\nB,50,5,standard uncertainty\n", ()),
+        ("lab,value,U\nA (k = 3),10,30\nB,50,10\n", ()),
+        ("lab,value,U,Confidence level\nA,10,20,95 %\nB,50,5,68 %\n", ()),
+        ("lab,Temperature,value,U\nA,100,10,20\nB,100,50,10\n", ()),
+        *[
+            (f"lab,value,U\nA,10,20\nB,50,10\n{name},42,9\n", ())
+            for name in ("Reference value", "KCRV", "Assigned value (mean)", "Mean:", "Median")
+        ],
+    ],
+)
+def test_the_forms_of_a_table(interlab, text, options):
+    result = interlab("--json", *options, text=text).json
+    assert (result["reference"], result["U"], len(result["labs"])) == pytest.approx((42, math.sqrt(80), 2))
+
+
+def test_a_stated_reference_value_is_left_out_unless_it_is_named(interlab):
+    text = TABLE + "Reference value,1.5,0.1\n"
+    assert "row 5: 'Reference value' is a summary" in interlab(text=text).err
+    result = interlab("--reference-value", "Reference value", "--json", text=text).json
+    assert (result["reference"], result["U"]) == pytest.approx((1.5, 0.1))
+
+
+def test_what_was_assumed_is_said(interlab):
+    assert "was taken in mK, like its value" in interlab(text="lab,value (mK),U\nA,1,1\nB,1,1\n").err
+    assert "counted all the same" in interlab(text="lab,value,U,note\nA,1,1,withdrawn\nB,1,1,\n").err
 
 
 def test_type_1_non_uniqueness(cli, examples, tmp_path):

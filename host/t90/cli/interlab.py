@@ -53,7 +53,8 @@ def interlab(
     from t90.metrology.uncertainty.rounding import uncertainty_text, value_text
     from t90.report.text import table_text
 
-    results, unit, warnings = read_interlab_table(file, columns, sheet, ignore_column or ())
+    named_labs = [*(exclude or ()), *([] if reference in ("weighted", "median") else [reference])]
+    results, unit, warnings = read_interlab_table(file, columns, sheet, ignore_column or (), named_labs)
     in_unit = f" {unit}".rstrip()
     with about(file):
         comparison = compare_labs(results, reference, exclude or ())

@@ -5,11 +5,13 @@ from collections.abc import Collection
 from os import PathLike
 
 from t90.errors import InputError
+from t90.files.budget_sections import drop_sections
 from t90.files.columns import Column
 from t90.files.distributions import distribution_named
 from t90.files.headings import Place, Role, readings_of
 from t90.files.layout import NoHeaderError
-from t90.files.stated_uncertainty import COVERAGE, EXPANDED, SIZES, STANDARD, UNCERTAINTY_WORDS
+from t90.files.row_words import findings_in
+from t90.files.stated_uncertainty import COVERAGE, EXPANDED, LEVEL, SIZES, STANDARD, UNCERTAINTY_WORDS
 from t90.files.strict_table import REMARK, UNIT, Found, StrictTable, could_decide
 from t90.metrology.uncertainty.units import factor
 
@@ -52,6 +54,15 @@ _SENSITIVITIES = (
     *("sensitivitätskoeffizient", "empfindlichkeit", "koefisien sensitivitas", "coefficient de sensibilité"),
     *("coeficiente de sensibilidad", "coeficiente de sensibilidade"),
 )
+_DEVIATIONS = (
+    *("standard deviation", "std deviation", "std dev", "st dev", "experimental standard deviation"),
+    *("standardabweichung", "simpangan baku", "écart-type", "desviación estándar", "desvio padrão"),
+)
+_SQUARES = tuple(
+    form.replace("²", power)
+    for form in ("u²", "ui²", "u²xi", "uxi²", "ui²y", "uiy²", "ciui²", "uici²", "cu²", "ci²ui²", "ciuxi²")
+    for power in ("2", "^2")
+)
 _DOFS = ("nu", "ν", "df", "degrees of freedom", "degree of freedom", "freiheitsgrade", "derajat kebebasan")
 _TEMPERATURES = ("t", "t90", "temp", "setpoint", "temperatur", "suhu", "temperatura")
 ROLES = (
@@ -60,6 +71,15 @@ ROLES = (
     STANDARD,
     EXPANDED,
     Role("half-width", _HALF_WIDTHS, Column.ANY, symbols=("a", "ai", "±", "±a"), after=("value",)),
+    Role("full-width", ("total width", "peak-to-peak", "p-p"), Column.ANY, symbols=("2a",)),
+    Role("sd", _DEVIATIONS, Column.ANY, symbols=("s", "sx", "sxi")),
+    Role(
+        "n",
+        ("n", "number of readings", "number of measurements", "number of observations"),
+        symbols=("n", "N"),
+    ),
+    Role("variance", ("varianz",), Column.ANY, symbols=_SQUARES, is_squared=True),
+    LEVEL,
     Role("distribution", _DISTRIBUTIONS),
     COVERAGE,
     Role("divisor", ("div", "divider", "divide by", "teiler", "pembagi", "diviseur", "divisore")),
@@ -80,7 +100,7 @@ ROLES = (
     Role("estimate", ("estimated value", "best estimate", "schätzwert"), Column.ANY, symbols=("xi",)),
     Role("quantity", _QUANTITIES, symbols=("Xi",)),
     Role("description", ("beschreibung", "uraian")),
-    Role("symbol"),
+    Role("symbol", ("standard uncertainty component", "standard uncertainty component u(xi)")),
     Role("type", ("typ", "tipe", "evaluation", "type of evaluation", "type a/b", "a/b")),
     Role("share", ("share of variance", "percent", "percentage", "%")),
     REMARK,
@@ -109,6 +129,7 @@ def open_budget(
         raise InputError(
             f"{table.source}: the table has more than the limit of {_MOST_TERMS} terms. Combine some first."
         )
+    drop_sections(table)
     _find_the_names(table)
     _look_into_the_cells(table)
     has_bare_temperatures = _find_bare_temperatures(table)
@@ -146,11 +167,17 @@ def _holds_words(table: StrictTable, column: Found) -> bool:
 def _look_into_the_cells(table: StrictTable) -> None:
     for column in table.having("type"):
         cells = [cell for cell in table.cells(column) if cell]
-        if "distribution" not in table and any(map(distribution_named, cells)):
+        has_letters = any(re.match(r"(?i)(type )?[AB]\b", cell) for cell in cells)
+        if "distribution" not in table and any(map(distribution_named, cells)) and not has_letters:
             table.assign(column, "distribution")
-        elif any(map(could_decide, cells)):
-            table.found.remove(column)
-            table.unknown.append(column)
+        elif any(could_decide(cell) and not findings_in(cell, "type") for cell in cells):
+            table.disown(column)
+    if "sd" not in table:
+        for column in table.having("n"):
+            table.disown(column)
+    for column in table.having("variance"):
+        if column.unit == "%" or any("%" in cell for cell in table.cells(column)):
+            table.assign(column, REMARK.name)  # it is the share of the variance
     is_relative = any(
         "%" in cell for column in table.having(*SIZES, UNIT.name) for cell in table.cells(column)
     )

@@ -8,13 +8,17 @@ from dataclasses import dataclass, replace
 from t90.errors import InputError
 from t90.files.expressions import Formula
 from t90.files.headings import Place
-from t90.files.stated_uncertainty import SIZES, stated_term, term_of
+from t90.files.row_words import with_words
+from t90.files.stated_uncertainty import SIZES, readings_in, stated_term, term_of
 from t90.files.strict_table import UNIT, Cells, Figure
 from t90.metrology.uncertainty.budget import Term
 from t90.metrology.uncertainty.conversion import Line
 from t90.metrology.uncertainty.units import factor, parse_unit
 
-_NOTHING = re.compile(r"[-–—]+|n/?a|n\.a\.|negligible|negl\.?|none", re.I)
+_NOTHING = re.compile(
+    r"[-–—]+|n/?a|n\.a\.|not applicable|none|nil|negl(\.?|igible|ected)|insignificant|vernachlässigbar", re.I
+)
+_ZERO = re.compile(r"0([.,]0*)?")
 _INFINITE = re.compile(r"\+?(inf|inf\.|infinite|infinity|∞)", re.I)
 
 
@@ -50,15 +54,39 @@ class TermRow:
 
 def read_row(row: Cells, place: Place | None) -> TermRow:
     """Read a row's term, and check it against the contribution that the row states."""
+    if _has_no_figure(row):
+        return _term_row(row, place)
+    try:
+        return _checked_row(with_words(row), place)
+    except InputError:
+        # Figures that confirm each other outweigh the words beside them.
+        if sum(role in row for role in (*SIZES, "contribution")) > 1:
+            with suppress(InputError):
+                return _checked_row(row, place)
+        raise
+
+
+def _checked_row(row: Cells, place: Place | None) -> TermRow:
     try:
         return _term_row(row, place)
     except InputError:
-        # Many forms put c·u under the heading "standard uncertainty", after the value that it comes from.
-        has_both = "u" in row and sum(role in row for role in SIZES) > 1
-        if has_both and "sensitivity" in row and "contribution" not in row:
-            with suppress(InputError):
-                return _term_row(row.renamed("u", "contribution"), place)
+        # Many forms put c·u under "standard uncertainty", or its square under "u²", after the value itself.
+        if "sensitivity" in row and sum(role in row for role in SIZES) > 1:
+            for roles in (["variance"], ["u"], ["u", "variance"]):
+                with suppress(InputError):
+                    if all(role in row for role in roles):
+                        return _as_contributions(row, roles, place)
         raise
+
+
+def _as_contributions(row: Cells, roles: list[str], place: Place | None) -> TermRow:
+    """Read a row whose cells in these `roles` hold c·u. Each of them must agree with the rest of the row."""
+    stating = [*roles, "contribution"] if "contribution" in row else roles
+    readings = []
+    for role in stating:
+        cells = row.without(*(other for other in stating if other != role))
+        readings.append(_term_row(cells.renamed(role, "contribution"), place))
+    return readings[-1 if "contribution" in row else 0]
 
 
 def _term_row(row: Cells, place: Place | None) -> TermRow:
@@ -70,10 +98,16 @@ def _term_row(row: Cells, place: Place | None) -> TermRow:
     if formula:
         if len(filled) > 1 or "contribution" in row:
             raise row.error(filled[0], "is a formula, so the row can have no other figure. Clear the others.")
-        column = row.column(filled[0])
-        unit = (column.unit if column else "") or row.listed_unit(filled[0])
+        if filled == ["variance"]:
+            raise row.error("variance", "is a formula. Give the standard uncertainty instead, in a column u.")
+        unit = row.unit_of(filled[0])
         row.refuse_two_units(filled[0], unit)
         term = term_of(row, name, filled[0], Figure(1.0, unit, 0.0))
+    elif "name" in row and _is_negligible(row):
+        term = Term(name, 0.0)
+        word = next(filter(None, map(row.text, (*SIZES, "contribution"))))
+        if not place and re.match(r"(?i)[-–—]|n\W?a", word):
+            row.table.warnings.append(f"{row.where}: {word!r} was taken to mean that {name[:60]} is zero.")
     elif not any(role in row for role in SIZES) and "contribution" in row:
         # The coefficient is in the figure already. Its sign still matters to a correlation.
         figure = row.measured("contribution")
@@ -85,25 +119,65 @@ def _term_row(row: Cells, place: Place | None) -> TermRow:
         term = Term(name, 0.0 if is_zero else None)
     elif not row.table.having(*SIZES):
         raise row.error("contribution", "is blank. Correct the cell, or delete the row.")
+    elif not any(map(row.text, SIZES)) and sum(map(bool, row.table.whole_row(row.index))) == 1:
+        raise row.error(
+            next(role for role in SIZES if row.column(role)),
+            "is blank. Correct the cell, or delete the row. If the row only heads a group, end it with a colon.",
+        )
     else:
         term = stated_term(row, name)
+        _refuse_a_doubtful_variance(row, sensitivity)
     if coefficient_unit:
         term, sensitivity, gives = _with_coefficient_unit(row, term, sensitivity, coefficient_unit)
     dof = None if _INFINITE.fullmatch(row.text("dof")) else row.number("dof")
+    if (count := _readings_averaged(row)) > 1 and "dof" not in row:
+        dof = count - 1
     source = row.text("source") if term.value is not None else f"fill in its cell at {row.where}"
     try:
         term = replace(term, sensitivity=sensitivity, dof=math.inf if dof is None else dof, source=source)
     except InputError as error:
         raise InputError(f"{row.where}: {error}") from None
     line = Line(term, gives, row.where)
-    if "contribution" in row and any(role in row for role in SIZES):
+    if "contribution" in row and any(role in row for role in SIZES) and not _is_negligible(row):
         line = _with_contribution(row, line)
     return TermRow(line, place, formula)
 
 
+def _readings_averaged(row: Cells) -> int:
+    """Give a row's n, and say what was made of it."""
+    count = readings_in(row) or 1
+    if count > 1 and "divisor" not in row:
+        if "sd" not in row:
+            raise row.error("n", "has no standard deviation beside it. Clear it, or give the row's divisor.")
+        if not any(role in row for role in ("u", "contribution")):
+            row.table.warnings.append(
+                f"{row.where}: the standard deviation was divided by √{count}, as for the mean of the readings. If "
+                "the result rests on one reading, give the row a divisor of 1."
+            )
+    return count
+
+
+def _refuse_a_doubtful_variance(row: Cells, sensitivity: float) -> None:
+    column = row.column("variance")
+    is_alone = [role for role in (*SIZES, "contribution") if role in row] == ["variance"]
+    if column and is_alone and abs(sensitivity) != 1 and "x" not in column.heading:
+        raise row.error(
+            "variance",
+            "could be the square of u, or that of c·u. If it is that of u, head the column u²(xi). If not, delete "
+            "the column of sensitivities.",
+        )
+
+
+def _is_negligible(row: Cells) -> bool:
+    """Say whether a row has a word such as "negligible" in the place of its figure."""
+    cells = [row.text(role) for role in (*SIZES, "contribution") if row.text(role)]
+    words = [cell for cell in cells if not _ZERO.fullmatch(cell)]
+    return bool(words) and all(map(_NOTHING.fullmatch, words))
+
+
 def _has_no_figure(row: Cells) -> bool:
     cells = [row.text(role) for role in (*SIZES, "contribution")]
-    is_empty = all(not cell or _NOTHING.fullmatch(cell) for cell in cells)
+    is_empty = _is_negligible(row) or not any(cells)
     columns = row.table.having(*SIZES, "contribution")
     return is_empty and any(row.table.cell(row.index, column) for column in columns)
 

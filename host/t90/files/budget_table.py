@@ -6,6 +6,7 @@ from os import PathLike
 
 from t90.errors import InputError
 from t90.files.budget_columns import open_budget
+from t90.files.budget_result import without_the_result
 from t90.files.budget_rows import TermRow, read_row
 from t90.files.budget_totals import check_summary, refuse_subtotals, summary_label
 from t90.files.headings import Place, Role, place_at, place_of_point
@@ -36,9 +37,10 @@ def read_term_table(
     table.require("name", *(["point"] if "point" in table else []))
     terms = terms_in(table)
     for column in table.having("U"):
-        if not (column.k or table.having("k", "divisor", "u")):
+        if not (column.k or table.having("k", "divisor", "u", "level")):
             table.warnings.append(
-                f"{table.source}: {column.heading!r} was taken at k = 2 in each normal row. Add a column k to say so."
+                f"{table.source}: {column.heading!r} was taken at k = 2 in each normal row with no k of its own. "
+                "Add a column k to say so."
             )
     return terms, list(dict.fromkeys(table.warnings))
 
@@ -58,6 +60,7 @@ def terms_in(table: StrictTable) -> TermTable:
     by_column = list(dict.fromkeys(column.place for column in table.having(*SIZES, "contribution")))
     _check_the_temperatures(table, by_column)
     rows: list[TermRow] = []
+    their_cells: list[Cells] = []
     summaries: list[tuple[Cells, str, Place | None]] = []
     for index in range(len(table)):
         label = summary_label(table, index)
@@ -70,8 +73,10 @@ def terms_in(table: StrictTable) -> TermTable:
                 summaries.append((cells, label, place or (_place_of(cells) if is_placed else last)))
             else:
                 rows.append(read_row(cells, place or _place_of(cells)))
+                their_cells.append(cells)
     _refuse_doubtful_rows(table, rows)
     refuse_subtotals(rows)
+    rows = without_the_result(list(zip(rows, their_cells, strict=True)))
     terms = TermTable(table.source, rows)
     for cells, label, place in summaries:
         check_summary(cells, label, terms.stated_at(place))

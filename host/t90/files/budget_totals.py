@@ -56,8 +56,9 @@ def check_summary(row: Cells, label: str, lines: Sequence[Line]) -> None:
     is_expanded = re.search(r"(?i:expand|erweit|bentang)|\bU\b", label)
     is_standard = re.search(r"(?i:combined|standard|kombin|gabung)|\bu", label)
     factors = stated_k or (expanding if is_expanded else [1.0] if is_standard else [1.0, *expanding])
+    label_unit = next((reading.unit for reading in readings_of(label) if is_unit(reading.unit)), "")
     for role, figure in _figures(row):
-        scale = factor(unit, figure.unit) or 1.0
+        scale = factor(unit, figure.unit or label_unit) or 1.0
         for_this_column = [*factors, *expanding] if role == "U" else factors
         if not any(figure.rounds(k * budget.uc * scale) for k in for_this_column):
             raise InputError(

@@ -17,4 +17,5 @@ _DISTRIBUTIONS = {word: name for name, words in _SPELLINGS.items() for word in (
 
 def distribution_named(text: str) -> str | None:
     """Give t90's name of the distribution that a text such as "Rect." means, or None."""
+    text = re.sub(r"(?i)^\W*(type )?[ab]\b(?=\W+\w)", "", text)  # "B, rectangular"
     return _DISTRIBUTIONS.get(re.sub(r"[\W_]|distribution|verteilung", "", fold(text)))

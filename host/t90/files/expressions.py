@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from t90.files.numbers import parse_number
+from t90.metrology.uncertainty.units import factor
 
 _LONGEST = 80
 _NUMBER = r"[.,]?\d[\d.,]*(?:e[-+]?\d+)?"
@@ -12,10 +13,13 @@ _FACTOR = re.compile(
     rf"(?P<operator>[*/]?)(?:√(?:\((?P<within>{_NUMBER})\)|(?P<after>{_NUMBER}))|(?P<plain>{_NUMBER}))"
 )
 _HALF_POWER = re.compile(rf"({_NUMBER})(?:\^|\*\*)(?:0?[.,]5|\(0?[.,]5\)|\(1/2\)|½)(?![\d.,])")
-_SLOPE = rf"(?P<slope>{_NUMBER})\*?(?P<t>t|\|t\||abs\(t\))"
+_UNIT = r"[mµμun]?(?:K|°C|Ω|V)"
+_CONSTANT = rf"(?P<constant>{_NUMBER})(?P<unit>{_UNIT})?"
+_SLOPE = rf"(?P<slope>{_NUMBER})(?:(?P<per_K>{_UNIT})/(?:K|°C))?\*?(?P<t>t|\|t\||abs\(t\))(?P<last>{_UNIT})?"
+_IN_BRACKETS = re.compile(rf"\((?P<formula>.*)\)(?P<unit>{_UNIT})?")
 _FORMULAS = (
-    re.compile(rf"(?:(?P<constant>{_NUMBER})(?P<sign>[-+]))?{_SLOPE}"),
-    re.compile(rf"{_SLOPE}(?P<sign>\+)(?P<constant>{_NUMBER})"),
+    re.compile(rf"(?:{_CONSTANT}(?P<sign>[-+]))?{_SLOPE}"),
+    re.compile(rf"{_SLOPE}(?P<sign>\+){_CONSTANT}"),
 )
 
 
@@ -25,6 +29,7 @@ class Formula(NamedTuple):
     constant: float
     per_K: float
     of_magnitude: bool
+    unit: str = ""
 
     def at(self, temperature_C: float) -> float:
         return self.constant + self.per_K * (abs(temperature_C) if self.of_magnitude else temperature_C)
@@ -58,10 +63,23 @@ def parse_product(cell: str, decimal: str | None) -> float:
 
 def parse_formula(cell: str, decimal: str | None) -> Formula | None:
     """Read a + b·t or a + b·|t|. Give None for any other text. A capital T could mean kelvins, so it is not read."""
+    text, outer_unit = _compact(cell).replace("E", "e").replace("\u2126", "Ω").removeprefix("±"), ""
+    if bracketed := _IN_BRACKETS.fullmatch(text):
+        text, outer_unit = bracketed["formula"], bracketed["unit"] or ""
     for pattern in _FORMULAS:
-        if match := pattern.fullmatch(_compact(cell).replace("E", "e")):
+        if match := pattern.fullmatch(text):
             constant, slope = (parse_number(match[name] or "0", decimal)[0] for name in ("constant", "slope"))
-            return Formula(constant, -slope if match["sign"] == "-" else slope, match["t"] != "t")
+            slope_unit = match["per_K"] or match["last"] or outer_unit
+            unit = match["unit"] or slope_unit
+            # In "5 mK + 0.0001·t", the second part could be in mK, or in °C as t is.
+            scale = factor(slope_unit or "K", unit) if unit else 1.0
+            is_doubtful = (not slope_unit and scale != 1) or (
+                match["per_K"] and constant and not match["unit"]
+            )
+            if scale is None or is_doubtful:
+                return None
+            slope *= -scale if match["sign"] == "-" else scale
+            return Formula(constant, slope, match["t"] != "t", unit)
     return None
 
 

@@ -55,12 +55,14 @@ class Role(Column):
 
     `aliases` match in any letter case, and `symbols` only as they are written, because u is not U. A symbol may
     stand alone, or follow an alias or one of the words in `after`. With `by_temperature`, a temperature alone is
-    a heading of this column. `unit` is `Column.ANY` for a column whose numbers have a unit.
+    a heading of this column. `unit` is `Column.ANY` for a column whose numbers have a unit. Only a column that
+    `is_squared` may have a unit such as mK².
     """
 
     symbols: tuple[str, ...] = ()
     after: tuple[str, ...] = ()
     by_temperature: bool = False
+    is_squared: bool = False
 
     @cached_property
     def _words(self) -> frozenset[str]:
@@ -73,6 +75,8 @@ class Role(Column):
 
     def is_named_by(self, heading: Heading) -> bool:
         letters = _squeezed(heading.words)
+        if root_of_unit(heading.unit) != heading.unit and not self.is_squared:
+            return False
         if not letters:
             return self.by_temperature and heading.place is not None
         return letters.casefold() in self._words or any(
@@ -117,12 +121,49 @@ def readings_of(heading: str) -> tuple[Heading, ...]:
     for gap in _BEFORE_A_UNIT.finditer(text):
         unit = text[gap.end() :].strip("()[]{} ,;_/").removeprefix("in ")
         is_set_off = gap[0] in "([{" or text[gap.start() - 1 : gap.end() + 1] == " / "
-        if is_unit(unit) or (is_set_off and unit and not _NOT_A_UNIT.search(unit)):
+        if is_unit(root_of_unit(unit)) or (is_set_off and unit and not _NOT_A_UNIT.search(unit)):
             readings.append(Heading(text[: gap.start()].strip(" ,;_/"), unit, k, place))
     if place and is_unit(text):
         readings.append(Heading("", text, k, place))
+    # In "ui(y) = |ci| u(xi)", either side may name the column.
+    readings += [
+        reading._replace(words=side)
+        for reading in readings
+        if re.search("[=≡]", reading.words)
+        for side in re.split("[=≡]", reading.words)[::-1]
+        if side.strip() and (reading.unit or not any(is_unit(other.unit) for other in readings))
+    ]
     # A known unit goes before an unknown one: the unit of "u (xi) (mK)" is not "xi) (mK".
-    return tuple(sorted(readings, key=lambda reading: bool(reading.unit) and not is_unit(reading.unit)))
+    return tuple(
+        sorted(readings, key=lambda reading: bool(reading.unit) and not is_unit(root_of_unit(reading.unit)))
+    )
+
+
+def root_of_unit(text: str) -> str:
+    """Give mK for mK², and any other text as it is."""
+    root = re.sub(r"\)?\^?[2²]$", "", text).lstrip("(")
+    return root if text.endswith(("2", "²")) and is_unit(root) else text
+
+
+def is_unit_in_prose(word: str) -> bool:
+    """Say whether a word among other words is a unit. "A", "C" and "min" mostly mean something else there."""
+    known = parse_unit(word)
+    if known is None or word.casefold() in ("1", "min", "sec", "bar", "amp", "oc", "of", "meter", "meters"):
+        return False
+    if word.isascii() and word.isalpha() and len(word) <= 2:
+        return word.replace("u", "µ") == known.symbol and word not in ("A", "W", "m", "s", "h")
+    return True
+
+
+def units_in(heading: str) -> list[str]:
+    """List the units in a heading whose words are not known, such as "Spread [mK], claimed"."""
+    readings = readings_of(heading)
+    for reading in readings:
+        is_set_off = re.search(rf"[(\[/_] ?{re.escape(reading.unit)}[)\]]?$", _normal(heading))
+        if is_unit(reading.unit) and (is_set_off or "/" in reading.unit):
+            return [reading.unit]
+    words = re.split(r"[\s_/,;:()\[\]{}]+", readings[0].words if readings else heading)
+    return list(dict.fromkeys(filter(is_unit_in_prose, words)))
 
 
 def is_unit(text: str) -> bool:
@@ -138,10 +179,14 @@ def without_coverage(text: str) -> tuple[str, float | None]:
         return rest, float((stated[1] or stated[2] or stated[3]).replace(",", "."))
     if not level:
         return text, None
-    percent = float((level[1] or level[2]).replace(",", "."))
+    return rest, k_for_level(float((level[1] or level[2]).replace(",", ".")))
+
+
+def k_for_level(percent: float) -> float:
+    """Give the coverage factor of a normal distribution for a level of confidence."""
     # By custom, "95 %" means k = 2 and not 1.96.
     usual = {68: 1.0, 95: 2.0}.get(int(percent))
-    return rest, usual or NormalDist().inv_cdf(0.5 + percent / 200)
+    return usual or NormalDist().inv_cdf(0.5 + percent / 200)
 
 
 def place_at(number: float, unit: str) -> Place | None:

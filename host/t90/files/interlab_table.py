@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from t90.errors import InputError
 from t90.files.headings import Role
-from t90.files.stated_uncertainty import COVERAGE, EXPANDED, STANDARD, UNCERTAINTY_WORDS, stated_term
+from t90.files.row_words import with_words
+from t90.files.stated_uncertainty import COVERAGE, EXPANDED, LEVEL, STANDARD, UNCERTAINTY_WORDS, stated_term
 from t90.files.strict_table import REMARK, UNIT, Cells, Figure, StrictTable
 from t90.metrology.interlab import LabResult
 from t90.metrology.uncertainty.units import RELATIVE, factor, parse_unit
@@ -17,7 +18,18 @@ _ROLES = (
     Role("lab", ("lab i", "laboratory", "participant", "nmi", "name", "institute", "labor"), symbols=("i",)),
     Role(
         "value",
-        ("result", "x", "xi", "measured value", "correction", "deviation", "wert", "nilai"),
+        (
+            "result",
+            "x",
+            "xi",
+            "measured value",
+            "correction",
+            "deviation",
+            "error",
+            "error of indication",
+            "wert",
+            "nilai",
+        ),
         Role.ANY,
         symbols=("x", "xi"),
     ),
@@ -25,10 +37,21 @@ _ROLES = (
     STANDARD,
     replace(EXPANDED, aliases=(*EXPANDED.aliases, *UNCERTAINTY_WORDS), after=UNCERTAINTY_WORDS),
     COVERAGE,
+    LEVEL,
     UNIT,
+    Role(
+        "temperature",
+        ("nominal temperature", "temp", "t90", "setpoint", "nominal", "point", "fixed point"),
+        Role.ANY,
+    ),
     replace(REMARK, aliases=(*REMARK.aliases, "country", "year", "method", "en", "en number")),
 )
-_SUMMARY = re.compile(r"((grand )?(totals?|sum)|(weighted )?(mean|average)|median)\W*")
+_SUMMARY = re.compile(
+    r"((grand )?(totals?|sum)|(weighted |arithmetic |simple |robust )?(mean|average)( value)?|median"
+    r"|((key )?comparison )?(reference|ref\.?|assigned|consensus) value|consensus|k?crv|x_?ref"
+    r"|standard deviation|std\.? ?dev|referenzwert|mittelwert|valeur de référence|nilai acuan)"
+    r"( ?[(,].*| k?crv| x_?ref)?\W*"
+)
 _MOST_LABS = 1000
 
 
@@ -45,7 +68,9 @@ def read_interlab_table(
     names: str | None = None,
     sheet: str | None = None,
     ignored: Collection[str] = (),
+    named_labs: Collection[str] = (),
 ) -> InterlabTable:
+    """Read the labs' results. A row such as "Reference value" is left out, unless it is one of `named_labs`."""
     table = StrictTable(path, _ROLES, names, sheet, ignored)
     if len(table) > _MOST_LABS:
         raise InputError(
@@ -61,10 +86,8 @@ def read_interlab_table(
     table.require("lab")
     table.require("value")
     table.require("U", "u")
-    rows = [Cells(table, index) for index in range(len(table))]
-    for row in rows:
-        if _SUMMARY.fullmatch(row.text("lab").casefold()):
-            raise row.error("lab", "looks like a summary of the other rows. Delete it, or rename it.")
+    rows = _rows_of_labs(table, named_labs)
+    _refuse_several_temperatures(rows)
     values = [row.measured("value") for row in rows]
     unit = values[0].unit
     results = [
@@ -72,7 +95,36 @@ def read_interlab_table(
         for row, value in zip(rows, values, strict=True)
     ]
     known = parse_unit(unit)
-    return InterlabTable(results, known.symbol if known else unit, table.warnings)
+    return InterlabTable(results, known.symbol if known else unit, list(dict.fromkeys(table.warnings)))
+
+
+def _rows_of_labs(table: StrictTable, named_labs: Collection[str]) -> list[Cells]:
+    rows = []
+    for index in range(len(table)):
+        row = Cells(table, index)
+        lab = row.text("lab")
+        if lab in named_labs or not _SUMMARY.fullmatch(lab.casefold()):
+            rows.append(row)
+        else:
+            table.warnings.append(
+                f"{row.where}: {lab[:60]!r} is a summary of the other rows and not a lab, so it was left out. If it "
+                "is an independent reference value, name it with --reference-value."
+            )
+    if not rows:
+        raise InputError(f"{table.source}: the table has no labs. Add a row for each.")
+    return rows
+
+
+def _refuse_several_temperatures(rows: list[Cells]) -> None:
+    stated = [row for row in rows if "temperature" in row]
+    for row in stated[1:]:
+        first = stated[0].text("temperature")
+        if row.text("temperature") != first:
+            raise row.error(
+                "temperature",
+                f"differs from the {first[:20]!r} of the first row. t90 compares the labs at one temperature, so "
+                'make one file for each temperature. If the results are all for one, add "(ignore)" to the heading.',
+            )
 
 
 def _scale(row: Cells, value: Figure, unit: str) -> float:
@@ -99,7 +151,17 @@ def _U(row: Cells, value: Figure) -> float:
         number = row.figure(role).number if role in row and role != "k" else row.number(role)
         if number is not None and number <= 0:
             raise row.error(role, "is not above 0. Correct the cell.")
-    term = stated_term(row, row.text("lab"), ("U", "u"), beside="value")
+    term = stated_term(with_words(row), row.text("lab"), ("U", "u"), beside="value")
+    known = parse_unit(value.unit)
+    if not term.unit and known and known.size != 1:
+        row.table.warnings.append(
+            f"{row.table.source}: an uncertainty with no unit was taken in {known.symbol}, like its value."
+        )
+    if term.unit and not value.unit:
+        raise InputError(
+            f"{row.where}: U is in {term.unit[:20]}, but the value has no unit. Add the unit to its heading, as in "
+            "'value (°C)'."
+        )
     if term.unit in ("", value.unit):
         return 2 * term.u
     scale, relative = factor(term.unit, value.unit), factor(term.unit, RELATIVE)

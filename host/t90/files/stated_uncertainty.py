@@ -7,9 +7,9 @@ from dataclasses import replace
 from t90.errors import InputError
 from t90.files.columns import Column
 from t90.files.distributions import distribution_named
-from t90.files.headings import Role, without_coverage
+from t90.files.headings import Role, k_for_level, without_coverage
 from t90.files.strict_table import HOW_TO_IGNORE, Cells, Figure
-from t90.metrology.uncertainty.budget import Term
+from t90.metrology.uncertainty.budget import Term, coverage_factor
 from t90.metrology.uncertainty.units import factor
 
 UNCERTAINTY_WORDS = (
@@ -28,6 +28,7 @@ STANDARD = Role(
     (
         *("standard uncertainty", "std uncertainty", "std unc", "standard unc", "standard u", "std u"),
         *("uncertainty standard", "value standard", "u std", "standard uncertainty value"),
+        *("value of standard uncertainty", "standard deviation of the mean", "standard error"),
         *("standardunsicherheit", "standardmessunsicherheit", "ketidakpastian baku", "incertitude type"),
         *("incertidumbre típica", "incertidumbre estándar", "incerteza padrão", "incertezza tipo"),
     ),
@@ -54,8 +55,15 @@ EXPANDED = Role(
 COVERAGE = Role(
     "k", ("k", "coverage factor", "k factor", "erweiterungsfaktor", "faktor cakupan"), symbols=("k", "ki")
 )
+LEVEL = Role(
+    "level",
+    ("confidence level", "level of confidence", "confidence", "coverage probability", "vertrauensniveau"),
+    Column.ANY,
+)
 
-SIZES = ("value", "half-width", "U", "u")
+SIZES = ("value", "half-width", "full-width", "U", "sd", "u", "variance")
+_WIDTHS = ("half-width", "full-width")
+_OF_A_HALF_WIDTH = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 USUAL_K = 2.0
 _PLAUSIBLE_K = (1.6, 3.4)  # from 95 % of a rectangle to 95 % with three degrees of freedom
 
@@ -81,22 +89,30 @@ def stated_term(row: Cells, name: str, roles: Sequence[str] = SIZES, beside: str
 
 def term_of(row: Cells, name: str, role: str, figure: Figure) -> Term:
     """Make a term of one figure, with the distribution, the coverage factor and the divisor of its row."""
-    word = without_coverage(row.text("distribution") if "distribution" in row else "")[0].strip("(), ")
-    distribution, beta = distribution_named(word) or word, row.number("beta")
+    distribution, beta = _distribution(row), row.number("beta")
     divisor = _divisor(row, role)
     if distribution == "trapezoidal" and beta is None:
-        raise row.error(
-            "distribution",
-            "needs a column beta. Give there the width of its top divided by that of its base.",
+        raise InputError(
+            f"{row.where}: distribution 'trapezoidal' needs a column beta. Give there the width of its top divided "
+            "by that of its base."
         )
-    if role == "half-width" and divisor is None:
+    if role == "full-width":
+        if divisor is None:
+            figure = figure._replace(number=figure.number / 2)
+        elif _alike(divisor, _OF_A_HALF_WIDTH.get(distribution or "rectangular", 0.0)):
+            raise row.error(
+                role,
+                f"is divided by {divisor:.4g}, which is the divisor of a half-width. Double the divisor, or head "
+                "the column half-width.",
+            )
+    if role in _WIDTHS and divisor is None:
         if distribution == "normal":
             raise row.error(
                 role, "has a normal distribution, which has no limits. Give its k, or its divisor."
             )
         if not distribution:
             distribution = "rectangular"
-            row.table.warnings.append(f"{row.where}: the half-width was taken as that of a rectangle.")
+            row.table.warnings.append(f"{row.where}: the {role} was taken as that of a rectangle.")
     try:
         term = Term(name, figure.number, distribution or "normal", beta=beta or 0.0, unit=figure.unit)
         if term.distribution == "normal":
@@ -107,7 +123,13 @@ def term_of(row: Cells, name: str, role: str, figure: Figure) -> Term:
     except InputError as error:
         raise InputError(f"{row.where}: {error}") from None
     own = 1 / replace(term, value=1.0).u
-    only_k = role in ("value", "half-width") and "divisor" not in row and not _k_in_heading(row, role)
+    has_a_divisor = "divisor" in row or row.said.divisor
+    only_k = role in ("value", "half-width") and not has_a_divisor and not _k_in_heading(row, role)
+    if only_k and row.said.k and not _alike(divisor, own):
+        raise InputError(
+            f"{row.where}: the words in the row say k = {divisor:g}, which does not fit a {distribution} "
+            "distribution. Give the number that divides the value in a column divisor."
+        )
     if only_k and "k" in row and not any(_alike(divisor, own * widths) for widths in (1, 2)):
         raise row.error(
             "k",
@@ -118,15 +140,24 @@ def term_of(row: Cells, name: str, role: str, figure: Figure) -> Term:
     return term if only_k and _alike(divisor, own) else replace(term, value=figure.number * own / divisor)
 
 
+def _distribution(row: Cells) -> str:
+    word = without_coverage(row.text("distribution") if "distribution" in row else "")[0].strip("(), ")
+    return distribution_named(word) or word or row.said.distribution
+
+
 def _divisor(row: Cells, role: str) -> float | None:
     """Give the number that divides a figure to give u, or None if the row does not state one."""
-    if role == "contribution":
+    if role in ("contribution", "variance"):
         return 1.0
-    k, divisor = _coverage(row, role), row.number("divisor")
+    k, divisor = _coverage(row, role), row.number("divisor") if "divisor" in row else row.said.divisor
     if divisor is not None and not divisor >= 1:
         raise row.error("divisor", "is below 1. Give the number that divides the value, such as 2 or √3.")
     if role == "u":
         return _k_in_heading(row, role) or _undivided(row, k, divisor)
+    if role == "sd":
+        if k not in (None, 1) and "k" in row and not ("U" in row or "value" in row):
+            raise row.error("k", "stands beside a standard deviation. Clear it, or head the column divisor.")
+        return divisor or math.sqrt(readings_in(row) or 1)
     if k is None or divisor is None:
         return k if divisor is None else divisor
     is_for_U = role != "U" and "U" in row
@@ -134,6 +165,14 @@ def _divisor(row: Cells, role: str) -> float | None:
     if not (_alike(k, divisor) or is_for_U or "k" not in row):
         raise row.error("divisor", f"differs from k, which is {k:g}. Give one of them, or make them equal.")
     return divisor
+
+
+def readings_in(row: Cells) -> int | None:
+    """Give the number of readings that a row's standard deviation comes from, if the row states it."""
+    count = row.number("n")
+    if count is not None and (count < 1 or count % 1):
+        raise row.error("n", "is not a number of readings. Give a whole number of 1 or more.")
+    return None if count is None else int(count)
 
 
 def _undivided(row: Cells, k: float | None, divisor: float | None) -> float:
@@ -153,8 +192,10 @@ def _undivided(row: Cells, k: float | None, divisor: float | None) -> float:
 
 def _coverage(row: Cells, role: str) -> float | None:
     in_heading = _k_in_heading(row, role)
-    in_distribution = without_coverage(row.text("distribution"))[1]
+    in_distribution = without_coverage(row.text("distribution"))[1] or row.said.k
     k = row.number("k")
+    if "level" in row and role not in ("u", "sd"):
+        in_distribution = _k_at_level(row, k or in_distribution or in_heading) or in_distribution
     if k is None:
         return in_distribution or in_heading
     if in_distribution and not _alike(k, in_distribution):
@@ -164,6 +205,32 @@ def _coverage(row: Cells, role: str) -> float | None:
     if in_heading and role != "u" and not states_a_level and not _alike(k, in_heading):
         raise row.error("k", f"differs from the k = {in_heading:g} in the heading. Give one of them.")
     return k
+
+
+def _k_at_level(row: Cells, k: float | None) -> float | None:
+    """Give the k for a row's level of confidence. If the row has a k or a divisor, check that, and give None."""
+    number, unit, _ = row.figure("level")
+    percent = 100 * number if number <= 1 and not unit else number
+    if unit not in ("", "%") or not 50 <= percent <= 100:
+        raise row.error("level", "is not a level of confidence. Give it in percent, from 50 to 100.")
+    stated = k or row.number("divisor")
+    is_normal = _distribution(row) in ("", "normal")
+    if not is_normal or percent == 100:
+        if stated or (percent == 100 and not is_normal):
+            return None
+        raise row.error(
+            "level",
+            "does not fit the distribution. Limits have 100 % and a distribution such as rectangular. For any "
+            "other figure, give its divisor.",
+        )
+    expected = k_for_level(percent)
+    if row.text("dof")[:1].isdigit() and (dof := row.number("dof") or 0) >= 1:
+        expected = coverage_factor(dof, percent)
+    if stated and not 0.95 * k_for_level(percent) <= stated <= _PLAUSIBLE_K[1] / USUAL_K * expected:
+        raise row.error(
+            "level", f"needs k = {expected:.3g}, but the row has {stated:g}. Correct one of them."
+        )
+    return None if stated else expected
 
 
 def _k_in_heading(row: Cells, role: str) -> float | None:

@@ -12,7 +12,7 @@ from t90.files.columns import Column
 from t90.files.decoding import read_bytes
 from t90.files.distributions import distribution_named
 from t90.files.expressions import Formula, parse_formula, parse_product
-from t90.files.headings import Heading, Place, Role, is_unit, role_of
+from t90.files.headings import Heading, Place, Role, is_unit, readings_of, role_of, root_of_unit, units_in
 from t90.files.layout import Layout, find_layout, no_header, with_units
 from t90.files.numbers import AmbiguousNumberError, parse_number
 from t90.files.tables import Table, column_names
@@ -27,6 +27,7 @@ REMARK = Role(
     (
         *("remarks", "comment", "comments", "note", "notes", "date", "certificate", "certificate no"),
         *("no", "nr", "item", "id", "index", "line", "bemerkung", "keterangan"),
+        *("justification", "basis", "explanation", "details"),
     ),
 )
 HOW_TO_IGNORE = 'If it has no bearing on the result, add "(ignore)" to its heading.'
@@ -36,10 +37,16 @@ _BLANKS = ("", "-", "–", "—", "--", "n/a", "n.a.", "na")
 _DECIDING_HEADING = re.compile(r"correl|korrel|includ|exclud|enabled|active|\bused?\b|sign\b")
 _DECIDING_CELL = re.compile(
     r"yes|no|true|false|ja|nein|standard|std|expanded|relative|absolute|±|(half|full|semi)\W?(width|range)"
-    r"|peak.to.peak|p-p|(standard|expanded) uncertainty|.*(√|sqrt|\bk ?= ?\d).*"
+    r"|peak.to.peak|p-p|(standard|expanded) uncertainty|.{0,3}(√|sqrt|\bk ?= ?\d).*"
 )
 # A name from --columns, and a heading of the file's own that says more about the same column.
-_MORE_EXACT = {("value", "u"), ("value", "U"), ("value", "half-width"), ("k", "divisor")}
+_MORE_EXACT = {
+    *(("value", role) for role in ("u", "U", "half-width", "full-width", "sd", "variance")),
+    ("u", "variance"),
+    ("half-width", "full-width"),
+    ("k", "divisor"),
+    ("k", "level"),
+}
 _OVERLOAD = 9e37
 
 
@@ -52,6 +59,15 @@ class Found(NamedTuple):
     unit: str = ""
     k: float | None = None
     place: Place | None = None
+
+
+class Said(NamedTuple):
+    """What the text cells of a row state about its figure, where the row's own columns are silent."""
+
+    k: float | None = None
+    divisor: float | None = None
+    distribution: str = ""
+    unit: str = ""
 
 
 class Figure(NamedTuple):
@@ -97,11 +113,30 @@ class StrictTable(Table):
             if position in skipped or _IGNORED.fullmatch(heading) or (listed and not heading):
                 continue
             if match := role_of(heading, roles):
-                role, stated = _refined(match, role_of(own, roles))
+                own_match = role_of(own, roles)
+                if match[0].unit == Column.ANY and not (own_match and own_match[0].unit == Column.ANY):
+                    own_match = self._stated_in(own, match)
+                role, stated = _refined(match, own_match)
                 self.found.append(Found(position, role.name, heading, stated.unit, stated.k, stated.place))
                 self._places[str(position)] = position
             else:
                 self.unknown.append(Found(position, "", heading))
+
+    def _stated_in(self, own: str, named: tuple[Role, Heading]) -> tuple[Role, Heading]:
+        """Give the unit and the k in a heading of the file whose words are not known."""
+        role, stated = named
+        units = [] if stated.unit else units_in(own)
+        if len(units) > 1 or (not stated.unit and re.search(r"[KCΩV]\)?(²|\^?2)(?!\w)", own)):
+            raise InputError(
+                f"{self.source}: the heading {own[:60]!r} does not show one plain unit. Give the unit in "
+                f"--columns, as in '{role.name} (mK)'."
+            )
+        if not (units or stated.unit) and (aside := re.search(r"[(\[]([^\W\d]{1,8})[)\]]$", own)):
+            self.warnings.append(
+                f"{self.source}: {aside[1]!r} in the heading {own[:60]!r} is not a known unit, and was not used."
+            )
+        k = next((reading.k for reading in readings_of(own)), None)
+        return role, Heading(own, units[0] if units else "", k)
 
     def _match_headings(self, log: bool) -> dict[str, int]:
         return {}
@@ -127,6 +162,11 @@ class StrictTable(Table):
         self.found = sorted([*others, column._replace(role=role, place=place or column.place)])
         self.unknown = [other for other in self.unknown if other.position != column.position]
         self._places[str(column.position)] = column.position
+
+    def disown(self, column: Found) -> None:
+        """Count a column as unknown, where its cells or the other columns show that it has not its usual role."""
+        self.found.remove(column)
+        self.unknown.append(column)
 
     def settle(self, *, by_temperature: bool = False) -> None:
         """Refuse two columns with one role, and every unknown column that could change the result."""
@@ -189,6 +229,7 @@ class Cells:
     def __init__(self, table: StrictTable, index: int, place: Place | None = None) -> None:
         self.table, self.index = table, index
         self.where = table.where(index)
+        self.said = Said()
         self._columns = {column.role: column for column in table.found if place is None or not column.place}
         self._columns |= {column.role: column for column in table.found if place and column.place == place}
 
@@ -199,7 +240,18 @@ class Cells:
     def renamed(self, role: str, to: str) -> "Cells":
         """Give the same cells, with one of them in another role."""
         cells = copy(self)
-        cells._columns = {to if name == role else name: column for name, column in self._columns.items()}
+        cells._columns = dict(self._columns)
+        cells._columns[to] = cells._columns.pop(role)
+        return cells
+
+    def without(self, *roles: str) -> "Cells":
+        cells = copy(self)
+        cells._columns = {role: column for role, column in self._columns.items() if role not in roles}
+        return cells
+
+    def saying(self, said: Said) -> "Cells":
+        cells = copy(self)
+        cells.said = said
         return cells
 
     def column(self, role: str) -> Found | None:
@@ -216,7 +268,10 @@ class Cells:
         return InputError(f"{self.where}: {name} {self.text(role)[:60]!r} {problem}")
 
     def figure(self, role: str) -> Figure:
-        """Give a cell's number. Its unit is the one in the cell, or else the one in the heading."""
+        """Give a cell's number. Its unit is the one in the cell, or else the one in the heading.
+
+        Of a variance, it gives the square root.
+        """
         column, text = self._columns[role], re.sub(r"^(±|\+/-)\s*", "", self.text(role))
         try:
             number, unit = parse_number(text, *self.table.marks(column))
@@ -234,12 +289,25 @@ class Cells:
         unit = unit.strip()
         if unit and not is_unit(unit):
             raise self.error(role, "has a unit that is not known. Use a unit such as K, mK, Ω, µV or ppm.")
-        return Figure(number, unit or column.unit, _last_digit(text, number))
+        figure = Figure(number, unit or column.unit, _last_digit(text, number))
+        if column.role != "variance":
+            return figure
+        if number < 0:
+            raise self.error(role, "is negative. Correct the cell.")
+        root = math.sqrt(number)
+        digit = 2.05 * abs(root - math.sqrt(abs(number - figure.digit / 2)))
+        return Figure(root, root_of_unit(figure.unit), digit)
 
     def measured(self, role: str) -> Figure:
-        """Give a cell's number, with the unit from the cell, its heading, or the row's column of units."""
+        """Give a cell's number, with the unit from the cell, its heading, the column of units or the row's words."""
         figure = self.figure(role)
-        return figure._replace(unit=figure.unit or self.listed_unit(role))
+        return figure._replace(unit=figure.unit or self.listed_unit(role) or self.said.unit)
+
+    def unit_of(self, role: str) -> str:
+        """Give the unit of a cell that holds a number or a formula."""
+        if formula := self.formula(role):
+            return formula.unit or self._columns[role].unit or self.listed_unit(role) or self.said.unit
+        return self.measured(role).unit
 
     def listed_unit(self, role: str) -> str:
         """Give a cell's unit from a column of units. If there are several, each serves the column on its left."""
@@ -247,6 +315,8 @@ class Cells:
         if len(columns) > 1:
             columns = [column for column in columns if column.position == self._columns[role].position + 1]
         text = self.table.cell(self.index, columns[0]).strip("()[] ") if columns else ""
+        if self._columns[role].role == "variance":
+            text = root_of_unit(text)
         return "" if text.casefold() in _BLANKS else text
 
     def refuse_two_units(self, role: str, unit: str) -> None:

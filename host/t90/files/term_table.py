@@ -45,17 +45,20 @@ class TermTable:
         """
         return [_leading_to_kelvins(line) for line in self.lines_at(temperature_C)]
 
-    def in_kelvins_at(self, temperature_C: float) -> list[Term]:
+    def in_kelvins_at(self, temperature_C: float, warnings: list[str] | None = None) -> list[Term]:
         """Give the terms at a temperature for a budget in kelvins, whose caller converts those with a sensitivity of 1.
 
         Every other sensitivity is in kelvins for one of the row's units, so 0.5 for a row in mK becomes 0.0005.
+        Where a sensitivity has no unit, `warnings` is told once how it was read.
         """
-        terms = []
+        terms, notes = [], list[str]()
         for line in self.lines_at(temperature_C):
             term = _leading_to_kelvins(line)
             if not line.gives and abs(term.sensitivity) != 1 and term.contribution:
-                term = replace(term, sensitivity=kelvins_per_unit(line))
+                term = replace(term, sensitivity=kelvins_per_unit(line, notes))
             terms.append(term)
+        if warnings is not None:
+            warnings += [note for note in notes if note not in warnings]
         return terms
 
     def lines_at(self, temperature_C: float) -> list[Line]:

@@ -1,5 +1,6 @@
 """One channel of a readout, as its certificate describes it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -8,8 +9,9 @@ import numpy as np
 
 from t90.errors import InputError
 from t90.files.headings import Role
-from t90.files.stated_uncertainty import COVERAGE, EXPANDED, STANDARD, UNCERTAINTY_WORDS, stated_term
-from t90.files.strict_table import REMARK, UNIT, Cells, StrictTable
+from t90.files.row_words import with_words
+from t90.files.stated_uncertainty import COVERAGE, EXPANDED, LEVEL, STANDARD, UNCERTAINTY_WORDS, stated_term
+from t90.files.strict_table import REMARK, UNIT, Cells, Figure, StrictTable
 from t90.metrology.uncertainty.budget import Term
 from t90.metrology.uncertainty.units import RELATIVE, factor
 
@@ -19,9 +21,11 @@ _ROLES = (
     Role("channel", ("ch",)),
     Role("reading", ("nominal",), Role.ANY),
     Role("correction", (), Role.ANY),
+    Role("error", ("error of indication", "indication error", "measurement error"), Role.ANY),
     replace(EXPANDED, aliases=(*EXPANDED.aliases, *UNCERTAINTY_WORDS)),
     STANDARD,
     COVERAGE,
+    LEVEL,
     UNIT,
     REMARK,
 )
@@ -76,19 +80,76 @@ def read_readout_certificate(path: str | PathLike[str], warnings: list[str]) -> 
     """
     table = StrictTable(path, _ROLES)
     table.settle()
-    for required in (["reading"], ["correction"], ["U", "u"]):
+    for required in (["reading"], ["correction", "error"], ["U", "u"]):
         table.require(*required)
     rows: ReadoutRows = {}
+    first_rows: dict[tuple[int, float], int] = {}
     for index in range(len(table)):
         row = Cells(table, index)
-        reading, correction = row.measured("reading"), row.measured("correction")
-        term = stated_term(row, "U", ("U", "u"), beside="reading")
+        reading = _reading(row)
         reading_ohm = reading.number * _ohms_in(reading.unit, row, None)
-        correction_ohm = correction.number * _ohms_in(correction.unit, row, reading_ohm)
+        correction_ohm, correction_unit = _correction(row, reading_ohm)
+        term = stated_term(with_words(row), "U", ("U", "u"), beside="reading")
         U_ohm = 2 * term.u * _ohms_in(term.unit, row, abs(reading_ohm))
-        rows.setdefault(round(row.number("channel") or 0), []).append((reading_ohm, correction_ohm, U_ohm))
-    warnings += table.warnings
+        _check_bare_figures(row, reading.unit, correction_unit if correction_ohm else None, term.unit)
+        channel = round(row.number("channel") or 0)
+        first = first_rows.setdefault((channel, reading_ohm), table.row(index))
+        figures = (reading_ohm, correction_ohm, U_ohm)
+        if first == table.row(index):
+            rows.setdefault(channel, []).append(figures)
+        elif figures not in rows[channel]:
+            raise row.error(
+                "reading",
+                f"is in row {first} too, with other figures. Keep one row for each reading of a channel.",
+            )
+    warnings += dict.fromkeys(table.warnings)
     return rows
+
+
+def _reading(row: Cells) -> Figure:
+    """Give a row's reading. A unit such as mΩ in a column further on is only that of the correction and of U."""
+    reading, column = row.measured("reading"), row.column("reading")
+    is_beside = column and any(unit.position == column.position + 1 for unit in row.table.having(UNIT.name))
+    is_small = factor(reading.unit, RELATIVE) or (factor(reading.unit, "Ω") or 1) < 1
+    if row.figure("reading").unit or is_beside or not is_small:
+        return reading
+    row.table.warnings.append(
+        f"{row.table.source}: the readings were taken in Ω, and the column of units was used only for the "
+        "corrections and their uncertainties. To say so, head the readings reading_ohm."
+    )
+    return reading._replace(unit="")
+
+
+def _correction(row: Cells, reading_ohm: float) -> tuple[float, str]:
+    """Give a row's correction in ohms, and the unit that it is written in. An error is minus the correction."""
+    roles = [role for role in ("correction", "error") if role in row]
+    found = []
+    for role in roles or [row.table.require("correction", "error")]:
+        figure = row.measured(role)
+        ohms = figure.number * _ohms_in(figure.unit, row, reading_ohm)
+        found.append((-ohms if role == "error" else ohms, figure.unit))
+    if not math.isclose(found[0][0], found[-1][0], rel_tol=0.05):
+        raise row.error(
+            "error", "is not minus the correction. Correct the row, or delete one of the two columns."
+        )
+    return found[0]
+
+
+def _check_bare_figures(row: Cells, reading_unit: str, correction_unit: str | None, U_unit: str) -> None:
+    """Refuse a figure with no unit beside one that is not in ohms. `correction_unit` is None for a zero."""
+    others = [unit for unit in (correction_unit, U_unit, reading_unit) if unit and factor(unit, "Ω") != 1]
+    if correction_unit is None and (column := row.column("correction") or row.column("error")):
+        others += [column.unit] if column.unit and factor(column.unit, "Ω") != 1 else []
+    if not others or "" not in (correction_unit, U_unit):
+        return
+    if factor(U_unit, RELATIVE) and others == [U_unit]:
+        row.table.warnings.append(f"{row.table.source}: the corrections have no unit, and were taken in Ω.")
+        return
+    bare = "correction" if U_unit else "U"
+    raise InputError(
+        f"{row.where}: {bare} has no unit, so it could be in Ω, or in {others[0][:20]} like the figure beside it. "
+        f"Add the unit to its heading, as in '{bare} ({others[0][:20]})'."
+    )
 
 
 def _ohms_in(unit: str, row: Cells, reading_ohm: float | None) -> float:

@@ -5,6 +5,7 @@ the rows that have it show what the result's unit is, and t90 converts among the
 """
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
@@ -12,10 +13,13 @@ from typing import NamedTuple
 
 from t90.errors import InputError
 from t90.metrology.uncertainty.budget import Term
-from t90.metrology.uncertainty.units import factor, parse_unit
+from t90.metrology.uncertainty.units import RELATIVE, Unit, factor, parse_unit
 
 _PLATINUM_K_PER_OHM = (0.2, 15.0)  # from a Pt1000 to an SPRT of 25 Ω
 _MOST_K_PER_MILLIOHM = 2.0  # an SPRT of 0.25 Ω has 1 K/mΩ to 1.4 K/mΩ
+_K_PER_VOLT = (300.0, 1e6)  # from a diode to a thermocouple of type B
+_MOST_K_PER_SHARE = 2e4  # a change of 1 ppm in a resistance or a signal is some millikelvins at most
+_HYDROSTATIC_K_PER_M = (0.0005, 0.008)  # from water to mercury
 
 
 class Line(NamedTuple):
@@ -61,9 +65,9 @@ def in_one_unit(lines: Sequence[Line], wanted: str = "") -> Converted:
     return Converted(terms, _symbol(wanted or unit), warnings)
 
 
-def kelvins_per_unit(line: Line) -> float:
+def kelvins_per_unit(line: Line, warnings: list[str]) -> float:
     """Give a coefficient with no unit of its own as kelvins for one of its row's units, in a budget of kelvins."""
-    return line.term.sensitivity * _scale_of_coefficient(line, "K", False, [])
+    return line.term.sensitivity * _scale_of_coefficient(line, "K", False, warnings)
 
 
 def _shown_unit(line: Line) -> str:
@@ -134,6 +138,11 @@ def _scale_of_coefficient(line: Line, unit: str, is_mixed: bool, warnings: list[
         scale = own.size / result.size
         holds_the_change = math.isclose(abs(c), scale, rel_tol=0.01)
         if holds_the_change or (_is_near_1(c / scale) and not _is_near_1(c)):
+            if abs(c) < 1:  # so small a coefficient could also be that of an influence, such as the room's
+                warnings.append(
+                    f"{line.where}: the sensitivity of {term.name[:60]} was taken as {as_written}. If it is "
+                    f"{in_base_units}, write that unit after it."
+                )
             return 1.0
         if _is_near_1(c) and abs(c) / scale > 10:  # nothing passes on a hundred times its own error
             return _scale(term.unit, unit) or 1.0
@@ -146,6 +155,11 @@ def _scale_of_coefficient(line: Line, unit: str, is_mixed: bool, warnings: list[
                 f"{line.where}: the sensitivity of {term.name[:60]} was taken as {in_base_units}."
             )
             return own.size / result.size
+    if not is_doubtful and _suggests_other_units(term, own, result):
+        raise InputError(
+            f"{line.where}: the sensitivity of {term.name[:60]} would be {as_written}, but it looks like a figure "
+            "in other units. Write its unit after it, as in 25 K/mV or 2.56 K/Ω."
+        )
     if is_doubtful:
         raise InputError(
             f"{line.where}: the sensitivity of {term.name[:60]} could be {as_written} or {in_base_units}. "
@@ -154,6 +168,28 @@ def _scale_of_coefficient(line: Line, unit: str, is_mixed: bool, warnings: list[
     if own.size != result.size or is_mixed:
         warnings.append(f"{line.where}: the sensitivity of {term.name[:60]} was taken as {as_written}.")
     return 1.0
+
+
+def _suggests_other_units(term: Term, own: Unit, result: Unit) -> bool:
+    """Say whether a coefficient, taken in the units of its row and of the result, fits no usual thermometer."""
+    if own.size == result.size == 1:
+        return False
+    c = abs(term.sensitivity)
+    in_base_units = c * result.size / own.size
+    low, high = _K_PER_VOLT
+    match own.base, result.base:
+        case "V", "K":
+            return not low <= in_base_units <= high
+        case "K", "V":
+            return own.size < 0.5 and not low <= 1 / in_base_units <= high
+        case "Ω", "K":
+            could_be_a_thermistor_s = own.size == 1 and result.size < 0.5 and c < _PLATINUM_K_PER_OHM[0]
+            return in_base_units > 1e3 * _MOST_K_PER_MILLIOHM or could_be_a_thermistor_s
+        case "K", "Ω":
+            return own.size != result.size and _PLATINUM_K_PER_OHM[0] <= 1 / c <= _PLATINUM_K_PER_OHM[1]
+        case "m", "K" if re.search(r"(?i)\bhead\b|hydrostat", term.name):
+            return own.size != 1 and _HYDROSTATIC_K_PER_M[0] <= c * result.size <= _HYDROSTATIC_K_PER_M[1]
+    return (own.base, result.base) == (RELATIVE, "K") and in_base_units > _MOST_K_PER_SHARE
 
 
 def _is_near_1(number: float) -> bool:
