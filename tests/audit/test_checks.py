@@ -413,6 +413,11 @@ def test_a_column_of_currents_is_used_or_refused(tmp_path, column, options, word
 # The table of terms.
 
 
+def test_a_unit_in_a_term_s_name_is_used_and_is_no_part_of_the_name(compare):
+    found = compare(terms={"bath stability": None}, more="Bath stability (mK),1,rectangular,,\n")
+    assert (found.blocking, u_mK(found, "bath stability")) == ([], pytest.approx(1 / ROOT_3))
+
+
 def test_a_term_may_vary_with_temperature(tmp_path):
     readings, probe, terms = write(tmp_path)
     terms.write_text("name,distribution,unit,0 °C,150 °C\nbath uniformity,rectangular,mK,3,12\n", "utf-8")

@@ -444,6 +444,11 @@ def test_a_budget_in_kelvins_says_once_how_it_read_a_sensitivity(saved):
     assert ["0.002 K/mK" in warning for warning in warnings] == [True]
 
 
+@pytest.mark.parametrize(("u", "printed"), [(5, "10"), (0.1, "0.20"), (5.001, "11")])
+def test_the_last_digits_of_k_do_not_round_U_up(cli, saved, u, printed):
+    assert f"U = {printed} mK" in cli("budget", saved(f"name,u / mK // a,{u}")).out
+
+
 def test_a_standard_uncertainty_keeps_its_distribution_for_monte_carlo(budget):
     result = budget(
         "name,u,distribution // a,1,rectangular", "--monte-carlo", "--trials", 100_000, "--level", 95
@@ -732,3 +737,16 @@ def test_ohms_and_ppm_at_the_fixed_points(saved):
     # This is the remedy that t90 gives where it does not know the thermometer's resistance.
     by_point, _ = read_point_uncertainties(saved("name,unit,TPW,c at TPW // a,µΩ,10,10 K/Ω // b,mK,1,"))
     assert [term.contribution for term in by_point["TPW"]] == pytest.approx([0.1, 1])
+
+
+def test_fit_converts_ohms_with_the_thermometer_s_own_resistance(cli, saved):
+    readings = saved("point,resistance_ohm // Ga,27.9531 // TPW,25.0", "readings.csv")
+    table = saved("name,unit,TPW,Ga // bridge,µΩ,10,10")
+    budgets = cli("fit", readings, "--subrange", 11, "--uncertainties", table, "--json").json["budgets"]
+    assert budgets["TPW"]["terms"][0]["contribution"] == pytest.approx(0.4 / 3.9885, rel=1e-4)
+
+
+def test_a_comparison_says_how_it_read_a_sensitivity(cli, examples, saved):
+    terms = saved("name,value,unit,c // room,500,mK,0.002")
+    options = ("--reference-probe", examples / "probe_bsn.toml", "--terms", terms)
+    assert cli("compare", "file", examples / "comparison_bsn.csv", *options).err.count("0.002 K/mK") == 1

@@ -24,7 +24,8 @@ def decimals(text):
 
 
 def rounded_up(size):
-    """To two significant figures."""
+    """To two significant figures. An excess of less than 1e-5 of the size does not count."""
+    size *= 1 - 1e-5
     places = 1 - math.floor(math.log10(size))
     return math.ceil(size * 10**places) / 10**places
 

@@ -105,7 +105,7 @@ def fit_points_file(
 def _propagated(
     calibration: Calibration, file: Path, options: UncertaintyOptions, warnings: list[str]
 ) -> Uncertainty:
-    terms, notes = read_point_uncertainties(file)
+    terms, notes = read_point_uncertainties(file, calibration.r_tpw_ohm)
     warnings += notes
     with about(file):
         return propagate(

@@ -14,7 +14,7 @@ from t90.errors import InputError
 from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.quantities import RESISTANCE
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, combine
-from t90.metrology.uncertainty.units import RELATIVE, factor
+from t90.metrology.uncertainty.units import RELATIVE, factor, parse_unit
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.kinds import KINDS
 from t90.sensors.sensor import HYSTERESIS, SELF_HEATING, STABILITY, Sensor
@@ -95,6 +95,10 @@ def known_lines() -> dict[str, _Line]:
 def term_name(text: str) -> str:
     """Give the key of a term that a table names as BSN's guide or t90's reports do. Any other name is kept."""
     wanted = _plainly(text)
+    if (note := re.search(r" ?[(\[]([^()\[\]]*)[)\]]$", text)) and parse_unit(
+        note[1]
+    ):  # the reader has used it
+        wanted = _plainly(text[: note.start()])
     for theirs, ours in (
         ("channel 1", "standard channel"),
         ("channel 2", "unit channel"),

@@ -123,7 +123,7 @@ def compare_files(
         )
 
     def with_stated_terms(point: ComparisonPoint, sensor: type[Sensor]) -> ComparisonPoint:
-        rows = term_table.in_kelvins_at(point.temperature_C) if term_table else []
+        rows = term_table.in_kelvins_at(point.temperature_C, notes) if term_table else []
         stated = rows_for(sensor, kinds, rows, notes)
         if resolution_K is not None and sensor is DirectReading:
             digit = Term("unit resolution", resolution_K / 2, "rectangular", unit="K", source="half a digit")

@@ -72,18 +72,25 @@ def from_run(results: Results, serial: str, order: OrderDetails) -> Findings:
 def from_files(source: FixedPointSource, order: FileOrder) -> Findings:
     folder, details = order.folder, order.details
     readings, notes = read_point_table(folder / source.readings)
-    terms, term_notes = read_point_uncertainties(folder / source.uncertainties)
+    try:
+        calibrations = [
+            fit_fixed_points(readings, number, source.standard_ohm)
+            for number in dict.fromkeys(source.subranges)
+        ]
+    except InputError as error:
+        raise InputError(f"{folder / source.readings}: {error}") from None
+    terms, term_notes = read_point_uncertainties(folder / source.uncertainties, calibrations[0].r_tpw_ohm)
     order.warnings.extend(notes + term_notes)
     try:
         uncertainties = [
             propagate(
-                fit_fixed_points(readings, number, source.standard_ohm),
+                calibration,
                 terms,
                 order.level_percent,
                 standard_U_ppm=source.standard_U_ppm,
                 u_interpolation_mK=source.u_interpolation_mK,
             )
-            for number in dict.fromkeys(source.subranges)
+            for calibration in calibrations
         ]
     except InputError as error:
         raise InputError(f"{folder / source.readings}: {error}") from None

@@ -3,11 +3,12 @@
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 _WIDE = Context(prec=400)
+# So small an excess is not rounded up. At 95.45 %, k is 2.0000024, which must not turn 2 × 5 mK into 11 mK.
+_NEGLIGIBLE_SHARE = 1e-5
 
 
 def rounded_up(expanded: float) -> Decimal:
-    # Ten figures first, so that the last bit of 0.30000000000000004 does not make it 0.31.
-    size = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{expanded:.9e}")
+    size = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{expanded * (1 - _NEGLIGIBLE_SHARE):.9e}")
     return size if size else Decimal(0)
 
 
