@@ -20,6 +20,8 @@ BEST_U_MK = {"TPW": 0.1, "Ga": 0.2, "In": 0.5, "Sn": 0.5, "Zn": 0.8, "Al": 2.0}
 C = (2.78157254, 1.64650916, -0.1371439, -0.00649767, -0.00234444, 0.00511868, 0.00187982, -0.00204472)
 C += (-0.00046122, 0.00045724)
 BLUNDERS = ("a repeated point", "a TPW", "a check point", "a point measured once, with a check point")
+BLUNDERS += ("a point measured once, with no check point",)
+OUTCOMES = ("blocked", "covered", "told", "missed")
 
 
 def reference_w(t_C):
@@ -135,12 +137,16 @@ def rows_to_spoil(job, blunder):
         BLUNDERS[1]: lambda point: point == "TPW",
         BLUNDERS[2]: lambda point: point in job.checks,
         BLUNDERS[3]: lambda point: point in fitted and points.count(point) == 1 and job.checks,
+        BLUNDERS[4]: lambda point: point in fitted and points.count(point) == 1 and not job.checks,
     }[blunder]
     return [row for row, point in enumerate(points) if row and suits(point)]  # the first TPW enters no result
 
 
 def with_blunder(job, uncertainty, row, sign):
-    """Spoil a row by 10 U, and say whether that is "blocked", "covered" or "missed" in the values that rest on it."""
+    """Spoil a row by 10 U, and give the outcome for the values that rest on it.
+
+    It is "told" if the error is neither blocked nor covered, but the user is told that those values are unchecked.
+    """
     point, ohm = job.rows[row]
     error_ohm = sign * 10 * uncertainty.U_mK[point] * job.thermometer.per_mK(T90_C[point]) * job.r_tpw_ohm
     spoilt = work_out(job, [*job.rows[:row], (point, ohm + error_ohm), *job.rows[row + 1 :]])
@@ -150,13 +156,22 @@ def with_blunder(job, uncertainty, row, sign):
     if row == len(job.rows) - 1:
         affected.append("TPW")
     results = at_points(job, spoilt)
-    return "covered" if all(abs(results[name][0]) <= results[name][1] for name in affected) else "missed"
+    wrong = {name for name in affected if abs(results[name][0]) > results[name][1]}
+    if not wrong:
+        return "covered"
+    return "told" if wrong <= unchecked(spoilt) else "missed"
+
+
+def unchecked(uncertainty):
+    remarks = [notice for notice in uncertainty.notices if notice.code == "no_redundancy"]
+    return {point for remark in remarks for point in remark.values["points"]}
 
 
 @dataclass
 class Figures:
     jobs: int
     blocked: int = 0
+    doubted: int = 0  # valid jobs in which a check point enlarges U at a fitted point
     pairs: dict = field(
         default_factory=dict
     )  # the errors with their U, by the kind of thermometer and the place
@@ -170,6 +185,8 @@ def measure(jobs, seed=0):
         if (uncertainty := work_out(job, job.rows)) is None:
             figures.blocked += 1
             continue
+        terms = [term for point in FITTED[job.subrange] for term in uncertainty.budgets[point].terms]
+        figures.doubted += any(term.name.startswith("check point") for term in terms)
         kind = "Pt100" if job.thermometer.industrial else "SPRT"
         figures.pairs.setdefault((kind, "at the points"), []).extend(at_points(job, uncertainty).values())
         figures.pairs.setdefault((kind, "between them"), []).extend(between_points(job, uncertainty))
@@ -190,14 +207,15 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     figures = measure(options.jobs, options.seed)
-    print(f"Of {figures.jobs} valid jobs, {figures.blocked / figures.jobs:.1%} are blocked.\n")
+    print(f"Of {figures.jobs} valid jobs, {figures.blocked / figures.jobs:.1%} are blocked.")
+    print(f"In {figures.doubted / figures.jobs:.1%}, a check point enlarges U at a fitted point.\n")
     print("thermometer  where            values  covered  rms of error / U")
     for (kind, place), pairs in sorted(figures.pairs.items()):
         rms = math.sqrt(sum((error / U) ** 2 for error, U in pairs) / len(pairs))
         print(f"{kind:12} {place:15} {len(pairs):7} {coverage(pairs):8.1%} {rms:8.2f}")
-    print(f"\nthermometer  {'a blunder of 10 U at':42}  jobs  blocked  covered  missed")
+    print(f"\nthermometer  {'a blunder of 10 U at':42}  jobs  blocked  covered     told   missed")
     for (kind, blunder), outcomes in sorted(figures.outcomes.items()):
-        shares = (outcomes.count(outcome) / len(outcomes) for outcome in ("blocked", "covered", "missed"))
+        shares = (outcomes.count(outcome) / len(outcomes) for outcome in OUTCOMES)
         print(f"{kind:12} {blunder:42} {len(outcomes):5} " + " ".join(f"{share:8.1%}" for share in shares))
 
 

@@ -44,6 +44,13 @@ def blocking(uncertainty):
     return [notice.code for notice in uncertainty.notices if notice.severity == "blocking"]
 
 
+def said(uncertainty):
+    """Nearly every short job has the remark on unchecked points, which has tests of its own."""
+    return [
+        (notice.code, notice.severity) for notice in uncertainty.notices if notice.code != "no_redundancy"
+    ]
+
+
 def water_factor(point, a=A):
     return its90_w(T90_C[point], a) * wr_slope(0.01) / wr_slope(T90_C[point])
 
@@ -70,15 +77,13 @@ def test_the_limit_of_repeats_follows_from_the_claimed_u(count, sigmas, scale, s
 def test_repeats_enter_u_only_as_far_as_the_lab_s_figure_does_not_hold_them():
     u_mK = claimed_mK("Zn") / 2
     held = propagated(ZINC, WATER, row("Zn", 1.4 * u_mK), WATER, TIN, WATER)
-    assert held.U_mK["Zn"] == pytest.approx(2 * u_mK, rel=1e-4) and held.notices == []
+    assert held.U_mK["Zn"] == pytest.approx(2 * u_mK, rel=1e-4) and said(held) == []
 
     found = propagated(ZINC, WATER, row("Zn", 1.5), WATER, TIN, WATER)
     error = normal(u_mK) + normal(math.sqrt((1.5**2 / 2 - u_mK**2) / 2), dof=1)
     assert found.U_mK["Zn"] == pytest.approx(expanded(error), rel=1e-3)
     assert found.at(400).U_mK > held.at(400).U_mK
-    assert [(notice.code, notice.severity) for notice in found.notices] == [
-        ("uncertainty_enlarged", "remark")
-    ]
+    assert said(found) == [("uncertainty_enlarged", "remark")]
 
 
 def test_a_budget_that_names_its_repeatability_holds_no_more_than_that():
@@ -89,7 +94,7 @@ def test_a_budget_that_names_its_repeatability_holds_no_more_than_that():
 
 def test_repeats_at_different_temperatures_of_the_cell_agree():
     warmer = row("Zn", 30, temperature_C=T90_C["Zn"] + 0.030)
-    assert propagated(ZINC, WATER, warmer, WATER, TIN, WATER).notices == []
+    assert said(propagated(ZINC, WATER, warmer, WATER, TIN, WATER)) == []
 
 
 @both_sides
@@ -103,7 +108,7 @@ def test_repeats_in_consecutive_rows_are_judged_too(share, stopped):
 def test_many_noisy_rows_are_judged_by_their_mean():
     rows = [row("Zn", 3 * (-1) ** place) for place in range(100)]
     assert t90.fit_fixed_points([*rows, WATER, TIN, WATER], 8).warnings[0].code == "readings_scatter"
-    assert propagated(*rows, WATER, TIN, WATER).notices == []
+    assert said(propagated(*rows, WATER, TIN, WATER)) == []
 
 
 def test_rows_of_the_tpw_that_scatter_enter_every_w_that_they_give():
@@ -129,7 +134,7 @@ def test_a_line_against_the_current_is_judged_by_the_error_of_its_intercept(shar
 @pytest.mark.parametrize(("share", "stopped"), [(0.98, False), (1.02, True)])
 def test_negative_self_heating_is_noise_while_a_swap_would_stay_within_u(share, stopped):
     gallium = at_currents("Ga", 0, -share * 3.0 / 3)
-    found = propagated(*gallium, *at_currents("TPW", 1, 2), subrange=11, U_mK={"TPW": 0, "Ga": 3.0})
+    found = propagated(*gallium, *at_currents("TPW", 1, 2), subrange=11, U_mK={"TPW": 0.02, "Ga": 3.0})
     assert blocking(found) == ["negative_self_heating"] * stopped
 
 
@@ -197,8 +202,9 @@ def test_a_check_point_may_be_three_standard_uncertainties_from_the_curve(share,
 
 
 def test_a_check_point_s_error_enters_the_whole_curve_and_its_own_w():
-    added_mK = 2 * math.sqrt(2.0**2 / 3 - u_of_the_indium_check_mK() ** 2)
-    found, exact = checked(2.0), checked(0.0)
+    error_mK = 1.95 * u_of_the_indium_check_mK()
+    added_mK = 2 * math.sqrt(error_mK**2 / 3 - u_of_the_indium_check_mK() ** 2)
+    found, exact = checked(error_mK), checked(0.0)
     for t_C in (10, 156, 400):
         assert found.at(t_C).U_mK == pytest.approx(math.hypot(exact.at(t_C).U_mK, added_mK), rel=1e-3)
     assert found.U_mK["In"] == pytest.approx(math.hypot(claimed_mK("In"), added_mK), rel=1e-3)
@@ -235,7 +241,7 @@ def test_repeats_apart(cli, tmp_path):
     assert result["U_mK"]["Zn"] > 2 * 2.4 and result["U_mK"]["In"] > 4.4
     assert_refused(*case("repeats-apart", tmp_path), "check point", "In", "+4.4")
     printed = issue(*case("repeats-apart", tmp_path), despite="The customer asks for it.")
-    assert printed.has_text("2 realisations have a standard deviation of 3.39 mK")
+    assert printed.has_text("The uncertainties include the differences between repeated measurements")
 
 
 def test_blocking_is_given_without_uncertainties_too(cli, examples):
@@ -281,7 +287,7 @@ def test_the_resistor_may_be_a_row_of_the_tpw_and_then_excuses_no_step():
 
 def test_a_row_for_the_resistor_at_another_point_is_counted_with_a_warning():
     found = stepped(0, terms={"Zn": [Term("cell", 0.8, k=2), Term("Standard resistor", 4, k=2)]})
-    assert [(notice.code, notice.severity) for notice in found.notices] == [("resistor_in_w", "warning")]
+    assert said(found) == [("resistor_in_w", "warning")]
     assert found.U_mK["Zn"] == pytest.approx(math.hypot(claimed_mK("Zn"), 4), rel=1e-4)
 
 
@@ -418,9 +424,9 @@ def test_overlapping_sub_ranges_hold_where_the_probe_file_uses_them(tmp_path):
     assert printed.figures("sub-range") == [("5", "-38.8344", "0.01"), ("7", "0.01", "660.323")]
     assert [printed.table("U curve", 5)[0][-1], printed.table("U curve", 7)[0][0]] == ["0.01", "0.01"]
     probe = t90.load_probe(next(tmp_path.glob("certificates/*.toml")))
-    for subrange, grid_C in ((5, range(-35, 1, 5)), (7, range(0, 661, 5))):
+    for subrange, grid_C in ((5, range(-35, 1, 5)), (7, [0.01, *range(5, 661, 5)])):
         t90_C, _, ohm = printed.table("table of W and R", subrange)
-        assert_values(t90_C, grid_C, places=0)
+        assert t90_C == [str(t_C) for t_C in grid_C]
         assert_values(ohm, probe.resistance(list(grid_C)), places=6)
 
 
@@ -509,8 +515,10 @@ def test_a_pt100_in_a_run_is_issued_with_the_term_that_lab_toml_gives(tmp_path, 
     assert printed.has_text("PASS against IEC 60751 class A for a Pt100")
     with t90.Lab(tmp_path) as lab:
         found = lab.results(1).uncertainty("SPRT-7", 11)
-    # Half way to gallium, half of that point's uncertainty is left, and all of the interpolation's.
-    assert found.at(14.9).U_mK == pytest.approx(math.hypot(U_mK, found.budgets["Ga"].uc), rel=0.02)
+    # Half way to gallium, half of that point's uncertainty is left, half of the water point's, and all of the
+    # interpolation's.
+    halves_mK = found.budgets["Ga"].uc, found.claim.U_mK["TPW"] / 2
+    assert found.at(14.9).U_mK == pytest.approx(math.hypot(U_mK, *halves_mK), rel=0.02)
 
 
 # Drawn jobs.
@@ -522,3 +530,5 @@ def test_valid_jobs_pass_and_are_covered_and_blunders_are_not_missed():
     assert min(map(bench.coverage, figures.pairs.values())) >= 0.95
     outcomes = [outcome for blunder in bench.BLUNDERS[:3] for outcome in figures.outcomes["SPRT", blunder]]
     assert len(outcomes) > 200 and outcomes.count("missed") <= 0.01 * len(outcomes)
+    outcomes = [outcome for each in figures.outcomes.values() for outcome in each]
+    assert "told" in outcomes and outcomes.count("missed") <= 0.01 * len(outcomes)

@@ -371,10 +371,10 @@ def test_the_plot_of_the_uncertainty(printed, errors):
     assert U_mK == pytest.approx([expanded(errors["Sn"]), expanded(errors["Zn"])], rel=CLOSE)
 
 
-@pytest.mark.parametrize(("subrange", "grid_C"), [(8, range(0, 420, 10)), (5, range(-30, 10, 10))])
+@pytest.mark.parametrize(("subrange", "grid_C"), [(8, [0.01, *range(10, 420, 10)]), (5, range(-30, 10, 10))])
 def test_the_table_of_w_and_r(printed, subrange, grid_C):
     t90_C, w, ohm = printed.table("table of W and R", subrange)
-    assert_values(t90_C, grid_C, places=0)
+    assert t90_C == [str(t_C) for t_C in grid_C]
     assert_values(w, [its90_w(t_C, A, B) for t_C in grid_C], places=8, slack=2e-9)
     assert_values(ohm, [R_TPW_OHM * its90_w(t_C, A, B) for t_C in grid_C], places=6, slack=1e-7)
 

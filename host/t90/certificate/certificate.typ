@@ -30,6 +30,9 @@
 )
 #show heading: it => block(above: 1.5em, below: 0.75em, sticky: true, text(11.5pt, ink, it.body))
 
+// A number stays on one line with its unit.
+#show regex("[−+]?[\d.]{1,20} ((mK|K|mA|mm|Ω|ppm)\\b|°C|%)"): box
+
 #let figure-text(cell) = if cell.contains(regex("^-?[\d.]+e[-+]\d+$")) {
   let (mantissa, power) = cell.split("e")
   [#mantissa.replace("-", "−") × 10#super(typographic: false, str(int(power)))]
@@ -96,8 +99,13 @@ The results are traceable to the SI and the ITS-90 through these measurement sta
 #text(16pt, ink)[Results]
 
 #c.uncertainty
-#for section in c.sections.filter(section => not section.long) {
-  block(breakable: section.rows.len() > 25, width: 100%, above: 1.6em, {
+#let results = c.sections.filter(section => not section.long)
+#let several-curves = results.filter(section => section.formula != "").len() > 1
+#for (section, next) in results.zip(results.slice(calc.min(1, results.len())) + (none,)) {
+  // Each set of coefficients begins under a rule, and shares a page with the plot of its uncertainty.
+  let opens = several-curves and section.formula != "" and next != none and next.plot != ""
+  block(breakable: section.rows.len() > 25, sticky: opens, width: 100%, above: 1.6em, {
+    if opens { line(length: 100%, stroke: 0.7pt + ink) }
     body(section)
     set text(if section.rows.at(0, default: ()).len() > 7 { 9pt } else { 10pt })
     if section.plot != "" { align(center, image(bytes(section.plot), format: "svg", width: 92%)) }

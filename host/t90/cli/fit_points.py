@@ -29,6 +29,7 @@ _JSON_KEYS = (
     "is_industrial",
     "current_mA",
 )
+_OF_THE_UNCERTAINTIES = ("terms_missing", "uncertainty_too_small")  # the notices about that file
 _UNJUDGED = (
     "No uncertainties were given, so the readings were only screened for gross mistakes. Give --uncertainties FILE "
     "to judge them against U."
@@ -83,7 +84,7 @@ def fit_points_file(
         notices = uncertainty.notices
         values |= report.uncertainty_values(uncertainty)
         parts += [report.points_text(uncertainty), report.curve_text(uncertainty)]
-        if conformity := conformity_at_points(options.conformity, [uncertainty]):
+        if conformity := conformity_at_points(options.conformity, uncertainty):
             values["conformity"] = conformity_values(conformity)
             parts.append(conformity_text(conformity))
         if options.plot:
@@ -94,7 +95,7 @@ def fit_points_file(
         parts.append(_UNJUDGED)
     for notice in notices:
         warnings.append(
-            located(options.file if options.file and notice.code == "terms_missing" else file, notice)
+            located(options.file if options.file and notice.code in _OF_THE_UNCERTAINTIES else file, notice)
         )
     blocking = [notice.code for notice in notices if notice.severity is Severity.BLOCKING]
     values["blocking"] = list(dict.fromkeys(blocking))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import NormalDist, fmean, stdev
 
+from t90.methods.fixed_points.blunders import INDUSTRIAL_LIMITS
 from t90.methods.fixed_points.realisations import Realisation, Scatter, spread_mK, water_sensitivity
 from t90.metrology.uncertainty.budget import Term
 from t90.notices import Notice, failed_check
@@ -18,6 +19,7 @@ from t90.notices import Notice, failed_check
 CLAIM_CODES = frozenset(
     {
         "check_point",
+        "outside_point",
         "tpw_drift",
         "repeats_differ",
         "readings_scatter",
@@ -38,7 +40,8 @@ class Claim:
     `U_mK` is for one realisation of each point, at 95.45 %. That of the TPW leaves out the standard resistor, which
     is the same in every reading. `held_mK` is the standard uncertainty that the budget already has for the scatter of
     one realisation. `check_U_mK` is the U of each check point's distance from the curve. `interpolation_U_mK` is the
-    largest U of an industrial thermometer's interpolation.
+    largest U of an industrial thermometer's interpolation, in a range that reaches each point. Its repeats and its
+    steps of the TPW may always be `routine_mK`, because U then covers them.
 
     Only the `complete` points have a whole budget. The U of any other is not known, so its readings may also differ
     by `unclaimed_mK`. `checks_complete` says the same of `check_U_mK`.
@@ -50,7 +53,12 @@ class Claim:
     complete: frozenset[str] = frozenset()
     check_U_mK: Mapping[str, float] = field(default_factory=dict)
     checks_complete: bool = False
-    interpolation_U_mK: float = 0.0
+    interpolation_U_mK: Mapping[str, float] = field(default_factory=dict)
+    routine_mK: float = 0.0
+
+    def with_interpolation(self, U_mK: Mapping[str, float], industrial: bool) -> "Claim":
+        routine_mK = INDUSTRIAL_LIMITS.agreement_mK if industrial else 0.0
+        return replace(self, interpolation_U_mK=U_mK, routine_mK=routine_mK)
 
     def U_of(self, point: str) -> float:
         """Give the U that the point's readings are judged against.
@@ -58,26 +66,25 @@ class Claim:
         An industrial thermometer repeats less well than the cells do, and its certificate claims no better than its
         interpolation.
         """
-        return math.hypot(self.U_mK.get(point, 0.0), self.interpolation_U_mK)
+        return math.hypot(self.U_mK.get(point, 0.0), self.interpolation_U_mK.get(point, 0.0))
 
     def repeats_limit_mK(self, point: str, count: int) -> float:
         """Give the widest spread of `count` repeats. More repeats have more pairs that chance can set apart."""
         normal, pairs = NormalDist(), count * (count - 1) / 2
         sigmas = -normal.inv_cdf(normal.cdf(-2 * _LIMIT_IN_U) / pairs)
-        return self._or_unclaimed(sigmas * math.sqrt(2) * self.U_of(point) / 2, point)
+        return self._or_unclaimed(max(sigmas * math.sqrt(2) * self.U_of(point) / 2, self.routine_mK), point)
 
     def step_limit_mK(self, between: Sequence[Realisation]) -> float:
         """Give the largest step of the TPW across these realisations.
 
         The step leaves open which TPW belongs to their W. So it is judged as two repeats of that W would be.
         """
+        two_repeats = _LIMIT_IN_U * math.sqrt(2)
         limits_mK = [
-            self.repeats_limit_mK(realisation.point, 2)
-            / abs(water_sensitivity(realisation.w, realisation.temperature_C))
-            for realisation in between
+            two_repeats * self.U_of(each.point) / abs(water_sensitivity(each.w, each.temperature_C))
+            for each in between
         ]
-        limit_mK = min(limits_mK) if self.complete >= {each.point for each in between} else 0.0
-        limit_mK = max(limit_mK, _LIMIT_IN_U * math.sqrt(2) * self.U_mK.get("TPW", 0.0))
+        limit_mK = max(min(limits_mK), two_repeats * self.U_mK.get("TPW", 0.0), self.routine_mK)
         return self._or_unclaimed(limit_mK, "TPW", *(realisation.point for realisation in between))
 
     def check_limit_mK(self, point: str) -> float:
@@ -89,6 +96,8 @@ class Claim:
 
     def allows(self, limit_mK: float) -> str:
         """Say where a limit comes from."""
+        if self.routine_mK and limit_mK == self.routine_mK:
+            return f"{limit_mK:g} mK is the most to expect of an industrial thermometer"
         if limit_mK == self.unclaimed_mK:
             return f"{limit_mK:g} mK is the most to expect while no complete uncertainty is given"
         return f"the claimed uncertainty allows {limit_mK:.2f} mK"
@@ -238,16 +247,17 @@ def unheld_terms(point: str, realisations: Sequence[Realisation], claim: Claim) 
         # Each TPW is compared with the one before it, and the first with the one after it.
         steps_mK = [spread_mK(waters[max(index - 1, 0) :][:2]) for index in used]
         u_mK = math.hypot(*steps_mK) / len(steps_mK) / math.sqrt(3)
-        source = f"the TPW moved by {max(steps_mK):.2f} mK"
+        source = f"the TPW moved by as much as {max(steps_mK):.2f} mK"
         water_terms += _excess("step of the TPW", u_mK, claim.held_mK["TPW"], source)
     sensitivity = water_sensitivity(fmean(repeat.w for repeat in repeats), repeats[0].temperature_C)
     return terms + [replace(term, sensitivity=sensitivity) for term in water_terms]
 
 
-def check_point_terms(point: str, error_mK: float, held_mK: float) -> list[Term]:
-    """Give a term for a check point's error, unless the standard uncertainty `held_mK` of that error holds it."""
-    source = f"{point} is {error_mK:+.2f} mK from the curve"
-    return _excess(f"check point {point}", abs(error_mK) / math.sqrt(3), held_mK, source)
+def water_repeatability_mK(realisations: Sequence[Realisation], claim: Claim) -> float:
+    """Give the standard uncertainty with which the thermometer repeats at the TPW, and no less than is claimed."""
+    steps_mK = [spread_mK(pair) for pair in pairwise(_at("TPW", realisations))]
+    seen_mK = math.sqrt(fmean(step**2 for step in steps_mK) / 3) if steps_mK else 0.0
+    return max(seen_mK, claim.U_mK["TPW"] / 2)
 
 
 def _scatter_terms(repeats: Sequence[Realisation], claim: Claim) -> list[Term]:

@@ -13,10 +13,10 @@ from t90.config.conformity import ConformityOptions
 from t90.config.equipment import Text
 from t90.errors import InputError
 from t90.methods.common.provenance import of_run
-from t90.methods.fixed_points.conformity import certifying, conformity_at_points
+from t90.methods.fixed_points.conformity import conformity_at_points
 from t90.methods.fixed_points.files import read_point_table
 from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
-from t90.methods.fixed_points.propagation import Uncertainty, propagate
+from t90.methods.fixed_points.propagation import Uncertainty, notices_of, propagate, reconciled
 from t90.methods.fixed_points.ranges import (
     alternative_statement,
     calibrated_range_C,
@@ -24,6 +24,7 @@ from t90.methods.fixed_points.ranges import (
     ranges_held_C,
     ranges_statement,
 )
+from t90.methods.fixed_points.remarks import NO_REDUNDANCY, enlarged_statements
 from t90.methods.fixed_points.report import between_points_text
 from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties
 from t90.methods.results import Results
@@ -94,8 +95,10 @@ def from_files(source: FixedPointSource, order: FileOrder) -> Findings:
         ]
     except InputError as error:
         raise InputError(f"{folder / source.readings}: {error}") from None
-    notices = [notice for uncertainty in uncertainties for notice in uncertainty.notices]
-    order.warnings.extend(dict.fromkeys(notice for notice in notices if notice.severity is Severity.WARNING))
+    uncertainties = reconciled(uncertainties)
+    order.warnings.extend(
+        notice for notice in notices_of(uncertainties) if notice.severity is Severity.WARNING
+    )
     immersion = _immersion([(point_name(reading.point) or "", reading.depth_mm) for reading in readings])
     return _findings(uncertainties, details, of_files(source, details, []), source, immersion)
 
@@ -116,15 +119,15 @@ def _findings(
     first, numbers = fits[0], [fit.subrange for fit in fits]
     printed, keys = printed_its90(first.r_tpw_ohm, {fit.subrange: fit.coefficients for fit in fits})
     held_C = ranges_held_C(numbers)
-    sections = _points(uncertainties)
+    sections = _points(uncertainties[0])
     for number, coefficients, uncertainty in zip(numbers, printed, uncertainties, strict=True):
         sections += [_coefficients(number, coefficients, numbers), _curve(uncertainty, held_C.get(number))]
-    if conformity := conformity_at_points(options.overridden_by(order.conformity), uncertainties):
+    if conformity := conformity_at_points(options.overridden_by(order.conformity), uncertainties[0]):
         sections.append(conformity_section(conformity))
     rounded = {int(number): values for number, values in keys["its90"].items()}
     sections += [_table(number, rounded, keys["r_tpw_ohm"], order) for number in numbers]
 
-    notices = list(dict.fromkeys(notice for uncertainty in uncertainties for notice in uncertainty.notices))
+    notices = notices_of(uncertainties)
     is_sprt = all(
         uncertainty.calibration.is_sprt and not uncertainty.interpolation for uncertainty in uncertainties
     )
@@ -139,7 +142,8 @@ def _findings(
         statements=[
             ranges_statement(numbers),
             _purity_statement(fits),
-            *(notice for notice in notices if notice.code == "uncertainty_enlarged"),
+            *enlarged_statements(notices),
+            *(notice for notice in notices if notice.code == NO_REDUNDANCY),
             "Hysteresis was not measured, and is not in the uncertainty.",
         ],
         level_percent=uncertainties[0].level_percent,
@@ -166,9 +170,18 @@ def _purity_statement(fits: Sequence[Calibration]) -> str:
             "This is an industrial thermometer, and not a standard platinum resistance thermometer. It does not "
             "define the ITS-90, whose functions serve here only to interpolate between the points."
         )
-    verdict = "meets" if all(fit.is_sprt for fit in fits) else "does not meet"
-    criteria = "; ".join(dict.fromkeys(str(criterion) for fit in fits for criterion in fit.purity))
-    return f"The thermometer {verdict} the ITS-90's purity criteria: {criteria}."
+    meets = all(fit.is_sprt for fit in fits)
+    criteria = [criterion for fit in fits for criterion in fit.purity]
+    deciding = "; ".join(dict.fromkeys(str(each) for each in criteria if each.passed == meets))
+    others = "; ".join(dict.fromkeys(str(each) for each in criteria if each.passed != meets))
+    text = (
+        f"The thermometer {'meets' if meets else 'does not meet'} the ITS-90's purity criteria: {deciding}."
+    )
+    if others and meets:
+        text += f" The scale asks for only one of the criteria at gallium and mercury. This one is not met: {others}."
+    elif others:
+        text += f" It meets only this part of them: {others}."
+    return text
 
 
 def _current_statement(calibration: Calibration) -> str:
@@ -185,10 +198,10 @@ def _current_statement(calibration: Calibration) -> str:
     )
 
 
-def _points(uncertainties: Sequence[Uncertainty]) -> list[Section]:
-    uncertainty, calibration = uncertainties[0], uncertainties[0].calibration
+def _points(uncertainty: Uncertainty) -> list[Section]:
+    calibration = uncertainty.calibration
     names = [name for name in calibration.w if name in uncertainty.budgets]
-    budgets = [certifying(name, uncertainties).budgets[name] for name in names]
+    budgets = [uncertainty.budgets[name] for name in names]
     t90_C = [calibration.temperatures_C[name] for name in names]
     in_w = [budget.U / 1000 * reference_slope(t) for budget, t in zip(budgets, t90_C, strict=True)]
     series = [
@@ -250,6 +263,8 @@ def _curve(uncertainty: Uncertainty, range_C: tuple[float, float] | None) -> Sec
         Series("U from W", [uncertainty_text(row.U_mK) for row in rows], "mK"),
     ]
     text = (
+        f"This is the uncertainty of a temperature that is found with the coefficients for sub-range "
+        f"{calibration.subrange}, above. "
         f"The uncertainties at the fixed points are propagated through the fit. {between_points_text(uncertainty)} "
         "“From W” applies where the user measures R(TPW) again, and does not include the uncertainty of "
         "that measurement."
@@ -278,8 +293,9 @@ def _table(
     text = "Calculated from the coefficients."
     if number not in held_C:
         coefficients, text = {number: coefficients[number]}, f"{text} {alternative_statement(number)}"
-    # A table from the water point up begins at 0 °C. That row comes from the sub-range that holds there.
-    grid_C = table_temperatures_C(0.0 if low_C == TPW_C else low_C, high_C, order.table_step_K)
+    grid_C = table_temperatures_C(low_C, high_C, order.table_step_K)
+    if low_C == TPW_C and grid_C[0] != TPW_C:  # 0 °C belongs to the colder sub-range
+        grid_C.insert(0, TPW_C)
     curve = its90_curve(1.0, coefficients)
     ratios = [curve.resistance(t) for t in grid_C]
     series = [Series("t90", [f"{t:zg}" for t in grid_C], "°C")]

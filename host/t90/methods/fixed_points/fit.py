@@ -9,6 +9,7 @@ from statistics import fmean
 from t90.errors import InputError, caught_warnings
 from t90.methods.fixed_points import blunders
 from t90.methods.fixed_points.agreement import Claim, disagreements
+from t90.methods.fixed_points.outside_points import far_outside_points
 from t90.methods.fixed_points.readings import PointReading, checked_readings
 from t90.methods.fixed_points.realisations import Realisation, reduce_realisations, spread_mK
 from t90.metrology.scale.deviation import solve_deviation, subrange_by_number
@@ -254,6 +255,7 @@ def fit_fixed_points(
     )
     limits = blunders.limits_for(industrial=not pure)
     notes += disagreements(realisations, checks_mK, Claim(limits.agreement_mK))
+    notes += far_outside_points(span, w, temperatures_C, Claim(limits.agreement_mK))
     notes += blunders.large_self_heating(realisations, limits)
     notes += blunders.mixed_currents(realisations)
     notes += [

@@ -64,6 +64,35 @@ def interpolation_share(subrange: int, temperature_C: float) -> float:
     return math.sqrt(min(1.0, _distances(subrange, temperature_C) / _largest_distances(subrange)))
 
 
+def water_share(subrange: int, temperature_C: float) -> float:
+    """Give the share of an error at the TPW that applies at a temperature. It is 0 at each fitted point."""
+    points_C = [POINTS[name].t90_C for name in SUBRANGES[subrange].points]
+    return math.prod((temperature_C - point_C) / (TPW_C - point_C) for point_C in points_C)
+
+
+def interpolation_U_by_point(subrange: int, industrial: bool, term: Term | None) -> dict[str, float]:
+    """Give the U in mK that the interpolation adds to what is claimed for each point.
+
+    A narrow sub-range says nothing of how well an industrial thermometer repeats at a point beyond it.
+    """
+    span = SUBRANGES[subrange]
+    U_mK = dict.fromkeys(POINTS, 2 * term.u if term else 0.0)
+    for name, point in POINTS.items():
+        if industrial and name != "TPW" and not span.low_C <= point.t90_C <= span.high_C:
+            U_mK[name] = max(U_mK[name], 2 * _reaching_term_mK(name))
+    return U_mK
+
+
+def _reaching_term_mK(point: str) -> float:
+    """Give an industrial thermometer's default term in the narrowest sub-range that is fitted at a point."""
+    spans = [span for span in SUBRANGES.values() if point in span.points]
+    if not spans:
+        return 0.0
+    narrowest = min(spans, key=lambda span: span.high_C - span.low_C)
+    term = interpolation_term(narrowest.number, industrial=True, given_mK=None)
+    return term.u if term and term.value is not None else 0.0
+
+
 def _distances(subrange: int, temperature_C: float) -> float:
     points_C = [TPW_C, *(POINTS[name].t90_C for name in SUBRANGES[subrange].points)]
     return abs(math.prod(temperature_C - point_C for point_C in points_C))

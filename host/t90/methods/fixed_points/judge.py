@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from t90.config.equipment import Thermometer
 from t90.engine.events import SetMeasured
@@ -14,7 +14,7 @@ from t90.methods.fixed_points import blunders
 from t90.methods.fixed_points.budget import PointBudgets
 from t90.methods.fixed_points.fit import fit_fixed_points
 from t90.methods.fixed_points.history import StoredRealisation, realisations_of
-from t90.methods.fixed_points.interpolation import interpolation_term
+from t90.methods.fixed_points.interpolation import interpolation_term, interpolation_U_by_point
 from t90.methods.fixed_points.job import FixedPointJob
 from t90.methods.fixed_points.realisations import Realisation, reduce_realisations
 from t90.methods.fixed_points.sets import calibration_sets, row_of, zero_current_weights
@@ -226,11 +226,13 @@ def _claimed_step_mK(run: Results, job: FixedPointJob, water: Sequence[ReadingSe
     claim = _budgets(run, realisations, sets).claim()
     thermometer = config.thermometers[serial]
     industrial = is_industrial(thermometer.nominal_ohm)
-    terms = [
-        interpolation_term(number, industrial, thermometer.u_interpolation_mK)
+    term_mK = thermometer.u_interpolation_mK
+    by_subrange = [
+        interpolation_U_by_point(number, industrial, interpolation_term(number, industrial, term_mK))
         for number in job.subranges[serial]
     ]
-    claim = replace(claim, interpolation_U_mK=min((2 * term.u for term in terms if term), default=0.0))
+    U_mK = {point: min((each[point] for each in by_subrange), default=0.0) for point in POINTS}
+    claim = claim.with_interpolation(U_mK, industrial)
     return claim.step_limit_mK(realisations[-2:-1])
 
 

@@ -1,6 +1,8 @@
 """Propagating the uncertainties at the fixed points to the coefficients, and to U at any temperature."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,14 +11,24 @@ from t90.errors import InputError
 from t90.methods.fixed_points.agreement import (
     CLAIM_CODES,
     Claim,
-    check_point_terms,
     disagreements,
     unheld_terms,
+    water_repeatability_mK,
 )
+from t90.methods.fixed_points.attainable import unattainable
+from t90.methods.fixed_points.check_points import BLUNDER_IN_U, CheckPoints
 from t90.methods.fixed_points.fit import Calibration, impurity_notice
-from t90.methods.fixed_points.interpolation import interpolation_share, interpolation_term, non_uniqueness_mK
+from t90.methods.fixed_points.interpolation import (
+    interpolation_share,
+    interpolation_term,
+    interpolation_U_by_point,
+    non_uniqueness_mK,
+    water_share,
+)
 from t90.methods.fixed_points.lines import WATER, Lines, with_errors, without_resistor
+from t90.methods.fixed_points.outside_points import far_outside_points
 from t90.methods.fixed_points.realisations import water_sensitivity
+from t90.methods.fixed_points.remarks import ENLARGED, NO_REDUNDANCY, enlarged_remarks, unchecked_remarks
 from t90.methods.fixed_points.table_budget import claim_of_table, lines_of_table, resistor_in_w
 from t90.metrology.scale.deviation import solve_deviation
 from t90.metrology.scale.point_names import point_in_words
@@ -31,7 +43,7 @@ from t90.metrology.uncertainty.budget import (
     total_of,
 )
 from t90.metrology.uncertainty.missing import missing_terms
-from t90.notices import Notice, Severity
+from t90.notices import Notice
 from t90_core.fixed_points import SUBRANGES
 from t90_core.its90 import reference_ratio, reference_slope
 from t90_core.subranges import Deviation
@@ -63,6 +75,7 @@ class Uncertainty:
 
     The scatter of repeats, the steps of the TPW and the errors at check points are judged against the terms that
     were given. What those terms do not hold is added to the budgets, and what contradicts them is in `warnings`.
+    If a check point is off by more than its U, the U of each fitted point covers the error that would explain it.
 
     Args:
         calibration: The `Calibration` that it belongs to.
@@ -90,8 +103,6 @@ class Uncertainty:
         claim: Claim | None = None,
         u_interpolation_mK: float | None = None,
     ) -> None:
-        from GTC import get_covariance
-
         self.level_percent = level_percent
         self.interpolation = interpolation_term(
             calibration.subrange, calibration.is_industrial, u_interpolation_mK
@@ -99,22 +110,30 @@ class Uncertainty:
         self.calibration = calibration
         self._span = span = SUBRANGES[calibration.subrange]
         self._deviation = Deviation(span, calibration.coefficients)
-        nudged = {name: self._nudged(name) for name in span.points}
+        self._nudged_coefficients = nudged = {name: self._nudged(name) for name in span.points}
         self._nudged_deviations = {name: Deviation(span, values) for name, values in nudged.items()}
 
         # The readings are judged before they enlarge U, or else no disagreement could ever be too large.
         self.claim = self._with_curve(claim or claim_of_table(calibration, lines), lines)
-        self._added = {point: unheld_terms(point, calibration.realisations, self.claim) for point in lines}
-        lines = {point: [*lines[point], *with_errors(self._added[point])] for point in lines}
-        self._errors_mK = {point: total_of(point_lines) for point, point_lines in lines.items()}
-        self._check_terms: list[Term] = []
-        for point, error_mK in calibration.checks_mK.items():
-            terms = check_point_terms(point, error_mK, self._check_error(point, self._errors_mK).u)
-            self._check_terms += terms
-            if point in lines:
-                lines[point] += with_errors(terms)
+        self._given = lines
+        self._unheld = {point: unheld_terms(point, calibration.realisations, self.claim) for point in lines}
+        self._measured = {point: [*lines[point], *with_errors(self._unheld[point])] for point in lines}
+        self._checks = self._check_points({point: total_of(each) for point, each in self._measured.items()})
+        own_terms = self._checks.own_terms()
+        self._curve_terms = list(own_terms.values())
+        self._add_up(own_terms | self._checks.fitted_terms())
 
-        self._lines = lines
+    def _add_up(self, doubts: Mapping[str, Term]) -> None:
+        """Work out the budgets and the covariance. `doubts` has the term that the check points add to each point."""
+        from GTC import get_covariance
+
+        calibration, level_percent, nudged = self.calibration, self.level_percent, self._nudged_coefficients
+        self._doubts = doubts
+        self._lines = lines = {
+            point: measured + with_errors([doubts[point]] if point in doubts else [])
+            for point, measured in self._measured.items()
+        }
+        self._errors_mK = {point: total_of(point_lines) for point, point_lines in lines.items()}
         self.budgets: dict[str, Budget] = {
             point: budget_of(point_lines, level_percent) for point, point_lines in lines.items()
         }
@@ -134,7 +153,7 @@ class Uncertainty:
 
     @property
     def warnings(self) -> list[Notice]:
-        """The failed checks of this uncertainty: terms that are missing, and readings that contradict it."""
+        """The failed checks: terms that are missing or too small, and readings that contradict them."""
         # A term that is missing at the water point is missing from every W too. It is reported only once.
         repeated = {WATER + name for name in self.budgets["TPW"].missing}
         budgets = [
@@ -144,34 +163,39 @@ class Uncertainty:
         if self.interpolation and self.interpolation.value is None:
             budgets.append(("temperatures between the points", [self.interpolation]))
         calibration = self.calibration
+        water_alone = calibration.r_tpw_ohm is not None or self.interpolation is not None
         return [
             *missing_terms(budgets),
+            *unattainable(self._given, self.interpolation, water_alone),
             *disagreements(calibration.realisations, calibration.checks_mK, self.claim),
+            *far_outside_points(self._span, calibration.w, calibration.temperatures_C, self.claim),
         ]
 
     @property
     def notices(self) -> list[Notice]:
         """Every notice about the calibration, now that its uncertainty is known.
 
-        These are the calibration's own `warnings` that do not depend on U, the `warnings` of this uncertainty, and a
-        remark on each disagreement that has enlarged U. Those with the severity "blocking" would stop a certificate.
+        These are the calibration's own `warnings` that do not depend on U, the `warnings` of this uncertainty, a
+        remark on each disagreement that has enlarged U, and one that names the points at which an error of ten times
+        U might not show. Those with the severity "blocking" would stop a certificate.
         """
         calibration, notices = self.calibration, []
         for notice in calibration.warnings:
             if notice.code == "not_an_sprt" and self.interpolation:
                 notices.append(impurity_notice(str(notice.values["criteria"]), expected=True))
-            elif notice.code not in {*CLAIM_CODES, "uncertainty_enlarged"}:
+            elif notice.code not in {*CLAIM_CODES, ENLARGED, NO_REDUNDANCY}:
                 notices.append(notice)
-        added = [(f"at {point}", term) for point, terms in self._added.items() for term in terms]
-        added += [(f"over sub-range {calibration.subrange}", term) for term in self._check_terms]
+        added = {point: list(terms) for point, terms in self._unheld.items()}
+        for point, term in self._doubts.items():
+            added.setdefault(point, []).append(term)
         notices += resistor_in_w(self._lines)
-        return [*notices, *self.warnings, *(_enlarged(place, term) for place, term in added)]
+        return [*notices, *self.warnings, *enlarged_remarks(added), *unchecked_remarks(self._unchecked())]
 
     def at(self, temperature_C: float) -> CurvePoint:
         """Give the expanded uncertainty at one temperature.
 
         For an SPRT, it includes the non-uniqueness of the ITS-90. For an industrial thermometer, it includes the
-        term `interpolation` instead.
+        term `interpolation` instead, and the thermometer's repeatability at the TPW.
 
         Args:
             temperature_C: A temperature within the sub-range, in °C.
@@ -190,7 +214,12 @@ class Uncertainty:
                 f"{temperature_C:g} °C is outside sub-range {span.number}, where U is not known."
             )
         # A check point does not show where the curve is wrong, so its term applies everywhere.
-        error = self._curve_error(temperature_C, self._errors_mK) + total_of(with_errors(self._check_terms))
+        error = self._curve_error(temperature_C, self._errors_mK) + total_of(with_errors(self._curve_terms))
+        if (
+            self.interpolation
+        ):  # that term vanishes at the TPW, but the thermometer does not repeat exactly there
+            u_mK = water_repeatability_mK(self.calibration.realisations, self.claim)
+            error += water_share(span.number, temperature_C) * error_of(Term("repeatability", u_mK))
         w = self._deviation.measured_ratio(reference_ratio(temperature_C))
         with_tpw = error - water_sensitivity(w, temperature_C) * self._errors_mK["TPW"]
         return CurvePoint(
@@ -247,11 +276,37 @@ class Uncertainty:
         else:
             between_mK = non_uniqueness_mK(temperature_C)
         error = error_of(Term("between the points", between_mK))
+        for name, share in self._shares(temperature_C).items():
+            error += share * errors_mK[name]
+        return error
+
+    def _shares(self, temperature_C: float) -> dict[str, float]:
+        """Give how far the curve moves at a temperature, for 1 mK at each fitted point."""
         wr, slope = reference_ratio(temperature_C), reference_slope(temperature_C)
         w = self._deviation.measured_ratio(wr)
-        for name, deviation in self._nudged_deviations.items():
-            error += (deviation.measured_ratio(wr) - w) / slope / _NUDGE_K * errors_mK[name]
-        return error
+        return {
+            name: (deviation.measured_ratio(wr) - w) / slope / _NUDGE_K
+            for name, deviation in self._nudged_deviations.items()
+        }
+
+    def _check_points(self, errors_mK: Mapping[str, Uncertain]) -> CheckPoints:
+        distances_mK = self.calibration.checks_mK
+        shares = {point: self._shares(self.calibration.temperatures_C[point]) for point in distances_mK}
+        return CheckPoints(
+            distances_mK,
+            {point: self._check_error(point, errors_mK) for point in distances_mK},
+            {fitted: {point: shares[point][fitted] for point in shares} for fitted in self._span.points},
+        )
+
+    def _unchecked(self) -> list[str]:
+        """Give the points that were realised once, and at which a blunder might fail no check."""
+        counts = Counter(realisation.point for realisation in self.calibration.realisations)
+        return [
+            point
+            for point, measured in self._measured.items()
+            if counts[point] == 1
+            and not self._checks.would_show(point, BLUNDER_IN_U * 2 * total_of(without_resistor(measured)).u)
+        ]
 
     def _check_error(self, point: str, errors_mK: Mapping[str, Uncertain]) -> Uncertain:
         """Give the error of a check point's distance from the curve. What the two have in common cancels."""
@@ -265,14 +320,15 @@ class Uncertainty:
         errors_mK = {point: total_of(point_lines) for point, point_lines in lines.items()}
         terms = [term for point_lines in lines.values() for term, _ in point_lines]
         terms += [self.interpolation] if self.interpolation else []
+        industrial = self.calibration.is_industrial
+        U_mK = interpolation_U_by_point(self._span.number, industrial, self.interpolation)
         return replace(
-            claim,
+            claim.with_interpolation(U_mK, industrial),
             check_U_mK={
                 point: expanded(self._check_error(point, errors_mK), USUAL_LEVEL_PERCENT)
                 for point in self.calibration.checks_mK
             },
             checks_complete=all(term.value is not None for term in terms),
-            interpolation_U_mK=2 * self.interpolation.u if self.interpolation else 0.0,
         )
 
     def _nudged(self, name: str) -> dict[str, float]:
@@ -281,10 +337,26 @@ class Uncertainty:
         return solve_deviation(self._span, moved, temperatures_C)
 
 
-def _enlarged(place: str, term: Term) -> Notice:
-    values = {"place": place, "term": term.name, "u_mK": term.contribution, "reason": term.source}
-    wording = "U {place} is enlarged by the term “{term}”, which the budget did not hold: {reason}."
-    return Notice(wording.format(**values), "uncertainty_enlarged", Severity.REMARK, values)
+def reconciled(uncertainties: Sequence[Uncertainty]) -> list[Uncertainty]:
+    """Give a thermometer's sub-ranges the same U at each point. What one of them doubts, the others may rest on."""
+    doubts: dict[str, Term] = {}
+    for uncertainty in uncertainties:
+        for point, term in uncertainty._doubts.items():
+            if point not in doubts or term.u > doubts[point].u:
+                doubts[point] = term
+    copies = [copy(uncertainty) for uncertainty in uncertainties]
+    for uncertainty in copies:
+        if uncertainty._doubts != doubts:
+            uncertainty._add_up(doubts)
+    return copies
+
+
+def notices_of(uncertainties: Sequence[Uncertainty]) -> list[Notice]:
+    """Give the notices of a thermometer's sub-ranges, each once. A point is checked if any of them checks it."""
+    notices = dict.fromkeys(notice for uncertainty in uncertainties for notice in uncertainty.notices)
+    first, *others = (uncertainty._unchecked() for uncertainty in uncertainties)
+    unchecked = [point for point in first if all(point in other for other in others)]
+    return [*(notice for notice in notices if notice.code != NO_REDUNDANCY), *unchecked_remarks(unchecked)]
 
 
 def propagate(

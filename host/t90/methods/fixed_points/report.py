@@ -67,7 +67,10 @@ def _purity(calibration: Calibration) -> list[str]:
     if calibration.is_industrial:
         return ["This is an industrial thermometer, so the purity criteria of an SPRT do not apply."]
     verdict = "met" if calibration.is_sprt else "NOT MET"
-    return [f"SPRT purity criteria: {verdict}", *(f"  {criterion}" for criterion in calibration.purity)]
+    if calibration.is_sprt and not all(criterion.passed for criterion in calibration.purity):
+        verdict += ", because one of those at gallium and mercury is enough"
+    lines = [f"  {each}" if each.passed else f"  {each} (not met)" for each in calibration.purity]
+    return [f"SPRT purity criteria: {verdict}", *lines]
 
 
 def _result(calibration: Calibration) -> list[str]:
@@ -132,7 +135,8 @@ def between_points_text(uncertainty: Uncertainty) -> str:
     return (
         "The non-uniqueness of an SPRT does not apply to this thermometer. A term for the interpolation is added "
         f"instead. It is zero at the fitted points, and its standard uncertainty is at most {uncertainty_text(term.u)} "
-        f"mK between them. That figure is {term.source}, and was not measured in this calibration."
+        f"mK between them. That figure is {term.source}, and was not measured in this calibration. Near 0.01 °C, "
+        "the repeatability at the triple point of water is added too."
     )
 
 

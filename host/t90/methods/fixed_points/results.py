@@ -15,7 +15,7 @@ from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
 from t90.methods.fixed_points.history import chart_values_of
 from t90.methods.fixed_points.immersion import judge_immersion
 from t90.methods.fixed_points.job import FixedPointJob
-from t90.methods.fixed_points.propagation import Uncertainty
+from t90.methods.fixed_points.propagation import Uncertainty, notices_of, reconciled
 from t90.methods.fixed_points.report import (
     calibration_text,
     curve_text,
@@ -27,7 +27,7 @@ from t90.methods.fixed_points.report import (
 from t90.methods.fixed_points.sets import calibration_sets, row_of
 from t90.methods.results import Export, Results
 from t90.metrology.control_chart import ChartValue
-from t90.notices import failed_check
+from t90.notices import Notice, failed_check
 from t90.records.run_records import RunRecords
 from t90.report.budget import BudgetReport
 from t90.report.text import table_text
@@ -42,9 +42,9 @@ class FixedPointResults(Results):
         return self.run.job
 
     def uncertainty(self, serial: str, subrange: int) -> Uncertainty:
-        for calibration in self.calibrations.get(serial, ()):
-            if calibration.subrange == subrange:
-                return self._uncertainty_of(serial, calibration)
+        for uncertainty in self._uncertainties(serial, self.calibrations.get(serial, ())):
+            if uncertainty.calibration.subrange == subrange:
+                return uncertainty
         return super().uncertainty(serial, subrange)
 
     def add_measurements(self, records: RunRecords) -> None:
@@ -64,20 +64,21 @@ class FixedPointResults(Results):
             rows = [
                 row_of(reading_set, self.run.config) for reading_set in calibration_sets(self.sets, serial)
             ]
+            fits = []
             for subrange in subranges:
                 try:
-                    calibration = fit_fixed_points(rows, subrange)
+                    fits.append(fit_fixed_points(rows, subrange))
                 except InputError as error:
                     wording = "sub-range {subrange} cannot be fitted: {reason}"
                     self.add(
                         serial, failed_check("not_worked_out", wording, subrange=subrange, reason=str(error))
                     )
-                else:
-                    # Missing terms are reported with the budget, because an order can still fill them in.
-                    notices = self._uncertainty_of(serial, calibration).notices
-                    notices = [notice for notice in notices if notice.code != "terms_missing"]
-                    self.calibrations.setdefault(serial, []).append(replace(calibration, warnings=notices))
-                    self.add(serial, *notices)
+            if uncertainties := self._uncertainties(serial, fits):
+                self.calibrations[serial] = [
+                    replace(uncertainty.calibration, warnings=_but_missing_terms(uncertainty.notices))
+                    for uncertainty in uncertainties
+                ]
+                self.add(serial, *_but_missing_terms(notices_of(uncertainties)))
 
     def is_complete(self) -> bool:
         return all(
@@ -151,6 +152,9 @@ class FixedPointResults(Results):
     def findings(self, serial: str, order: OrderDetails, other_run: Callable[[int], Results]) -> Findings:
         return from_run(self, serial, order)
 
+    def _uncertainties(self, serial: str, calibrations: Iterable[Calibration]) -> list[Uncertainty]:
+        return reconciled([self._uncertainty_of(serial, calibration) for calibration in calibrations])
+
     def _uncertainty_of(self, serial: str, calibration: Calibration) -> Uncertainty:
         sets, immersion = calibration_sets(self.sets, serial), self.immersions.get(serial)
         budgets = PointBudgets(
@@ -162,3 +166,8 @@ class FixedPointResults(Results):
         for serial, calibrations in self.calibrations.items():
             for calibration in calibrations:
                 yield serial, calibration
+
+
+def _but_missing_terms(notices: Iterable[Notice]) -> list[Notice]:
+    """Missing terms are reported with the budget, because an order can still fill them in."""
+    return [notice for notice in notices if notice.code != "terms_missing"]
