@@ -21,11 +21,13 @@ from .test_fixed_point_agreement import (
     case,
     checked,
     claimed_mK,
+    fit,
     propagated,
     row,
     u_of_the_indium_check_mK,
     water_factor,
 )
+from .test_fixed_points import GALLIUM_JOB, GALLIUM_VISITS, run_visits
 
 PT100 = {"a": -0.019, "ohm": 100}
 ALL_U_MK = U_MK | {"Hg": 0.6, "Al": 2.0, "Ag": 4.0, "Ar": 1.0}
@@ -124,6 +126,20 @@ def test_a_point_that_one_sub_range_doubts_is_doubted_in_the_other(tmp_path):
 def test_the_user_is_told_which_points_are_unchecked(points, thermometer, expected):
     rows = between_waters(*(row(point, **thermometer) for point in points.split()), **thermometer)
     assert unchecked(propagated(*rows, U_mK=ALL_U_MK)) == expected
+
+
+def test_the_command_names_the_unchecked_points_with_its_results(cli, tmp_path):
+    order_of(tmp_path, between_waters(ZINC, TIN, row("In")), [8])
+    result = fit(cli, tmp_path, "--json").json
+    assert (result["unchecked_points"], result["warnings"]) == (["Zn"], [])
+    assert "Zn was measured only once" in fit(cli, tmp_path).out
+
+
+def test_a_run_names_the_unchecked_points_with_its_results(cli, tmp_path):
+    run_visits(tmp_path, GALLIUM_VISITS, job=GALLIUM_JOB)
+    assert "Ga was measured only once" in cli("results", 1, "--lab", tmp_path).out
+    [calibration] = cli("results", 1, "--lab", tmp_path, "--json").json["calibrations"]
+    assert calibration["unchecked_points"] == ["Ga"]
 
 
 def test_a_single_water_point_is_unchecked():

@@ -11,7 +11,8 @@ from t90.methods.fixed_points import report
 from t90.methods.fixed_points.conformity import conformity_at_points
 from t90.methods.fixed_points.files import read_point_table
 from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
-from t90.methods.fixed_points.propagation import Uncertainty, propagate
+from t90.methods.fixed_points.propagation import Uncertainty, propagate, unchecked_points
+from t90.methods.fixed_points.remarks import NO_REDUNDANCY, unchecked_remarks
 from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties
 from t90.metrology.scale.deviation import subrange_by_number
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
@@ -78,12 +79,18 @@ def fit_points_file(
         calibration = fit_fixed_points(readings, subrange, standard_ohm)
     values = {key: getattr(calibration, key) for key in _JSON_KEYS}
     values["visits"] = [asdict(realisation) for realisation in calibration.visits]
-    parts, notices = [report.calibration_text(calibration)], calibration.warnings
+    parts, notices = [report.calibration_text(calibration, bool(options.file))], calibration.warnings
     if options.file:
         uncertainty = _propagated(calibration, options.file, options, warnings)
-        notices = uncertainty.notices
+        # Most valid jobs have an unchecked point, so that is said with the results, and is no warning.
+        notices = [notice for notice in uncertainty.notices if notice.code != NO_REDUNDANCY]
+        values["unchecked_points"] = unchecked = unchecked_points([uncertainty])
         values |= report.uncertainty_values(uncertainty)
-        parts += [report.points_text(uncertainty), report.curve_text(uncertainty)]
+        parts += [
+            report.points_text(uncertainty),
+            *unchecked_remarks(unchecked),
+            report.curve_text(uncertainty),
+        ]
         if conformity := conformity_at_points(options.conformity, uncertainty):
             values["conformity"] = conformity_values(conformity)
             parts.append(conformity_text(conformity))

@@ -352,11 +352,16 @@ def reconciled(uncertainties: Sequence[Uncertainty]) -> list[Uncertainty]:
 
 
 def notices_of(uncertainties: Sequence[Uncertainty]) -> list[Notice]:
-    """Give the notices of a thermometer's sub-ranges, each once. A point is checked if any of them checks it."""
+    """Give the notices of a thermometer's sub-ranges, each once."""
     notices = dict.fromkeys(notice for uncertainty in uncertainties for notice in uncertainty.notices)
+    remarks = unchecked_remarks(unchecked_points(uncertainties))
+    return [*(notice for notice in notices if notice.code != NO_REDUNDANCY), *remarks]
+
+
+def unchecked_points(uncertainties: Sequence[Uncertainty]) -> list[str]:
+    """Give the points that none of a thermometer's sub-ranges checks."""
     first, *others = (uncertainty._unchecked() for uncertainty in uncertainties)
-    unchecked = [point for point in first if all(point in other for other in others)]
-    return [*(notice for notice in notices if notice.code != NO_REDUNDANCY), *unchecked_remarks(unchecked)]
+    return [point for point in first if all(point in other for other in others)]
 
 
 def propagate(

@@ -20,7 +20,7 @@ _CORRECTIONS = {
 }
 
 
-def calibration_text(calibration: Calibration) -> str:
+def calibration_text(calibration: Calibration, has_uncertainty: bool = False) -> str:
     """Show the realisations, W at each point, the purity criteria and the coefficients, without the warnings."""
     span = SUBRANGES[calibration.subrange]
     parts = [
@@ -28,7 +28,7 @@ def calibration_text(calibration: Calibration) -> str:
         _realisations(calibration),
         _points(calibration),
         _purity(calibration),
-        _result(calibration),
+        _result(calibration, has_uncertainty),
     ]
     return "\n\n".join("\n".join(lines) for lines in parts)
 
@@ -73,13 +73,13 @@ def _purity(calibration: Calibration) -> list[str]:
     return [f"SPRT purity criteria: {verdict}", *lines]
 
 
-def _result(calibration: Calibration) -> list[str]:
+def _result(calibration: Calibration, has_uncertainty: bool) -> list[str]:
     lines = []
     if calibration.tpw_spread_mK is not None:
         lines.append(f"The realisations of the TPW span {calibration.tpw_spread_mK:.2f} mK.")
     measured = [realisation.point for realisation in calibration.realisations]
     once = [point for point in SUBRANGES[calibration.subrange].points if measured.count(point) == 1]
-    if once and not calibration.checks_mK:
+    if once and not calibration.checks_mK and not has_uncertainty:  # with U, a remark says this more exactly
         lines.append(
             f"There is no repeat of {' or '.join(once)} and no check point, so a mistake there cannot show."
         )

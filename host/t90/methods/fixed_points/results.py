@@ -15,7 +15,8 @@ from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
 from t90.methods.fixed_points.history import chart_values_of
 from t90.methods.fixed_points.immersion import judge_immersion
 from t90.methods.fixed_points.job import FixedPointJob
-from t90.methods.fixed_points.propagation import Uncertainty, notices_of, reconciled
+from t90.methods.fixed_points.propagation import Uncertainty, notices_of, reconciled, unchecked_points
+from t90.methods.fixed_points.remarks import NO_REDUNDANCY, unchecked_remarks
 from t90.methods.fixed_points.report import (
     calibration_text,
     curve_text,
@@ -75,10 +76,10 @@ class FixedPointResults(Results):
                     )
             if uncertainties := self._uncertainties(serial, fits):
                 self.calibrations[serial] = [
-                    replace(uncertainty.calibration, warnings=_but_missing_terms(uncertainty.notices))
+                    replace(uncertainty.calibration, warnings=_warnings_among(uncertainty.notices))
                     for uncertainty in uncertainties
                 ]
-                self.add(serial, *_but_missing_terms(notices_of(uncertainties)))
+                self.add(serial, *_warnings_among(notices_of(uncertainties)))
 
     def is_complete(self) -> bool:
         return all(
@@ -89,8 +90,9 @@ class FixedPointResults(Results):
     def paragraphs(self) -> list[str]:
         paragraphs = []
         for serial, calibrations in self.calibrations.items():
-            paragraphs += [f"{serial}, {calibration_text(calibration)}" for calibration in calibrations]
-            paragraphs.append(points_text(self.uncertainty(serial, calibrations[0].subrange)))
+            paragraphs += [f"{serial}, {calibration_text(fit, has_uncertainty=True)}" for fit in calibrations]
+            uncertainties = self._uncertainties(serial, calibrations)
+            paragraphs += [points_text(uncertainties[0]), *unchecked_remarks(unchecked_points(uncertainties))]
         paragraphs += [immersion_text(serial, test) for serial, test in self.immersions.items()]
         if self.sets and not self.calibrations:
             rows = [
@@ -111,6 +113,7 @@ class FixedPointResults(Results):
                 "serial": serial,
                 **{key: getattr(calibration, key) for key in _JSON_KEYS},
                 "U_mK": self.uncertainty(serial, calibration.subrange).U_mK,
+                "unchecked_points": unchecked_points(self._uncertainties(serial, self.calibrations[serial])),
             }
             for serial, calibration in self._each_calibration()
         ]
@@ -168,6 +171,10 @@ class FixedPointResults(Results):
                 yield serial, calibration
 
 
-def _but_missing_terms(notices: Iterable[Notice]) -> list[Notice]:
-    """Missing terms are reported with the budget, because an order can still fill them in."""
-    return [notice for notice in notices if notice.code != "terms_missing"]
+def _warnings_among(notices: Iterable[Notice]) -> list[Notice]:
+    """Leave out what is said elsewhere.
+
+    Missing terms are reported with the budget, because an order can still fill them in. Most valid runs have an
+    unchecked point, so that is said with the results.
+    """
+    return [notice for notice in notices if notice.code not in ("terms_missing", NO_REDUNDANCY)]
