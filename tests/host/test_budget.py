@@ -171,6 +171,8 @@ def test_veliki_s_figure_for_the_gallium_range():
 
 def test_the_covariance_is_that_of_refitting_disturbed_readings(examples):
     readings, _ = read_point_table(examples / "sprt_hart2.csv")
+    # Its gallium is far off the curve, which would enlarge the covariance.
+    readings = [reading for reading in readings if reading.point != "Ga"]
     fit, random = t90.fit_fixed_points(readings, 6), np.random.default_rng(0)
     found = t90.propagate(fit, {name: [Term("u", 1.0)] for name in ("TPW", "Sn", "Zn", "Al", "Ag")})
     draws = []
