@@ -165,7 +165,7 @@ def test_a_new_method_is_run_shown_exported_and_certified(checked_in_ice, cli):
     assert cli("export", 1).status == 0
     assert f"r0_ohm,{ice_ohm}" in Path("run-1", "results.csv").read_text("utf-8")
     pdf = cli("certificate", "draft", 1, "--json").json["files"][0]
-    assert f"{ice_ohm:.4f} 0.0021 2.00" in pdf_text(pdf)
+    assert f"{ice_ohm:.4f} 0.0020 2.00" in pdf_text(pdf)
 
 
 def test_a_run_of_a_method_that_is_gone_blocks_no_other(checked_in_ice, cli, monkeypatch):

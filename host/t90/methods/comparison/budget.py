@@ -199,8 +199,8 @@ class PointTerms:
             if kelvins is None and term.value:
                 own = "Ω" if line.of == "reference" else self._sensor.QUANTITY.unit
                 raise InputError(
-                    f"{term.name[:60]}: t90 cannot convert its unit {unit!r:.20} to kelvins. Use K, mK or {own}, or "
-                    "give the row a sensitivity in kelvins per unit."
+                    f"the term “{term.name[:60]}”: t90 cannot convert its unit {unit!r:.20} to kelvins. In the table of "
+                    f"terms, use K, mK or {own}, or give the row a sensitivity in kelvins per unit."
                 )
             kelvins = 1.0 if kelvins is None else kelvins
         elif not (is_listed and kelvins and factor(unit, "K") is None and _is_rounded(given, kelvins)):
