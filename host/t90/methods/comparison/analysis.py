@@ -253,7 +253,8 @@ class _Analysis:
                 )
 
     def _check_the_points(self) -> Consistency:
-        effects, claimed = effects_in(self._terms), np.array(self._claimed_u_K())
+        effects = effects_in(self._terms)
+        claimed = self._checked_u_K = np.array(self._claimed_u_K())
         self._scatter_K = float(np.sqrt(np.mean(scatter_K(effects, claimed) ** 2)))
         if self._fitted:
             return check_curve(self._fitted, effects, claimed)
@@ -320,8 +321,9 @@ class _Analysis:
         """Say where a gross error would not have shown."""
         if len(same_temperatures(self._temperatures_C)) < 2:
             return []
-        curve_C, curve_K = zip(*((entry.temperature_C, entry.U_K) for entry in U_curve), strict=True)
-        U_K = np.maximum(np.interp(self._temperatures_C, curve_C, curve_K), 2 * self._least_u_K)
+        # The lack of fit is left out of this U. A blunder enlarges it, and would then seem to have been checked.
+        curve_C, model_K = zip(*((entry.temperature_C, entry.model_K) for entry in U_curve), strict=True)
+        U_K = 2 * np.hypot(self._checked_u_K, np.interp(self._temperatures_C, curve_C, model_K))
         unchecked_C = sorted(
             {
                 point.setpoint_C

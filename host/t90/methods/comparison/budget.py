@@ -199,7 +199,8 @@ class PointTerms:
             if kelvins is None and term.value:
                 own = "Ω" if line.of == "reference" else self._sensor.QUANTITY.unit
                 raise InputError(
-                    f"the term “{term.name[:60]}”: t90 cannot convert its unit {unit!r:.20} to kelvins. In the table of "
+                    f"the term “{term.name[:60]}”: t90 cannot convert its unit {unit!r:.20} to kelvins. "
+                    "In the table of "
                     f"terms, use K, mK or {own}, or give the row a sensitivity in kelvins per unit."
                 )
             kelvins = 1.0 if kelvins is None else kelvins
