@@ -167,7 +167,7 @@ def test_a_plan_says_where_it_checks_nothing(compare):
 
 
 def test_a_blunder_that_enlarges_u_does_not_make_its_point_seem_checked(compare):
-    found = compare((0, 50, 100, 200, 0), uut_mK={3: 40})
+    found = compare((0, 50, 100, 200, 0), uut_mK={3: -30})
     assert found.blocking == [] and 1000 * found.budgets[3].U > 2 * BASE_U_MK
     assert 200 in remark(found, "no_redundancy").values["temperatures_C"]
 
