@@ -152,7 +152,8 @@ def test_as_found_and_as_left_in_single_precision_through_to_a_certificate(cli, 
         true_K = (
             IEC.temperature(site.truth.true_reading("SIM-4-B", point.temperature_C)) - point.temperature_C
         )
-        assert abs(point.error_K - true_K) < point.U_K < 0.03
+        # The block's wells differ by up to 29 mK, which alone makes U 2/√3 times that.
+        assert abs(point.error_K - true_K) < 0.03 < point.U_K < 0.04
     (tmp_path / "o.toml").write_text('run = 2\nas_found_run = 1\nunit = "TT-1"\n[item]\nserial = "4711"\n')
     draft = cli("certificate", "draft", tmp_path / "o.toml", "--lab", site.lab.folder, "--json").json
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(draft["files"][0]).pages).split())

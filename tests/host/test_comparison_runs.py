@@ -34,7 +34,9 @@ def bath_lab(trial):
 def test_the_demo_s_u_covers_the_truth(cli, tmp_path, request, monkeypatch):
     monkeypatch.setattr("t90.demo.comparison.ComparisonDemo.SETPOINTS_C", (-20, 60, 100, 200))
     result = cli("demo", "--comparison", "--seed", 1, "--lab", tmp_path / "lab", "--json").json
-    assert (result["warnings"], [unit["covered"] for unit in result["comparisons"]]) == ([], [True] * 4)
+    assert [(unit["covered"], unit["blocking"]) for unit in result["comparisons"]] == [(True, [])] * 4
+    [remark] = result["warnings"]  # these few setpoints leave the hottest one far from the others
+    assert "do not check the result at 200 °C," in remark
     assert 2 < result["comparisons"][0]["hysteresis_mK"] < 8 and max(result["U_mK"].values()) < 25
     assert "SIM-C-" in result["certificate"]
     where = "--lab", tmp_path / "lab"

@@ -98,8 +98,8 @@ def assert_conformity(table, points, errors_K, base_K, growth, within=CLOSE):
     assert_U(U_K, [point.U_K for point in points], within)
     assert_values(error_K, errors_K, like=U_K)
     assert_values(tolerance_K, tolerances_K, places=3)
-    rows = zip(points, errors_K, tolerances_K, strict=True)
-    assert verdicts == ["pass" if abs(error) + point.U_K <= most else "fail" for point, error, most in rows]
+    rows = zip(U_K, errors_K, tolerances_K, strict=True)  # the guard band is U as it is printed
+    assert verdicts == ["pass" if abs(error) + float(U) <= most else "fail" for U, error, most in rows]
     return verdicts
 
 

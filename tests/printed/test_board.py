@@ -338,7 +338,7 @@ PLAN = t90.FieldPlan(
     window_min=2,
     cycles=3,
 )
-PHASES = {"as found": (1, 99.75, [41.1, 61.3]), "as left": (2, 100.02, [40.1, 59.9])}
+PHASES = {"as found": (1, 99.75, [41.1, 61.3]), "as left": (2, 100.02, [39.9, 59.7])}
 FIELD_ORDER = changed(
     ORDER, {"run": 2, "as_found_run": 1, "unit": "TT-1", "item.serial": "4711", "location": "Boiler house 3"}
 )
