@@ -303,8 +303,14 @@ def test_a_display_may_be_10_K_and_five_percent_off(compare, sign, error_K, is_b
 
 
 def test_r0_is_not_taken_from_a_bath_at_zero(compare):
-    with pytest.raises(t90.InputError, match="not measured in ice"):
-        compare(options={"ice": False, "r0_ohm": "ice"})
+    stated = {"ice point": "5,rectangular,,mK"}
+    assert compare(terms=stated, options={"r0_ohm": "ice"}).blocking == []
+    assert compare(terms=stated, options={"ice": False, "r0_ohm": "ice"}).blocking == ["r0_not_from_ice"]
+
+
+def test_a_display_outside_the_range_of_the_class_keeps_its_corrections(compare):
+    found = compare((300,), float, options={"resolution_K": 0.1, "tolerance_class": "AA"})
+    assert (found.conformity, [notice.code for notice in found.warnings]) == (None, ["not_judged"])
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from t90.errors import InputError
-from t90.methods.comparison import ice_check
+from t90.methods.comparison import ice_check, remarks
 from t90.methods.comparison.budget import (
     ICE_POINT,
     REFERENCE_DRIFT,
@@ -20,9 +20,8 @@ from t90.methods.comparison.budget import (
     usual_terms,
 )
 from t90.methods.comparison.changes import Changes, Drift
-from t90.methods.comparison.comparison import NO_REDUNDANCY, Comparison
+from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.consistency import (
-    BLUNDER_IN_U,
     Consistency,
     check_curve,
     check_without_curve,
@@ -33,20 +32,19 @@ from t90.methods.comparison.hysteresis import count_hysteresis
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.propagation import CurvePoint, effects_in, uncertainty_curve
-from t90.methods.comparison.slips import far_from_setpoints, far_from_the_reference
+from t90.methods.comparison.slips import far_from_setpoints, far_from_the_reference, r0_not_from_ice
 from t90.metrology.curves.least_squares import TooFewPoints, same_temperatures
 from t90.metrology.quantities import RESISTANCE
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Budget, Term, combine
 from t90.metrology.uncertainty.missing import missing_terms
-from t90.notices import Notice, Severity, caution, failed_check
+from t90.notices import Notice, caution, failed_check
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.fit import coefficient_notices
 from t90.sensors.sensor import HYSTERESIS, STABILITY, Sensor
 
 _UNSTABLE_IN_U = 4  # a UUT that moves by more than this many times its U was not one thermometer throughout
-_U_WHILE_INCOMPLETE_K = (
-    0.025  # a budget with missing terms claims nothing, so the checks take U as at least this
-)
+# A budget with missing terms claims nothing, so the checks take U as at least this.
+_U_WHILE_INCOMPLETE_K = 0.025
 
 
 def calibrate_by_comparison(
@@ -58,7 +56,7 @@ def calibrate_by_comparison(
     level_percent: float = USUAL_LEVEL_PERCENT,
 ) -> Comparison:
     """Work out the comparison of one UUT from its `points`, which are in the order of time."""
-    fitted, is_given, remarks = _curve(points, sensor, options)
+    fitted, is_given, why_not = _curve(points, sensor, options)
     analysis = _Analysis(points, sensor, options, fitted, is_given, current_mA)
     if is_given and analysis.consistency.assumption_fails:
         try:
@@ -68,7 +66,7 @@ def calibrate_by_comparison(
         else:
             analysis = _Analysis(points, sensor, options, fitted, is_given, current_mA)
     comparison = analysis.comparison(level_percent)
-    comparison.remarks.extend(remarks)
+    comparison.remarks.extend(why_not)
     return comparison
 
 
@@ -82,21 +80,16 @@ def _curve(
     count = len(same_temperatures([point.temperature_C for point in points]))
     if not sensor.MODELS or count < 2:
         return None, False, []
-    remarks = []
+    why_not = []
     if not options.points_only and count >= FEWEST_TEMPERATURES:
         try:
             return fit_points(points, sensor, options), True, []
         except TooFewPoints:
-            wording = (
-                "The {count} distinct temperatures do not determine a curve of the model {model}, so the results hold "
-                "at the points alone."
-            )
-            values = {"count": count, "model": model_name(sensor, options)}
-            remarks.append(Notice(wording.format(**values), "points_alone", Severity.REMARK, values))
+            why_not = [remarks.points_alone(count, model_name(sensor, options))]
     try:
-        return fit_points(points, sensor, FitOptions()), False, remarks
+        return fit_points(points, sensor, FitOptions()), False, why_not
     except InputError:
-        return None, False, remarks
+        return None, False, why_not
 
 
 class _Analysis:
@@ -125,9 +118,9 @@ class _Analysis:
         self._changes = Changes(points, self._slopes)
         self._digit_K = digit_K(self._terms[0].terms) if sensor is DirectReading else 0.0
         self._least_u_K = _U_WHILE_INCOMPLETE_K / 2 if self._is_incomplete() else 1e-6
-        self._notices = far_from_setpoints(points) + (
-            far_from_the_reference(points) if sensor is DirectReading else []
-        )
+        self._notices = far_from_setpoints(points)
+        if sensor is DirectReading:
+            self._notices += far_from_the_reference(points)
         self._check_the_reference()
         self._count_the_changes()
         self.consistency = self._check_the_points()
@@ -154,17 +147,24 @@ class _Analysis:
             stability_mK=1000 * self._drift.uut_K if self._drift else None,
             hysteresis_statement=self._hysteresis_statement,
             warnings=self._notices + about_the_curve + missing + self._replaced(budgets),
-            remarks=self._assumptions() + self._unchecked(U_curve),
+            remarks=self._remarks(U_curve),
             sensor=self._sensor,
             U_curve=U_curve,
             ice_checks=self._ice_checks,
-            reference_move_mK=1000 * self._drift.reference_K
-            if self._drift and self._ice_checks[1:]
-            else None,
+            reference_move_mK=self._reference_move_mK(),
             current_mA=self._current_mA,
             slopes=self._slopes,
         )
-        return replace(comparison, conformity=comparison.judged_by(self._options))
+        try:
+            return replace(comparison, conformity=comparison.judged_by(self._options))
+        except InputError as error:
+            if self._sensor is not DirectReading:
+                raise
+            # A job may name a class for its Pt100s, whose range a display in the same job does not reach.
+            comparison.warnings.append(
+                caution("not_judged", "there is no verdict: {reason}", reason=str(error))
+            )
+            return comparison
 
     @property
     def _temperatures_C(self) -> list[float]:
@@ -201,6 +201,7 @@ class _Analysis:
         self._ice_checks = ice_check.ice_checks(self._points, self._terms, self._least_u_K)
         self._notices += ice_check.offset_notices(self._ice_checks)
         if self._given and self._given.r0_from_ice:
+            self._notices += r0_not_from_ice(self._points)
             return
         # The ice point's own uncertainty has served for that check, and is no error of the result.
         for at_point in self._terms:
@@ -228,18 +229,13 @@ class _Analysis:
         self._notices += notices
 
     def _count_the_drift(self, drift: Drift) -> None:
-        limit_K = (
-            _UNSTABLE_IN_U
-            * 2
-            * max(u for u, p in zip(self._claimed_u_K(), self._points, strict=True) if p.is_ice)
-        )
+        rows = zip(self._points, self._claimed_u_K(), strict=True)
+        limit_K = _UNSTABLE_IN_U * 2 * max(u_K for point, u_K in rows if point.is_ice)
         if abs(drift.uut_K) > limit_K:
             wording = (
-                "the UUT moved by {change_K:+.2g} K between its points at 0 °C, where its U allows "
-                "{limit_K:.2g} K. Check "
-                "both thermometers' readings, or anneal it and start again. If it is known to be no more "
-                "stable, state that as its "
-                "stability at 0 °C."
+                "the UUT moved by {change_K:+.2g} K between its points at 0 °C, where its U allows {limit_K:.2g} K. "
+                "Check both thermometers' readings, or anneal it and start again. If it is known to be no more "
+                "stable, state that as its stability at 0 °C."
             )
             self._notices.append(failed_check("uut_unstable", wording, change_K=drift.uut_K, limit_K=limit_K))
         source = "the two ice points"
@@ -282,69 +278,16 @@ class _Analysis:
                 )
 
     def _replaced(self, budgets: Sequence[Budget]) -> list[Notice]:
-        """Warn where the readings have taken the place of a stated figure that would have dominated U."""
-        names = [*REPEATABILITIES, REGRESSION] if self._given else [*REPEATABILITIES]
-        names += [name for name, seen in ((STABILITY, self._drift), (HYSTERESIS, self._hysteresis)) if seen]
-        notices = []
-        for name in names:
-            if all(
-                terms.stated_u_K.get(name, 0) > budget.U
-                for terms, budget in zip(self._terms, budgets, strict=True)
-            ):
-                wording = (
-                    "the term “{name}” is stated with u = {stated_mK:.2g} mK, but the readings show {measured_mK:.2g} "
-                    "mK, which takes its place. To keep the stated figure too, give it in a row with another name."
-                )
-                stated_K, measured_K = self._terms[0].stated_u_K[name], self._terms[0].u_K(name) or 0.0
-                notices.append(
-                    caution(
-                        "term_replaced",
-                        wording,
-                        name=name,
-                        stated_mK=1000 * stated_K,
-                        measured_mK=1000 * measured_K,
-                    )
-                )
-        return notices
+        measured = ((REGRESSION, self._given), (STABILITY, self._drift), (HYSTERESIS, self._hysteresis))
+        names = [*REPEATABILITIES, *(name for name, shown_by in measured if shown_by)]
+        return remarks.replaced_terms(names, self._terms, budgets)
 
-    def _assumptions(self) -> list[Notice]:
-        if not self._given or not self._given.assumed:
-            return []
-        names = " and ".join(sorted(name.upper() for name in self._given.assumed))
-        text = (
-            f"The points do not determine {names}, so the curve takes the usual value for such a thermometer. The "
-            "spread of that value among thermometers is in U."
-        )
-        return [Notice(text, "coefficient_assumed", Severity.REMARK, {"names": self._given.assumed})]
-
-    def _unchecked(self, U_curve: Sequence[CurvePoint]) -> list[Notice]:
-        """Say where a gross error would not have shown."""
-        if len(same_temperatures(self._temperatures_C)) < 2:
-            return []
+    def _remarks(self, U_curve: Sequence[CurvePoint]) -> list[Notice]:
         # The lack of fit is left out of this U. A blunder enlarges it, and would then seem to have been checked.
         curve_C, model_K = zip(*((entry.temperature_C, entry.model_K) for entry in U_curve), strict=True)
         U_K = 2 * np.hypot(self._checked_u_K, np.interp(self._temperatures_C, curve_C, model_K))
-        unchecked_C = sorted(
-            {
-                point.setpoint_C
-                for point, seen_K, size_K in zip(
-                    self._points, self.consistency.smallest_seen_K, U_K, strict=True
-                )
-                if seen_K > BLUNDER_IN_U * size_K
-            }
-        )
-        is_checked = ice_check.smallest_seen_K(self._ice_checks) <= BLUNDER_IN_U * U_K.min()
-        sentences = []
-        if unchecked_C:
-            listed = ", ".join(f"{t_C:zg} °C" for t_C in unchecked_C)
-            sentences.append(
-                f"The other points do not check the result at {listed}, so a gross error there might not show. "
-                "Points at further temperatures would check it."
-            )
-        if not is_checked:
-            how = "closely" if self._ice_checks else "at an ice point"
-            sentences.append(
-                f"The reference thermometer was not checked {how} in this calibration, so a shift of it might not show."
-            )
-        values = {"temperatures_C": unchecked_C, "reference_checked": bool(is_checked)}
-        return [Notice(" ".join(sentences), NO_REDUNDANCY, Severity.REMARK, values)] if sentences else []
+        assumed = remarks.assumed_coefficients(self._given.assumed) if self._given else []
+        return assumed + remarks.unchecked(self._points, self.consistency, self._ice_checks, U_K.tolist())
+
+    def _reference_move_mK(self) -> float | None:
+        return 1000 * self._drift.reference_K if self._drift and len(self._ice_checks) > 1 else None

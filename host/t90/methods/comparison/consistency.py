@@ -15,7 +15,6 @@ from t90.metrology.snooping import Snooping, Suspect
 from t90.metrology.uncertainty.budget import coverage_factor
 from t90.notices import Notice, failed_check
 
-BLUNDER_IN_U = 10  # a plan checks a temperature if an error of this many times U would show there
 _FALSE_ALARM_PERCENT = 1.0  # over all the tests of one comparison
 _POWER_SCORE = 2.33  # a blunder this far beyond the limit shows 99 times in 100
 _UNSTEADY_SHARE = 0.3  # of its size, even a steady error may differ from point to point

@@ -141,11 +141,6 @@ def fit_points(
     if r0_ohm == "ice":
         if not (ice := [point for point in points if point.is_ice]) or model == "its90":
             raise InputError("R0 from the ice point needs a setpoint of 0 °C, and a model other than its90.")
-        if not all(point.in_ice and not point.ice_C for point in ice):
-            raise InputError(
-                "R0 from the ice point takes the points at 0 °C as exactly 0 °C, but they were not measured in ice. "
-                "Let t90 fit R0 instead."
-            )
         r0_ohm = fmean(point.reading for point in ice)
         others = [row for row, point in zip(rows, points, strict=True) if not point.is_ice]
         rows = [(fmean(point.temperature_C for point in ice), r0_ohm, ice[0].place), *others]

@@ -35,3 +35,13 @@ def far_from_the_reference(points: Sequence[ComparisonPoint]) -> list[Notice]:
             }
             return [failed_check("far_from_expected", wording, **values)]
     return []
+
+
+def r0_not_from_ice(points: Sequence[ComparisonPoint]) -> list[Notice]:
+    """R₀ from the ice point takes the points at 0 °C as exactly 0 °C, which only ice is."""
+    if all(point.in_ice and not point.ice_C for point in points if point.is_ice):
+        return []
+    wording = (
+        "R0 is taken from the points at 0 °C, but they were not measured in ice. Let t90 fit R0 instead."
+    )
+    return [failed_check("r0_not_from_ice", wording)]
