@@ -12,7 +12,7 @@ import t90
 from t90.metrology.curves.least_squares import same_temperatures
 from t90.metrology.snooping import Snooping
 
-from .files import BASE_U_MK, IEC_60751, iec_ohm, its90_ohm, with_U_mK, write
+from .files import BASE_U_MK, IEC_60751, TERMS, iec_ohm, its90_ohm, with_U_mK, write
 
 ROOT_3 = math.sqrt(3)
 both_ways = pytest.mark.parametrize("sign", [1, -1])
@@ -300,6 +300,17 @@ def test_a_stated_figure_that_would_have_dominated_u_is_not_replaced_in_silence(
 def test_a_display_may_be_10_K_and_five_percent_off(compare, sign, error_K, is_blocked):
     found = compare((100,), float, uut_mK={0: sign * 1000 * error_K}, options={"resolution_K": 0.1})
     assert found.blocking == ["far_from_expected"] * is_blocked
+
+
+@pytest.mark.parametrize(("U_mK", "blocking"), [(0, True), (0.09, True), (0.11, False)])
+def test_a_u_that_no_comparison_reaches_blocks(compare, U_mK, blocking):
+    stated = dict.fromkeys(TERMS, "0,normal,1,mK") | {"standard certificate": f"{U_mK},normal,2,mK"}
+    assert compare(terms=stated).blocking == ["uncertainty_too_small"] * blocking
+
+
+def test_coefficients_that_give_no_usable_probe_are_not_given(compare):
+    found = compare((20, 21, 22), uut_mK={1: 30}, options={"model": "its90"})
+    assert found.fit is None and remark(found, "points_alone")
 
 
 def test_r0_is_not_taken_from_a_bath_at_zero(compare):

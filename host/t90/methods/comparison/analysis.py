@@ -32,7 +32,12 @@ from t90.methods.comparison.hysteresis import count_hysteresis
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.propagation import CurvePoint, effects_in, uncertainty_curve
-from t90.methods.comparison.slips import far_from_setpoints, far_from_the_reference, r0_not_from_ice
+from t90.methods.comparison.slips import (
+    far_from_setpoints,
+    far_from_the_reference,
+    impossible_uncertainty,
+    r0_not_from_ice,
+)
 from t90.metrology.curves.least_squares import TooFewPoints, same_temperatures
 from t90.metrology.quantities import RESISTANCE
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Budget, Term, combine
@@ -138,6 +143,7 @@ class _Analysis:
             U_curve = [CurvePoint(*row) for row in sorted(zip(self._temperatures_C, U_K, strict=True))]
         places = (f"{point.setpoint_C:g} °C" for point in points)
         missing = missing_terms(zip(places, (budget.terms for budget in budgets), strict=True))
+        about_U = missing or impossible_uncertainty(U_K)
         comparison = Comparison(
             points=list(points),
             budgets=budgets,
@@ -146,7 +152,7 @@ class _Analysis:
             hysteresis_mK=1000 * self._hysteresis.change_K if self._hysteresis else None,
             stability_mK=1000 * self._drift.uut_K if self._drift else None,
             hysteresis_statement=self._hysteresis_statement,
-            warnings=self._notices + about_the_curve + missing + self._replaced(budgets),
+            warnings=self._notices + about_the_curve + about_U + self._replaced(budgets),
             remarks=self._remarks(U_curve),
             sensor=self._sensor,
             U_curve=U_curve,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from t90.errors import InputError
+from t90.errors import InputError, caught_warnings
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.curves.least_squares import Curve, TooFewPoints, group_means, same_temperatures, solve
@@ -151,6 +151,12 @@ def fit_points(
     curve = _solve_assuming(form, t_C, signals, fixed) if assume else solve(form, t_C, signals, fixed)
     from_ice = options.r0_ohm == "ice"
     fit = describe_fit(sensor, curve, t_C, signals, also_taken=int(from_ice))
+    try:
+        with caught_warnings():
+            fit.probe.signal(t_C)
+    except InputError as error:
+        if not form.doubts(curve.values):  # a narrow range may leave the rest of a sub-range to chance
+            raise TooFewPoints(str(error)) from None
     return FittedCurve(points, curve, fit, [name for name in fit.fixed if name not in fixed], from_ice)
 
 

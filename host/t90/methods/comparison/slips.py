@@ -6,6 +6,7 @@ from t90.methods.comparison.point import ComparisonPoint
 from t90.notices import Notice, failed_check
 
 _LARGEST_ERROR_K, _LARGEST_ERROR_SHARE = 10.0, 0.05  # no working display is further off than their sum
+_SMALLEST_U_K = 1e-4  # about that of a good water cell, which no comparison in a bath reaches
 _FARTHEST_FROM_SETPOINT_K = 10.0
 
 
@@ -45,3 +46,12 @@ def r0_not_from_ice(points: Sequence[ComparisonPoint]) -> list[Notice]:
         "R0 is taken from the points at 0 °C, but they were not measured in ice. Let t90 fit R0 instead."
     )
     return [failed_check("r0_not_from_ice", wording)]
+
+
+def impossible_uncertainty(U_K: Sequence[float]) -> list[Notice]:
+    if min(U_K) >= _SMALLEST_U_K:
+        return []
+    wording = (
+        "U is {U_mK:.2g} mK, which no comparison reaches. Check the terms for zeros, and for their units."
+    )
+    return [failed_check("uncertainty_too_small", wording, U_mK=1000 * min(U_K))]

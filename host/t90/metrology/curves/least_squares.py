@@ -67,6 +67,7 @@ def same_temperatures(temperatures_C: Any) -> list[list[int]]:
     return [sorted(group) for group in groups]
 
 
+@np.errstate(invalid="raise", divide="raise", over="raise")
 def solve(form: Model, t_C: Any, signals: Any, fixed: Mapping[str, float]) -> Curve:
     """Fit by the Gauss–Newton method. The coefficients in `fixed` keep their values."""
     first = next(iter(form.start))
