@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import Self
 
+# The code of the remark that says where a blunder would not show.
+NO_REDUNDANCY = "no_redundancy"
+
 
 class Severity(StrEnum):
     """What a notice does to a certificate."""

@@ -12,11 +12,11 @@ from t90.methods.fixed_points.conformity import conformity_at_points
 from t90.methods.fixed_points.files import read_point_table
 from t90.methods.fixed_points.fit import Calibration, fit_fixed_points
 from t90.methods.fixed_points.propagation import Uncertainty, propagate, unchecked_points
-from t90.methods.fixed_points.remarks import NO_REDUNDANCY, unchecked_remarks
+from t90.methods.fixed_points.remarks import unchecked_remarks
 from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties
 from t90.metrology.scale.deviation import subrange_by_number
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT
-from t90.notices import Severity
+from t90.notices import NO_REDUNDANCY, Severity
 from t90.report.budget import save_uncertainty_plot
 from t90.report.conformity import conformity_text, conformity_values
 

@@ -11,7 +11,7 @@ from t90.errors import InputError, T90Warning
 from t90.metrology.curves.polynomial import Polynomial
 from t90.metrology.quantities import RESISTANCE
 from t90.metrology.scale.deviation import deviation_formula, printed_coefficients, subrange_by_number
-from t90.metrology.scale.plausibility import SLOPE_LIMITS, cvd_doubts, its90_doubts
+from t90.metrology.scale.plausibility import SLOPE_LIMITS, cvd_doubts, is_industrial, its90_doubts
 from t90.notices import Notice
 from t90.sensors.probe_keys import finite, given_range_C, lower_case_table
 from t90.sensors.sensor import PER_DEGREE, Coefficients, NominalCurve, Sensor, SensorTerm, ThermometerSettings
@@ -37,11 +37,6 @@ _WATER_K = 0.5  # annealing moves a thermometer by less
 # A probe file may hold any extra keys from a certificate. A key of this form is a coefficient, and is never ignored.
 _COEFFICIENT = re.compile(r"[a-d]\d*")
 _GREEK = ("alpha", "delta", "beta")
-
-
-def is_industrial(nominal_ohm: float) -> bool:
-    """Say whether this is a Pt100 or the like, which repeats less well than an SPRT."""
-    return nominal_ohm > 50
 
 
 class NominalPlatinum:

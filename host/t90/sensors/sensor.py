@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from t90.errors import InputError, T90Warning
 from t90.metrology.quantities import Quantity
-from t90.notices import caution
+from t90.notices import Notice, caution
 
 if TYPE_CHECKING:
     from t90.metrology.conformity import Conformity
@@ -23,6 +23,12 @@ STABILITY, HYSTERESIS, SELF_HEATING = "unit stability at 0 C", "unit hysteresis"
 PER_DEGREE = [f"°C⁻{sign}" for sign in "¹²³⁴⁵⁶"]
 # A reading at the last fixed point of a sub-range may be a few millikelvin past its end. That needs no warning.
 _GRACE_K = 0.02
+
+
+def extrapolation_notices(side: str, end_C: float, past_K: float) -> list[Notice]:
+    """Give a warning if a temperature lies far enough "below" or "above" an end of the calibrated range."""
+    wording = "extrapolated {side} {end_C:.7g} °C, where this probe's calibration ends."
+    return [caution(EXTRAPOLATED, wording, side=side, end_C=end_C)] if past_K > _GRACE_K else []
 
 
 class RangeError(InputError):
@@ -226,8 +232,5 @@ class Sensor:
         for past_K, side, end_C in zip(
             (low - coldest, hottest - high), ("below", "above"), self.certified_C, strict=True
         ):
-            if past_K > _GRACE_K:
-                wording = "extrapolated {side} {end_C:.7g} °C, where this probe's calibration ends."
-                warnings.warn(
-                    caution(EXTRAPOLATED, wording, side=side, end_C=end_C), T90Warning, stacklevel=3
-                )
+            for notice in extrapolation_notices(side, end_C, past_K):
+                warnings.warn(notice, T90Warning, stacklevel=3)

@@ -1,15 +1,13 @@
 """The conditions under which a reference thermometer's calibration holds: its range and its current."""
 
-import math
 from collections.abc import Iterable
 
-from t90.notices import Notice, caution, failed_check
-from t90.sensors.sensor import EXTRAPOLATED, Sensor
+from t90.metrology.currents import is_same_current
+from t90.notices import Notice, failed_check
+from t90.sensors.sensor import EXTRAPOLATED, Sensor, extrapolation_notices
 
 # A calibration may be extrapolated by this share of its range, and by this many kelvins at most.
 _REACH_SHARE, _REACH_K = 0.02, 5.0
-_GRACE_K = 0.02  # a reading at a fixed point may lie a few millikelvin past the end
-_SAME_CURRENT_SHARE = 0.05
 
 
 def reach_K(reference: Sensor) -> float:
@@ -36,9 +34,8 @@ def with_range_checked(
             notices.append(
                 failed_check("reference_out_of_range", wording, low_C=low_C, high_C=high_C, temperature_C=t_C)
             )
-        elif past_K > _GRACE_K:
-            wording = "extrapolated {side} {end_C:.7g} °C, where this probe's calibration ends."
-            notices.append(caution(EXTRAPOLATED, wording, side=side, end_C=end_C))
+        else:
+            notices += extrapolation_notices(side, end_C, past_K)
     return notices
 
 
@@ -56,4 +53,4 @@ def excess_heating_K(reference: Sensor, temperature_C: float, current_mA: float,
 def holds_at(reference: Sensor, current_mA: float) -> bool:
     """Say whether a calibration holds at this current. One that names no current is taken to hold."""
     stated_mA = reference.current_mA
-    return stated_mA is None or math.isclose(stated_mA, current_mA, rel_tol=_SAME_CURRENT_SHARE)
+    return stated_mA is None or is_same_current(stated_mA, current_mA)

@@ -12,10 +12,11 @@ from typing import Literal, NamedTuple
 
 from t90.errors import InputError
 from t90.methods.comparison.point import ComparisonPoint
+from t90.metrology.currents import USUAL_MA
 from t90.metrology.quantities import RESISTANCE
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term, combine
 from t90.metrology.uncertainty.units import RELATIVE, factor, parse_unit
-from t90.sensors.direct_reading import DirectReading
+from t90.sensors.direct_reading import RESOLUTION, DirectReading
 from t90.sensors.kinds import KINDS
 from t90.sensors.sensor import HYSTERESIS, SELF_HEATING, STABILITY, Sensor
 
@@ -28,7 +29,6 @@ REPRODUCIBILITY = "unit reproducibility"
 REPEATABILITIES = ("standard repeatability", "unit repeatability")
 # A sensitivity in a table that is this near to the true one is taken for a rounded copy of it.
 _ROUNDED_SHARE = 0.25
-_USUAL_CURRENT_MA = 1.0
 _USUAL_POWER_W = 1e-4  # that of a Pt100 at 0 °C and 1 mA, for which the usual self-heating holds
 _OF_THE_REFERENCE = re.compile(r"\b(ref|reference|standard(?! (dev|unc|err))|std(?! dev)|sprt|channel 1)\b")
 _OF_THE_UUT = re.compile(r"\b(uut|dut|unit|channel 2)\b")
@@ -241,7 +241,7 @@ def usual_terms(sensor: type[Sensor], point: ComparisonPoint, current_mA: float 
         if term.usual is not None:
             value, source = term.usual, "not measured: the usual figure"
             if term.name == SELF_HEATING and sensor.QUANTITY is RESISTANCE:
-                current_mA = _USUAL_CURRENT_MA if current_mA is None else current_mA
+                current_mA = USUAL_MA if current_mA is None else current_mA
                 power_W = (current_mA / 1000) ** 2 * point.reading
                 value *= power_W / _USUAL_POWER_W
                 source += f" for {1000 * power_W:.2g} mW, at {current_mA:.3g} mA"
@@ -251,4 +251,4 @@ def usual_terms(sensor: type[Sensor], point: ComparisonPoint, current_mA: float 
 
 def digit_K(terms: Iterable[Term]) -> float:
     """Give the last digit of a display, from the term for its resolution. It is 0 if that is missing."""
-    return next((math.sqrt(12) * term.contribution for term in terms if term.name == "unit resolution"), 0.0)
+    return next((math.sqrt(12) * term.contribution for term in terms if term.name == RESOLUTION), 0.0)

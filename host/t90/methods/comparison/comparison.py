@@ -19,7 +19,6 @@ from t90.sensors.fit import CurveFit
 from t90.sensors.platinum import Probe
 from t90.sensors.sensor import EXTRAPOLATED, Sensor
 
-NO_REDUNDANCY = "no_redundancy"  # the code of the remark that says where a blunder would not show
 _GRACE_K = 0.5  # a point may lie a little inside its setpoint
 
 

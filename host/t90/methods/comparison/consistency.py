@@ -51,7 +51,7 @@ def check_curve(fitted: FittedCurve, effects: Sequence[Effect], claimed_u_K: Any
     design = np.vstack([fitted.design_K(points_C, names), *(np.equal(names, name) for name in usual)])
     covariance = np.diag(np.append(np.zeros(count), [spread**2 for _, spread in usual.values()]))
     covariance[:count, :count] = sum(_covariances(effects, claimed_u_K))
-    for misfit_K in fitted.misfits_K(points_C):
+    for misfit_K in fitted.misfits_at_points_K:
         covariance[:count, :count] += np.outer(misfit_K, misfit_K)
     snooping = Snooping(observed, design, covariance)
     assumed_rows = [count + list(usual).index(name) for name in fitted.assumed]

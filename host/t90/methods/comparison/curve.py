@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean
 from typing import Any
 
@@ -35,15 +36,15 @@ class FittedCurve:
     assumed: list[str]
     r0_from_ice: bool
 
-    @property
+    @cached_property
     def temperatures_C(self) -> Any:
         return np.array([point.temperature_C for point in self.points])
 
-    @property
+    @cached_property
     def slopes(self) -> Any:
         return self.curve.slope(self.temperatures_C)
 
-    @property
+    @cached_property
     def residuals_K(self) -> Any:
         readings = np.array([point.reading for point in self.points])
         return (readings - self.curve.signal(self.temperatures_C)) / self.slopes
@@ -73,13 +74,17 @@ class FittedCurve:
             misfits.append(self._unfitted((signals - curve.signal(both_C)) / curve.slope(both_C), t_C))
         return misfits
 
+    @cached_property
+    def misfits_at_points_K(self) -> list[Any]:
+        return self.misfits_K(self.temperatures_C)
+
     def lack_of_fit_K(self) -> float | None:
         """Give the scatter of the temperatures about the curve, beyond the known misfit of its form."""
         if not self.fit.dof:
             return None
         means_K = self._means(self.residuals_K)
         squares = [float(means_K @ means_K)]
-        for misfit_K in map(self._means, self.misfits_K(self.temperatures_C)):
+        for misfit_K in map(self._means, self.misfits_at_points_K):
             left_K = means_K - np.clip(_share(misfit_K, means_K), 0, 1) * misfit_K
             squares.append(float(left_K @ left_K))
         return math.sqrt(min(squares) / self.fit.dof)
@@ -90,9 +95,7 @@ class FittedCurve:
         A known misfit is a bias that is not corrected, so it counts in full, unless the points rule it out.
         """
         error_K = np.zeros(len(t_C))
-        for misfit_K, at_points_K in zip(
-            self.misfits_K(t_C), self.misfits_K(self.temperatures_C), strict=True
-        ):
+        for misfit_K, at_points_K in zip(self.misfits_K(t_C), self.misfits_at_points_K, strict=True):
             error_K = np.maximum(error_K, np.abs(misfit_K) * self._possible_share(at_points_K, scatter_K))
         for name in self.assumed:
             change_K = self.design_K(np.concatenate([t_C, self.temperatures_C]), [name])[:, 0]

@@ -19,7 +19,7 @@ from t90.methods.comparison.stated import at_the_reference_s_current, one_curren
 from t90.methods.comparison.table import read_comparison_table
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
 from t90.notices import Severity
-from t90.sensors.direct_reading import DirectReading
+from t90.sensors.direct_reading import RESOLUTION, DirectReading
 from t90.sensors.kinds import kind_with_model
 from t90.sensors.probe_file import load_probe
 from t90.sensors.sensor import Sensor
@@ -126,7 +126,7 @@ def compare_files(
         rows = term_table.in_kelvins_at(point.temperature_C, notes) if term_table else []
         stated = rows_for(sensor, kinds, rows, notes)
         if resolution_K is not None and sensor is DirectReading:
-            digit = Term("unit resolution", resolution_K / 2, "rectangular", unit="K", source="half a digit")
+            digit = Term(RESOLUTION, resolution_K / 2, "rectangular", unit="K", source="half a digit")
             stated.insert(0, digit)
         return replace(point, terms=point.terms + stated, in_ice=point.in_ice and ice)
 

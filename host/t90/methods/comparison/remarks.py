@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 from t90.methods.comparison import ice_check
 from t90.methods.comparison.budget import PointTerms
-from t90.methods.comparison.comparison import NO_REDUNDANCY
 from t90.methods.comparison.consistency import Consistency
 from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.curves.least_squares import same_temperatures
 from t90.metrology.uncertainty.budget import Budget
-from t90.notices import Notice, Severity, caution
+from t90.notices import NO_REDUNDANCY, Notice, Severity, caution
 
 _BLUNDER_IN_U = 10  # a plan checks a temperature if an error of this many times U would show there
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from t90.methods.comparison.point import ComparisonPoint
 from t90.notices import Notice, failed_check
+from t90.sensors.direct_reading import is_beyond_any_display
 
-_LARGEST_ERROR_K, _LARGEST_ERROR_SHARE = 10.0, 0.05  # no working display is further off than their sum
 _SMALLEST_U_K = 1e-4  # about that of a good water cell, which no comparison in a bath reaches
 _FARTHEST_FROM_SETPOINT_K = 10.0
 
@@ -26,9 +26,7 @@ def far_from_the_reference(points: Sequence[ComparisonPoint]) -> list[Notice]:
         "the row, and that the display is in °C."
     )
     for point in points:
-        if abs(point.reading - point.temperature_C) > _LARGEST_ERROR_K + _LARGEST_ERROR_SHARE * abs(
-            point.temperature_C
-        ):
+        if is_beyond_any_display(point.reading - point.temperature_C, point.temperature_C):
             values = {
                 "label": point.place,
                 "indication_C": point.reading,

@@ -14,14 +14,13 @@ from t90.methods.comparison.budget import (
     term_name,
 )
 from t90.methods.comparison.point import ComparisonPoint
+from t90.metrology.currents import USUAL_MA, is_same_current
 from t90.metrology.uncertainty.budget import Term
 from t90.metrology.uncertainty.units import factor
 from t90.notices import Notice, Severity, caution, failed_check
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.kinds import usual_kind
 from t90.sensors.sensor import Sensor
-
-_USUAL_MA = 1.0
 
 
 def rows_for(
@@ -59,7 +58,7 @@ def one_current_mA(given_mA: float | None, in_table_mA: float | None, whose: str
     """Give a current that may be stated both as an option and in the table of readings."""
     if given_mA is None or in_table_mA is None:
         return in_table_mA if given_mA is None else given_mA
-    if abs(given_mA - in_table_mA) > 0.05 * given_mA:
+    if not is_same_current(given_mA, in_table_mA):
         raise InputError(
             f"the current in {whose} is given as {given_mA:g} mA, but the table has {in_table_mA:g} mA. Correct one."
         )
@@ -83,8 +82,8 @@ def at_the_reference_s_current(
             "its calibration holds. Add current_mA there."
         )
     if read_at_mA is None:
-        likely_mA = (_USUAL_MA, uut_mA or _USUAL_MA)
-        read_at_mA = next((current for current in likely_mA if holds_at(reference, current)), _USUAL_MA)
+        likely_mA = (USUAL_MA, uut_mA or USUAL_MA)
+        read_at_mA = next((current for current in likely_mA if holds_at(reference, current)), USUAL_MA)
         read = "the current at which it was read is not given"
     else:
         read = f"it was read at {read_at_mA:g} mA"

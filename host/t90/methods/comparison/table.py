@@ -1,6 +1,5 @@
 """The table of a comparison's readings."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -14,6 +13,7 @@ from t90.files.value_table import SERIAL, TEMPERATURE, column_of
 from t90.methods.common.pairing import pair_up
 from t90.methods.common.readout_certificate import ReadoutRows, channel_certificate
 from t90.methods.comparison.point import ComparisonPoint, is_zero
+from t90.metrology.currents import is_same_current
 from t90.metrology.quantities import INDICATION, RESISTANCE, Quantity
 from t90.notices import Notice, failed_check
 from t90.sensors.direct_reading import DirectReading
@@ -225,7 +225,7 @@ class _Rows:
         cells = self._table.optional_numbers(column)
         given = [(index, cell) for index in rows if (cell := cells[index]) is not None]
         for index, current_mA in given:
-            if current_mA < 0 or not math.isclose(current_mA, given[0][1], rel_tol=0.05):
+            if current_mA < 0 or not is_same_current(current_mA, given[0][1]):
                 problem = (
                     "is not the current of the other rows. A comparison holds at one current, so keep one."
                 )

@@ -14,14 +14,14 @@ from t90.errors import InputError
 from t90.methods.common.reference import ReferenceThermometer
 from t90.methods.comparison.budget import PointTerms
 from t90.methods.comparison.certificate import from_run, points_section, provenance_of
-from t90.methods.comparison.comparison import NO_REDUNDANCY, Comparison
+from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.ice_check import ice_checks, offset_notices
 from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.results import ComparisonResults, compare
 from t90.methods.field.job import FieldJob
 from t90.methods.field.job_log import parse_log
 from t90.methods.results import Results
-from t90.notices import Notice
+from t90.notices import NO_REDUNDANCY, Notice
 from t90.records.run_records import RunRecords
 from t90.sensors.direct_reading import DirectReading
 from t90.sensors.probe_file import probe_from

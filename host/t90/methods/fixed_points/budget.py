@@ -23,6 +23,7 @@ from t90.methods.fixed_points.lines import RESISTOR, RESISTOR_DRIFT, Lines, on_w
 from t90.methods.fixed_points.propagation import Uncertainty
 from t90.methods.fixed_points.realisations import Realisation, water_sensitivity
 from t90.methods.fixed_points.sets import zero_current_weights
+from t90.metrology.scale.plausibility import is_industrial
 from t90.metrology.uncertainty.budget import (
     USUAL_LEVEL_PERCENT,
     Term,
@@ -32,7 +33,6 @@ from t90.metrology.uncertainty.budget import (
     total_of,
 )
 from t90.records.reduction import ReadingSet
-from t90.sensors.platinum import is_industrial
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_slope
 

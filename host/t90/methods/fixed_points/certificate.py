@@ -24,13 +24,13 @@ from t90.methods.fixed_points.ranges import (
     ranges_held_C,
     ranges_statement,
 )
-from t90.methods.fixed_points.remarks import NO_REDUNDANCY, enlarged_statements
+from t90.methods.fixed_points.remarks import enlarged_statements
 from t90.methods.fixed_points.report import between_points_text
 from t90.methods.fixed_points.uncertainties_table import read_point_uncertainties
 from t90.methods.results import Results
 from t90.metrology.scale.point_names import point_name
 from t90.metrology.uncertainty.rounding import uncertainty_text
-from t90.notices import Severity
+from t90.notices import NO_REDUNDANCY, Severity
 from t90.sensors.platinum import printed_its90
 from t90.sensors.sensor import Coefficients
 from t90_core.curve import its90_curve

@@ -13,9 +13,9 @@ from t90.methods.fixed_points.outside_points import far_outside_points
 from t90.methods.fixed_points.readings import PointReading, checked_readings
 from t90.methods.fixed_points.realisations import Realisation, reduce_realisations, spread_mK
 from t90.metrology.scale.deviation import solve_deviation, subrange_by_number
-from t90.metrology.scale.plausibility import is_industrial_wire, its90_doubts
+from t90.metrology.scale.plausibility import is_industrial, is_industrial_wire, its90_doubts
 from t90.notices import Notice, Severity, failed_check
-from t90.sensors.platinum import Probe, is_industrial
+from t90.sensors.platinum import Probe
 from t90_core.curve import its90_curve
 from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import reference_ratio, reference_slope

@@ -22,9 +22,8 @@ from t90.methods.fixed_points.steps.checks import INDUSTRIAL_FACTOR
 from t90.methods.fixed_points.steps.memory import PointContext
 from t90.methods.past import RUNS_REMEMBERED, Past
 from t90.methods.results import Results
-from t90.metrology.scale.plausibility import is_too_far_for_an_sprt
+from t90.metrology.scale.plausibility import is_industrial, is_too_far_for_an_sprt
 from t90.records.reduction import ReadingSet, reduce_set, valid_readings
-from t90.sensors.platinum import is_industrial
 from t90.sensors.probe_file import probe_from, read_probe_keys
 from t90_core.fixed_points import POINTS, SUBRANGES
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope

@@ -28,7 +28,7 @@ from t90.methods.fixed_points.interpolation import (
 from t90.methods.fixed_points.lines import WATER, Lines, with_errors, without_resistor
 from t90.methods.fixed_points.outside_points import far_outside_points
 from t90.methods.fixed_points.realisations import water_sensitivity
-from t90.methods.fixed_points.remarks import ENLARGED, NO_REDUNDANCY, enlarged_remarks, unchecked_remarks
+from t90.methods.fixed_points.remarks import ENLARGED, enlarged_remarks, unchecked_remarks
 from t90.methods.fixed_points.table_budget import claim_of_table, lines_of_table, resistor_in_w
 from t90.metrology.scale.deviation import solve_deviation
 from t90.metrology.scale.point_names import point_in_words
@@ -43,7 +43,7 @@ from t90.metrology.uncertainty.budget import (
     total_of,
 )
 from t90.metrology.uncertainty.missing import missing_terms
-from t90.notices import Notice
+from t90.notices import NO_REDUNDANCY, Notice
 from t90_core.fixed_points import SUBRANGES
 from t90_core.its90 import reference_ratio, reference_slope
 from t90_core.subranges import Deviation

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from t90.methods.fixed_points.check_points import CHECK_POINT
 from t90.metrology.uncertainty.budget import Term
-from t90.notices import Notice, Severity
+from t90.notices import NO_REDUNDANCY, Notice, Severity
 
-ENLARGED, NO_REDUNDANCY = "uncertainty_enlarged", "no_redundancy"
+ENLARGED = "uncertainty_enlarged"
 # What a customer is told of each term, by how its name begins.
 _CAUSES = {
     ("drift of the TPW", "step of the TPW"): "the changes of the resistance at the triple point of water",

@@ -16,7 +16,7 @@ from t90.methods.fixed_points.history import chart_values_of
 from t90.methods.fixed_points.immersion import judge_immersion
 from t90.methods.fixed_points.job import FixedPointJob
 from t90.methods.fixed_points.propagation import Uncertainty, notices_of, reconciled, unchecked_points
-from t90.methods.fixed_points.remarks import NO_REDUNDANCY, unchecked_remarks
+from t90.methods.fixed_points.remarks import unchecked_remarks
 from t90.methods.fixed_points.report import (
     calibration_text,
     curve_text,
@@ -28,7 +28,7 @@ from t90.methods.fixed_points.report import (
 from t90.methods.fixed_points.sets import calibration_sets, row_of
 from t90.methods.results import Export, Results
 from t90.metrology.control_chart import ChartValue
-from t90.notices import Notice, failed_check
+from t90.notices import NO_REDUNDANCY, Notice, failed_check
 from t90.records.run_records import RunRecords
 from t90.report.budget import BudgetReport
 from t90.report.text import table_text

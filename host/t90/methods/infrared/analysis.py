@@ -16,9 +16,8 @@ from t90.metrology.conformity import Conformity
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Budget, combine
 from t90.metrology.uncertainty.missing import missing_terms
 from t90.notices import Notice, Severity, failed_check
+from t90.sensors.direct_reading import is_beyond_any_display
 from t90.sensors.sensor import Sensor
-
-_SUSPECT_K, _SUSPECT_SHARE = 10.0, 0.05
 
 
 @dataclass(frozen=True)
@@ -146,7 +145,7 @@ def calibrate_infrared(
             expected_C=point.expected_C,
         )
         for point in calibration.points
-        if abs(point.correction_K) > _SUSPECT_K + _SUSPECT_SHARE * abs(point.source_C)
+        if is_beyond_any_display(point.correction_K, point.source_C)
     )
     calibration.warnings.extend(regression.notices([budget.U for budget in budgets]))
     return replace(calibration, conformity=calibration.judged_by(options))

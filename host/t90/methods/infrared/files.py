@@ -14,6 +14,7 @@ from t90.methods.common.reference_limits import holds_at
 from t90.methods.infrared.analysis import InfraredCalibration, calibrate_infrared, reference_doubts
 from t90.methods.infrared.budget import InfraredReadings, figure_at
 from t90.methods.infrared.job import InfraredOptions, InfraredSetup
+from t90.metrology.currents import USUAL_MA
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
 from t90.sensors.probe_file import load_probe
 from t90.sensors.sensor import RangeError, Sensor
@@ -43,7 +44,6 @@ _REMEDIES = {
     "uncertainty": "Enter each uncertainty in the set-up",
 }
 _DISTANCE_SHARE = 0.05  # by this share a logged distance may differ from the set-up's
-_USUAL_MA = 1.0
 _DRY_WELL_K_PER_MW = 0.2  # an assumed limit of the self-heating of a sheathed thermometer in a dry well
 _SAME_POINT_K = 3.0
 _MOST_POINTS = 200
@@ -192,7 +192,7 @@ def _self_heating(probe: Sensor | None, setup: InfraredSetup, source_C: float) -
     else:
         if probe is None or probe.current_mA is None:
             return []
-        read_mA = reference.current_mA or probe.current_mA or _USUAL_MA
+        read_mA = reference.current_mA or probe.current_mA or USUAL_MA
         if holds_at(probe, read_mA):
             return []
         power_mW = abs(read_mA**2 - probe.current_mA**2) * float(probe.signal(source_C)) / 1000

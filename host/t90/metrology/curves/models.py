@@ -9,14 +9,13 @@ import numpy as np
 from t90.errors import InputError
 from t90.metrology.curves.polynomial import Polynomial
 from t90.metrology.scale.deviation import subrange_by_number
-from t90.metrology.scale.plausibility import cvd_doubts
+from t90.metrology.scale.plausibility import cvd_doubts, is_industrial
 from t90_core import cvd, its90
 from t90_core.curve import MARGIN_K
 from t90_core.fixed_points import SUBRANGES
 from t90_core.subranges import Deviation
 
 _ICE_C = -1.0  # an ice point that reads just below 0 °C does not count as a point below zero
-_LARGEST_SPRT_OHM = 50.0
 _INDUSTRIAL_PURITY = 0.9805  # α of IEC 60751 as a share of the reference function's
 # The spreads take in pure platinum, and the thermometer of BSN's guide, whose C is nearly three times IEC's.
 _USUAL_CVD = {"c": (cvd.IEC_60751[2], 8e-12), "b": (cvd.IEC_60751[1], 1.3e-8)}
@@ -46,8 +45,7 @@ class Model:
 
 def _platinum_shapes(r0_ohm: float) -> list[Callable[[Any], Any]]:
     """Platinum follows the ITS-90's reference function. Industrial sensors may lie nearer to IEC 60751's curve."""
-    is_industrial = r0_ohm > _LARGEST_SPRT_OHM
-    purity = _INDUSTRIAL_PURITY if is_industrial else 1.0
+    purity = _INDUSTRIAL_PURITY if is_industrial(r0_ohm) else 1.0
     iec = cvd.CallendarVanDusen(*cvd.IEC_60751)
 
     def its90_ratio(t_C: Any) -> Any:
@@ -56,7 +54,7 @@ def _platinum_shapes(r0_ohm: float) -> list[Callable[[Any], Any]]:
     def iec_ratio(t_C: Any) -> Any:
         return np.where(t_C < 0, iec.ratio_below(t_C), iec.ratio_above(t_C))
 
-    return [its90_ratio, iec_ratio] if is_industrial else [its90_ratio]
+    return [its90_ratio, iec_ratio] if is_industrial(r0_ohm) else [its90_ratio]
 
 
 def cvd_model(low_C: float, high_C: float) -> Model:

@@ -60,6 +60,11 @@ def is_too_far_for_an_sprt(r_tpw_ohm: float, slope: float) -> bool:
     return r_tpw_ohm < _SPRT_MAX_OHM and _NEITHER_GRADE[0] < slope < _NEITHER_GRADE[1]
 
 
+def is_industrial(nominal_ohm: float) -> bool:
+    """Say whether this is a Pt100 or the like, which repeats less well than an SPRT."""
+    return nominal_ohm > 50
+
+
 def is_industrial_wire(slope: float) -> bool:
     """Say whether a deviation's slope is that of wire for industrial thermometers."""
     return slope <= _NEITHER_GRADE[0]

@@ -9,7 +9,7 @@ from t90.engine.steps import PointFailed, Step
 from t90.errors import T90Error
 from t90.methods.fixed_points.steps.furnace import cool_for_loading, prepare_furnace
 from t90.methods.fixed_points.steps.memory import PointContext
-from t90.sensors.platinum import is_industrial
+from t90.metrology.scale.plausibility import is_industrial
 from t90_core.its90 import TPW_C, reference_slope
 
 _ARRIVED_K = 1.0

@@ -8,7 +8,7 @@ from statistics import fmean
 from t90.config.equipment import Thermometer
 from t90.config.recipe import Recipe
 from t90.instruments.interfaces import Reading
-from t90.sensors.platinum import is_industrial
+from t90.metrology.scale.plausibility import is_industrial
 from t90_core.fixed_points import POINTS
 from t90_core.its90 import reference_ratio, reference_slope
 
