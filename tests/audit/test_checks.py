@@ -295,6 +295,33 @@ def test_a_stated_figure_that_would_have_dominated_u_is_not_replaced_in_silence(
     assert ([notice.code for notice in found.warnings], found.blocking) == (codes, [])
 
 
+@pytest.mark.parametrize("channel", [1, 2])
+@pytest.mark.parametrize("term", ["certificate", "regression"])
+def test_nor_is_one_that_the_readout_s_certificate_replaces(compare, tmp_path, channel, term):
+    readout = tmp_path / "readout.csv"
+    readout.write_text("reading_ohm,correction_ohm,U_ohm\n20,0,0\n200,0,0\n")
+    row = {f"channel {channel} {term}": "50,normal,1,mK"}
+    assert compare(terms=row).warnings == []
+    (notice,) = compare(terms=row, options={"readout": readout}).warnings
+    assert notice.code == "term_replaced" and "50 mK, but the readout's certificate gives 0 mK" in notice
+
+
+@pytest.mark.parametrize(
+    ("row", "blocking"),
+    [
+        ("5,rectangular,,mK", []),
+        ("50,rectangular,,mK", []),
+        ("0.03,normal,1,K", []),  # 0.1 K/√12, rounded up
+        ("0.031,normal,1,K", ["two_resolutions"]),
+        ("0.5,rectangular,,K", ["two_resolutions"]),
+    ],
+)
+def test_a_coarser_resolution_in_the_table_of_terms_is_not_passed_over(compare, row, blocking):
+    assert compare(uut=float, terms={"unit resolution": row}).blocking == []
+    found = compare(uut=float, terms={"unit resolution": row}, options={"resolution_K": 0.1})
+    assert (found.blocking, u_mK(found, "unit resolution")) == (blocking, pytest.approx(50 / ROOT_3))
+
+
 @both_ways
 @pytest.mark.parametrize(("error_K", "is_blocked"), [(14.9, False), (15.1, True)])
 def test_a_display_may_be_10_K_and_five_percent_off(compare, sign, error_K, is_blocked):

@@ -9,6 +9,7 @@ import numpy as np
 from t90.errors import InputError
 from t90.methods.comparison import ice_check, remarks
 from t90.methods.comparison.budget import (
+    FROM_THE_READOUT_S_CERTIFICATE,
     ICE_POINT,
     REFERENCE_DRIFT,
     REGRESSION,
@@ -37,6 +38,7 @@ from t90.methods.comparison.slips import (
     far_from_the_reference,
     impossible_uncertainty,
     r0_not_from_ice,
+    two_resolutions,
 )
 from t90.metrology.curves.least_squares import TooFewPoints, same_temperatures
 from t90.metrology.quantities import RESISTANCE
@@ -125,7 +127,7 @@ class _Analysis:
         self._least_u_K = _U_WHILE_INCOMPLETE_K / 2 if self._is_incomplete() else 1e-6
         self._notices = far_from_setpoints(points)
         if sensor is DirectReading:
-            self._notices += far_from_the_reference(points)
+            self._notices += far_from_the_reference(points) + two_resolutions(self._terms)
         self._check_the_reference()
         self._count_the_changes()
         self.consistency = self._check_the_points()
@@ -285,7 +287,8 @@ class _Analysis:
 
     def _replaced(self, budgets: Sequence[Budget]) -> list[Notice]:
         measured = ((REGRESSION, self._given), (STABILITY, self._drift), (HYSTERESIS, self._hysteresis))
-        names = [*REPEATABILITIES, *(name for name, shown_by in measured if shown_by)]
+        names = [*REPEATABILITIES, *FROM_THE_READOUT_S_CERTIFICATE]
+        names += [name for name, shown_by in measured if shown_by]
         return remarks.replaced_terms(names, self._terms, budgets)
 
     def _remarks(self, U_curve: Sequence[CurvePoint]) -> list[Notice]:

@@ -26,6 +26,9 @@ REFERENCE_DRIFT = "standard short-term drift"
 REFERENCE_HEATING = "standard self-heating"
 REFERENCE_OFFSET = "standard offset at 0 C"
 REPRODUCIBILITY = "unit reproducibility"
+FROM_THE_READOUT_S_CERTIFICATE = tuple(
+    f"{side} channel {name}" for side in ("standard", "unit") for name in ("certificate", "regression")
+)
 REPEATABILITIES = ("standard repeatability", "unit repeatability")
 # A sensitivity in a table that is this near to the true one is taken for a rounded copy of it.
 _ROUNDED_SHARE = 0.25

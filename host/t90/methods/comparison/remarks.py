@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from t90.methods.comparison import ice_check
-from t90.methods.comparison.budget import PointTerms
+from t90.methods.comparison.budget import FROM_THE_READOUT_S_CERTIFICATE, PointTerms
 from t90.methods.comparison.consistency import Consistency
 from t90.methods.comparison.point import ComparisonPoint
 from t90.metrology.curves.least_squares import same_temperatures
@@ -34,9 +34,9 @@ def assumed_coefficients(names: list[str]) -> list[Notice]:
 def replaced_terms(
     names: Sequence[str], terms: Sequence[PointTerms], budgets: Sequence[Budget]
 ) -> list[Notice]:
-    """Warn where the readings have taken the place of a stated figure that would have dominated U."""
+    """Warn where another figure has taken the place of a stated one that would have dominated U."""
     wording = (
-        "the term “{name}” is stated with u = {stated_mK:.2g} mK, but the readings show {measured_mK:.2g} mK, which "
+        "the term “{name}” is stated with u = {stated_mK:.2g} mK, but {origin} {measured_mK:.2g} mK, which "
         "takes its place. To keep the stated figure too, give it in a row with another name."
     )
     notices = []
@@ -44,7 +44,9 @@ def replaced_terms(
         stated_K = [at_point.stated_u_K.get(name, 0.0) for at_point in terms]
         if all(u_K > budget.U for u_K, budget in zip(stated_K, budgets, strict=True)):
             values = {"stated_mK": 1000 * stated_K[0], "measured_mK": 1000 * (terms[0].u_K(name) or 0.0)}
-            notices.append(caution("term_replaced", wording, name=name, **values))
+            is_certified = name in FROM_THE_READOUT_S_CERTIFICATE
+            origin = "the readout's certificate gives" if is_certified else "the readings show"
+            notices.append(caution("term_replaced", wording, name=name, origin=origin, **values))
     return notices
 
 

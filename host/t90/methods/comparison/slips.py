@@ -1,13 +1,16 @@
 """Slips that no uncertainty can explain, such as a row in the wrong place or a display in °F."""
 
+import math
 from collections.abc import Sequence
 
+from t90.methods.comparison.budget import PointTerms, digit_K
 from t90.methods.comparison.point import ComparisonPoint
 from t90.notices import Notice, failed_check
-from t90.sensors.direct_reading import is_beyond_any_display
+from t90.sensors.direct_reading import RESOLUTION, is_beyond_any_display
 
 _SMALLEST_U_K = 1e-4  # about that of a good water cell, which no comparison in a bath reaches
 _FARTHEST_FROM_SETPOINT_K = 10.0
+_ROUNDING_SHARE = 0.05  # a table may give a figure to two digits
 
 
 def far_from_setpoints(points: Sequence[ComparisonPoint]) -> list[Notice]:
@@ -33,6 +36,20 @@ def far_from_the_reference(points: Sequence[ComparisonPoint]) -> list[Notice]:
                 "temperature_C": point.temperature_C,
             }
             return [failed_check("far_from_expected", wording, **values)]
+    return []
+
+
+def two_resolutions(terms: Sequence[PointTerms]) -> list[Notice]:
+    """Fail where the table of terms has a coarser resolution than the display's last digit, which took its place."""
+    wording = (
+        "the last digit of the display is given as {digit_K:.2g} K, but the row “{name}” in the table of terms "
+        "stands for one of {row_digit_K:.2g} K. Correct the one that is wrong, or delete the row."
+    )
+    for at_point in terms:
+        used_K, row_K = digit_K(at_point.terms), math.sqrt(12) * at_point.stated_u_K.get(RESOLUTION, 0.0)
+        if row_K > (1 + _ROUNDING_SHARE) * used_K:
+            values = {"name": RESOLUTION, "digit_K": used_K, "row_digit_K": row_K}
+            return [failed_check("two_resolutions", wording, **values)]
     return []
 
 
