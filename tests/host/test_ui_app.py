@@ -304,6 +304,10 @@ def zones_title(user):
     return str(user.app.query_one("LivePanel #zones").border_title)
 
 
+def main_zone_C(user):
+    return float(user.text("LivePanel #zones").split()[1])
+
+
 def test_the_live_tab_shows_a_run_s_heat_and_does_not_guess_with_the_link_lost(drive, wired):
     async def script(user):
         await user.fills("n", *"10")
@@ -311,8 +315,9 @@ def test_the_live_tab_shows_a_run_s_heat_and_does_not_guess_with_the_link_lost(d
         await user.until(lambda: wired.truth.furnace.temperature_C > 50)
         wired.emulator.pace.speed = 100
         await user.press("1")
-        await user.until(lambda: "heating, setpoint" in zones_title(user))
-        assert float(user.text("LivePanel #zones").split()[1]) > 45
+        # Readings are shown in batches, once they are stored, so the screen follows the truth a little later.
+        await user.until(lambda: "heating, setpoint" in zones_title(user) and main_zone_C(user) > 45)
+        assert main_zone_C(user) < wired.truth.furnace.temperature_C + 2
         await user.press("q")
         await user.chooses("The board holds its furnace for 30 min")
         wired.faults.inject("cable_pulled")
