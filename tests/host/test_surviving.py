@@ -1,5 +1,6 @@
 """Crashes, lost links, full disks and the like lose nothing."""
 
+import math
 import random
 import sqlite3
 import subprocess
@@ -210,7 +211,9 @@ def test_a_lost_port_is_marked_stale_and_its_readings_are_replayed(trial):
     assert records(lab) == list(range(records(lab)[0], records(lab)[-1] + 1))
 
 
-def test_a_full_disk_stops_the_run_clearly_and_the_board_makes_up_for_it(trial):
+@pytest.mark.parametrize("batch_s", [0, math.inf], ids=["slowest computer", "fastest computer"])
+def test_a_full_disk_stops_the_run_clearly_and_the_board_makes_up_for_it(trial, monkeypatch, batch_s):
+    monkeypatch.setattr(recorder, "_BATCH_S", batch_s)
     lab = trial()
     with (
         lab.station() as station,

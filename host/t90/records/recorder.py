@@ -7,6 +7,8 @@ from t90.instruments.interfaces import FurnaceState
 from t90.records.store import Store
 
 _BATCH_S = 0.1  # in real time. So a board's readings are stored one by one, and an emulator's in batches
+# However fast an emulator runs, its board must still hold every record that a crash keeps out of the store.
+_BATCH_EVENTS = 50
 _CLOCK_JUMP_S = 30.0
 
 
@@ -28,7 +30,8 @@ class Recorder:
                 self.flush()
 
     def flush_if_due(self) -> None:
-        if self._pending and time.monotonic() - self._stored_s >= _BATCH_S:
+        is_full = len(self._pending) >= _BATCH_EVENTS
+        if is_full or (self._pending and time.monotonic() - self._stored_s >= _BATCH_S):
             self.flush()
 
     def flush(self) -> None:
