@@ -1,4 +1,4 @@
-"""Make single mistakes in the budgets, the certificates and the guards, and count how many the tests catch.
+"""Make single mistakes in the budgets, checks, certificates and guards, and count how many the tests catch.
 
 Each mutant is tried in a temporary copy of the tree, against the tests that reach its statement. A survey of the
 whole suite finds those first, and is kept in --survey: delete that folder when the source changes. The tests run
@@ -33,6 +33,12 @@ GROUPS = {
         methods/common/config_terms.py methods/common/linearity_terms.py methods/fixed_points/propagation.py
         methods/comparison/analysis.py methods/infrared/analysis.py methods/comparison/results.py
         methods/infrared/results.py methods/field/results.py""",
+    "checks": """
+        methods/comparison/changes.py methods/comparison/consistency.py methods/comparison/curve.py
+        methods/comparison/hysteresis.py methods/comparison/ice_check.py methods/comparison/propagation.py
+        methods/comparison/remarks.py methods/comparison/slips.py methods/comparison/stated.py
+        methods/common/reference_limits.py methods/fixed_points/agreement.py methods/fixed_points/attainable.py
+        methods/fixed_points/check_points.py methods/infrared/regression.py metrology/snooping.py""",
     "certificates": """
         certificate/*.py methods/*/certificate.py methods/common/provenance.py lab/certificates.py
         records/register.py sensors/platinum.py""",
@@ -47,6 +53,7 @@ PACKAGES = ("host", "shared", "firmware", "hil", "tools")
 # Tests are tried in the order of these patterns, since many others run a statement without looking at what it gives.
 FIRST_TESTS = {
     "budgets": ("_rules|test_budget.py", "printed/", "budget|release/"),
+    "checks": ("audit/test_checks|_agreement|_doubts|infrared_checks", "audit/|_rules", "printed/|infrared"),
     "certificates": ("_rules", "printed/", "certificate|release/"),
     "guards": ("_limits|cross_check", "guard|safety|bad_readings"),
 }
