@@ -274,6 +274,16 @@ def test_hysteresis_needs_a_rising_and_a_falling_approach(compare, setpoints_C, 
     assert u_mK(found, "unit hysteresis") == pytest.approx((4 if is_measured else 30) / ROOT_3, abs=0.01)
 
 
+@pytest.mark.parametrize("before_C", [(), (30, 60)])
+def test_a_steady_drift_between_the_ice_points_is_not_hysteresis(compare, before_C):
+    # The UUT drifts by 1 mK a point, and its loop is 6 mK wide in the middle of the span.
+    loop_C = (0, 75, 120, 150, 75, 0)
+    errors_mK = {len(before_C) + place: place + 6 * (place == 4) for place in range(len(loop_C))}
+    found = compare((*before_C, *loop_C), uut_mK=errors_mK)
+    assert (found.stability_mK, found.hysteresis_mK) == pytest.approx((5, 9), abs=0.02)
+    assert u_mK(found, "unit hysteresis") == pytest.approx(6 / ROOT_3, abs=0.02)
+
+
 def test_hysteresis_near_an_end_of_the_span_is_scaled_to_the_middle_of_the_loop(compare):
     setpoints_C = (0, 40, 100, 150, 200, 40, 0)
     found = compare(setpoints_C, uut_mK={5: 50 * 4 * 0.2 * 0.8})  # a parabola, 50 mK wide at 100 °C
@@ -386,6 +396,7 @@ def test_a_result_for_rising_temperatures_needs_rising_ones(compare, setpoints_C
 def test_a_display_needs_its_own_terms_where_they_are_not_measured(compare, name):
     found = compare((0, 50, 100), float, terms={name: None}, options={"resolution_K": 0.01})
     assert (found.blocking, found.budgets[0].missing) == (["terms_missing"], [name])
+    assert "add a row for each to the table of terms" in found.warnings[0]
 
 
 # The reference's range and current.

@@ -127,6 +127,11 @@ def test_a_new_sensor_is_calibrated_by_comparison_and_certified(thermistors):
         assert words in text
 
 
+def test_a_tolerance_needs_a_kind_of_sensor_with_a_standard_curve(thermistors):
+    with pytest.raises(t90.InputError, match="has no standard curve to apply a tolerance to"):
+        t90.FitOptions(tolerance=0.5).judge(kinds.KINDS["thermistor"], [25.0], [1000.0], [0.01], [2.0])
+
+
 def test_a_run_follows_a_new_sensor_by_its_own_curve(thermistors):
     Path("lab.toml").write_text(THERMISTOR_LAB.replace("nominal_ohm = 1000", "nominal_ohm = 700"))
     job = t90.ComparisonJob(reference="PT", uuts=["NTC"], setpoints_C=(30,))

@@ -248,6 +248,7 @@ def test_any_text_is_a_positive_tolerance_or_is_refused():
         (([0], [100.0], 0.1), "list of numbers"),
         (([float("nan")], [100.0], [0.1]), "cannot be judged"),
         (([0], [float("nan")], [0.1]), "cannot be judged"),
+        (([-273.2], [1.0], [0.1]), "cannot be judged"),
         (([0], [-100.0], [0.1]), "cannot be a reading"),
         (([500], [281.0], [0.1]), "from -100 °C to 450 °C, and no point lies there"),
     ],

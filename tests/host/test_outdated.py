@@ -10,8 +10,9 @@ import pytest
 from pin_release import unpack
 
 import t90
+from t90.certificate.content import MEASURED, REFERENCE
 from t90.certificate.differences import differences_between, new_failures
-from t90.certificate.figures import issued_figures
+from t90.certificate.figures import CELSIUS, Column, Figures, FigureTable, issued_figures
 from t90.lab import certificates
 from t90.lab.outdated import outdated_certificates
 from t90.notices import failed_check
@@ -112,6 +113,33 @@ def test_other_words_another_order_and_other_digits_are_no_difference(cli, old_l
     changes |= {"52.50 103.77 155.23": "155.2 103.8 52.5", "-1.88 -2.39 -2.83": "-2.831 -2.394 -1.88"}
     rewrite(folder, FIRST, changes)
     assert outdated(cli, folder, 1) == []
+
+
+def compared(issued, today):
+    """Each is the columns of one table."""
+    then, now = (Figures([FigureTable("Results", columns)], []) for columns in (issued, today))
+    return [(found.column, found.issued, found.today) for found in differences_between(then, now)]
+
+
+def points(temperatures_C, readings):
+    return [
+        Column("t90", CELSIUS, REFERENCE, temperatures_C.split()),
+        Column("R", r"\ohm", MEASURED, readings.split()),
+    ]
+
+
+def test_repeats_of_a_temperature_keep_their_places_when_it_is_corrected():
+    issued, today = points("100.01 100.03", "138.50 138.52"), points("100.03 100.05", "138.50 138.52")
+    assert compared(issued, today) == [("t90", "100.01", "100.03"), ("t90", "100.03", "100.05")]
+
+
+def test_a_number_and_a_bound_differ():
+    assert compared(points("0", "0.4"), points("0", "<0.1")) == [("R", "0.4", "<0.1")]
+
+
+def test_a_coefficient_that_is_gone_is_not_taken_for_another_of_its_unit():
+    a, b, c = (Column(name, r"\one", "", [f"{size}e-05"]) for size, name in enumerate("abc", 1))
+    assert compared([a, b], [a, c]) == [("b", "2e-05", None)]
 
 
 def test_a_changed_verdict_is_said(cli, old_lab):

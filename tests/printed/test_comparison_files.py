@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 
+import t90
+
 from . import wording
 from .checks import assert_budget
 from .closed_forms import (
@@ -266,6 +268,16 @@ def test_a_reference_that_is_used_past_its_range_is_said_to_be(tmp_path):
 def test_a_term_that_the_table_lacks_blocks_the_certificate(tmp_path, name):
     order = changed(FILE_ORDER, {"comparison.r0_ohm": "ice"})
     assert_refused(write_files(tmp_path, ROWS, without(name)), order, "missing term", wording.label(name))
+
+
+def test_a_draft_from_files_gives_its_warnings_apart_from_its_failed_checks(tmp_path):
+    terms = without("bath stability") | {"unit hysteresis": (5, "rectangular", "", "", "K")}
+    rows = [(t_C, t_C, cvd_ohm(t_C, *PT100)) for t_C in (0, 50, 100, 150, 200, 100)]
+    write_files(tmp_path, rows, terms)
+    written = t90.draft_certificate(write_toml(tmp_path / "order.toml", FILE_ORDER), folder=tmp_path)
+    codes = [getattr(warning, "code", "") for warning in written.warnings]
+    assert [notice.code for notice in written.failures] == ["terms_missing"]
+    assert codes.count("term_replaced") == 1
 
 
 def test_a_display_with_no_resolution_blocks_the_certificate(tmp_path):

@@ -433,6 +433,9 @@ def test_results_as_found_are_a_condition_and_never_a_result(read, tmp_path):
     before = find(dcc, "dcc:influenceCondition", "basic_adjustment")
     assert texts(before, "dcc:status") == ["beforeAdjustment"] * 2
     assert set(listed(before, "dcc:conformityXMLList")) == {"fail"}
+    assert values(column(one(before, "dcc:list", "gp_table1"), "measuredValue"), CELSIUS) == pytest.approx(
+        [t_C + 0.7 for t_C in TRUE_C]
+    )
     assert values(column(before[0], "measurementError"), KELVIN) == [0.7] * 7
     assert values(column(first_table(dcc), "measurementError"), KELVIN) == [0.1] * 7
     assert set(listed(one(dcc, "dcc:results"), "dcc:conformityXMLList")) == {"pass"}

@@ -194,12 +194,18 @@ def test_an_impossible_u_stops_the_certificate(tmp_path, scale, cause):
         ({"U_mK": U_MK | {"Zn": 0.1, "TPW": 0.01}}, False),
         ({"U_mK": U_MK | {"TPW": 0}, "standard_U_ppm": 2}, True),
         ({"standard_U_ppm": 2e-6}, True),
-        ({"standard_U_ppm": 0.02}, False),
+        ({"standard_U_ppm": 0.0049}, True),
+        ({"standard_U_ppm": 0.0051}, False),
         ({"u_interpolation_mK": 0.004}, True),
     ],
 )
 def test_each_figure_must_be_attainable(options, stopped):
     assert blocking(propagated(*between_waters(ZINC, TIN), **options)) == ["uncertainty_too_small"] * stopped
+
+
+def test_an_impossible_resistor_is_named_with_the_figure_that_was_given():
+    notices = propagated(*between_waters(ZINC, TIN), standard_U_ppm=2e-6).notices
+    assert any("known to within 2e-06 ppm" in notice for notice in notices)
 
 
 def test_values_of_w_may_have_the_water_point_within_their_own_figures():
@@ -231,6 +237,20 @@ def test_a_pt100_s_step_across_zinc_is_judged_alike_in_every_sub_range(subrange,
 def test_a_pt100_in_a_narrow_sub_range_may_move_as_a_pt100_does(step_mK, codes):
     found = propagated(*moving_pt100(Ga=step_mK), subrange=11)
     assert blocking(found) == codes and found.U_mK["Ga"] > step_mK
+
+
+@pytest.mark.parametrize(
+    ("point", "subrange", "reason"),
+    [
+        ("Ga", 11, "10 mK is the most to expect of an industrial thermometer"),
+        ("Zn", 8, "the claimed uncertainty allows"),
+    ],
+)
+def test_a_pt100_is_told_where_the_limit_of_its_step_comes_from(point, subrange, reason):
+    rows = moving_pt100(**dict.fromkeys((point, "Sn"), 40))
+    notices = propagated(*rows, subrange=subrange).notices
+    [drift] = [notice for notice in notices if notice.code == "tpw_drift"]
+    assert reason in drift
 
 
 @pytest.mark.parametrize(("step_mK", "U_mK"), [(0, U_MK["TPW"]), (3, 2 * 3 / math.sqrt(3))])

@@ -391,6 +391,18 @@ def test_too_few_temperatures_give_the_points_alone(tmp_path):
     assert printed.has_text("hold only at the points")
 
 
+def test_a_draft_from_files_warns_that_it_has_no_formula(tmp_path):
+    write_files(tmp_path, [*STAYS[:3], STAYS[0]])
+    written = t90.draft_certificate(write_toml(tmp_path / "order.toml", FILE_ORDER), folder=tmp_path)
+    assert [getattr(warning, "code", "") for warning in written.warnings].count("points_alone") == 1
+
+
+def test_the_calibrated_range_is_that_of_the_expected_readings(outcome):
+    readings_C = [expected_reading_C(t_C) for t_C, _ in STAYS]
+    line = f"Calibrated range {min(readings_C):.1f} °C to {max(readings_C):.1f} °C"
+    assert line in outcome.printed.pages[0].splitlines()
+
+
 def verdicts_in(printed):
     return [text for text in printed.in_xml("//dcc:declaration/dcc:content") if text.startswith("Conformity")]
 
