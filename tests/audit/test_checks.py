@@ -274,12 +274,13 @@ def test_hysteresis_needs_a_rising_and_a_falling_approach(compare, setpoints_C, 
     assert u_mK(found, "unit hysteresis") == pytest.approx((4 if is_measured else 30) / ROOT_3, abs=0.01)
 
 
+@pytest.mark.parametrize("reference_mK", [0, -6])
 @pytest.mark.parametrize("before_C", [(), (30, 60)])
-def test_a_steady_drift_between_the_ice_points_is_not_hysteresis(compare, before_C):
+def test_a_steady_drift_between_the_ice_points_is_not_hysteresis(compare, before_C, reference_mK):
     # The UUT drifts by 1 mK a point, and its loop is 6 mK wide in the middle of the span.
     loop_C = (0, 75, 120, 150, 75, 0)
     errors_mK = {len(before_C) + place: place + 6 * (place == 4) for place in range(len(loop_C))}
-    found = compare((*before_C, *loop_C), uut_mK=errors_mK)
+    found = compare((*before_C, *loop_C), uut_mK=errors_mK, reference_mK={max(errors_mK): reference_mK})
     assert (found.stability_mK, found.hysteresis_mK) == pytest.approx((5, 9), abs=0.02)
     assert u_mK(found, "unit hysteresis") == pytest.approx(6 / ROOT_3, abs=0.02)
 

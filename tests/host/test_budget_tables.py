@@ -74,7 +74,7 @@ def test_an_indonesian_budget_gives_the_published_result(cli, saved):
         ("°F", "K", 5 / 9),
         ("kΩ", "µΩ", 1e9),
         ("m°F", "µK", 5000 / 9),
-        ("kΩ", "nΩ", 1e12),
+        ("kilohm", "nΩ", 1e12),
         ("nV", "mV", 1e-6),
         ("µA", "A", 1e-6),
         ("mW", "W", 1e-3),

@@ -478,6 +478,15 @@ def test_a_run_s_step_of_the_tpw_is_judged_against_lab_toml(tmp_path, step_mK, c
     assert found == codes and uncertainty.U_mK["Ga"] > step_mK
 
 
+def test_a_run_s_step_of_the_tpw_is_judged_by_the_point_that_it_spans(tmp_path):
+    visits = [("TPW", 9.0), ("Zn", 9.0), ("TPW", 9.0), ("Sn", 0.0), ("TPW", 0.0)]
+    settings = changed(SETTINGS, {"cells.Sn.U_mK": 20})  # zinc's U would not allow the step
+    run_visits(tmp_path, visits, settings, t90.FixedPointJob(subranges={"SPRT-7": (8,)}))
+    with t90.Lab(tmp_path) as lab:
+        results = lab.results(1)
+        assert (results.run.status, results.failures.get("SPRT-7", [])) == ("finished", [])
+
+
 @pytest.mark.parametrize(("cell_U_mK", "codes"), [(0.8, ["repeats_differ"]), (3, [])])
 def test_a_run_s_repeats_are_judged_against_lab_toml(tmp_path, cell_U_mK, codes):
     visits = [("TPW", 0.0), ("Ga", 0.0, -2), ("TPW", 0.0), ("Ga", 0.0, 2), ("TPW", 0.0)]

@@ -44,7 +44,7 @@ _FAMILIES = (
 
 
 def _spellings() -> dict[str, Unit]:
-    units = {"megohm": Unit("MΩ", "Ω", 1e6), "kilohm": Unit("kΩ", "Ω", 1e3)}
+    units = {"kilohm": Unit("kΩ", "Ω", 1e3)}
     for symbol, base, size, prefixes, spellings in _FAMILIES:
         for prefix in ("", *prefixes):
             for start in _PREFIX_SPELLINGS[prefix].split() if prefix else [""]:
