@@ -12,7 +12,7 @@ import t90
 from t90.metrology.curves.least_squares import same_temperatures
 from t90.metrology.snooping import Snooping
 
-from .files import BASE_U_MK, IEC_60751, TERMS, iec_ohm, its90_ohm, with_U_mK, write
+from .files import BASE_U_MK, IEC_60751, TERMS, iec_ohm, its90_ohm, reference_ohm, with_U_mK, write
 
 ROOT_3 = math.sqrt(3)
 both_ways = pytest.mark.parametrize("sign", [1, -1])
@@ -189,7 +189,7 @@ def test_five_corrections_of_a_display_check_each_other(compare, count, blocking
 
 
 def test_a_display_whose_error_is_not_smooth_is_no_blunder_and_is_not_checked(compare):
-    errors_mK = {1: 80, 2: -60, 3: 70, 4: -90}
+    errors_mK = {1: 81, 2: -60, 3: 70, 4: -90}
     found = compare((0, 50, 100, 150, 200, 250), float, uut_mK=errors_mK, options={"resolution_K": 0.001})
     assert (found.blocking, len(remark(found, "no_redundancy").values["temperatures_C"])) == ([], 6)
 
@@ -213,8 +213,8 @@ def test_an_offset_at_the_ice_point_enters_u_and_then_blocks(compare, sign, offs
 
 @pytest.mark.parametrize("uut", [iec_ohm, float])
 def test_the_stated_ice_point_widens_that_check_and_not_u(compare, uut):
-    off_mK, options = dict.fromkeys(range(8), 20), {"resolution_K": 0}
-    found = compare(uut=uut, reference_mK=off_mK, terms={"ice point": "20,rectangular,,mK"}, options=options)
+    stated = {"ice point": "20,rectangular,,mK", "unit resolution": "0,normal,1,mK"}
+    found = compare(uut=uut, reference_mK=dict.fromkeys(range(8), 20), terms=stated)
     assert (found.blocking, 1000 * found.budgets[0].U) == ([], pytest.approx(BASE_U_MK, rel=1e-3))
 
 
@@ -300,10 +300,21 @@ def test_a_display_replaces_no_stated_figure_that_its_last_digit_could_hide(comp
     assert found.hysteresis_statement == "The display showed no hysteresis within its resolution."
 
 
-@pytest.mark.parametrize(("stated_mK", "codes"), [(4, []), (6, ["term_replaced"])])
+@pytest.mark.parametrize(("stated_mK", "codes"), [(2.3, []), (2.5, ["term_replaced"])])
 def test_a_stated_figure_that_would_have_dominated_u_is_not_replaced_in_silence(compare, stated_mK, codes):
     found = compare(terms={"unit hysteresis": f"{stated_mK},rectangular,,mK"})
     assert ([notice.code for notice in found.warnings], found.blocking) == (codes, [])
+
+
+def test_stated_figures_are_judged_together(compare):
+    # Each has a u of 1 mK, and the rest of the budget one of 1.38 mK.
+    rows = dict.fromkeys(("unit hysteresis", "unit stability at 0 C"), "1,normal,1,mK")
+    assert [notice.values["name"] for notice in compare(terms=rows).warnings] == sorted(rows, reverse=True)
+
+
+@pytest.mark.parametrize(("U_mK", "codes"), [(2.7, []), (2.9, ["reference_U_larger"]), ("'see page 2'", [])])
+def test_a_result_that_is_better_than_its_reference_s_probe_file_is_warned_of(compare, U_mK, codes):
+    assert [notice.code for notice in compare(probe=f"U_mK = {U_mK}").warnings] == codes
 
 
 @pytest.mark.parametrize("channel", [1, 2])
@@ -331,6 +342,42 @@ def test_a_coarser_resolution_in_the_table_of_terms_is_not_passed_over(compare, 
     assert compare(uut=float, terms={"unit resolution": row}).blocking == []
     found = compare(uut=float, terms={"unit resolution": row}, options={"resolution_K": 0.1})
     assert (found.blocking, u_mK(found, "unit resolution")) == (blocking, pytest.approx(50 / ROOT_3))
+
+
+@pytest.mark.parametrize(
+    ("indications", "resolution_K", "is_blocked"),
+    [
+        ("0.1 50.1 100.2 150", 0.01, True),
+        ("0,1 50,1 100,2 150", 0.001, True),
+        ("1 51 101 151", 0.1, True),
+        ("0.1 50.1 100.2 150", 0.1, False),
+        ("0.1 50.1 100.2 150", 0.05, False),
+        ("0.10 50.10 100.20 150.00", 0.01, False),
+        ("0.1 50.1 100.21 150.3", 0.01, False),
+        ("0 50 100.2 150.3", 0.01, False),  # a spreadsheet leaves zeros off
+        ("1e-1 5.01e1 1.002e2 1.5e2", 0.01, False),
+    ],
+)
+def test_the_indications_must_show_the_digit_that_is_claimed(tmp_path, indications, resolution_K, is_blocked):
+    readings, probe, terms = write(tmp_path)
+    rows = zip((0, 50, 100, 150), indications.split(), strict=True)
+    mark = "," if "," in indications else "."
+    lines = [f"{t_C};{reference_ohm(t_C)};{shown}".replace(".", mark) for t_C, shown in rows]
+    readings.write_text("\n".join(["setpoint_C;standard_ohm;indication_C", *lines]))
+    found = t90.compare_files(readings, probe, terms=terms, resolution_K=resolution_K)[0][""]
+    assert ("digit_not_shown" in found.blocking) == is_blocked
+
+
+def test_a_resolution_of_zero_is_a_missing_term(compare):
+    assert compare(uut=float, options={"resolution_K": 0}).budgets[0].missing == ["unit resolution"]
+
+
+def test_a_column_of_resolutions_is_not_passed_over(tmp_path):
+    readings, probe, terms = write(tmp_path, uut=float)
+    heading, *rows = readings.read_text().splitlines()
+    readings.write_text("\n".join([f"{heading},resolution_K", *(f"{row},0.1" for row in rows)]))
+    found = t90.compare_files(readings, probe, terms=terms, resolution_K=0.01)[0][""]
+    assert found.blocking == ["column_not_used"]
 
 
 @both_ways
@@ -514,9 +561,31 @@ def test_a_row_s_sensitivity_and_unit_are_used_as_meant(tmp_path, row, kelvins):
 def test_a_display_takes_a_row_in_kelvins_and_names_one_in_ohms_that_it_cannot_use(tmp_path):
     stated = {"unit self-heating": "6,normal,1,mK", "channel 2 drift": "1,normal,1,mΩ"}
     readings, probe, terms = write(tmp_path, uut=float, terms=stated)
-    found, notes = t90.compare_files(readings, probe, terms=terms, resolution_K=0)
+    found, notes = t90.compare_files(readings, probe, terms=terms)
     assert pytest.approx(with_U_mK(6), rel=1e-4) == 1000 * found[""].U_K
     assert [(note.code, note.values) for note in notes] == [("term_not_used", {"name": "channel 2 drift"})]
+
+
+def test_in_a_job_of_both_kinds_a_resistance_is_the_wired_uut_s(tmp_path):
+    more = "lead resistance,1,normal,1,mΩ\nSPRT's switch,0.1,normal,1,mΩ\n"
+    readings, probe, terms = write(tmp_path, more=more)
+    lines = ["setpoint_C,standard_ohm,serial,resistance_ohm,indication_C"]
+    for t_C in (0, 50, 100, 150):
+        lines += [f"{t_C},{reference_ohm(t_C)},{row}" for row in (f"PT,{iec_ohm(t_C)},", f"DIG,,{t_C}")]
+    readings.write_text("\n".join(lines))
+    found = t90.compare_files(readings, probe, terms=terms, resolution_K=0.01)[0]
+    sizes_mK = [
+        u_mK(found[serial], name) for name in ("lead resistance", "SPRT's switch") for serial in found
+    ]
+    assert sizes_mK == pytest.approx([1 / 0.39083, 0, *[0.1 / 25.5 / 3.9885e-3] * 2], rel=1e-3)
+
+
+def test_a_formula_in_t_serves_an_ice_point_that_reads_just_below_zero(compare):
+    more = "immersion,1 + 0.01*t,normal,1,mK\n"
+    found = compare(reference_mK={0: -1}, more=more)
+    assert [u_mK(found, "immersion", point) for point in (0, 5)] == pytest.approx([1, 2.5], rel=1e-4)
+    with pytest.raises(t90.InputError, match=r"Write \|t\| for t"):
+        compare((-1, 50, 100, 150), more=more)
 
 
 def test_too_many_test_points_are_refused(tmp_path):

@@ -357,6 +357,12 @@ def test_a_digital_thermometer_s_corrections_hysteresis_and_stability(digital):
     assert digital.printed.figures("resolution") == ["0.01"]
 
 
+def test_typed_indications_must_show_the_digit_that_lab_toml_claims(tmp_path):
+    DIGITAL.run(tmp_path, {"indicators.DIG-3.resolution_K": 1e-5})
+    with t90.Lab(tmp_path) as lab:
+        assert "digit_not_shown" in lab.results(1).comparisons["DIG-3"].blocking
+
+
 def test_the_certificates_have_no_tables_besides_those_that_are_read(there_and_back, one_way, digital):
     assert [outcome.printed.table_count for outcome in (there_and_back, one_way, digital)] == [5, 4, 1]
 

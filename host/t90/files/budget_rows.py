@@ -18,6 +18,7 @@ from t90.metrology.uncertainty.units import factor, parse_unit
 _NOTHING = re.compile(
     r"[-–—]+|n/?a|n\.a\.|not applicable|none|nil|negl(\.?|igible|ected)|insignificant|vernachlässigbar", re.I
 )
+_NEAR_ZERO_K = 0.5  # a point at 0 °C may read a little below it
 _ZERO = re.compile(r"0([.,]0*)?")
 _INFINITE = re.compile(r"\+?(inf|inf\.|infinite|infinity|∞)", re.I)
 
@@ -41,7 +42,7 @@ class TermRow:
             raise InputError(
                 f"{where}: {term.name[:60]} depends on the temperature. Name a temperature with --at."
             )
-        size = self.formula.at(temperature_C)
+        size = self.formula.at(0.0 if -_NEAR_ZERO_K < temperature_C < 0 else temperature_C)
         if size < self.formula.constant and self.formula.per_K > 0:
             raise InputError(
                 f"{where}: the formula for {term.name[:60]} would make it smaller at {temperature_C:g} °C than at "

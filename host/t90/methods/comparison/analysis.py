@@ -34,6 +34,7 @@ from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
 from t90.methods.comparison.propagation import CurvePoint, effects_in, uncertainty_curve
 from t90.methods.comparison.slips import (
+    digit_not_shown,
     far_from_setpoints,
     far_from_the_reference,
     impossible_uncertainty,
@@ -127,7 +128,8 @@ class _Analysis:
         self._least_u_K = _U_WHILE_INCOMPLETE_K / 2 if self._is_incomplete() else 1e-6
         self._notices = far_from_setpoints(points)
         if sensor is DirectReading:
-            self._notices += far_from_the_reference(points) + two_resolutions(self._terms)
+            self._notices += far_from_the_reference(points) + two_resolutions(points, self._terms)
+            self._notices += digit_not_shown(points, self._digit_K)
         self._check_the_reference()
         self._count_the_changes()
         self.consistency = self._check_the_points()

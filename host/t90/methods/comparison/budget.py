@@ -120,6 +120,16 @@ def _plainly(text: str) -> str:
     return " ".join(text.lower().replace("°", "").replace(":", " ").split())
 
 
+def _speaks_of_the_reference(name: str) -> bool:
+    return bool(_OF_THE_REFERENCE.search(_plainly(name)) and not _OF_THE_UUT.search(_plainly(name)))
+
+
+def is_in_the_uut_s_ohms(row: Term) -> bool:
+    """Say whether a row with a name of the lab's own is a resistance, which only a wired UUT can have."""
+    is_resistance = factor(row.unit, "Ω") is not None and abs(row.sensitivity) == 1
+    return is_resistance and row.name not in known_lines() and not _speaks_of_the_reference(row.name)
+
+
 def numbered(name: str, number: int) -> str:
     """Give the name of a further row that a table has for one term."""
     return f"{name} (row {number} of that name)"
@@ -188,9 +198,7 @@ class PointTerms:
     def _line(self, term: Term) -> _Line:
         if line := self._lines.get(_first_name(term.name)):
             return line._replace(label=term.name.replace(_first_name(term.name), line.label, 1))
-        name = _plainly(term.name)
-        is_the_reference_s = _OF_THE_REFERENCE.search(name) and not _OF_THE_UUT.search(name)
-        return _Line(term.label, "K", "reference" if is_the_reference_s else "both")
+        return _Line(term.label, "K", "reference" if _speaks_of_the_reference(term.name) else "both")
 
     def _converted(self, term: Term) -> Term:
         line = self._line(term)

@@ -8,6 +8,7 @@ from typing import Any
 from t90.errors import InputError, caught_warnings
 from t90.files.budget_table import read_term_table
 from t90.files.checking import checked
+from t90.files.toml import read_toml
 from t90.methods.common.readout_certificate import read_readout_certificate
 from t90.methods.common.reference_limits import with_range_checked
 from t90.methods.comparison.analysis import calibrate_by_comparison
@@ -15,7 +16,12 @@ from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.ice_check import OFF_AT_ICE
 from t90.methods.comparison.job import FitOptions
 from t90.methods.comparison.point import ComparisonPoint
-from t90.methods.comparison.stated import at_the_reference_s_current, one_current_mA, rows_for
+from t90.methods.comparison.stated import (
+    at_the_reference_s_current,
+    better_than_its_reference,
+    one_current_mA,
+    rows_for,
+)
 from t90.methods.comparison.table import read_comparison_table
 from t90.metrology.uncertainty.budget import USUAL_LEVEL_PERCENT, Term
 from t90.notices import Severity
@@ -112,6 +118,7 @@ def compare_files(
             sheet=sheet,
         )
     notes += table_notes
+    certified_U_mK = read_toml(standard, []).get("U_mK")
     kinds = {uut.sensor for uut in uuts.values()}
     if resolution_K is not None and DirectReading not in kinds:
         notes.append(
@@ -125,7 +132,7 @@ def compare_files(
     def with_stated_terms(point: ComparisonPoint, sensor: type[Sensor]) -> ComparisonPoint:
         rows = term_table.in_kelvins_at(point.temperature_C, notes) if term_table else []
         stated = rows_for(sensor, kinds, rows, notes)
-        if resolution_K is not None and sensor is DirectReading:
+        if resolution_K and sensor is DirectReading:
             digit = Term(RESOLUTION, resolution_K / 2, "rectangular", unit="K", source="half a digit")
             stated.insert(0, digit)
         return replace(point, terms=point.terms + stated, in_ice=point.in_ice and ice)
@@ -153,5 +160,6 @@ def compare_files(
         ]
         for notice in notices + uut.notices:
             (comparison.remarks if notice.severity is Severity.REMARK else comparison.warnings).append(notice)
+        comparison.warnings.extend(better_than_its_reference(comparison.U_K, certified_U_mK))
         comparison.add_doubts(with_range_checked(probe, comparison.range_C, doubts))
     return comparisons, notes

@@ -1,11 +1,14 @@
 """One test point of a comparison."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from t90.metrology.uncertainty.budget import Term
 from t90_core.its90 import TPW_C
 
 _NEAR_ZERO_K = 0.02  # a setpoint this near to 0 °C stands for the ice point, or for the triple point of water
+_DECIMAL = re.compile(r"\D*\d+(?:[.,](\d*))?\D*")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,9 @@ class ComparisonPoint:
     terms: list[Term] = field(default_factory=list)
     standard_ohm: float = 0.0  # the resistance of the reference thermometer
     in_ice: bool = False  # whether it was measured in ice or in a water cell, and not in a bath set to 0 °C
+    written_to_K: float = (
+        0.0  # the finest decimal place in a display's indications, or 0 if that is not known
+    )
 
     @property
     def is_ice(self) -> bool:
@@ -43,3 +49,9 @@ class ComparisonPoint:
 
 def is_zero(setpoint_C: float) -> bool:
     return abs(setpoint_C) <= _NEAR_ZERO_K
+
+
+def finest_place(numbers: Iterable[str]) -> float:
+    """Give the finest decimal place to which these numbers are written, or 0 if one is in another notation."""
+    matches = [_DECIMAL.fullmatch(number) for number in numbers]
+    return min((10.0 ** -len(match[1] or "") if match else 0.0 for match in matches), default=0.0)

@@ -1,5 +1,6 @@
 """What a comparison says about its own limits: what it assumed, what it replaced, and what it could not check."""
 
+import math
 from collections.abc import Sequence
 
 from t90.methods.comparison import ice_check
@@ -10,6 +11,7 @@ from t90.metrology.curves.least_squares import same_temperatures
 from t90.metrology.uncertainty.budget import Budget
 from t90.notices import NO_REDUNDANCY, Notice, Severity, caution
 
+_NOTABLE_SHARE = 0.2
 _BLUNDER_IN_U = 10  # a plan checks a temperature if an error of this many times U would show there
 
 
@@ -34,20 +36,26 @@ def assumed_coefficients(names: list[str]) -> list[Notice]:
 def replaced_terms(
     names: Sequence[str], terms: Sequence[PointTerms], budgets: Sequence[Budget]
 ) -> list[Notice]:
-    """Warn where another figure has taken the place of a stated one that would have dominated U."""
+    """Warn where other figures have taken the place of stated ones that together would have dominated U."""
+    for at_point, budget in zip(terms, budgets, strict=True):
+        figures_K = {name: (at_point.stated_u_K.get(name, 0.0), at_point.u_K(name) or 0.0) for name in names}
+        lost_K = {name: math.sqrt(max(0, stated**2 - used**2)) for name, (stated, used) in figures_K.items()}
+        if (all_lost_K := math.hypot(*lost_K.values())) > budget.uc:
+            notable = [name for name in names if lost_K[name] > _NOTABLE_SHARE * all_lost_K]
+            return [_replaced(name, *figures_K[name]) for name in notable]
+    return []
+
+
+def _replaced(name: str, stated_K: float, used_K: float) -> Notice:
     wording = (
-        "the term “{name}” is stated with u = {stated_mK:.2g} mK, but {origin} {measured_mK:.2g} mK, which "
-        "takes its place. To keep the stated figure too, give it in a row with another name."
+        "the term “{name}” is stated with u = {stated_mK:.2g} mK, but {origin} {measured_mK:.2g} mK, which takes its "
+        "place. To keep the stated figure too, give it in a row with another name."
     )
-    notices = []
-    for name in names:
-        stated_K = [at_point.stated_u_K.get(name, 0.0) for at_point in terms]
-        if all(u_K > budget.U for u_K, budget in zip(stated_K, budgets, strict=True)):
-            values = {"stated_mK": 1000 * stated_K[0], "measured_mK": 1000 * (terms[0].u_K(name) or 0.0)}
-            is_certified = name in FROM_THE_READOUT_S_CERTIFICATE
-            origin = "the readout's certificate gives" if is_certified else "the readings show"
-            notices.append(caution("term_replaced", wording, name=name, origin=origin, **values))
-    return notices
+    origin = (
+        "the readout's certificate gives" if name in FROM_THE_READOUT_S_CERTIFICATE else "the readings show"
+    )
+    values = {"stated_mK": 1000 * stated_K, "measured_mK": 1000 * used_K}
+    return caution("term_replaced", wording, name=name, origin=origin, **values)
 
 
 def unchecked(

@@ -18,7 +18,7 @@ from t90.methods.comparison.budget import ICE_POINT
 from t90.methods.comparison.certificate import from_run, provenance_of
 from t90.methods.comparison.comparison import Comparison
 from t90.methods.comparison.job import ComparisonJob, FitOptions, setpoints_of
-from t90.methods.comparison.point import ComparisonPoint
+from t90.methods.comparison.point import ComparisonPoint, finest_place
 from t90.methods.comparison.report import comparison_text, comparison_values
 from t90.methods.results import Export, Results, not_worked_out
 from t90.metrology.quantities import INDICATION, RESISTANCE
@@ -175,7 +175,8 @@ def _point(
     ]
     uut_sets = [reading_set for reading_set in measured.sets if reading_set.event.serial == serial]
     readings = [(reading_set.time_s, reference.readout.corrected(reading_set)) for reading_set in uut_sets]
-    readings += [(event.time_s, event.value) for event in measured.typed if event.serial == serial]
+    typed = [(event.time_s, event.value) for event in measured.typed if event.serial == serial]
+    readings += typed
     temperatures_C = [
         (reading_set.time_s, reference.temperature_C(reading_set)) for reading_set in reference_sets
     ]
@@ -196,4 +197,5 @@ def _point(
         terms.append(term_from_config(config, "interference", "readout", "u_interference_mK"))
     label = f"setpoint {number}, {setpoint_C:g} °C"
     slope = reference.probe.sensitivity(t_C)
-    return ComparisonPoint(setpoint_C, t_C, reading, slope, label, terms, reference_sets[0].mean, bath.ice)
+    ohm, written_to_K = reference_sets[0].mean, finest_place(f"{value:.9g}" for _, value in typed)
+    return ComparisonPoint(setpoint_C, t_C, reading, slope, label, terms, ohm, bath.ice, written_to_K)

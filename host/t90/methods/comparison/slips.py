@@ -10,6 +10,7 @@ from t90.sensors.direct_reading import RESOLUTION, is_beyond_any_display
 
 _SMALLEST_U_K = 1e-4  # about that of a good water cell, which no comparison in a bath reaches
 _FARTHEST_FROM_SETPOINT_K = 10.0
+_TELLING_SETPOINTS = 3  # by chance, their last digits are all 0 once in a thousand jobs
 _ROUNDING_SHARE = 0.05  # a table may give a figure to two digits
 
 
@@ -39,18 +40,38 @@ def far_from_the_reference(points: Sequence[ComparisonPoint]) -> list[Notice]:
     return []
 
 
-def two_resolutions(terms: Sequence[PointTerms]) -> list[Notice]:
+def two_resolutions(points: Sequence[ComparisonPoint], terms: Sequence[PointTerms]) -> list[Notice]:
     """Fail where the table of terms has a coarser resolution than the display's last digit, which took its place."""
     wording = (
-        "the last digit of the display is given as {digit_K:.2g} K, but the row “{name}” in the table of terms "
-        "stands for one of {row_digit_K:.2g} K. Correct the one that is wrong, or delete the row."
+        "the last digit of the display is given as {digit_K:.2g} K, but at {setpoint_C:g} °C the row “{name}” in the "
+        "table of terms stands for one of {row_digit_K:.2g} K, since a half-width is half a digit. Correct the one "
+        "that is wrong, or delete the row."
     )
-    for at_point in terms:
+    for point, at_point in zip(points, terms, strict=True):
         used_K, row_K = digit_K(at_point.terms), math.sqrt(12) * at_point.stated_u_K.get(RESOLUTION, 0.0)
         if row_K > (1 + _ROUNDING_SHARE) * used_K:
-            values = {"name": RESOLUTION, "digit_K": used_K, "row_digit_K": row_K}
-            return [failed_check("two_resolutions", wording, **values)]
+            values = {"digit_K": used_K, "row_digit_K": row_K, "setpoint_C": point.setpoint_C}
+            return [failed_check("two_resolutions", wording, name=RESOLUTION, **values)]
     return []
+
+
+def digit_not_shown(points: Sequence[ComparisonPoint], last_digit_K: float) -> list[Notice]:
+    """Fail where no indication has the decimal place of the last digit that the budget counts on.
+
+    An indication that equals its setpoint shows nothing, since its zeros may have been left off.
+    """
+    written_to_K = min(point.written_to_K for point in points)
+    telling_C = {point.setpoint_C for point in points if not math.isclose(point.reading, point.setpoint_C)}
+    if (
+        len(telling_C) < _TELLING_SETPOINTS
+        or not 0 < 10 * last_digit_K < (1 + _ROUNDING_SHARE) * written_to_K
+    ):
+        return []
+    wording = (
+        "the last digit of the display is given as {digit_K:.2g} K, but no indication is written to finer than "
+        "{written_to_K:g} K. Correct the resolution, or give the indications with all the digits that it shows."
+    )
+    return [failed_check("digit_not_shown", wording, digit_K=last_digit_K, written_to_K=written_to_K)]
 
 
 def r0_not_from_ice(points: Sequence[ComparisonPoint]) -> list[Notice]:

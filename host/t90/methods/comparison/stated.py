@@ -9,6 +9,7 @@ from t90.methods.common.reference_limits import excess_heating_K, holds_at
 from t90.methods.comparison.budget import (
     ICE_POINT,
     REFERENCE_HEATING,
+    is_in_the_uut_s_ohms,
     numbered,
     required_lines,
     term_name,
@@ -48,10 +49,24 @@ def rows_for(
                 if (note := caution("term_not_used", wording, name=row.name)) not in notes:
                     notes.append(note)
                 continue
+        elif sensor is DirectReading and len(kinds) > 1 and is_in_the_uut_s_ohms(replace(row, name=name)):
+            continue
         counts[name] += 1
         key = numbered(name, counts[name]) if counts[name] > 1 else name
         terms.append(replace(row, name=key, source=row.source or "the table of terms"))
     return terms
+
+
+def better_than_its_reference(U_K: float, certified_U_mK: object) -> list[Notice]:
+    """Warn where a result claims less than the U in the reference's probe file, which the budget does not use."""
+    if not isinstance(certified_U_mK, int | float) or certified_U_mK <= 1000 * U_K:
+        return []
+    wording = (
+        "the reference thermometer's probe file has U_mK = {certified_U_mK:g}, which is more than this result's U of "
+        "{U_mK:.2g} mK. The budget uses only the row “standard certificate” of the table of terms. Check that row "
+        "against the certificate, whose U may be smaller at these temperatures."
+    )
+    return [caution("reference_U_larger", wording, certified_U_mK=certified_U_mK, U_mK=1000 * U_K)]
 
 
 def one_current_mA(given_mA: float | None, in_table_mA: float | None, whose: str) -> float | None:

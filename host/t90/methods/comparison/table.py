@@ -12,7 +12,7 @@ from t90.files.tables import Table, read_table
 from t90.files.value_table import SERIAL, TEMPERATURE, column_of
 from t90.methods.common.pairing import pair_up
 from t90.methods.common.readout_certificate import ReadoutRows, channel_certificate
-from t90.methods.comparison.point import ComparisonPoint, is_zero
+from t90.methods.comparison.point import ComparisonPoint, finest_place, is_zero
 from t90.metrology.currents import is_same_current
 from t90.metrology.quantities import INDICATION, RESISTANCE, Quantity
 from t90.notices import Notice, failed_check
@@ -22,7 +22,7 @@ from t90.sensors.sensor import Sensor
 SETPOINT = Column("setpoint_C", ("set point", "nominal", "set"), "C")
 _MOST_ROWS = 100_000
 _MOST_POINTS = 1000
-_MAY_MATTER = re.compile(r"^u($|[^a-z])|uncert|corr|offset|lead|factor|heating")
+_MAY_MATTER = re.compile(r"^u($|[^a-z])|uncert|corr|offset|lead|factor|heating|resol")
 _NEW_SETPOINT_K = 1.0
 
 
@@ -137,6 +137,7 @@ class _Rows:
         self._setpoints = table.optional_numbers("setpoint_C")
         self._signals = table.optional_numbers(quantity.key)
         self.readings = table.optional_numbers("indication_C")
+        self._indications = table.optional_text("indication_C")
         self._reference_C: dict[int, float] = {}
         given_C = table.optional_numbers("temperature_C")
         for index, (ohm, signal) in enumerate(
@@ -267,8 +268,9 @@ class _Rows:
         )
         slope = self._reference.sensitivity(temperature_C)
         label, ohm = f"row {table.row(first)}", sides[0][2]
+        written_to_K = finest_place(self._indications[i] for i, _ in uut_readings)
         return ComparisonPoint(
-            setpoint_C, temperature_C, reading, slope, label, terms, ohm, is_zero(setpoint_C)
+            setpoint_C, temperature_C, reading, slope, label, terms, ohm, is_zero(setpoint_C), written_to_K
         ), kind
 
     def _corrected(self, channel: int, ohm: float) -> float:
