@@ -27,9 +27,7 @@ class ComparisonPoint:
     terms: list[Term] = field(default_factory=list)
     standard_ohm: float = 0.0  # the resistance of the reference thermometer
     in_ice: bool = False  # whether it was measured in ice or in a water cell, and not in a bath set to 0 °C
-    written_to_K: float = (
-        0.0  # the finest decimal place in a display's indications, or 0 if that is not known
-    )
+    written_to_K: float = 0.0  # the finest decimal place of a display's indications, if known
 
     @property
     def is_ice(self) -> bool:

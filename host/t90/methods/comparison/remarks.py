@@ -11,7 +11,7 @@ from t90.metrology.curves.least_squares import same_temperatures
 from t90.metrology.uncertainty.budget import Budget
 from t90.notices import NO_REDUNDANCY, Notice, Severity, caution
 
-_NOTABLE_SHARE = 0.2
+_NOTABLE_SHARE = 0.2  # of all that was replaced
 _BLUNDER_IN_U = 10  # a plan checks a temperature if an error of this many times U would show there
 
 
@@ -49,7 +49,7 @@ def replaced_terms(
 def _replaced(name: str, stated_K: float, used_K: float) -> Notice:
     wording = (
         "the term “{name}” is stated with u = {stated_mK:.2g} mK, but {origin} {measured_mK:.2g} mK, which takes its "
-        "place. To keep the stated figure too, give it in a row with another name."
+        "place. In a table of terms, a row with another name keeps the stated figure too."
     )
     origin = (
         "the readout's certificate gives" if name in FROM_THE_READOUT_S_CERTIFICATE else "the readings show"

@@ -62,10 +62,8 @@ def digit_not_shown(points: Sequence[ComparisonPoint], last_digit_K: float) -> l
     """
     written_to_K = min(point.written_to_K for point in points)
     telling_C = {point.setpoint_C for point in points if not math.isclose(point.reading, point.setpoint_C)}
-    if (
-        len(telling_C) < _TELLING_SETPOINTS
-        or not 0 < 10 * last_digit_K < (1 + _ROUNDING_SHARE) * written_to_K
-    ):
+    lacks_the_place = 0 < 10 * last_digit_K < (1 + _ROUNDING_SHARE) * written_to_K
+    if not lacks_the_place or len(telling_C) < _TELLING_SETPOINTS:
         return []
     wording = (
         "the last digit of the display is given as {digit_K:.2g} K, but no indication is written to finer than "
