@@ -319,7 +319,7 @@ def test_a_result_that_is_better_than_its_reference_s_probe_file_is_warned_of(co
 
 @pytest.mark.parametrize("channel", [1, 2])
 @pytest.mark.parametrize("term", ["certificate", "regression"])
-def test_nor_is_one_that_the_readout_s_certificate_replaces(compare, tmp_path, channel, term):
+def test_a_row_that_the_readout_s_certificate_replaces_is_warned_of(compare, tmp_path, channel, term):
     readout = tmp_path / "readout.csv"
     readout.write_text("reading_ohm,correction_ohm,U_ohm\n20,0,0\n200,0,0\n")
     row = {f"channel {channel} {term}": "50,normal,1,mK"}
@@ -560,6 +560,7 @@ def test_a_row_s_sensitivity_and_unit_are_used_as_meant(tmp_path, row, kelvins):
 
 def test_a_display_takes_a_row_in_kelvins_and_names_one_in_ohms_that_it_cannot_use(tmp_path):
     stated = {"unit self-heating": "6,normal,1,mK", "channel 2 drift": "1,normal,1,mΩ"}
+    stated["unit resolution"] = "0,normal,1,mK"
     readings, probe, terms = write(tmp_path, uut=float, terms=stated)
     found, notes = t90.compare_files(readings, probe, terms=terms)
     assert pytest.approx(with_U_mK(6), rel=1e-4) == 1000 * found[""].U_K

@@ -12,8 +12,6 @@ from t90.metrology.currents import is_same_current
 from t90_core.fixed_points import POINTS, STANDARD_PRESSURE_PA
 from t90_core.its90 import TPW_C, reference_ratio, reference_slope
 
-# Currents within this ratio count as one, because an extrapolation from them would only amplify noise.
-
 
 @dataclass(frozen=True)
 class Scatter:
@@ -187,6 +185,7 @@ def _by_current(rows: Sequence[PointReading]) -> list[list[PointReading]]:
         )
     sets: list[list[PointReading]] = []
     for row in sorted(rows, key=lambda row: row.current_mA or 0.0):
+        # Currents that are nearly equal count as one, because an extrapolation from them would only amplify noise.
         if not sets or not is_same_current(row.current_mA or 0.0, sets[-1][0].current_mA or 0.0):
             sets.append([])
         sets[-1].append(row)
